@@ -12,12 +12,12 @@ import (
 // AppendJSON appends the event as it is published.
 func (p *Placement) AppendJSON(b []byte) []byte {
 	b = appendString(append(b, `{"type":"placement","tenant":`...), p.Tenant)
-	b = strconv.AppendInt(append(b, `,"seq":`...), p.Seq, 10)
+	b = appendInt(append(b, `,"seq":`...), p.Seq)
 	b = appendString(append(b, `,"item_id":`...), p.ItemID)
 	b = p.Size.appendTo(append(b, `,"size":`...))
 	b = optionalQuantity(b, `,"volume":`, p.Volume)
 	b = optionalString(b, `,"group":`, p.Group)
-	b = strconv.AppendInt(append(b, `,"bin_id":`...), p.BinID, 10)
+	b = appendInt(append(b, `,"bin_id":`...), p.BinID)
 	b = strconv.AppendBool(append(b, `,"new_bin":`...), p.NewBin)
 	b = p.Load.appendTo(append(b, `,"load":`...))
 	b = p.Capacity.appendTo(append(b, `,"capacity":`...))
@@ -35,12 +35,12 @@ func (p *Placement) AppendJSON(b []byte) []byte {
 // AppendJSON appends the event as it is published.
 func (c *Cancelled) AppendJSON(b []byte) []byte {
 	b = appendString(append(b, `{"type":"cancelled","tenant":`...), c.Tenant)
-	b = strconv.AppendInt(append(b, `,"seq":`...), c.Seq, 10)
+	b = appendInt(append(b, `,"seq":`...), c.Seq)
 	b = appendString(append(b, `,"item_id":`...), c.ItemID)
 	b = c.Size.appendTo(append(b, `,"size":`...))
 	b = optionalQuantity(b, `,"volume":`, c.Volume)
 	b = optionalString(b, `,"group":`, c.Group)
-	b = strconv.AppendInt(append(b, `,"bin_id":`...), c.BinID, 10)
+	b = appendInt(append(b, `,"bin_id":`...), c.BinID)
 	b = c.Load.appendTo(append(b, `,"load":`...))
 	b = c.Capacity.appendTo(append(b, `,"capacity":`...))
 	b = optionalQuantity(b, `,"max_volume":`, c.MaxVolume)
@@ -51,8 +51,8 @@ func (c *Cancelled) AppendJSON(b []byte) []byte {
 // AppendJSON appends the event as it is published.
 func (c *BinClosed) AppendJSON(b []byte) []byte {
 	b = appendString(append(b, `{"type":"bin_closed","tenant":`...), c.Tenant)
-	b = strconv.AppendInt(append(b, `,"seq":`...), c.Seq, 10)
-	b = strconv.AppendInt(append(b, `,"bin_id":`...), c.BinID, 10)
+	b = appendInt(append(b, `,"seq":`...), c.Seq)
+	b = appendInt(append(b, `,"bin_id":`...), c.BinID)
 	b = optionalString(b, `,"group":`, c.Group)
 	b = appendString(append(b, `,"reason":`...), string(c.Reason))
 	b = c.Load.appendTo(append(b, `,"load":`...))
@@ -125,8 +125,8 @@ func optionalSource(b []byte, source *Source) []byte {
 	if source == nil {
 		return b
 	}
-	b = strconv.AppendInt(append(b, `,"source":{"partition":`...), int64(source.Partition), 10)
-	return append(strconv.AppendInt(append(b, `,"offset":`...), source.Offset, 10), '}')
+	b = appendInt(append(b, `,"source":{"partition":`...), int64(source.Partition))
+	return append(appendInt(append(b, `,"offset":`...), source.Offset), '}')
 }
 
 func optionalPosition(b []byte, p *Position) []byte {
@@ -151,32 +151,6 @@ func appendSides(b []byte, s Sides) []byte {
 	b = s.Length.appendTo(append(b, `"length":`...))
 	b = s.Width.appendTo(append(b, `,"width":`...))
 	return append(s.Height.appendTo(append(b, `,"height":`...)), '}')
-}
-
-// pairs holds the two digits of each number under 100.
-var pairs = func() (table [100][2]byte) {
-	for n := range table {
-		table[n] = [2]byte{byte('0' + n/10), byte('0' + n%10)}
-	}
-	return table
-}()
-
-// ordinary marks the bytes that stand for themselves in a JSON string and are printable ASCII.
-var ordinary = func() (table [256]bool) {
-	for c := ' '; c <= '~'; c++ {
-		table[c] = c != '"' && c != '\\'
-	}
-	return table
-}()
-
-// ordinaryPrefix returns how many bytes at the start of s are ordinary.
-func ordinaryPrefix(s string) int {
-	for i := range len(s) {
-		if !ordinary[s[i]] {
-			return i
-		}
-	}
-	return len(s)
 }
 
 func appendString(b []byte, s string) []byte {

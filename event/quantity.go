@@ -3,7 +3,7 @@ package event
 import (
 	"errors"
 	"fmt"
-	"strconv"
+	"math/bits"
 	"strings"
 )
 
@@ -25,6 +25,38 @@ var ErrOverLimit = errors.New("beyond the limit of 1e12: use a larger unit")
 // ParseQuantity reads a decimal number, with or without an exponent. It rounds
 // half up to millionths, but never rounds to zero what is not zero.
 func ParseQuantity(text string) (Quantity, error) {
+	if q, ok := parseShort(text); ok {
+		return q, nil
+	}
+	return parseAnyQuantity(text)
+}
+
+// parseShort reads the usual number: up to 12 characters, which are digits and a point with at most six digits after it.
+func parseShort(text string) (q Quantity, ok bool) {
+	const longest = 12
+	scales := [...]Quantity{1e6, 1e5, 1e4, 1e3, 100, 10, 1}
+	if text == "" || text == "." || len(text) > longest {
+		return 0, false
+	}
+	point := -1
+	for i := range len(text) {
+		switch digit := text[i] - '0'; {
+		case digit <= 9:
+			q = q*10 + Quantity(digit)
+		case text[i] == '.' && point < 0 && len(text)-i <= len(scales):
+			point = i
+		default:
+			return 0, false
+		}
+	}
+	if point < 0 {
+		return q * Unit, true
+	}
+	return q * scales[len(text)-1-point], true
+}
+
+// parseAnyQuantity is the plain twin of parseShort.
+func parseAnyQuantity(text string) (Quantity, error) {
 	negative, rest := cutSign(strings.TrimSpace(text))
 	whole, rest := cutDigits(rest)
 	var fraction string
@@ -116,21 +148,15 @@ func (q Quantity) appendTo(b []byte) []byte {
 	if q < 0 {
 		b, magnitude = append(b, '-'), -magnitude
 	}
-	whole, fraction := magnitude/uint64(Unit), uint32(magnitude%uint64(Unit))
+	whole, fraction := int64(magnitude/uint64(Unit)), uint32(magnitude%uint64(Unit))
 	if whole < 10 {
 		b = append(b, byte('0'+whole))
 	} else {
-		b = strconv.AppendUint(b, whole, 10)
+		b = appendInt(b, whole)
 	}
-	if fraction == 0 {
-		return b
-	}
-	high, middle, low := pairs[fraction/10000], pairs[fraction/100%100], pairs[fraction%100]
-	b = append(b, '.', high[0], high[1], middle[0], middle[1], low[0], low[1])
-	for b[len(b)-1] == '0' {
-		b = b[:len(b)-1]
-	}
-	return b
+	// The digits are 0ffffff0. The point takes the place of the first, and is left out with the zeros if all are zeros.
+	digits := eightDigits(fraction * 10)
+	return appendWord(b, digits+'0'*eachByte-('0'-'.'), (bits.Len64(digits)+7)/8)
 }
 
 // MarshalJSON writes q as a number.

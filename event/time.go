@@ -1,6 +1,7 @@
 package event
 
 import (
+	"encoding/binary"
 	"fmt"
 	"strings"
 	"time"
@@ -13,16 +14,20 @@ type Time int64
 func (t Time) String() string { return string(t.appendTo(nil)) }
 
 func (t Time) appendTo(b []byte) []byte {
-	moment := time.UnixMilli(int64(t)).UTC()
-	year, month, day := moment.Date()
-	if t < 0 || year > 9999 {
-		return moment.AppendFormat(b, "2006-01-02T15:04:05.000Z")
+	const dayMillis, year10000 = 86_400_000, 253402300800000
+	if t < 0 || t >= year10000 {
+		return time.UnixMilli(int64(t)).UTC().AppendFormat(b, "2006-01-02T15:04:05.000Z")
 	}
-	seconds, millis := uint32(t/1000%86400), uint32(t%1000)
-	c, y, mo, d := pairs[year/100], pairs[year%100], pairs[month], pairs[day]
-	h, m, s, ms := pairs[seconds/3600], pairs[seconds/60%60], pairs[seconds%60], pairs[millis%100]
-	return append(b, c[0], c[1], y[0], y[1], '-', mo[0], mo[1], '-', d[0], d[1],
-		'T', h[0], h[1], ':', m[0], m[1], ':', s[0], s[1], '.', byte('0'+millis/100), ms[0], ms[1], 'Z')
+	year, month, day := time.Unix(int64(t/dayMillis*86400), 0).UTC().Date()
+	seconds, millis := uint32(t%dayMillis)/1000, uint32(t%dayMillis)%1000
+	// The date's digits are YYYYMMDD, the clock's hh0mm0ss, and the fraction's 0fff0000.
+	date := eightDigits(uint32(year*10000 + int(month)*100 + day))
+	clock := eightDigits(seconds/3600*1_000_000 + seconds/60%60*1000 + seconds%60)
+	layout := func(text string) uint64 { return binary.LittleEndian.Uint64([]byte(text)) }
+	b = appendWord(b, layout("0000-00-")+date&0xffffffff+date>>32&0xffff<<40, 8)
+	b = appendWord(b, layout("00T     ")+date>>48, 3)
+	b = appendWord(b, layout("00:00:00")+clock, 8)
+	return appendWord(b, layout(".000Z   ")+eightDigits(millis*10000), 5)
 }
 
 // MarshalText writes t as String does.

@@ -11,7 +11,7 @@ func checkNodes(t *testing.T, n *node, fewest int) {
 		t.Fatalf("a node has %d keys, want %d to %d", len(n.keys), fewest, maxKeys)
 	}
 	for _, child := range n.children {
-		checkNodes(t, child, minKeys)
+		checkNodes(t, &child, minKeys)
 	}
 }
 

@@ -41,7 +41,7 @@ type tree struct {
 // In an inner node, keys[i] is the greatest key under children[i].
 type node struct {
 	keys     []key
-	children []*node // empty in a leaf
+	children []node // empty in a leaf
 }
 
 // ceiling returns the least key that is not below k.
@@ -54,7 +54,7 @@ func (t *tree) ceiling(k key) (key, bool) {
 		return key{}, false
 	}
 	for !n.isLeaf() {
-		n = n.children[n.search(k)]
+		n = &n.children[n.search(k)]
 	}
 	return n.keys[n.search(k)], true
 }
@@ -67,8 +67,8 @@ func (t *tree) insert(k key, spare *spareNodes) {
 		t.least = k
 	}
 	t.root.insert(k, spare)
-	if full := t.root; len(full.keys) > maxKeys {
-		t.root = spare.take()
+	if full := *t.root; len(full.keys) > maxKeys {
+		*t.root = spare.take()
 		t.root.keys = append(t.root.keys, full.greatest())
 		t.root.children = append(t.root.children, full)
 		t.root.split(0, spare)
@@ -78,8 +78,9 @@ func (t *tree) insert(k key, spare *spareNodes) {
 // delete removes k, which must be in the tree.
 func (t *tree) delete(k key, spare *spareNodes) {
 	t.root.delete(k, spare)
-	if old := t.root; len(old.children) == 1 {
-		t.root = old.children[0]
+	if len(t.root.children) == 1 {
+		old := *t.root
+		*t.root = old.children[0]
 		spare.give(old)
 	}
 	if k != t.least {
@@ -87,7 +88,7 @@ func (t *tree) delete(k key, spare *spareNodes) {
 	}
 	n := t.root
 	for !n.isLeaf() {
-		n = n.children[0]
+		n = &n.children[0]
 	}
 	t.least = noKey
 	if len(n.keys) > 0 {
@@ -107,16 +108,19 @@ func (n *node) isLeaf() bool { return len(n.children) == 0 }
 
 func (n *node) greatest() key { return n.keys[len(n.keys)-1] }
 
-// search returns the number of n's keys below k.
+// search returns the number of n's keys below k. It first counts every fourth key, one in each
+// cache line, because a processor loads those all at once, and a bisection's one after another.
 func (n *node) search(k key) int {
-	keys, low := n.keys, 0
-	if len(keys) == 0 || !keys[0].less(k) {
-		return 0 // as for every eviction
+	const stride = 4
+	keys, strides := n.keys, 0
+	for i := stride - 1; i < len(keys); i += stride {
+		strides += keys[i].below(k)
 	}
-	for width := len(keys); width > 1; width -= width >> 1 {
-		low += width >> 1 & -keys[low+width>>1-1].below(k)
+	count := strides * stride
+	for _, next := range keys[count:min(count+stride-1, len(keys))] {
+		count += next.below(k)
 	}
-	return low + keys[low].below(k)
+	return count
 }
 
 func (n *node) insert(k key, spare *spareNodes) {
@@ -143,7 +147,7 @@ func (n *node) delete(k key, spare *spareNodes) {
 		n.keys = append(n.keys[:i], n.keys[i+1:]...)
 		return
 	}
-	child := n.children[i]
+	child := &n.children[i]
 	child.delete(k, spare)
 	n.keys[i] = child.greatest()
 	if len(child.keys) < minKeys {
@@ -153,7 +157,7 @@ func (n *node) delete(k key, spare *spareNodes) {
 
 // split moves the upper half of child i to a new child beside it.
 func (n *node) split(i int, spare *spareNodes) {
-	left, right := n.children[i], spare.take()
+	left, right := &n.children[i], spare.take()
 	half := len(left.keys) / 2
 	right.keys, left.keys = append(right.keys, left.keys[half:]...), left.keys[:half]
 	if !left.isLeaf() {
@@ -165,7 +169,7 @@ func (n *node) split(i int, spare *spareNodes) {
 
 // merge joins children i and i+1, and splits them evenly if that is too much.
 func (n *node) merge(i int, spare *spareNodes) {
-	left, right := n.children[i], n.children[i+1]
+	left, right := &n.children[i], n.children[i+1]
 	left.keys = append(left.keys, right.keys...)
 	left.children = append(left.children, right.children...)
 	n.keys = slices.Delete(n.keys, i, i+1)
@@ -180,25 +184,25 @@ func (n *node) renumber(all []bin) {
 	for i := range n.keys {
 		n.keys[i].at = position(all[n.keys[i].at].movesTo)
 	}
-	for _, child := range n.children {
-		child.renumber(all)
+	for i := range n.children {
+		n.children[i].renumber(all)
 	}
 }
 
 // spareNodes holds the emptied nodes of one Packer's trees.
-type spareNodes []*node
+type spareNodes []node
 
-func (s *spareNodes) take() *node {
+func (s *spareNodes) take() node {
 	last := len(*s) - 1
 	if last < 0 {
-		return &node{keys: make([]key, 0, maxKeys+minKeys)}
+		return node{keys: make([]key, 0, maxKeys+minKeys)}
 	}
 	n := (*s)[last]
 	*s = (*s)[:last]
 	return n
 }
 
-func (s *spareNodes) give(n *node) {
+func (s *spareNodes) give(n node) {
 	n.keys, n.children = n.keys[:0], n.children[:0]
 	*s = append(*s, n)
 }

@@ -15,27 +15,37 @@ type encoder struct{ buffer []byte }
 func (e *encoder) Emit(out event.Event)        { e.buffer = out.AppendJSON(e.buffer[:0]) }
 func (*encoder) Forward(int32, *event.Message) {}
 
-// BenchmarkApply decodes, packs and encodes items with a full duplicate window.
+// BenchmarkApply decodes, packs and encodes items with full duplicate windows. Partitions of eight tenants
+// take turns, as in a replica with a backlog, so that each finds little of its state in the processor's cache.
 func BenchmarkApply(b *testing.B) {
+	const turn, window = 2048, 250_000
 	r := rand.New(rand.NewPCG(1, 2))
-	values := make([]string, 500_000)
+	values := make([]string, 2*window)
 	for i := range values {
-		values[i] = fmt.Sprintf(`{"tenant":"tenant-%d","item_id":"p-%d","size":0.%06d}`, r.IntN(8), i, 1+r.IntN(999_999))
+		values[i] = fmt.Sprintf(`{"tenant":"tenant-%d","item_id":"p-%d","size":0.%03d}`, r.IntN(8), 1_000_000_000+i, 1+r.IntN(999))
 	}
-	m, out := newMachine(b, 0, 1), new(encoder)
-	m.config.Defaults.DedupeWindow = len(values) / 2
-	message := event.Message{Time: 1797845400123}
-	apply := func() {
-		message.Offset++
-		message.Value = values[message.Offset%int64(len(values))]
-		_ = m.Apply(&message, out)
-	}
-	for range values {
-		apply()
-	}
-	b.ReportAllocs()
-	for b.Loop() {
-		apply()
+	for _, partitions := range []int{1, 12} {
+		b.Run(fmt.Sprint("partitions=", partitions), func(b *testing.B) {
+			machines, out, applied := make([]*machine, partitions), new(encoder), 0
+			for i := range machines {
+				machines[i] = newMachine(b, 0, 1)
+				machines[i].config.Defaults.DedupeWindow = window
+			}
+			message := event.Message{Time: 1797845400123}
+			apply := func() {
+				message.Offset = int64(applied/(turn*partitions)*turn + applied%turn)
+				message.Value = values[message.Offset%int64(len(values))]
+				_ = machines[applied/turn%partitions].Apply(&message, out)
+				applied++
+			}
+			for range window * partitions {
+				apply()
+			}
+			b.ReportAllocs()
+			for b.Loop() {
+				apply()
+			}
+		})
 	}
 }
 

@@ -8,37 +8,37 @@ import (
 	"github.com/stowage/stowage/packer/space"
 )
 
-// bin is an open bin. It takes 96 bytes, which is one of the allocator's sizes.
+// bin is an open bin, in its tenant's list.
 type bin struct {
-	id    int64
-	group *group
-	load  event.Quantity
+	id   int64
+	load event.Quantity
 
 	openedAt event.Time // by the producer's clock, for events
 	agedFrom event.Time // by the first tick after it opened; 0 before that
 
-	// manifest holds the items encoded as in a snapshot. That takes a third of the memory
-	// of a slice of items, and has no pointers for the collector to follow.
-	manifest []byte
-	count    int16    // of its items
-	short    [30]byte // backs a manifest of one or two items, which saves an allocation and a cache miss
+	start, bytes uint32 // of its manifest
+	count        int16  // of its items
+	group        uint16 // its number
+	closed       bool
 }
 
-func (b *bin) add(item *event.BinItem) {
-	if b.manifest == nil {
-		b.manifest = b.short[:0]
-	}
-	b.manifest = codec.AppendItem(b.manifest, item)
-	b.load += item.Size
-	b.count++
-}
-
-// setItems replaces the manifest. The items' ids must not point into it.
-func (b *bin) setItems(items []event.BinItem) {
-	b.manifest, b.load, b.count = b.manifest[:0], 0, 0
+// addItems appends to a bin's manifest.
+func (s *State) addItems(t *tenant, b *bin, items ...event.BinItem) {
+	lines := s.scratch.lines[:0]
 	for i := range items {
-		b.add(&items[i])
+		lines = codec.AppendItem(lines, &items[i])
+		b.load += items[i].Size
+		b.count++
 	}
+	t.bins.extendManifest(b, lines, &s.scratch.manifests)
+	s.scratch.lines = lines
+}
+
+// setItems replaces a bin's manifest.
+func (s *State) setItems(t *tenant, b *bin, items []event.BinItem) {
+	t.bins.clearManifest(b)
+	b.load, b.count = 0, 0
+	s.addItems(t, b, items...)
 }
 
 func volumeOf(items []event.BinItem) (volume event.Quantity) {
@@ -48,8 +48,12 @@ func volumeOf(items []event.BinItem) (volume event.Quantity) {
 	return volume
 }
 
-// room returns the largest size that the bin still holds.
-func (b *bin) room() event.Quantity { return event.Quantity(b.group.packer.Room(b.id, int64(b.load))) }
+func (t *tenant) groupOf(b *bin) *group { return t.groups.numbered[b.group] }
+
+// room returns the largest size that a bin still holds.
+func (t *tenant) room(b *bin) event.Quantity {
+	return event.Quantity(t.groupOf(b).packer.Room(b.id, int64(b.load)))
+}
 
 // appendManifest decodes the manifest of a bin under these rules. The ids point into it.
 func (r *rules) appendManifest(items []event.BinItem, manifest string) ([]event.BinItem, error) {
@@ -62,7 +66,7 @@ func (r *rules) appendManifest(items []event.BinItem, manifest string) ([]event.
 
 // readManifest returns an open bin's items in a slice that the next call reuses.
 func (s *State) readManifest(t *tenant, b *bin) []event.BinItem {
-	s.scratch.items, _ = t.rules.appendManifest(s.scratch.items[:0], s.scratch.keep(b.manifest)) // an open bin's manifest is sound
+	s.scratch.items, _ = t.rules.appendManifest(s.scratch.items[:0], s.scratch.keep(t.bins.manifest(b))) // an open bin's manifest is sound
 	return s.scratch.items
 }
 
@@ -85,25 +89,8 @@ func packerItem(line event.BinItem) algorithm.Item {
 
 // openBin starts a tenant's next bin.
 func (s *State) openBin(t *tenant, g *group) *bin {
-	var b *bin
-	if spare := s.scratch.bins; len(spare) > 0 {
-		b, s.scratch.bins = spare[len(spare)-1], spare[:len(spare)-1]
-	} else {
-		b = new(bin)
-	}
 	t.lastBin++
 	t.opened++
-	b.id, b.group, b.openedAt = t.lastBin, g, s.step.time
-	t.bins.add(b)
 	s.openBins++
-	return b
-}
-
-// recycle keeps a few closed bins, with their manifests' memory if that is small.
-func (s *scratch) recycle(b *bin) {
-	const spareBins, spareBytes = 64, 256
-	if len(s.bins) < spareBins && cap(b.manifest) <= spareBytes {
-		*b = bin{manifest: b.manifest[:0]}
-		s.bins = append(s.bins, b)
-	}
+	return t.bins.add(bin{id: t.lastBin, group: g.number, openedAt: s.step.time})
 }

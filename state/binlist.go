@@ -2,37 +2,34 @@ package state
 
 import "slices"
 
-// binList holds a tenant's open bins by rising id, which is also their order of age. It takes
-// a third of the memory of a map with links between the bins.
+// binList holds a tenant's open bins by rising id, which is also their order of age. It holds no pointers for
+// the collector to follow. A pointer to one of its bins is valid until the next add or remove.
 type binList struct {
-	// A closed bin's entry stays, without the bin, until its space is needed. The last entry is open.
-	entries []binEntry
-	first   int // the oldest open bin's index
+	entries []bin   // a closed bin's entry stays until compact, but never at the end
+	ids     []int64 // of every idStride-th entry, so that a search touches little memory
+	first   int     // the oldest open bin's index
 	open    int
+
+	manifests []byte // each bin's in a place of its own, between places that are no longer used
+	reserved  int    // the bytes of the places in use
 }
 
-type binEntry struct {
-	id  int64
-	bin *bin
-}
+const idStride = 8
 
 // search returns the index of the first entry whose id is not below id, or the number of entries.
 func (l *binList) search(id int64) int {
-	low, high := l.first, len(l.entries)
-	for low < high {
-		if middle := (low + high) / 2; l.entries[middle].id < id {
-			low = middle + 1
-		} else {
-			high = middle
-		}
+	strides, _ := slices.BinarySearch(l.ids, id)
+	i := strides * idStride
+	for i < len(l.entries) && l.entries[i].id < id {
+		i++
 	}
-	return low
+	return i
 }
 
 // find returns an open bin, or nil.
 func (l *binList) find(id int64) *bin {
-	if i := l.search(id); i < len(l.entries) && l.entries[i].id == id {
-		return l.entries[i].bin
+	if i := l.search(id); i < len(l.entries) && l.entries[i].id == id && !l.entries[i].closed {
+		return &l.entries[i]
 	}
 	return nil
 }
@@ -42,71 +39,81 @@ func (l *binList) oldest() *bin {
 	if l.open == 0 {
 		return nil
 	}
-	return l.entries[l.first].bin
+	return &l.entries[l.first]
 }
 
 func (l *binList) newest() *bin {
 	if l.open == 0 {
 		return nil
 	}
-	return l.entries[len(l.entries)-1].bin
+	return &l.entries[len(l.entries)-1]
 }
 
 // add takes a bin whose id is above those of the open ones.
-func (l *binList) add(b *bin) {
+func (l *binList) add(b bin) *bin {
 	if len(l.entries) == cap(l.entries) {
 		l.compact()
 	}
-	l.entries = append(l.entries, binEntry{b.id, b})
+	if l.entries = append(l.entries, b); len(l.entries)%idStride == 0 {
+		l.ids = append(l.ids, b.id)
+	}
 	l.open++
+	return l.newest()
 }
 
 // remove takes an open bin out.
 func (l *binList) remove(b *bin) {
-	l.entries[l.search(b.id)].bin = nil
-	if l.open--; l.open == 0 {
-		l.entries, l.first = l.entries[:0], 0
-	} else {
-		for l.entries[len(l.entries)-1].bin == nil {
-			l.entries = l.entries[:len(l.entries)-1]
-		}
-		for l.entries[l.first].bin == nil {
-			l.first++
-		}
+	b.closed = true
+	l.open--
+	l.reserved -= placeBytes(int(b.bytes))
+	for len(l.entries) > 0 && l.entries[len(l.entries)-1].closed {
+		l.entries = l.entries[:len(l.entries)-1]
+	}
+	l.ids, l.first = l.ids[:len(l.entries)/idStride], min(l.first, len(l.entries))
+	for l.first < len(l.entries) && l.entries[l.first].closed {
+		l.first++
 	}
 	if l.oversized() {
 		l.compact()
 	}
+	if l.manifestsOversized() {
+		l.repack(new([]byte))
+	}
 }
 
 // oversized reports whether most of the memory held is left from a busier time.
-func (l *binList) oversized() bool { return cap(l.entries) > 8*l.open+64 }
+func (l *binList) oversized() bool { return cap(l.entries) > 8*l.open+16 }
 
 // compact drops the closed bins' entries, and leaves space for an eighth more than are open, at least.
 func (l *binList) compact() {
-	l.entries, l.first = slices.DeleteFunc(l.entries, func(e binEntry) bool { return e.bin == nil }), 0
+	l.entries, l.first = slices.DeleteFunc(l.entries, func(b bin) bool { return b.closed }), 0
 	if cap(l.entries) <= l.open+l.open/8 || l.oversized() {
-		l.entries = append(make([]binEntry, 0, l.open+l.open/4+2), l.entries...)
+		l.entries = append(slices.Grow([]bin(nil), l.open+l.open/6+1), l.entries...)
+		l.ids = nil
+	}
+	l.ids = slices.Grow(l.ids[:0], cap(l.entries)/idStride)
+	for i := idStride - 1; i < len(l.entries); i += idStride {
+		l.ids = append(l.ids, l.entries[i].id)
 	}
 }
 
 // all yields the bins, oldest first. The loop may remove the one that it is at.
 func (l *binList) all(yield func(*bin) bool) {
 	for i := l.first; i < len(l.entries); i++ {
-		e, open := l.entries[i], l.open
-		if e.bin != nil && !yield(e.bin) {
+		id, open := l.entries[i].id, l.open
+		if !l.entries[i].closed && !yield(&l.entries[i]) {
 			return
 		}
 		if l.open != open {
-			i = l.search(e.id+1) - 1
+			i = l.search(id+1) - 1
 		}
 	}
 }
 
 // backward yields the bins, newest first. The list must not change during the loop.
 func (l *binList) backward(yield func(*bin) bool) {
-	for _, e := range slices.Backward(l.entries[l.first:]) {
-		if e.bin != nil && !yield(e.bin) {
+	for i := len(l.entries) - 1; i >= l.first; i-- {
+		if !l.entries[i].closed && !yield(&l.entries[i]) {
 			return
 		}
 	}

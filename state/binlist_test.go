@@ -1,61 +1,110 @@
 package state
 
 import (
+	"bytes"
 	"math/rand/v2"
 	"slices"
 	"testing"
 )
 
+// plainBin is what a binList holds of a bin.
+type plainBin struct {
+	id       int64
+	manifest string
+}
+
+func (l *binList) plain(b *bin) plainBin {
+	if b == nil {
+		return plainBin{}
+	}
+	return plainBin{b.id, string(l.manifest(b))}
+}
+
 func TestABinListEqualsAPlainSlice(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	var list binList
-	var plain []*bin
+	var plain []plainBin
+	var scratch []byte
 	id := int64(0)
 	for step := range 6000 {
 		switch growing := step/1000%2 == 0; {
 		case step == 4999: // remove so many from inside the loop that the list is compacted meanwhile
 			visited := slices.Clone(plain)
 			for b := range list.all {
-				if visited[0] != b {
+				if visited[0] != list.plain(b) {
 					t.Fatalf("the loop is at bin %d, want %d", b.id, visited[0].id)
 				}
 				if visited = visited[1:]; b.id%30 != 0 {
 					list.remove(b)
 				}
 			}
-			plain = slices.DeleteFunc(plain, func(b *bin) bool { return b.id%30 != 0 })
+			plain = slices.DeleteFunc(plain, func(b plainBin) bool { return b.id%30 != 0 })
 		case len(plain) == 0 || growing == (random.IntN(4) > 0):
 			id += 1 + random.Int64N(2)
-			plain = append(plain, &bin{id: id})
-			list.add(plain[len(plain)-1])
+			plain = append(plain, list.plain(list.add(bin{id: id})))
 		default:
-			i := []int{0, len(plain) - 1, random.IntN(len(plain))}[random.IntN(3)]
-			list.remove(plain[i])
+			i := pick(random, 0, len(plain)-1, random.IntN(len(plain)))
+			list.remove(list.find(plain[i].id))
 			plain = slices.Delete(plain, i, i+1)
 		}
 
-		var oldest, newest, found *bin
+		var oldest, newest, found plainBin
 		if len(plain) > 0 {
+			changed := &plain[pick(random, len(plain)/2, random.IntN(len(plain)))]
+			if step%50 == 0 {
+				list.clearManifest(list.find(changed.id))
+				changed.manifest = ""
+			}
+			lines := bytes.Repeat([]byte{byte(step)}, random.IntN(60))
+			list.extendManifest(list.find(changed.id), lines, &scratch)
+			changed.manifest += string(lines)
 			oldest, newest = plain[0], plain[len(plain)-1]
 		}
 		wanted := id + 1 - random.Int64N(200)
-		if i := slices.IndexFunc(plain, func(b *bin) bool { return b.id == wanted }); i >= 0 {
+		if i := slices.IndexFunc(plain, func(b plainBin) bool { return b.id == wanted }); i >= 0 {
 			found = plain[i]
 		}
-		backward := slices.Collect(list.backward)
+		forward, backward := slices.Collect(list.all), slices.Collect(list.backward)
 		slices.Reverse(backward)
-		if !slices.Equal(slices.Collect(list.all), plain) || !slices.Equal(backward, plain) ||
-			list.open != len(plain) || list.oldest() != oldest || list.newest() != newest || list.find(wanted) != found {
+		if !slices.EqualFunc(forward, plain, func(b *bin, want plainBin) bool { return list.plain(b) == want }) || !slices.Equal(backward, forward) ||
+			list.open != len(plain) || list.plain(list.oldest()) != oldest || list.plain(list.newest()) != newest || list.plain(list.find(wanted)) != found {
 			t.Fatalf("they differ after step %d", step)
 		}
 		for b := range list.all {
-			if b != oldest {
+			if b.id != oldest.id {
 				t.Fatalf("the loop starts at bin %d", b.id)
 			}
 			break
 		}
-		if cap(list.entries) > 8*len(plain)+64 {
-			t.Fatalf("%d bins keep space for %d", len(plain), cap(list.entries))
+		reserved := 0
+		for _, b := range plain {
+			reserved += placeBytes(len(b.manifest))
 		}
+		if cap(list.entries) > 8*len(plain)+16 || list.reserved != reserved || step%50 != 0 && cap(list.manifests) > 16*reserved+1024 {
+			t.Fatalf("%d bins keep space for %d, and %d bytes count as %d and keep %d", len(plain), cap(list.entries), reserved, list.reserved, cap(list.manifests))
+		}
+	}
+}
+
+// Each move copies a manifest, so one that moved with every item would make a large bin slow to fill.
+func TestManifestsThatGrowInTurnAreCopiedAFewTimesInAll(t *testing.T) {
+	const bins, items, lineBytes = 4, 3000, 30
+	var list binList
+	var scratch []byte
+	for id := range int64(bins) {
+		list.add(bin{id: id})
+	}
+	copied := 0
+	for i := range int64(bins * items) {
+		before := slices.Clone(list.entries)
+		list.extendManifest(list.find(i%bins), make([]byte, lineBytes), &scratch)
+		for j, b := range before {
+			if list.entries[j].start != b.start {
+				copied += int(b.bytes)
+			}
+		}
+	}
+	if all := bins * items * lineBytes; copied > 30*all || cap(list.manifests) > 2*all || cap(scratch) > all {
+		t.Errorf("for %d bytes, %d were copied, and %d and %d are held", all, copied, cap(list.manifests), cap(scratch))
 	}
 }

@@ -18,12 +18,12 @@ func (m *machine) checkCounts(when string) {
 		for b := range t.bins.all {
 			bins, items = bins+1, items+int(b.count)
 		}
-		for _, g := range t.groups {
+		for _, g := range t.groups.sorted() {
 			if g.packer.Len() == 0 {
 				idle++
 			}
 		}
-		if aging := t.rules.MaxAge > 0 && items > 0; t.openItems != items || t.idle.Len() != idle || slices.Contains(m.schedule, t) != aging {
+		if aging := t.rules.MaxAge > 0 && items > 0; t.openItems != items || t.groups.idle.Len() != idle || slices.Contains(m.schedule, t) != aging {
 			m.tb.Fatalf("%s: %s has %d open items and %d idle groups, and is %+v", when, t.name, items, idle, t)
 		}
 	}
@@ -94,8 +94,9 @@ func TestInASteadyStateItemsShareTheirAllocationsAndMemoryStaysBounded(t *testin
 	for i := range 100 {
 		m.send(out, `{"item_id":%d,"size":0.9}`, i)
 	}
-	if m.send(out, `{"type":"flush"}`); len(m.scratch.bins) != 64 {
-		t.Errorf("%d closed bins are kept for reuse, want 64", len(m.scratch.bins))
+	m.send(out, `{"type":"flush"}`)
+	if bins := &m.byName["acme"].bins; cap(bins.entries) > 16 || cap(bins.manifests) > 512 {
+		t.Errorf("a tenant with no open bin keeps memory for %d bins and %d bytes of manifests", cap(bins.entries), cap(bins.manifests))
 	}
 }
 

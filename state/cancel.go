@@ -19,17 +19,17 @@ func (s *State) cancel(r *event.Record) *event.Problem {
 		return rejection(event.UnknownItem, "bin %d has no item %q: check the item_id and the bin_id", b.id, r.ItemID)
 	}
 	item := items[index]
-	if !b.group.packer.Remove(b.id, index, packerItem(item)) {
+	if !t.groupOf(b).packer.Remove(b.id, index, packerItem(item)) {
 		return rejection(event.Blocked, "item %q cannot leave bin %d, because items lie above it or the pile needs it to stand: cancel the later items first", r.ItemID, b.id)
 	}
-	b.setItems(slices.Delete(items, index, index+1))
+	s.setItems(t, b, slices.Delete(items, index, index+1))
 	t.count(packerItem(item), -1)
 	t.cancelled++
 	s.window.forget(t.index, r.ItemID, b.id)
 
 	t.seq++
 	s.step.out.Emit(&event.Cancelled{
-		Tenant: t.name, Seq: t.seq, ItemID: item.ItemID, Size: item.Size, Volume: item.Volume, Group: b.group.name,
+		Tenant: t.name, Seq: t.seq, ItemID: item.ItemID, Size: item.Size, Volume: item.Volume, Group: t.groupOf(b).name,
 		BinID: b.id, Load: b.load, Capacity: t.rules.Capacity, MaxVolume: t.rules.MaxVolume,
 		Time: s.step.time, Source: s.step.source, Position: item.Position, Traceparent: r.Traceparent,
 	})

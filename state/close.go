@@ -16,7 +16,7 @@ func (s *State) flush(r *event.Record) {
 		for b := range t.bins.all {
 			s.close(t, b, event.Flush)
 		}
-	} else if g := t.groups[r.Group]; g != nil {
+	} else if g := t.groups.find(r.Group); g != nil {
 		for _, id := range slices.Collect(g.packer.Bins()) {
 			s.close(t, t.bins.find(id), event.Flush)
 		}
@@ -26,20 +26,21 @@ func (s *State) flush(r *event.Record) {
 
 func (s *State) closeOne(r *event.Record) *event.Problem {
 	t := s.byName[r.Tenant]
-	switch {
-	case t == nil || r.BinID > t.lastBin:
+	if t == nil || r.BinID > t.lastBin {
 		return rejection(event.UnknownBin, "the tenant has no bin %d: check the tenant and the bin_id", r.BinID)
-	case t.bins.find(r.BinID) == nil:
+	}
+	b := t.bins.find(r.BinID)
+	if b == nil {
 		return rejection(event.UnknownBin, "bin %d is already closed", r.BinID)
 	}
-	s.close(t, t.bins.find(r.BinID), event.Manual)
+	s.close(t, b, event.Manual)
 	s.touch(t)
 	return nil
 }
 
 func (s *State) closeIfDone(t *tenant, b *bin) {
 	switch {
-	case b.room() <= t.rules.MinRoom:
+	case t.room(b) <= t.rules.MinRoom:
 		s.close(t, b, event.Full)
 	case int(b.count) >= t.rules.maxItems:
 		s.close(t, b, event.MaxItems)
@@ -47,11 +48,11 @@ func (s *State) closeIfDone(t *tenant, b *bin) {
 }
 
 func (s *State) close(t *tenant, b *bin, reason event.Reason) {
-	g := b.group
+	g := t.groupOf(b)
 	g.packer.Close(b.id)
 	s.emitClosing(t, b, reason)
 	if g.packer.Len() == 0 {
-		t.markIdle(g)
+		t.groups.markIdle(g)
 	}
 }
 
@@ -64,17 +65,16 @@ func (s *State) emitClosing(t *tenant, b *bin, reason event.Reason) {
 	t.chooseBinType(e)
 	s.step.out.Emit(e)
 
-	t.bins.remove(b)
 	t.openItems -= int(b.count)
 	s.openBins--
-	s.scratch.recycle(b)
+	t.bins.remove(b)
 }
 
 // describe fills in what a closing says about the bin itself. Its items are valid until the next call.
 func (s *State) describe(e *event.BinClosed, t *tenant, b *bin) {
 	items := s.readManifest(t, b)
 	*e = event.BinClosed{
-		Tenant: t.name, BinID: b.id, Group: b.group.name, Load: b.load, Capacity: t.rules.Capacity,
+		Tenant: t.name, BinID: b.id, Group: t.groupOf(b).name, Load: b.load, Capacity: t.rules.Capacity,
 		Volume: volumeOf(items), MaxVolume: t.rules.MaxVolume, Items: items, OpenedAt: b.openedAt, BinSides: t.rules.binSides,
 	}
 }

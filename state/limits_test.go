@@ -66,8 +66,8 @@ func TestIdleGroupsAreBounded(t *testing.T) {
 		m.send(out, `{"item_id":"b%d","size":0.4,"group":"g%d"}`, i, i) // a pair that rhm counts
 	}
 	m.restart()
-	if groups := m.byName["acme"].groups; len(groups) != maxIdle || groups["g1"] != nil || groups["g2"] == nil {
-		t.Errorf("%d groups are kept; want the last %d", len(groups), maxIdle)
+	if groups := &m.byName["acme"].groups; groups.count() != maxIdle || groups.find("g1") != nil || groups.find("g2") == nil {
+		t.Errorf("%d groups are kept; want the last %d", groups.count(), maxIdle)
 	}
 }
 

@@ -80,15 +80,15 @@ func (r *restorer) tenant() {
 	}
 	r.counters(t)
 
-	var bins []*bin
+	var bins []bin
 	for n := r.Count(); n > 0 && r.Err == nil; n-- {
 		bins = r.group(t, bins)
 	}
-	slices.SortFunc(bins, func(a, b *bin) int { return cmp.Compare(a.id, b.id) })
+	slices.SortFunc(bins, func(a, b bin) int { return cmp.Compare(a.id, b.id) })
 	for _, b := range bins {
 		r.bin(t, b)
 	}
-	for _, g := range t.sortedGroups() {
+	for _, g := range t.groups.sorted() {
 		r.Require(r.Err == nil && g.packer.Reconcile(t.contents), "a bin's items and its packer disagree")
 	}
 	r.state.openBins += int64(len(bins))
@@ -108,47 +108,42 @@ func (r *restorer) counters(t *tenant) {
 }
 
 // group adds the open bins of a group's packer to bins.
-func (r *restorer) group(t *tenant, bins []*bin) []*bin {
+func (r *restorer) group(t *tenant, bins []bin) []bin {
 	g := &group{name: strings.Clone(r.Name())}
 	var err error
 	g.packer, err = t.rules.packers.Restore([]byte(r.Text()))
-	if r.Fail(err); !r.Require(t.groups[g.name] == nil, "a group is there twice") {
+	if r.Fail(err); !r.Require(t.groups.find(g.name) == nil, "a group is there twice") || !r.Require(t.groups.count() < maxGroups+maxIdle, "a tenant has too many groups") {
 		return nil
 	}
-	t.groups[g.name] = g
+	t.groups.add(g)
 	if g.packer.Len() == 0 {
-		g.idle = t.idle.PushBack(g)
+		g.idle = t.groups.idle.PushBack(g)
 	}
 	for id := range g.packer.Bins() {
-		bins = append(bins, &bin{id: id, group: g})
+		bins = append(bins, bin{id: id, group: g.number})
 	}
 	return bins
 }
 
-func (r *restorer) bin(t *tenant, b *bin) {
+func (r *restorer) bin(t *tenant, b bin) {
 	b.openedAt, b.agedFrom = r.Time(), r.Time()
-	manifest := r.Text()
 	var err error
-	r.items, err = t.rules.appendManifest(r.items[:0], manifest)
+	r.items, err = t.rules.appendManifest(r.items[:0], r.Text())
 	r.Fail(err)
-	if len(manifest) > len(b.short) {
-		b.manifest = make([]byte, 0, len(manifest))
-	}
-	var volume event.Quantity
-	for i := range r.items {
-		item := &r.items[i]
-		volume += item.Volume
-		if !r.Require(item.Size > 0 && b.load+item.Size <= t.rules.Capacity && volume <= t.rules.MaxVolume && i < t.rules.maxItems, "an item does not fit its bin") {
+	var load, volume event.Quantity
+	for i, item := range r.items {
+		load, volume = load+item.Size, volume+item.Volume
+		if !r.Require(item.Size > 0 && load <= t.rules.Capacity && volume <= t.rules.MaxVolume && i < t.rules.maxItems, "an item does not fit its bin") {
 			return
 		}
-		b.add(item)
 	}
-	r.Require(b.count > 0 && (t.rules.MaxVolume != 0 || b.room() == t.rules.Capacity-b.load), "a bin's items and room disagree")
+	b.load = load
+	r.Require(len(r.items) > 0 && (t.rules.MaxVolume != 0 || t.room(&b) == t.rules.Capacity-load), "a bin's items and room disagree")
 	newest := t.bins.newest()
 	r.Require(b.id > 0 && b.id <= t.lastBin && (newest == nil || newest.id < b.id), "a bin's id is wrong")
 	r.Require(b.agedFrom == 0 || newest == nil || newest.agedFrom != 0 && newest.agedFrom <= b.agedFrom, "ages are out of order")
-	t.bins.add(b)
-	t.openItems += int(b.count)
+	r.state.setItems(t, t.bins.add(b), r.items)
+	t.openItems += len(r.items)
 }
 
 func (r *restorer) window() {

@@ -111,7 +111,7 @@ func (s *State) applyRules(t *tenant, changed *rules) {
 		}
 	}
 	if changed.MaxOpenBins != old.MaxOpenBins {
-		for _, g := range t.sortedGroups() {
+		for _, g := range t.groups.sorted() {
 			for _, id := range must(g.packer.SetMaxOpenBins(changed.MaxOpenBins)) {
 				s.emitClosing(t, t.bins.find(id), event.OpenLimit)
 			}

@@ -24,13 +24,13 @@ func (s *State) AppendSnapshot(b []byte) []byte {
 	var packed []byte
 	for _, t := range s.tenants {
 		b = t.appendTo(b, s.level)
-		b = codec.AppendNumbers(b, int64(len(t.groups)))
-		for _, g := range t.sortedGroups() {
+		b = codec.AppendNumbers(b, int64(t.groups.count()))
+		for _, g := range t.groups.sorted() {
 			packed = must(g.packer.AppendBinary(packed[:0]))
 			b = codec.AppendText(codec.AppendText(b, g.name), packed)
 		}
 		for open := range t.bins.all { // the packers hold their ids
-			b = codec.AppendText(codec.AppendNumbers(b, int64(open.openedAt), int64(open.agedFrom)), open.manifest)
+			b = codec.AppendText(codec.AppendNumbers(b, int64(open.openedAt), int64(open.agedFrom)), t.bins.manifest(open))
 		}
 	}
 	return s.window.appendTo(b)

@@ -78,7 +78,7 @@ func TestAPackerFromALaterReleaseIsNewerAndNotDamage(t *testing.T) {
 		m := newMachine(t, 0, 1)
 		m.send(counter{}, `{"type":"configure","settings":%s}`, settings)
 		m.send(counter{}, `{"item_id":"a","size":0.5,"volume":0.5,"length":1,"width":1,"height":0.5}`)
-		packed, snapshot := must(m.byName["acme"].groups[""].packer.AppendBinary(nil)), m.AppendSnapshot(nil)
+		packed, snapshot := must(m.byName["acme"].groups.find("").packer.AppendBinary(nil)), m.AppendSnapshot(nil)
 		snapshot[bytes.LastIndex(snapshot, packed)] = 99
 		if _, err := Restore(snapshot); !errors.Is(err, ErrNewer) {
 			t.Errorf("%s: %v", settings, err)
@@ -115,7 +115,7 @@ func TestRestoreRefusesAStateThatContradictsItself(t *testing.T) {
 		return event.BinItem{ItemID: "x", Size: size, Volume: volume}
 	}
 	holding := func(items ...event.BinItem) func(*State) {
-		return func(s *State) { s.tenants[0].bins.oldest().setItems(items) }
+		return func(s *State) { s.setItems(s.tenants[0], s.tenants[0].bins.oldest(), items) }
 	}
 	aged := func(older, newer event.Time) func(*State) {
 		return func(s *State) {
@@ -137,12 +137,17 @@ func TestRestoreRefusesAStateThatContradictsItself(t *testing.T) {
 			holding(line(1, 1), line(1, 1))(s)
 		}, "does not fit"},
 		{func(s *State) {
-			groups := s.tenants[0].groups
-			groups["other"].packer = groups[""].packer
+			groups := &s.tenants[0].groups
+			groups.find("other").packer = groups.find("").packer
 		}, "id is wrong"},
 		{holding(), "items and room disagree"},
 		{func(s *State) { s.tenants[0].lastBin = 0 }, "id is wrong"},
-		{func(s *State) { s.tenants[0].bins.oldest().manifest = []byte{1} }, "cut short"},
+		{func(s *State) { s.tenants[0].bins.oldest().bytes = 1 }, "cut short"},
+		{func(s *State) {
+			for i := range maxGroups + maxIdle - 1 {
+				s.tenants[0].groups.add(&group{name: fmt.Sprint(i), packer: must(s.tenants[0].rules.packers.New())})
+			}
+		}, "too many groups"},
 		{func(s *State) { s.tenants[0].rules.MinRoom = event.Unit }, "min_room"},
 		{aged(0, 5), "ages are out of order"},
 		{aged(6, 5), "ages are out of order"},

@@ -77,7 +77,8 @@ type scratch struct {
 	forward   event.Message
 	items     []event.BinItem // of the manifest read last
 	rules     *rules          // made last
-	bins      []*bin
+	lines     []byte          // of a manifest, as they are added
+	manifests []byte          // of a tenant, while they are repacked
 	text      strings.Builder
 }
 

@@ -1,10 +1,6 @@
 package state
 
 import (
-	"cmp"
-	"container/list"
-	"maps"
-	"slices"
 	"strings"
 
 	"github.com/stowage/stowage/event"
@@ -14,8 +10,6 @@ import (
 
 const (
 	maxTenants   = 100_000
-	maxGroups    = 10_000 // of a tenant, with open bins
-	maxIdle      = 10_000 // of a tenant's groups, kept for what their packers have learned
 	maxOpenItems = 1_000_000
 )
 
@@ -34,21 +28,13 @@ type tenant struct {
 	cost              event.Quantity
 	binsByType        []BinTypeCount
 
-	groups    map[string]*group
-	idle      list.List // of groups with no open bin, longest idle first
+	groups    groupList
 	bins      binList
 	openItems int
 
 	changed int64      // the offset of the last message that changed it
 	due     event.Time // when a tick next matters to it
 	slot    int        // its place in the schedule, from 1; 0 if no tick matters
-}
-
-// group packs the items of one destination.
-type group struct {
-	name   string
-	packer algorithm.Packer
-	idle   *list.Element // nil while it has open bins
 }
 
 func (s *State) admit(name string) (*tenant, *event.Problem) {
@@ -59,10 +45,7 @@ func (s *State) admit(name string) (*tenant, *event.Problem) {
 }
 
 func (s *State) addTenant(name string) *tenant {
-	t := &tenant{
-		name: strings.Clone(name), index: len(s.tenants), rules: s.defaultRules, seq: s.skipped, lastBin: s.skipped,
-		groups: map[string]*group{},
-	}
+	t := &tenant{name: strings.Clone(name), index: len(s.tenants), rules: s.defaultRules, seq: s.skipped, lastBin: s.skipped}
 	s.tenants = append(s.tenants, t)
 	s.byName[t.name] = t
 	return t
@@ -76,39 +59,24 @@ func (s *State) touch(t *tenant) {
 
 // activate returns the group that an item is about to be placed in.
 func (t *tenant) activate(name string) (*group, *event.Problem) {
-	g := t.groups[name]
+	g := t.groups.find(name)
 	switch {
 	case g != nil && g.idle == nil:
-	case len(t.groups)-t.idle.Len() >= maxGroups:
+	case t.groups.count()-t.groups.idle.Len() >= maxGroups:
 		return nil, rejection(event.Limit, "the tenant is at its limit of %d groups with open bins: flush some, or set max_age", maxGroups)
 	case g == nil:
 		g = &group{name: strings.Clone(name), packer: must(t.rules.packers.New())}
-		t.groups[g.name] = g
+		t.groups.add(g)
 	default:
-		t.idle.Remove(g.idle)
+		t.groups.idle.Remove(g.idle)
 		g.idle = nil
 	}
 	return g, nil
 }
 
-// markIdle follows the closing of a group's last bin. It drops the group, unless its packer has learned something.
-func (t *tenant) markIdle(g *group) {
-	if !g.packer.Remembers() {
-		delete(t.groups, g.name)
-		return
-	}
-	g.idle = t.idle.PushBack(g)
-	if t.idle.Len() > maxIdle {
-		if longest, ok := t.idle.Remove(t.idle.Front()).(*group); ok {
-			delete(t.groups, longest.name)
-		}
-	}
-}
-
 // forgetPackers drops what was learned under other settings, and rounds the totals up to whole bins. No bin may be open.
 func (t *tenant) forgetPackers() {
-	t.groups = map[string]*group{}
-	t.idle.Init()
+	t.groups = groupList{}
 	t.weight = total{bins: t.lowerBound()}
 	if t.volume = (total{}); t.rules.packers.Level > level.First {
 		t.volume = t.weight
@@ -125,16 +93,3 @@ func (t *tenant) count(item algorithm.Item, sign int64) {
 
 // lowerBound returns the fewest bins that could hold the tenant's items.
 func (t *tenant) lowerBound() int64 { return max(t.weight.roundedUp(), t.volume.roundedUp()) }
-
-// sortedGroups returns the groups with open bins by name, then the idle ones in their order.
-func (t *tenant) sortedGroups() []*group {
-	groups := slices.AppendSeq(make([]*group, 0, len(t.groups)), maps.Values(t.groups))
-	groups = slices.DeleteFunc(groups, func(g *group) bool { return g.idle != nil })
-	slices.SortFunc(groups, func(a, b *group) int { return cmp.Compare(a.name, b.name) })
-	for e := t.idle.Front(); e != nil; e = e.Next() {
-		if g, ok := e.Value.(*group); ok {
-			groups = append(groups, g)
-		}
-	}
-	return groups
-}

@@ -22,7 +22,7 @@ func (s *State) Upgrade(to int) {
 	s.defaultRules = must(s.rulesFor(s.defaultRules.Settings))
 	for _, t := range s.tenants {
 		t.rules = must(s.rulesFor(t.rules.Settings))
-		for _, g := range t.groups { // in any order, since each stands alone
+		for _, g := range t.groups.sorted() {
 			g.packer = must(t.rules.packers.Restore(must(g.packer.AppendBinary(nil))))
 			g.packer.Reconcile(t.contents)
 		}
@@ -40,7 +40,7 @@ func (s *State) Upgrade(to int) {
 // contents returns the items of an open bin as its packer takes them.
 func (t *tenant) contents(id int64) (items []algorithm.Item) {
 	b := t.bins.find(id)
-	lines, _ := t.rules.appendManifest(nil, string(b.manifest)) // an open bin's manifest is sound
+	lines, _ := t.rules.appendManifest(nil, string(t.bins.manifest(b))) // an open bin's manifest is sound
 	for _, line := range lines {
 		items = append(items, packerItem(line))
 	}

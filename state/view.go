@@ -2,7 +2,6 @@ package state
 
 import (
 	"iter"
-	"strings"
 
 	"github.com/stowage/stowage/event"
 )
@@ -79,18 +78,12 @@ func (s *State) Tenants(changedSince int64) iter.Seq[Tenant] {
 func (t *tenant) view() Tenant {
 	bins := make([]Bin, 0, t.bins.open)
 	items := make([]event.BinItem, 0, t.openItems)
-	bytes := 0
+	manifests := string(t.bins.manifests)
 	for b := range t.bins.all {
-		bytes += len(b.manifest)
-	}
-	var manifests strings.Builder
-	manifests.Grow(bytes)
-	for b := range t.bins.all {
-		manifests.Write(b.manifest)
 		first := len(items)
-		items, _ = t.rules.appendManifest(items, manifests.String()[manifests.Len()-len(b.manifest):]) // an open bin's manifest is sound
+		items, _ = t.rules.appendManifest(items, manifests[b.start:b.start+b.bytes]) // an open bin's manifest is sound
 		bins = append(bins, Bin{
-			ID: b.id, Group: b.group.name, Load: b.load, Volume: volumeOf(items[first:]), Room: b.room(),
+			ID: b.id, Group: t.groupOf(b).name, Load: b.load, Volume: volumeOf(items[first:]), Room: t.room(b),
 			OpenedAt: b.openedAt, Items: items[first:len(items):len(items)],
 		})
 	}

@@ -1,0 +1,65 @@
+package state
+
+import (
+	"math/bits"
+	"slices"
+)
+
+// placeBytes returns the size of the place for a manifest. A long one gets up to a quarter more
+// than it needs, so that it seldom has to move as it grows.
+func placeBytes(manifestBytes int) int {
+	const exactUpTo = 128
+	if manifestBytes <= exactUpTo {
+		return manifestBytes
+	}
+	step := 1 << (bits.Len(uint(manifestBytes)) - 3)
+	return (manifestBytes + step - 1) &^ (step - 1)
+}
+
+// manifest returns a bin's items, encoded as in a snapshot. It is valid until the list changes.
+func (l *binList) manifest(b *bin) []byte { return l.manifests[b.start : b.start+b.bytes] }
+
+// clearManifest gives up a bin's place.
+func (l *binList) clearManifest(b *bin) {
+	l.reserved -= placeBytes(int(b.bytes))
+	b.bytes = 0
+}
+
+// extendManifest appends to a bin's manifest, which moves to the end if its place is too small. It may overwrite scratch.
+func (l *binList) extendManifest(b *bin, lines []byte, scratch *[]byte) {
+	has, needs := placeBytes(int(b.bytes)), placeBytes(int(b.bytes)+len(lines))
+	if needs > has {
+		if l.reserved += needs; len(l.manifests)+needs > cap(l.manifests) {
+			l.repack(scratch)
+		}
+		end := len(l.manifests)
+		l.manifests = append(l.manifests, l.manifest(b)...)[:end+needs]
+		b.start, l.reserved = uint32(end), l.reserved-has
+	}
+	copy(l.manifests[b.start+b.bytes:], lines)
+	b.bytes += uint32(len(lines))
+}
+
+// manifestsOversized reports whether most of the manifests' memory is left from a busier time.
+func (l *binList) manifestsOversized() bool { return cap(l.manifests) > 8*l.reserved+512 }
+
+// repack closes the gaps between the places, and leaves space for an eighth more than is reserved, at least.
+func (l *binList) repack(scratch *[]byte) {
+	const largestScratch = 256 << 10
+	reuse := l.reserved+l.reserved/8 <= cap(l.manifests) && cap(l.manifests) <= largestScratch && !l.manifestsOversized()
+	from, to := l.manifests, l.manifests[:0]
+	if reuse {
+		*scratch = append((*scratch)[:0], from...)
+		from = *scratch
+	} else {
+		to = slices.Grow([]byte(nil), l.reserved+l.reserved/3)
+	}
+	for b := range l.all {
+		start := len(to)
+		if b.bytes > 0 {
+			to = append(to, from[b.start:b.start+b.bytes]...)[:start+placeBytes(int(b.bytes))]
+		}
+		b.start = uint32(start)
+	}
+	l.manifests = to
+}
