@@ -152,15 +152,17 @@ func (r *restorer) window() {
 	if !r.Require(count <= limit, "the duplicate window is too long") {
 		return
 	}
-	s.window.resize(count*4/3 + 4)
+	if count > 0 {
+		s.window.reindex(count, limit)
+	}
 	for range count {
 		encoded := r.Rest
-		tenant, bin, id := int(r.Index()), r.Counter(), r.Name()
+		tenant, _, id := int(r.Index()), r.Counter(), r.Name()
 		encoded = encoded[:len(encoded)-len(r.Rest)]
 		if !r.Require(tenant < len(s.tenants) && len(encoded) <= maxEntryBytes, "an id in the duplicate window is damaged") {
 			return
 		}
-		block := s.window.reserve(tenant, id, bin, limit)
+		block := s.window.reserve(tenant, id, limit)
 		*block = append(*block, encoded...) // as it is, since a forgotten entry has a padded number
 	}
 }

@@ -11,15 +11,14 @@ import (
 
 // window remembers the ids placed last, exactly, with their bins.
 //
-// Entries lie end to end in blocks, oldest first, and a hash table with linear
-// probing points at them. An id costs its own bytes and about 16 more, none of
-// them pointers. A forgotten entry keeps its turn in the blocks, with the bin 0, and has no slot.
+// Entries lie end to end in blocks, oldest first, and an index finds them by hash. An id costs its own bytes
+// and about 12 more, none of them pointers. A forgotten entry keeps its turn in the blocks, with the bin 0.
 type window struct {
 	blocks [][]byte
 	spare  []byte // a block that has been emptied
 	head   uint32 // the oldest entry's place: its block's number, then its offset in it
 	count  int
-	slots  []uint64 // an entry's hash, then its place; 0 is free
+	index  windowIndex
 }
 
 const (
@@ -27,6 +26,8 @@ const (
 	blockBytes = 1 << blockBits
 	// maxEntryBytes holds an id with its length, a tenant and a bin.
 	maxEntryBytes = 2 + event.MaxNameBytes + 2*binary.MaxVarintLen64
+	// The blocks are numbered afresh once the head is here. The longest window takes less, so a place never wraps.
+	lastHead = 1 << 31
 )
 
 // hashSeed differs between processes, so no client can choose ids that collide. It
@@ -35,7 +36,7 @@ var hashSeed = maphash.MakeSeed()
 
 func entryHash(tenant int, idHash uint64) uint64 {
 	const golden = 0x9e3779b97f4a7c15
-	return (idHash+uint64(tenant)*golden)>>32 | 1
+	return idHash + uint64(tenant)*golden
 }
 
 // entry is a decoded entry, whose id points into a block.
@@ -48,7 +49,7 @@ type entry struct {
 
 // from returns the rest of a block from a place on.
 func (w *window) from(place uint32) []byte {
-	return w.blocks[uint16(place>>blockBits-w.head>>blockBits)][place%blockBytes:]
+	return w.blocks[place>>blockBits-w.head>>blockBits][place%blockBytes:]
 }
 
 func (w *window) at(place uint32) entry {
@@ -66,17 +67,11 @@ func (w *window) find(tenant int, id string) (bin int64, found bool) {
 	return bin, bin != 0
 }
 
-// search returns the slot and the bin of an id's entry, or zeros.
-func (w *window) search(tenant int, id string) (slot uint64, bin int64) {
-	if w.count == 0 {
-		return 0, 0
-	}
-	hash := entryHash(tenant, maphash.String(hashSeed, id))
-	for i := w.start(hash); w.slots[i] != 0; i = w.after(i) {
-		if w.slots[i]>>32 == hash {
-			if e := w.at(uint32(w.slots[i])); e.tenant == tenant && string(e.id) == id {
-				return w.slots[i], e.bin
-			}
+// search returns the place and the bin of an id's entry, or zeros.
+func (w *window) search(tenant int, id string) (place uint32, bin int64) {
+	for place := range w.index.candidates(entryHash(tenant, maphash.String(hashSeed, id)), w.head) {
+		if e := w.at(place); e.tenant == tenant && e.bin != 0 && string(e.id) == id {
+			return place, e.bin
 		}
 	}
 	return 0, 0
@@ -84,12 +79,11 @@ func (w *window) search(tenant int, id string) (slot uint64, bin int64) {
 
 // forget lets an id be used again, if the window has it in that bin.
 func (w *window) forget(tenant int, id string, bin int64) {
-	slot, placedIn := w.search(tenant, id)
-	if placedIn != bin || slot == 0 {
+	place, placedIn := w.search(tenant, id)
+	if placedIn != bin || bin == 0 {
 		return
 	}
-	w.remove(slot)
-	data := w.from(uint32(slot))
+	data := w.from(place)
 	_, start := binary.Uvarint(data)
 	_, width := binary.Uvarint(data[start:])
 	for i := start; i < start+width; i++ {
@@ -100,16 +94,16 @@ func (w *window) forget(tenant int, id string, bin int64) {
 // add remembers an id, and forgets the oldest beyond the limit.
 func (w *window) add(tenant int, id string, bin int64, limit int) {
 	if limit > 0 {
-		block := w.reserve(tenant, id, bin, limit)
+		block := w.reserve(tenant, id, limit)
 		*block = codec.AppendText(binary.AppendUvarint(binary.AppendUvarint(*block, uint64(tenant)), uint64(bin)), id)
 	}
 }
 
 // reserve counts and indexes a new entry, and returns the block to which the caller must append it.
-func (w *window) reserve(tenant int, id string, bin int64, limit int) (block *[]byte) {
+func (w *window) reserve(tenant int, id string, limit int) (block *[]byte) {
 	w.trim(limit - 1)
-	if w.count >= len(w.slots)*3/4 {
-		w.resize(min(max(2*len(w.slots), 16), limit*4/3+4))
+	if w.count >= w.index.capacity() || w.head >= lastHead {
+		w.reindex(w.count+1, limit)
 	}
 	last := len(w.blocks) - 1
 	if last < 0 || len(w.blocks[last]) > blockBytes-maxEntryBytes {
@@ -119,10 +113,8 @@ func (w *window) reserve(tenant int, id string, bin int64, limit int) (block *[]
 		w.blocks, w.spare = append(w.blocks, w.spare), nil
 		last++
 	}
-	if bin != 0 {
-		place := (w.head>>blockBits+uint32(last))<<blockBits + uint32(len(w.blocks[last]))
-		w.insert(entryHash(tenant, maphash.String(hashSeed, id))<<32 | uint64(place))
-	}
+	place := (w.head>>blockBits+uint32(last))<<blockBits + uint32(len(w.blocks[last]))
+	w.index.insert(entryHash(tenant, maphash.String(hashSeed, id)), place, w.head)
 	w.count++
 	return &w.blocks[last]
 }
@@ -130,12 +122,8 @@ func (w *window) reserve(tenant int, id string, bin int64, limit int) (block *[]
 // trim forgets the oldest ids beyond the limit.
 func (w *window) trim(limit int) {
 	for ; w.count > limit; w.count-- {
-		e := w.at(w.head)
-		if e.bin != 0 {
-			w.remove(entryHash(e.tenant, maphash.Bytes(hashSeed, e.id))<<32 | uint64(w.head))
-		}
-		if int(w.head%blockBytes)+e.bytes < len(w.blocks[0]) {
-			w.head += uint32(e.bytes)
+		if bytes := w.at(w.head).bytes; int(w.head%blockBytes)+bytes < len(w.blocks[0]) {
+			w.head += uint32(bytes)
 			continue
 		}
 		w.spare, w.blocks[0] = w.blocks[0][:0], nil
@@ -143,45 +131,22 @@ func (w *window) trim(limit int) {
 	}
 }
 
-func (w *window) start(hash uint64) int { return int(hash * uint64(len(w.slots)) >> 32) }
-
-func (w *window) after(i int) int {
-	if i++; i == len(w.slots) {
-		return 0
+// reindex makes a new index with space for so many entries. Its capacity is the limit, or a quarter
+// of that, or a sixteenth and so on, so that a window is indexed again only a few times as it fills.
+func (w *window) reindex(entries, limit int) {
+	capacity := limit
+	for capacity/4 >= entries {
+		capacity /= 4
 	}
-	return i
-}
-
-func (w *window) insert(slot uint64) {
-	i := w.start(slot >> 32)
-	for w.slots[i] != 0 {
-		i = w.after(i)
-	}
-	w.slots[i] = slot
-}
-
-// remove frees a slot, and moves up the later ones that a search would no longer reach.
-func (w *window) remove(slot uint64) {
-	hole := w.start(slot >> 32)
-	for w.slots[hole] != slot {
-		hole = w.after(hole)
-	}
-	for i := w.after(hole); w.slots[i] != 0; i = w.after(i) {
-		// As unsigned numbers, distances that go round the end compare as they should.
-		if uint(i-w.start(w.slots[i]>>32)) >= uint(i-hole) {
-			w.slots[hole], hole = w.slots[i], i
+	w.index, w.head = newWindowIndex(capacity), w.head%blockBytes
+	place := w.head
+	for number, block := range w.blocks {
+		for end := uint32(number<<blockBits + len(block)); place < end; {
+			e := w.at(place)
+			w.index.insert(entryHash(e.tenant, maphash.Bytes(hashSeed, e.id)), place, w.head)
+			place += uint32(e.bytes)
 		}
-	}
-	w.slots[hole] = 0
-}
-
-func (w *window) resize(size int) {
-	old := w.slots
-	w.slots = make([]uint64, size)
-	for _, slot := range old {
-		if slot != 0 {
-			w.insert(slot)
-		}
+		place = uint32(number+1) << blockBits
 	}
 }
 

@@ -2,24 +2,24 @@ package state
 
 import (
 	"fmt"
-	"hash/maphash"
 	"math/rand/v2"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
 )
 
-// TestTheWindowMatchesAMapAndAQueue starts just before its places wrap.
+// TestTheWindowMatchesAMapAndAQueue starts just before its blocks are numbered afresh.
 func TestTheWindowMatchesAMapAndAQueue(t *testing.T) {
 	type key struct {
 		tenant int
 		id     string
 	}
 	r := rand.New(rand.NewPCG(1, 2))
-	w := window{head: (1<<16 - 3) << blockBits}
+	w := window{head: lastHead - 3*blockBytes, index: newWindowIndex(3000)}
 	bins, queue, limit := map[key]int64{}, []key(nil), 0
-	for bin := range int64(200_000) {
-		if bin%10_000 == 0 {
+	for bin := int64(1); bin < 200_000; bin++ {
+		if bin%10_000 == 1 {
 			limit = pick(r, 0, 1, 2, 7, 100, 3000, 3000)
 			w.trim(limit)
 		}
@@ -36,6 +36,9 @@ func TestTheWindowMatchesAMapAndAQueue(t *testing.T) {
 			bins[k], queue = bin, append(queue, k)
 		}
 	}
+	if w.head >= lastHead || MaxDedupeWindow*maxEntryBytes/(blockBytes-maxEntryBytes)+2 > lastHead/blockBytes {
+		t.Error("places can wrap")
+	}
 }
 
 func TestTheWindowCostsAtMost64BytesForAUUID(t *testing.T) {
@@ -44,7 +47,7 @@ func TestTheWindowCostsAtMost64BytesForAUUID(t *testing.T) {
 	for i := range 2 * limit {
 		w.add(i%1000, fmt.Sprintf("%036d", i), int64(i), limit)
 	}
-	bytes := 8*cap(w.slots) + cap(w.spare)
+	bytes := 64*cap(w.index) + cap(w.spare)
 	for _, block := range w.blocks {
 		bytes += cap(block)
 	}
@@ -63,22 +66,30 @@ func TestAForgottenIdCanBeRememberedAgain(t *testing.T) {
 	}
 }
 
-// A hash has 31 bits, so some two of about 60,000 ids share one.
-func TestTwoIdsWithOneHashAreToldApart(t *testing.T) {
-	seen := map[uint64]string{}
-	for i := 0; ; i++ {
-		id := strconv.Itoa(i)
-		hash := entryHash(0, maphash.String(hashSeed, id))
-		if seen[hash] == "" {
-			seen[hash] = id
-			continue
+// An index of one bucket tells ids apart by one byte of their hash.
+func TestTwoIdsWithOneTagAreToldApart(t *testing.T) {
+	var w window
+	w.add(0, "first", 1, 2)
+	for i := range 10_000 {
+		if _, found := w.find(0, strconv.Itoa(i)); found {
+			t.Fatalf("the id %d is taken for another", i)
 		}
-		var w window
-		w.add(0, seen[hash], 1, 10)
-		if _, found := w.find(0, id); found {
-			t.Errorf("%s is taken for %s", id, seen[hash])
+		if _, found := w.find(i+1, "first"); found {
+			t.Fatalf("tenant %d is taken for another", i+1)
 		}
-		return
+	}
+}
+
+func TestAnIndexFindsWhatOverflowedItsBucketUntilThatLeaves(t *testing.T) {
+	const lastBucket, entries = 1<<64 - 1, 2*bucketSlots + 1
+	x := newWindowIndex(entries)
+	for place := range uint32(entries) {
+		x.insert(lastBucket, place, 0)
+	}
+	for head := range uint32(entries + 1) {
+		if found := slices.Sorted(x.candidates(lastBucket, head)); len(found) != entries-int(head) || len(found) > 0 && found[0] != head {
+			t.Fatalf("from %d on, it finds %v", head, found)
+		}
 	}
 }
 
@@ -102,7 +113,7 @@ func TestAFullWindowReusesItsBlocks(t *testing.T) {
 			blocks[&w.blocks[len(w.blocks)-1][0]] = true
 		}
 	}
-	if len(blocks) > 5 || len(w.slots) > 2*limit {
-		t.Errorf("it has used %d blocks, and has %d slots", len(blocks), len(w.slots))
+	if len(blocks) > 5 || w.index.capacity() > limit+usualSlots {
+		t.Errorf("it has used %d blocks, and space for %d ids", len(blocks), w.index.capacity())
 	}
 }

@@ -1,0 +1,60 @@
+package state
+
+import "iter"
+
+// windowIndex is a hash table of the places of a window's entries. Places only rise, and entries leave
+// oldest first. So nothing is ever deleted: a place below the window's head counts as free.
+type windowIndex []bucket
+
+// bucket fills one cache line. It holds each place plus one, so that zero is free too.
+type bucket struct {
+	tags       [bucketSlots]uint8 // a byte of each entry's hash, newest first
+	places     [bucketSlots]uint32
+	overflowed uint32 // the place of the newest entry that found the bucket full, and went on to the next
+}
+
+const bucketSlots, usualSlots = 12, 9
+
+func newWindowIndex(capacity int) windowIndex {
+	return make(windowIndex, (capacity+usualSlots-1)/usualSlots)
+}
+
+func (x windowIndex) capacity() int { return len(x) * usualSlots }
+
+func (x windowIndex) start(hash uint64) int { return int(hash >> 32 * uint64(len(x)) >> 32) }
+
+func (x windowIndex) after(i int) int {
+	if i++; i == len(x) {
+		return 0
+	}
+	return i
+}
+
+// candidates yields the places, from head on, of the entries that may have that hash.
+func (x windowIndex) candidates(hash uint64, head uint32) iter.Seq[uint32] {
+	return func(yield func(uint32) bool) {
+		for i, left := x.start(hash), len(x); left > 0; i, left = x.after(i), left-1 {
+			b := &x[i]
+			for slot := range b.tags {
+				if b.tags[slot] == uint8(hash) && b.places[slot] > head && !yield(b.places[slot]-1) {
+					return
+				}
+			}
+			if b.overflowed <= head {
+				return
+			}
+		}
+	}
+}
+
+// insert takes a place above all others. The index must be under its capacity.
+func (x windowIndex) insert(hash uint64, place, head uint32) {
+	i := x.start(hash)
+	for ; x[i].places[bucketSlots-1] > head; i = x.after(i) {
+		x[i].overflowed = place + 1
+	}
+	b := &x[i]
+	copy(b.tags[1:], b.tags[:])
+	copy(b.places[1:], b.places[:])
+	b.tags[0], b.places[0] = uint8(hash), place+1
+}
