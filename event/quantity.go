@@ -154,9 +154,11 @@ func (q Quantity) appendTo(b []byte) []byte {
 	} else {
 		b = appendInt(b, whole)
 	}
-	// The digits are 0ffffff0. The point takes the place of the first, and is left out with the zeros if all are zeros.
-	digits := eightDigits(fraction * 10)
-	return appendWord(b, digits+'0'*eachByte-('0'-'.'), (bits.Len64(digits)+7)/8)
+	if fraction == 0 {
+		return b
+	}
+	digits := sixDigits(fraction)
+	return appendWord(b, '.'+(digits+'0'*eachByte)<<8, 1+(bits.Len64(digits)+7)/8) // without the zeros at the end
 }
 
 // MarshalJSON writes q as a number.

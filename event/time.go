@@ -20,14 +20,10 @@ func (t Time) appendTo(b []byte) []byte {
 	}
 	year, month, day := time.Unix(int64(t/dayMillis*86400), 0).UTC().Date()
 	seconds, millis := uint32(t%dayMillis)/1000, uint32(t%dayMillis)%1000
-	// The date's digits are YYYYMMDD, the clock's hh0mm0ss, and the fraction's 0fff0000.
-	date := eightDigits(uint32(year*10000 + int(month)*100 + day))
-	clock := eightDigits(seconds/3600*1_000_000 + seconds/60%60*1000 + seconds%60)
-	layout := func(text string) uint64 { return binary.LittleEndian.Uint64([]byte(text)) }
-	b = appendWord(b, layout("0000-00-")+date&0xffffffff+date>>32&0xffff<<40, 8)
-	b = appendWord(b, layout("00T     ")+date>>48, 3)
-	b = appendWord(b, layout("00:00:00")+clock, 8)
-	return appendWord(b, layout(".000Z   ")+eightDigits(millis*10000), 5)
+	layout := func(zeros string) uint64 { return binary.LittleEndian.Uint64([]byte(zeros)) }
+	b = appendWord(b, layout("0000-00-")+twoDigits(uint32(year)/100)+twoDigits(uint32(year)%100)<<16+twoDigits(uint32(month))<<40, 8)
+	b = appendWord(b, layout("00T00:00")+twoDigits(uint32(day))+twoDigits(seconds/3600)<<24+twoDigits(seconds/60%60)<<48, 8)
+	return appendWord(b, layout(":00.000Z")+twoDigits(seconds%60)<<8+uint64(threeDigits[millis])<<32, 8)
 }
 
 // MarshalText writes t as String does.

@@ -12,15 +12,16 @@ import (
 // eachByte times a byte is a word that has it eight times.
 const eachByte = 0x0101010101010101
 
-// eightDigits returns the decimal digits of a number under 10⁸, as values from 0 to 9. It splits
-// the number in two, then both halves at once, and then all four quarters.
-func eightDigits(n uint32) uint64 {
-	halves := uint64(n/10000) | uint64(n%10000)<<32
-	hundreds := halves * 10486 >> 20 & 0x0000007f0000007f // 10486 / 2²⁰ is just over 1/100
-	quarters := hundreds | (halves-100*hundreds)<<16
-	tens := quarters * 103 >> 10 & 0x000f000f000f000f // and 103 / 2¹⁰ just over 1/10
-	return tens | (quarters-10*tens)<<8
-}
+// threeDigits holds the decimal digits of each number under 1000, as values from 0 to 9.
+var threeDigits = func() (table [1000]uint32) {
+	for n := range uint32(1000) {
+		table[n] = n/100 | n/10%10<<8 | n%10<<16
+	}
+	return table
+}()
+
+func twoDigits(n uint32) uint64 { return uint64(threeDigits[n] >> 8) }
+func sixDigits(n uint32) uint64 { return uint64(threeDigits[n/1000]) | uint64(threeDigits[n%1000])<<24 }
 
 // appendWord appends the first count characters of a word.
 func appendWord(b []byte, word uint64, count int) []byte {
@@ -31,7 +32,7 @@ func appendInt(b []byte, n int64) []byte {
 	if uint64(n) >= 1e8 {
 		return strconv.AppendInt(b, n, 10)
 	}
-	digits := eightDigits(uint32(n))
+	digits := twoDigits(uint32(n)/1e6) | sixDigits(uint32(n)%1e6)<<16
 	zeros := bits.TrailingZeros64(digits|1<<56) / 8 // in front, but never the last digit
 	return appendWord(b, (digits+'0'*eachByte)>>(8*zeros), 8-zeros)
 }

@@ -11,7 +11,7 @@ import (
 
 func TestNumbersAreWrittenAsStrconvWritesThem(t *testing.T) {
 	numbers := []int64{-1, math.MinInt64, math.MaxInt64, 99_999_999, 100_000_000}
-	for n := range int64(10_000) { // every value of each half
+	for n := range int64(10_000) { // every value of each group of digits
 		numbers = append(numbers, n, n*10_000, n*10_001, n*10_000+9999)
 	}
 	for _, n := range numbers {

@@ -80,6 +80,8 @@ type scratch struct {
 	lines     []byte          // of a manifest, as they are added
 	manifests []byte          // of a tenant, while they are repacked
 	text      strings.Builder
+	buckets   []int  // of the window, to prefetch
+	sum       uint32 // of what was prefetched, so that the compiler keeps the loads
 }
 
 // New returns a state with no tenants, at the newest level.

@@ -3,7 +3,6 @@ package state
 import (
 	"encoding/binary"
 	"hash/maphash"
-	"slices"
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/codec"
@@ -150,12 +149,17 @@ func (w *window) reindex(entries, limit int) {
 	}
 }
 
+// bytes returns the size of the blocks.
+func (w *window) bytes() (sum int) {
+	for _, block := range w.blocks {
+		sum += len(block)
+	}
+	return sum
+}
+
 // appendTo appends the count and the entries, oldest first.
 func (w *window) appendTo(b []byte) []byte {
 	b = binary.AppendUvarint(b, uint64(w.count))
-	if len(w.blocks) > 1 {
-		b = slices.Grow(b, len(w.blocks)*blockBytes)
-	}
 	from := w.head % blockBytes
 	for _, block := range w.blocks {
 		b, from = append(b, block[from:]...), 0

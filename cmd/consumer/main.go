@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"os"
-	"runtime/debug"
 	"strings"
 
 	"github.com/stowage/stowage/internal/cli"
@@ -34,10 +33,8 @@ type command struct {
 }
 
 func main() {
-	// Most of the heap holds no pointers and little of it turns over, so collecting
-	// more often than Go's default costs almost nothing and keeps the peak close to what is live.
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(30)
+		go paceCollector()
 	}
 	cli.Program{Name: "consumer", About: about, Grammar: new(command)}.Main()
 }

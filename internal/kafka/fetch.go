@@ -71,8 +71,8 @@ func (c *Client) errWithheld(p *partitionFetch) error {
 // fetch asks a leader for records, which it holds back for up to wait if it has
 // none. Only the first partition with records may exceed its maxBytes.
 func (c *Client) fetch(ctx context.Context, leader string, level isolation, wait time.Duration, fetches []partitionFetch) {
-	f := frames.Get().(*frame)
-	defer frames.Put(f)
+	f := fetchFrames.Get().(*frame)
+	defer fetchFrames.Put(f)
 	var response *kmsg.FetchResponse
 	var byID bool
 	err := c.withConn(ctx, leader, protocol.Fetch, func(cn *conn) (err error) {

@@ -17,8 +17,8 @@ const confirmEvery = time.Second
 // produce sends the writes in one request, and sets the outcome of each. The queue must
 // not be locked.
 func (q *produceQueue) produce(pending []*pendingWrite) {
-	c, f := q.client, frames.Get().(*frame)
-	defer frames.Put(f)
+	c, f := q.client, produceFrames.Get().(*frame)
+	defer produceFrames.Put(f)
 	slices.SortFunc(pending, func(a, b *pendingWrite) int { return cmp.Compare(a.route.partition.Topic, b.route.partition.Topic) })
 	answers := make(map[wirePartition]*kmsg.ProduceResponseTopicPartition, len(pending))
 	var byID bool

@@ -33,7 +33,10 @@ var formatter = kmsg.NewRequestFormatter(kmsg.FormatterClientID(clientID))
 // frame is the buffer for a request, and then for its response.
 type frame struct{ data []byte }
 
-var frames = sync.Pool{New: func() any { return new(frame) }}
+// A fetch's frame may grow several times as large as a write's, so they are kept apart.
+var fetchFrames, produceFrames = sync.Pool{New: newFrame}, sync.Pool{New: newFrame}
+
+func newFrame() any { return new(frame) }
 
 // supports reports whether the broker has a version of the request in that range.
 func (cn *conn) supports(api protocol.ApiKey, versions versionRange) bool {

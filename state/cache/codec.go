@@ -11,6 +11,19 @@ import (
 
 // A tenant is stored as two values, its summary and its bins. The keys' prefix says at which level.
 
+// encodedBytes estimates the size of both values.
+func encodedBytes(t *state.Tenant) int {
+	const summaryBytes, binBytes, itemBytes = 256, 24, 8
+	bytes := summaryBytes
+	for i := range t.Bins {
+		bytes += binBytes + len(t.Bins[i].Group)
+		for j := range t.Bins[i].Items {
+			bytes += itemBytes + len(t.Bins[i].Items[j].ItemID)
+		}
+	}
+	return bytes
+}
+
 func appendSummary(data []byte, t *state.Tenant, at int) []byte {
 	data = codec.AppendBool(codec.AppendSettings(data, &t.Settings, at), t.Configured)
 	data = codec.AppendNumbers(data, t.Seq, t.Items, t.BinsOpened, t.BinsClosed, t.LowerBound)

@@ -86,7 +86,12 @@ var buffers = sync.Pool{New: func() any { return new([]byte) }}
 // encodeBatch appends the tenants to the buffer, and returns arguments that point into it.
 func encodeBatch(buffer *[]byte, tenants []state.Tenant, at int) (fields []any, members []redis.Z) {
 	for i := range tenants {
-		tenant, start := &tenants[i], len(*buffer)
+		tenant := &tenants[i]
+		if needed := encodedBytes(tenant); cap(*buffer)-len(*buffer) < needed {
+			// Growing it would copy what the earlier arguments point at.
+			*buffer = make([]byte, 0, max(needed, min(2*cap(*buffer), chunkBytes)))
+		}
+		start := len(*buffer)
 		summary := appendSummary(*buffer, tenant, at)
 		*buffer = appendBins(summary, tenant.Bins)
 		fields = append(fields, summaryField+tenant.Name, summary[start:], binsField+tenant.Name, (*buffer)[len(summary):])

@@ -41,14 +41,14 @@ func newOutbox(r *Runner, at position, pauses pauseDetector) *outbox {
 		o.listener = env.NewListener(index)
 	}
 	for home := range g.Partitions {
-		o.forwards = append(o.forwards, queue{partition: kafka.Partition{Topic: env.Topics.Items, Index: home}, most: env.BatchRecords})
+		o.forwards = append(o.forwards, queue{partition: kafka.Partition{Topic: env.Topics.Items, Index: home}, most: env.BatchRecords, spare: &spareBatches[rejections]})
 	}
 	if index >= g.Partitions {
 		return o
 	}
 	for i, topic := range env.Topics.Outputs() {
 		o.writers = append(o.writers, outputWriter{
-			queue:  queue{partition: kafka.Partition{Topic: topic, Index: index}, most: env.BatchRecords},
+			queue:  queue{partition: kafka.Partition{Topic: topic, Index: index}, most: env.BatchRecords, spare: &spareBatches[i]},
 			cursor: at.outputs[i], nextQueued: at.outputs[i].sequence, appended: &o.appended, env: env, producerID: g.ProducerID, epoch: at.epoch,
 		})
 	}

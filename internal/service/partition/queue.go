@@ -9,8 +9,9 @@ import (
 	"github.com/stowage/stowage/internal/service/metrics"
 )
 
-// spareBatches lets busy partitions share their buffers, and idle ones hold none.
-var spareBatches = sync.Pool{New: func() any { return new(queuedBatch) }}
+// spareBatches lets busy partitions share their buffers, and idle ones hold none. Each
+// output has a pool of its own, or every buffer would grow to the size of the largest.
+var spareBatches [outputCount]sync.Pool
 
 // queuedBatch is a batch with the tally of the events in it.
 type queuedBatch struct {
@@ -28,7 +29,8 @@ func (b *queuedBatch) reset() {
 // batches in which they are sent. Only the first is ever in flight.
 type queue struct {
 	partition kafka.Partition
-	most      int // records in a batch
+	most      int        // records in a batch
+	spare     *sync.Pool // of *queuedBatch
 	batches   []*queuedBatch
 }
 
@@ -36,7 +38,11 @@ type queue struct {
 func (q *queue) add(cut bool, key string, value []byte, headers ...event.Header) *queuedBatch {
 	last := len(q.batches) - 1
 	if last < 0 || cut || q.batches[last].Len() >= q.most || !q.batches[last].Fits(key, value, headers...) {
-		q.batches = append(q.batches, spareBatches.Get().(*queuedBatch))
+		batch, ok := q.spare.Get().(*queuedBatch)
+		if !ok {
+			batch = new(queuedBatch)
+		}
+		q.batches = append(q.batches, batch)
 		last++
 	}
 	q.batches[last].Add(key, value, headers...)
@@ -48,7 +54,7 @@ func (q *queue) empty() bool { return len(q.batches) == 0 }
 // pop drops the first batch.
 func (q *queue) pop() {
 	q.batches[0].reset()
-	spareBatches.Put(q.batches[0])
+	q.spare.Put(q.batches[0])
 	q.batches = slices.Delete(q.batches, 0, 1)
 }
 

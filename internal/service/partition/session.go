@@ -3,6 +3,7 @@ package partition
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/stowage/stowage/event"
@@ -14,6 +15,8 @@ const (
 	idleWait = time.Second
 	// stopTimeout bounds the last publish and checkpoint.
 	stopTimeout = 10 * time.Second
+	// prefetchRecords are enough to keep main memory busy, and few enough to stay in the nearest cache.
+	prefetchRecords = 32
 )
 
 // session packs a partition from one recovery until a stop or a halt.
@@ -115,9 +118,15 @@ func (s *session) checkInput(ctx context.Context) error {
 }
 
 func (s *session) apply(chunk kafka.Chunk) error {
-	for i := range chunk.Records {
-		if err := s.state.Apply(&chunk.Records[i].Message, s.outbox); err != nil {
-			return needsUpgrade(err)
+	for records := range slices.Chunk(chunk.Records, prefetchRecords) {
+		s.state.Prefetch(func(yield func(*event.Message) bool) {
+			for i := 0; i < len(records) && yield(&records[i].Message); i++ {
+			}
+		})
+		for i := range records {
+			if err := s.state.Apply(&records[i].Message, s.outbox); err != nil {
+				return needsUpgrade(err)
+			}
 		}
 	}
 	if len(chunk.Records) > 0 {

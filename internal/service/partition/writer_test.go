@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"sync"
 	"testing"
 	"time"
 
@@ -51,7 +52,7 @@ func TestOnlyAnUnbrokenRunOfRefusalsOfTheNextBatchHalts(t *testing.T) {
 }
 
 func TestABatchThatIsPartlyPublishedKeepsAndCountsOnlyTheRest(t *testing.T) {
-	o := outputWriter{queue: queue{most: 3}, nextQueued: 1}
+	o := outputWriter{queue: queue{most: 3, spare: new(sync.Pool)}, nextQueued: 1}
 	var want metrics.Tally
 	for i := range 4 {
 		e := &event.Rejected{Tenant: string(rune('a' + i)), Reason: event.Invalid}
@@ -91,7 +92,7 @@ func TestOnlyAnAppendAtTheExpectedOffsetMovesTheCursor(t *testing.T) {
 		{kafka.Write{Offset: 6, Repeat: true}, false, false},
 		{kafka.Write{Offset: -1, Err: kafka.ErrSequence}, false, false},
 	} {
-		o := outputWriter{queue: queue{most: 1}, cursor: cursor{offset: 7}, appended: new(metrics.Tally)}
+		o := outputWriter{queue: queue{most: 1, spare: new(sync.Pool)}, cursor: cursor{offset: 7}, appended: new(metrics.Tally)}
 		o.emit(&event.Rejected{Reason: event.Invalid}, []byte("{}"))
 		c.outcome.Batch = o.write(now).Batch
 		o.noteResult(&c.outcome, now)
