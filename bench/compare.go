@@ -53,7 +53,7 @@ func (h *harness) usualJob() job { return job{load: newLoad(100), warmUp: h.Warm
 
 // prepare builds the programs and warms the broker up, which would otherwise slow the first program.
 func (h *harness) prepare(ctx context.Context, programs ...program) error {
-	for _, c := range append(programs, plainCopy) {
+	for _, c := range append(programs, stowage, plainCopy) {
 		if err := c.build(h, ctx); err != nil {
 			return err
 		}
@@ -62,9 +62,8 @@ func (h *harness) prepare(ctx context.Context, programs ...program) error {
 		return nil
 	}
 	cli.Printf(h.Err, "warming the broker up\n")
-	c := wideCopy(usualWidth) // so that the first program is not the first to fill that much of the page cache
-	c.steady = true
-	_, err := h.measure(ctx, c, h.usualJob(), "", new(table))
+	// Its JIT compiles the requests that the consumer sends, in large batches and in small.
+	_, err := h.measure(ctx, stowage, h.usualJob(), "", new(table))
 	return err
 }
 

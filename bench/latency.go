@@ -4,7 +4,9 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"runtime/debug"
 	"slices"
+	"syscall"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -43,6 +45,10 @@ func (s schedule) dueBy(now time.Time) int64 {
 
 // latency sends items at a steady rate, for settleTime and then the given time. It returns the delays of the latter.
 func (r *run) latency(ctx context.Context, perSecond int64, measured time.Duration) ([]delay, error) {
+	// A backlog leaves over a gigabyte for the kernel to write out, which would hold up the broker's appends at some moment of the stream.
+	syscall.Sync()
+	// Our own collections would count against the program.
+	defer debug.SetGCPercent(debug.SetGCPercent(1000))
 	s := schedule{start: time.Now(), first: r.sent, rate: perSecond}
 	s.end = s.first + int64((settleTime+measured).Seconds()*float64(perSecond))
 	var awaited [partitions]int

@@ -16,6 +16,7 @@ type figure string
 
 const (
 	itemsPerSecond figure = "Items a second"
+	rateTrend      figure = "Second half over first"
 	cpuPerItem     figure = "CPU an item, µs"
 	serversPerItem figure = "Kafka's and Redis's, µs"
 	latency50      figure = "p50, ms"
@@ -48,6 +49,7 @@ func (t *table) add(row string, column figure, value float64) {
 
 func (t *table) addRate(row string, p rate) {
 	t.add(row, itemsPerSecond, p.perSecond)
+	t.add(row, rateTrend, p.trend)
 	t.add(row, cpuPerItem, p.cpu*1e6)
 	t.add(row, serversPerItem, p.serversCPU*1e6)
 }

@@ -18,11 +18,12 @@ type progress struct {
 type rate struct {
 	perSecond       float64 // items
 	cpu, serversCPU float64 // seconds an item
+	trend           float64 // the second half's rate over the first's, which is well over 1 for a program that is still warming up
 }
 
 func (m progress) since(from progress) rate {
 	items := float64(m.answered - from.answered)
-	return rate{items / m.at.Sub(from.at).Seconds(), (m.cpu - from.cpu) / items, (m.serversCPU - from.serversCPU) / items}
+	return rate{perSecond: items / m.at.Sub(from.at).Seconds(), cpu: (m.cpu - from.cpu) / items, serversCPU: (m.serversCPU - from.serversCPU) / items}
 }
 
 // throughput measures from the end of the warm-up to the end of the backlog.
@@ -31,15 +32,19 @@ func (r *run) throughput(ctx context.Context) (rate, error) {
 	if err != nil {
 		return rate{}, err
 	}
-	var to progress
+	var half, to progress
 	err = r.profiled("backlog", func() (err error) {
-		to, err = r.reach(ctx, r.sent)
+		if half, err = r.reach(ctx, (from.answered+r.sent)/2); err == nil {
+			to, err = r.reach(ctx, r.sent)
+		}
 		return err
 	})
 	if err == nil && to.answered == from.answered {
 		err = errors.New("it was done before it could be timed: give more --items")
 	}
-	return to.since(from), err
+	whole := to.since(from)
+	whole.trend = to.since(half).perSecond / half.since(from).perSecond
+	return whole, err
 }
 
 // reach waits until so many records have their answers in the broker, committed or not.

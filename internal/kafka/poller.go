@@ -74,6 +74,7 @@ func (p *poller) subscribe(r route, offset int64) *subscription {
 
 // run polls until no subscription is left.
 func (p *poller) run() {
+	var spacing linger
 	for {
 		ctx, cancel := context.WithCancel(p.client.background)
 		subscriptions, fetches, maxWait, running := p.plan(cancel)
@@ -90,6 +91,8 @@ func (p *poller) run() {
 			p.client.fetch(ctx, p.leader, readCommitted, maxWait, fetches)
 			if p.deliver(ctx, subscriptions, fetches) {
 				_ = wait.Sleep(ctx, withheldPause) // an interruption only ends the pause
+			} else if p.client.config.Linger {
+				time.Sleep(spacing.pause(time.Now(), fetchedBytes(fetches)))
 			}
 		}
 		cancel()

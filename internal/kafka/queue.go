@@ -2,6 +2,7 @@ package kafka
 
 import (
 	"fmt"
+	"runtime"
 	"slices"
 	"sync"
 
@@ -57,7 +58,7 @@ func (w *pendingWrite) abandon(cause error) {
 	w.complete(-1, fmt.Errorf("no answer from Kafka at %s to a write on %s: %w", q.leader, w.route.partition, cause))
 }
 
-// produceQueue combines the writes for one leader. It adds no delay: a request takes
+// produceQueue combines the writes for one leader. It sets no timer: a request takes
 // whatever has queued up while the ones before it were in flight.
 type produceQueue struct {
 	client *Client
@@ -109,6 +110,8 @@ func (q *produceQueue) send() {
 		// Waiting here lets the writes that arrive meanwhile share the request. If the client
 		// is closed, produce fails them.
 		_ = q.client.awaitQuota(q.client.background, q.key())
+		// One fetch wakes many partitions. Let those that are ready to run add their writes first.
+		runtime.Gosched()
 		pending := q.takeRequest()
 		if len(pending) == 0 {
 			return

@@ -1,0 +1,32 @@
+package kafka
+
+import "time"
+
+// linger spaces a poller's fetches out while records arrive quickly. The batches that follow are then fewer
+// and larger, and a broker's work goes mostly by the number of batches. Under a light load it adds no delay.
+type linger struct {
+	interval  time.Duration // from the start of one fetch to the next
+	lastFetch time.Time
+
+	countedFrom time.Time
+	bytes       int
+}
+
+const (
+	longestLinger = 5 * time.Millisecond
+	// fullLingerRate is the bytes a second from which the linger is at its longest. Below it, the linger shrinks in proportion.
+	fullLingerRate = 8 << 20
+	rateInterval   = 100 * time.Millisecond
+)
+
+// pause returns how long to wait before the next fetch, given the bytes that the last one brought.
+func (l *linger) pause(now time.Time, bytes int) time.Duration {
+	l.bytes += bytes
+	if passed := now.Sub(l.countedFrom); passed >= rateInterval {
+		load := min(float64(l.bytes)/passed.Seconds()/fullLingerRate, 1)
+		l.interval, l.countedFrom, l.bytes = time.Duration(load*float64(longestLinger)), now, 0
+	}
+	pause := max(l.lastFetch.Add(l.interval).Sub(now), 0)
+	l.lastFetch = now.Add(pause)
+	return pause
+}
