@@ -11,7 +11,7 @@ SCRIPTS = $(shell $(FILES) -z | xargs -0 awk 'FNR == 1 && /^\#!.*(ba)?sh$$/ { pr
 # The packages whose tests get their servers from test/teststack.
 STACK_TESTS = $(shell go list -f '{{.ImportPath}} {{join .Deps " "}} {{join .TestImports " "}} {{join .XTestImports " "}} ' ./... | awk '/ [^ ]*\/test\/teststack / { print $$1 }')
 
-.PHONY: help build dist test test-real test-deploy lint lint-go lint-shell lint-clients lint-web lint-java format bench sim mutate fuzz chaos ci clean
+.PHONY: help build dist test test-real test-deploy lint lint-go lint-shell lint-clients lint-web lint-java format bench pgo sim mutate fuzz chaos ci clean
 
 help:
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-12s %s\n", $$1, $$2 }' Makefile
@@ -55,6 +55,12 @@ format: $(GOLANGCI) ## Format the Go code
 
 bench: ## Measure Stowage against Kafka Streams
 	scripts/bench
+
+pgo: ## Profile the consumer for the compiler, on another stream than the one that bench measures
+	rm -rf bin/pgo
+	GOFLAGS="-trimpath -pgo=off" scripts/bench --only stowage --seed 1 --rounds 2 --profile bin/pgo
+	go build -trimpath -pgo=off -o bin/pgo/ ./cmd/consumer
+	cd bin/pgo && go tool pprof -proto -symbolize=none consumer *.cpu.prof >../../cmd/consumer/default.pgo
 
 sim: ## Run the fault simulator on 100,000 seeds
 	go test -count=1 -timeout 120m ./test/sim -run TestSeeds -seeds 100000

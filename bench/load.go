@@ -18,9 +18,10 @@ const (
 	firstID     = 1_000_000_000 // so that all ids are as long
 )
 
-// load is an endless stream of items. Record n is the same in every run.
+// load is an endless stream of items. Record n is the same in every run with that seed.
 type load struct {
 	tenants  []string // tenant i is at home in partition i mod 12
+	seed     uint64
 	smallest uint64   // sizes are uniform from this many thousandths of a bin to a whole one
 	hot      int64    // tenant 0 sends this many records for each one of the others
 	cartons  []string // if set, the items have these sizes and sides, in turn
@@ -55,7 +56,7 @@ func (l *load) draw(n int64) (item int64, tenant int, thousandths uint64) {
 	if isRepeat(n) {
 		n -= repeatEvery / 2
 	}
-	random := rand.NewPCG(uint64(n), uint64(n)*0x9e3779b97f4a7c15)
+	random := rand.NewPCG(uint64(n)+l.seed<<40, uint64(n)*0x9e3779b97f4a7c15)
 	tenant = int(random.Uint64() % uint64(len(l.tenants)))
 	if n%(l.hot+1) != 0 {
 		tenant = 0

@@ -20,6 +20,7 @@ type options struct {
 	Rounds   int           `default:"3" help:"Runs of each program."`
 	WarmUp   int64         `default:"1000000" help:"Items before the measured ones. With --growth, three times as many, which fills the duplicate window."`
 	Items    int64         `default:"2000000" help:"Measured items."`
+	Seed     uint64        `help:"Draw other tenants and sizes for the items."`
 	Steady   time.Duration `default:"10s" help:"How long to measure latency; 0 for not at all."`
 	Root     string        `hidden:"" default:"." type:"path"`
 }

@@ -75,6 +75,7 @@ type run struct {
 // checks all the output, and returns its size in bytes for each record.
 func (h *harness) try(ctx context.Context, c program, j job, measure func(*run) error) (width int64, err error) {
 	h.runs++
+	j.load.seed = h.Seed
 	prefix := fmt.Sprintf("bench-%d-%d", os.Getpid(), h.runs)
 	run := &run{harness: h, job: j, program: c, prefix: prefix, topics: config.TopicsFor(prefix)}
 	if err := run.preload(ctx); err != nil {

@@ -3,6 +3,7 @@ package event
 import (
 	"errors"
 	"math/big"
+	"math/rand/v2"
 	"strings"
 	"testing"
 )
@@ -60,4 +61,24 @@ func FuzzParseQuantity(f *testing.F) {
 			t.Fatalf("%d is written as %s", got, got)
 		}
 	})
+}
+
+func TestShortNumbersAreReadAsAllOthersAre(t *testing.T) {
+	random, short := rand.New(rand.NewPCG(1, 2)), 0
+	for range 100_000 {
+		const characters = "00000123456789999..e-/:"
+		text := make([]byte, random.IntN(15))
+		for i := range text {
+			text[i] = characters[random.IntN(len(characters))]
+		}
+		if got, ok := parseShort(string(text)); ok {
+			short++
+			if want, err := parseAnyQuantity(string(text)); got != want || err != nil {
+				t.Fatalf("%q is read as %v, want %v, %v", text, got, want, err)
+			}
+		}
+	}
+	if short < 10_000 {
+		t.Errorf("only %d numbers were short", short)
+	}
 }

@@ -2,7 +2,6 @@ package state
 
 import (
 	"hash/maphash"
-	"iter"
 	"strings"
 
 	"github.com/stowage/stowage/event"
@@ -12,13 +11,13 @@ import (
 //
 // Looking an id up in the duplicate window mostly waits for main memory. Prefetch guesses each
 // message's tenant and id, and has the processor load their parts of the window all at once.
-func (s *State) Prefetch(messages iter.Seq[*event.Message]) {
-	const cacheLine = 64
-	index, buckets := s.window.index, s.scratch.buckets[:0]
+func (s *State) Prefetch(messages []*event.Message) {
+	const cacheLine, usualEntryBytes = 64, 32
 	if s.window.count == 0 {
 		return
 	}
-	for m := range messages {
+	index, buckets := s.window.index, s.scratch.buckets[:0]
+	for _, m := range messages {
 		_, rest, _ := strings.Cut(m.Value, `"item_id":"`)
 		if t, end := s.byName[m.Key], strings.IndexByte(rest, '"'); t != nil && end > 0 {
 			buckets = append(buckets, index.start(entryHash(t.index, maphash.String(hashSeed, rest[:end]))))
@@ -29,7 +28,7 @@ func (s *State) Prefetch(messages iter.Seq[*event.Message]) {
 		sum += index[i].overflowed + index[index.after(i)].overflowed
 	}
 	oldest := s.window.from(s.window.head) // each new id pushes one of these out
-	for i := 0; i < min(len(oldest), 32*len(buckets)); i += cacheLine {
+	for i := 0; i < min(len(oldest), usualEntryBytes*len(buckets)); i += cacheLine {
 		sum += uint32(oldest[i])
 	}
 	s.scratch.buckets, s.scratch.sum = buckets, sum

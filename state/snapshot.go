@@ -11,7 +11,9 @@ import (
 // AppendSnapshot appends the whole state, in the format of its level. Equal histories give
 // equal bytes. It has no checksum: that is for whoever stores it.
 func (s *State) AppendSnapshot(b []byte) []byte {
-	b = slices.Grow(b, s.snapshotBytes())
+	if bytes := s.snapshotBytes(); cap(b)-len(b) < bytes {
+		b = slices.Grow(b, bytes+bytes/8) // so that a buffer that is used again seldom has to grow
+	}
 	b = codec.AppendText(codec.AppendNumbers(b, int64(level.At(s.level).State)), s.config.Pipeline)
 	b = codec.AppendNumbers(b, int64(s.config.Partition), int64(s.config.Partitions), int64(s.config.Defaults.DedupeWindow))
 	b = codec.AppendSettings(b, &s.config.Defaults.Settings, s.level)
@@ -37,7 +39,7 @@ func (s *State) AppendSnapshot(b []byte) []byte {
 	return s.window.appendTo(b)
 }
 
-// snapshotBytes estimates a snapshot's size, a little too high. Growing a large one step by step would take several times its memory.
+// snapshotBytes estimates a snapshot's size. Growing a large one step by step would take several times its memory.
 func (s *State) snapshotBytes() int {
 	const tenantBytes, binBytes = 64, 16
 	bytes := s.window.bytes() + int(s.openBins)*binBytes

@@ -6,16 +6,21 @@ import (
 	"time"
 )
 
-// paceCollector lets garbage take 16 MiB, or a tenth of the live heap if that is more. Most of the heap holds no
-// pointers, so collecting more often than Go's default costs little, and keeps the peak close to what is live.
+// paceCollector keeps GOGC at what collectorPercent gives, for as long as the process runs.
 func paceCollector() {
-	const garbageBytes, leastPercent, defaultPercent = 16 << 20, 10, 100
-	live, percent := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}, defaultPercent
+	live, percent := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}, collectorPercent(0)
 	for range time.Tick(250 * time.Millisecond) {
 		metrics.Read(live)
-		if wanted := min(max(int(100*garbageBytes/(live[0].Value.Uint64()+1)), leastPercent), defaultPercent); wanted != percent {
+		if wanted := collectorPercent(live[0].Value.Uint64()); wanted != percent {
 			percent = wanted
 			debug.SetGCPercent(percent)
 		}
 	}
+}
+
+// collectorPercent lets garbage take 32 MiB, or a tenth of the live heap if that is more. Most of a large heap holds
+// no pointers, so collecting more often than Go's default costs little, and keeps the peak close to what is live.
+func collectorPercent(liveBytes uint64) int {
+	const garbageBytes, leastPercent = 32 << 20, 10
+	return max(int(100*garbageBytes/max(liveBytes, garbageBytes)), leastPercent)
 }

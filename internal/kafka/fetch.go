@@ -133,16 +133,18 @@ func fetchRequest(fetches []partitionFetch, byID bool, level isolation, wait tim
 	request := kmsg.NewPtrFetchRequest()
 	request.ReplicaID, request.SessionEpoch, request.IsolationLevel = -1, -1, int8(level)
 	request.MaxWaitMillis, request.MinBytes, request.MaxBytes = int32(wait.Milliseconds()), 1, maxFetchBytes
+	spare := make([]kmsg.FetchRequestTopicPartition, 0, len(fetches))
 	for i, p := range fetches {
 		at := p.route.onWire(byID)
 		if i == 0 || fetches[i-1].route.onWire(byID).wireTopic != at.wireTopic {
-			request.Topics = append(request.Topics, kmsg.FetchRequestTopic{Topic: at.name, TopicID: at.id})
+			request.Topics = append(request.Topics, kmsg.FetchRequestTopic{Topic: at.name, TopicID: at.id, Partitions: spare})
 		}
 		partition := kmsg.NewFetchRequestTopicPartition()
 		partition.Partition, partition.CurrentLeaderEpoch = at.index, p.route.epoch
 		partition.FetchOffset, partition.PartitionMaxBytes = p.offset, p.maxBytes
 		topic := &request.Topics[len(request.Topics)-1]
 		topic.Partitions = append(topic.Partitions, partition)
+		spare = topic.Partitions[len(topic.Partitions):]
 	}
 	return request
 }

@@ -30,6 +30,7 @@ type follower struct {
 	subscription *subscription // nil before the first Read and after an error
 	usedPin      string        // see readerRoute
 	ends         ends
+	timer        *time.Timer // of await, which reuses it
 }
 
 func (f *follower) Read(ctx context.Context, wait time.Duration) (Chunk, error) {
@@ -60,7 +61,7 @@ func (f *follower) await(ctx context.Context, wait time.Duration) error {
 			return err
 		}
 		if answered && timeout == nil {
-			timeout = time.After(wait)
+			timeout = f.after(wait)
 		}
 		select {
 		case <-f.subscription.changed:
@@ -70,6 +71,16 @@ func (f *follower) await(ctx context.Context, wait time.Duration) error {
 			return ctx.Err()
 		}
 	}
+}
+
+// after is time.After without its allocations.
+func (f *follower) after(wait time.Duration) <-chan time.Time {
+	if f.timer == nil {
+		f.timer = time.NewTimer(wait)
+	} else {
+		f.timer.Reset(wait)
+	}
+	return f.timer.C
 }
 
 // subscribe makes sure that a poller fetches the partition, under the topic's present pin.

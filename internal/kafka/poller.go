@@ -72,35 +72,43 @@ func (p *poller) subscribe(r route, offset int64) *subscription {
 	return s
 }
 
+// poll is one fetch for several subscriptions.
+type poll struct {
+	subscriptions []*subscription
+	fetches       []partitionFetch // one for each
+	maxWait       time.Duration
+}
+
 // run polls until no subscription is left.
 func (p *poller) run() {
 	var spacing linger
+	var next poll
 	for {
 		ctx, cancel := context.WithCancel(p.client.background)
-		subscriptions, fetches, maxWait, running := p.plan(cancel)
-		switch {
+		switch running := p.plan(&next, cancel); {
 		case !running:
 			cancel()
 			return
-		case len(fetches) == 0:
+		case len(next.fetches) == 0:
 			select {
 			case <-p.replan:
 			case <-ctx.Done():
 			}
 		default:
-			p.client.fetch(ctx, p.leader, readCommitted, maxWait, fetches)
-			if p.deliver(ctx, subscriptions, fetches) {
+			p.client.fetch(ctx, p.leader, readCommitted, next.maxWait, next.fetches)
+			if p.deliver(ctx, next.subscriptions, next.fetches) {
 				_ = wait.Sleep(ctx, withheldPause) // an interruption only ends the pause
 			} else if p.client.config.Linger {
-				time.Sleep(spacing.pause(time.Now(), fetchedBytes(fetches)))
+				time.Sleep(spacing.pause(time.Now(), fetchedBytes(next.fetches)))
 			}
+			clear(next.fetches) // let go of their blocks
 		}
 		cancel()
 	}
 }
 
 // plan chooses the subscriptions for the next poll, and how long it may wait for records.
-func (p *poller) plan(interrupt context.CancelFunc) (subscriptions []*subscription, fetches []partitionFetch, maxWait time.Duration, running bool) {
+func (p *poller) plan(next *poll, interrupt context.CancelFunc) (running bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.client.background.Err() != nil {
@@ -110,15 +118,14 @@ func (p *poller) plan(interrupt context.CancelFunc) (subscriptions []*subscripti
 	}
 	p.subscriptions = slices.DeleteFunc(p.subscriptions, func(s *subscription) bool { return s.err != nil })
 	if p.running = len(p.subscriptions) > 0; !p.running {
-		return nil, nil, 0, false
+		return false
 	}
 	// Rotate the subscriptions, because Kafka sends a batch over maxBytes only for the first partition in a fetch.
 	first := p.subscriptions[0]
 	p.subscriptions[copy(p.subscriptions, p.subscriptions[1:])] = first
 
-	maxWait = longPoll
+	subscriptions, fetches, maxWait := next.subscriptions[:0], next.fetches[:0], longPoll
 	behind := false // some subscription's records are known to be there
-	fetches = make([]partitionFetch, 0, len(p.subscriptions))
 	for _, s := range p.subscriptions {
 		switch {
 		case s.bytes >= prefetchBytes:
@@ -141,7 +148,8 @@ func (p *poller) plan(interrupt context.CancelFunc) (subscriptions []*subscripti
 	if behind {
 		maxWait = remoteWait
 	}
-	return subscriptions, fetches, maxWait, true
+	*next = poll{subscriptions, fetches, maxWait}
+	return true
 }
 
 // deliver hands each subscription its answer. It reports whether the leader withheld

@@ -87,16 +87,18 @@ func produceRequest(pending []*pendingWrite, byID bool) *kmsg.ProduceRequest {
 	const allReplicas = -1
 	request := &kmsg.ProduceRequest{Acks: allReplicas, TimeoutMillis: int32(brokerTimeout.Milliseconds())}
 	var last wireTopic
+	spare := make([]kmsg.ProduceRequestTopicPartition, 0, len(pending))
 	for _, w := range pending {
 		if w.write == nil || w.err != nil {
 			continue
 		}
 		at := w.route.onWire(byID)
 		if len(request.Topics) == 0 || at.wireTopic != last {
-			request.Topics, last = append(request.Topics, kmsg.ProduceRequestTopic{Topic: at.name, TopicID: at.id}), at.wireTopic
+			request.Topics, last = append(request.Topics, kmsg.ProduceRequestTopic{Topic: at.name, TopicID: at.id, Partitions: spare}), at.wireTopic
 		}
 		topic := &request.Topics[len(request.Topics)-1]
 		topic.Partitions = append(topic.Partitions, kmsg.ProduceRequestTopicPartition{Partition: at.index, Records: w.batch})
+		spare = topic.Partitions[len(topic.Partitions):]
 	}
 	return request
 }

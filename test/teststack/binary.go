@@ -20,9 +20,9 @@ var built sync.Map
 func Binary(tb testing.TB, name string) string {
 	tb.Helper()
 	root := shared.Root(tb)
-	directory, race := filepath.Join(root, "bin", "test"), "-race=false"
+	directory, flags := filepath.Join(root, "bin", "test"), []string{"-race=false"}
 	if Race() {
-		directory, race = directory+"-race", "-race"
+		directory, flags = directory+"-race", []string{"-race", "-pgo=off"} // the profile would only double the compiling
 	}
 	path := executable(directory, name)
 	defer lock(tb, path)()
@@ -34,7 +34,7 @@ func Binary(tb testing.TB, name string) string {
 	for _, sources := range []string{"cmd", "event", "internal", "packer", "state", "go.mod"} {
 		_ = filepath.WalkDir(filepath.Join(root, sources), func(string, fs.DirEntry, error) error { return nil })
 	}
-	Build(tb, root, path, race, "./cmd/"+name)
+	Build(tb, root, path, append(flags, "./cmd/"+name)...)
 	built.Store(name, true)
 	return path
 }

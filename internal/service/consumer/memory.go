@@ -3,11 +3,9 @@ package consumer
 import (
 	"context"
 	"fmt"
-	"maps"
 	"math"
 	"runtime/debug"
 	"runtime/metrics"
-	"slices"
 	"time"
 
 	"github.com/KimMachineGun/automemlimit/memlimit"
@@ -48,12 +46,8 @@ func memoryLimit() (bytes uint64, source string) {
 }
 
 func (m *member) usages() (usages []state.Usage) {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	for _, running := range []map[int32]*owned{m.owned, m.temporary} {
-		for _, index := range slices.Sorted(maps.Keys(running)) {
-			usages = append(usages, running[index].runner.Status().Usage)
-		}
+	for status := range m.statuses {
+		usages = append(usages, status.Usage)
 	}
 	return usages
 }

@@ -29,6 +29,19 @@ func (m *member) watchReplicas(ctx context.Context, env *partition.Env, pipeline
 	}
 }
 
+// statuses yields the status of each partition that runs here, in order, and whether it has only been taken over.
+func (m *member) statuses(yield func(status partition.Status, temporary bool) bool) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	all := maps.Clone(m.owned)
+	maps.Copy(all, m.temporary)
+	for _, index := range slices.Sorted(maps.Keys(all)) {
+		if !yield(all[index].runner.Status(), m.temporary[index] != nil) {
+			return
+		}
+	}
+}
+
 // takeovers is a member as a [failover.Replica].
 type takeovers struct {
 	*member
@@ -38,13 +51,8 @@ type takeovers struct {
 }
 
 func (t takeovers) Running() (running []failover.Partition) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	all := maps.Clone(t.owned)
-	maps.Copy(all, t.temporary)
-	for _, index := range slices.Sorted(maps.Keys(all)) {
-		status := all[index].runner.Status()
-		running = append(running, failover.Partition{Index: index, Next: status.Next, Temporary: t.temporary[index] != nil, Halted: status.Halted})
+	for status, temporary := range t.statuses {
+		running = append(running, failover.Partition{Index: status.Index, Next: status.Next, Temporary: temporary, Halted: status.Halted})
 	}
 	return running
 }

@@ -85,9 +85,11 @@ func (c *cacher) startIfDue(ctx context.Context, s snapshot) {
 	snapshot, view := c.snapshot.wanted(s.next, now), c.hasTenants && c.view.wanted(s.next, now)
 	switch {
 	case !c.down && (snapshot || view):
-		if work = c.store(s, snapshot, view); work == nil {
+		snapshot, view, endTurn := c.takeTurn(s, snapshot, view)
+		if !snapshot && !view {
 			return
 		}
+		work = c.store(s, snapshot, view, endTurn)
 	case !now.Before(c.touchDue) && (c.down || !c.hasTenants || c.view.next == s.next):
 		work = c.touch(s)
 	default:
@@ -121,8 +123,8 @@ func (c *cacher) finish(ctx context.Context, s snapshot) {
 	if c.collect(); c.hasTenants && c.view.next != s.next {
 		ctx, cancel := context.WithTimeout(ctx, lastCacheTimeout)
 		defer cancel()
-		if work := c.store(s, false, true); work != nil {
-			work(ctx)
+		if _, view, endTurn := c.takeTurn(s, false, true); view {
+			c.store(s, false, true, endTurn)(ctx)
 		}
 	}
 }
@@ -134,20 +136,21 @@ func (c *cacher) begin(s snapshot) (cache.Mark, cacheResult) {
 	return mark, cacheResult{snapshot: c.snapshot.next, view: c.view.next}
 }
 
-// store copies the state, and returns a function that writes the copies from any goroutine. It leaves out
-// a large copy while another partition holds one, and returns nil if that leaves nothing.
-func (c *cacher) store(s snapshot, snapshot, view bool) func(context.Context) cacheResult {
-	endTurn, manyBins := func() {}, s.state.OpenBins() >= largeState
-	if turn := c.env.LargeCopy; turn != nil && (manyBins || snapshot && c.snapshotBytes >= largeSnapshot) {
-		switch {
-		case turn.TryLock():
-			endTurn = turn.Unlock
-		case manyBins || !view:
-			return nil
-		default:
-			snapshot = false
-		}
+// takeTurn returns which of the wanted copies may be made now. A large one may not while another partition holds one.
+func (c *cacher) takeTurn(s snapshot, wantsSnapshot, wantsView bool) (snapshot, view bool, endTurn func()) {
+	turn, manyBins := c.env.LargeCopy, s.state.OpenBins() >= largeState
+	switch large := manyBins || wantsSnapshot && c.snapshotBytes >= largeSnapshot; {
+	case turn == nil || !large:
+		return wantsSnapshot, wantsView, func() {}
+	case turn.TryLock():
+		return wantsSnapshot, wantsView, turn.Unlock
+	default:
+		return false, wantsView && !manyBins, func() {}
 	}
+}
+
+// store copies the state, and returns a function that writes the copies from any goroutine, and then ends the turn.
+func (c *cacher) store(s snapshot, snapshot, view bool, endTurn func()) func(context.Context) cacheResult {
 	var data []byte
 	var tenants []state.Tenant
 	release := func() {}

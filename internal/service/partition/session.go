@@ -119,12 +119,13 @@ func (s *session) checkInput(ctx context.Context) error {
 
 func (s *session) apply(chunk kafka.Chunk) error {
 	for records := range slices.Chunk(chunk.Records, prefetchRecords) {
-		s.state.Prefetch(func(yield func(*event.Message) bool) {
-			for i := 0; i < len(records) && yield(&records[i].Message); i++ {
-			}
-		})
+		messages := make([]*event.Message, 0, prefetchRecords)
 		for i := range records {
-			if err := s.state.Apply(&records[i].Message, s.outbox); err != nil {
+			messages = append(messages, &records[i].Message)
+		}
+		s.state.Prefetch(messages)
+		for _, m := range messages {
+			if err := s.state.Apply(m, s.outbox); err != nil {
 				return needsUpgrade(err)
 			}
 		}

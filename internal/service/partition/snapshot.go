@@ -6,7 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
-	"sync"
+	"sync/atomic"
 
 	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/state"
@@ -65,20 +65,29 @@ type header struct {
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
-// spareBuffers lets the partitions share buffers for encoding, since each needs one only now and then.
-var spareBuffers = sync.Pool{New: func() any { return new([]byte) }}
+// spareBuffer lets the partitions share a buffer for encoding, since each needs one only now and then.
+// A sync.Pool would mostly have dropped it by then.
+var spareBuffer atomic.Pointer[[]byte]
+
+const largestSpareBuffer = 8 << 20
 
 // encode returns the snapshot's bytes, which are the caller's until it calls release.
 func (s snapshot) encode() (data []byte, release func()) {
-	buffer := spareBuffers.Get().(*[]byte)
+	if spare := spareBuffer.Swap(nil); spare != nil {
+		data = (*spare)[:0]
+	}
 	h := header{Version: uint16(level.At(s.state.Level()).Snapshot), Epoch: s.epoch, Next: s.next}
 	for i, c := range s.outputs {
 		h.Offsets[i], h.Sequences[i] = c.offset, c.sequence
 	}
-	data, _ = binary.Append((*buffer)[:0], binary.BigEndian, &h) // fails only for a type of no fixed size
+	data, _ = binary.Append(data, binary.BigEndian, &h) // fails only for a type of no fixed size
 	data = s.state.AppendSnapshot(data)
-	*buffer = binary.BigEndian.AppendUint32(data, crc32.Checksum(data, castagnoli))
-	return *buffer, func() { spareBuffers.Put(buffer) }
+	data = binary.BigEndian.AppendUint32(data, crc32.Checksum(data, castagnoli))
+	return data, func() {
+		if cap(data) <= largestSpareBuffer {
+			spareBuffer.Store(&data)
+		}
+	}
 }
 
 // stored is a snapshot whose checksum is right, and whose state is not restored yet.

@@ -1,0 +1,36 @@
+package state
+
+import (
+	"bytes"
+	"hash/maphash"
+	"slices"
+	"testing"
+
+	"github.com/stowage/stowage/event"
+)
+
+func TestPrefetchingChangesNothing(t *testing.T) {
+	for seed := range uint64(4) {
+		plain, log := anyStart(t, seed, 500)
+		prefetching, _ := anyStart(t, seed, 500)
+		for i := range log {
+			prefetching.Prefetch([]*event.Message{&log[i], &log[len(log)-1-i], {Key: log[i].Key, Value: `"item_id":"`}})
+			prefetching.feed(counter{}, log[i])
+			plain.feed(counter{}, log[i])
+		}
+		if !bytes.Equal(prefetching.AppendSnapshot(nil), plain.AppendSnapshot(nil)) {
+			t.Errorf("seed %d: the states differ", seed)
+		}
+	}
+}
+
+func TestPrefetchLoadsTheBucketThatApplyWillSearch(t *testing.T) {
+	m := newMachine(t, 0, 1)
+	for i := range 1000 {
+		m.send(counter{}, `{"tenant":"%d","item_id":%d,"size":1}`, i%3, i)
+	}
+	m.Prefetch([]*event.Message{{Key: "2", Value: `{"item_id":"p-1","size":1}`}, {Key: "new", Value: `{"item_id":"p-2"}`}, {Key: "1", Value: `{"type":"flush"}`}})
+	if want := m.window.index.start(entryHash(2, maphash.String(hashSeed, "p-1"))); !slices.Equal(m.scratch.buckets, []int{want}) {
+		t.Errorf("it loads the buckets %v, want %d", m.scratch.buckets, want)
+	}
+}
