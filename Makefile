@@ -60,7 +60,8 @@ pgo: ## Profile the consumer for the compiler, on another stream than the one th
 	rm -rf bin/pgo
 	GOFLAGS="-trimpath -pgo=off" scripts/bench --only stowage --seed 1 --rounds 2 --profile bin/pgo
 	go build -trimpath -pgo=off -o bin/pgo/ ./cmd/consumer
-	cd bin/pgo && go tool pprof -proto -symbolize=none consumer *.cpu.prof >../../cmd/consumer/default.pgo
+	cd bin/pgo && go tool pprof -proto -symbolize=none consumer *.cpu.prof >merged
+	mv bin/pgo/merged cmd/consumer/default.pgo
 
 sim: ## Run the fault simulator on 100,000 seeds
 	go test -count=1 -timeout 120m ./test/sim -run TestSeeds -seeds 100000

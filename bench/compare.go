@@ -14,6 +14,9 @@ import (
 // usualWidth stands in for the bytes of Stowage's events for one item, if Stowage is not run.
 const usualWidth = 400
 
+// levelTrend is the highest trend at which a rate counts as level.
+const levelTrend = 1.15
+
 // compare runs the programs in turn, round after round, so that a slow spell of the machine hits them all.
 func (h *harness) compare(ctx context.Context) error {
 	all := []program{stowage, streams, plainCopy, wideCopy(usualWidth), kafkaGoCopy, streams10ms}
@@ -45,6 +48,9 @@ func (h *harness) compare(ctx context.Context) error {
 	}
 	if err := results.write(h.Out); err != nil {
 		return err
+	}
+	if trend := results.median(streams.name, rateTrend); trend > levelTrend {
+		cli.Printf(h.Err, "Kafka Streams was still gaining speed, by a factor of %.2f, so the ratios are too high: raise --warm-up\n", trend)
 	}
 	return h.writeRatios(&results)
 }

@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -64,9 +63,12 @@ func (r *run) loseReplica(ctx context.Context, signal os.Signal) ([]delay, error
 		return nil, err
 	}
 	signalled := make(chan error, 1)
-	time.AfterFunc(settleTime+time.Second, func() { signalled <- victim.Signal(signal) })
+	r.onStream = func() { time.AfterFunc(settleTime+time.Second, func() { signalled <- victim.Signal(signal) }) }
 	delays, err := r.latency(ctx, steadyRate, failoverTime)
-	return delays, errors.Join(err, <-signalled)
+	if err != nil {
+		return nil, err
+	}
+	return delays, <-signalled
 }
 
 // awaitMembers waits until the group is stable with so many members, each of which has a partition.

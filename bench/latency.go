@@ -66,7 +66,9 @@ func (r *run) latency(ctx context.Context, perSecond int64, measured time.Durati
 	defer cancel()
 	group, ctx := errgroup.WithContext(ctx)
 	var delays [partitions][]delay
-	s.start = time.Now()
+	if s.start = time.Now(); r.onStream != nil {
+		r.onStream()
+	}
 	for p := range int32(partitions) {
 		group.Go(func() (err error) {
 			reader := r.kafka.Follow(kafka.Partition{Topic: r.topics.Placements, Index: p}, ends[r.topics.Placements][p].Offset)

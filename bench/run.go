@@ -63,12 +63,13 @@ type run struct {
 	job
 	program program
 
-	prefix  string
-	topics  config.Topics
-	address string // of the consumer's HTTP server
-	process *process
-	sent    int64
-	batches [partitions]kafka.Batch
+	prefix   string
+	topics   config.Topics
+	address  string // of the consumer's HTTP server
+	process  *process
+	sent     int64
+	onStream func() // if set, called when a steady stream starts
+	batches  [partitions]kafka.Batch
 }
 
 // try loads a job into new topics, starts the program and calls measure. Then it

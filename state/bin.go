@@ -18,7 +18,7 @@ type bin struct {
 
 	start, bytes uint32 // of its manifest
 	count        int16  // of its items
-	group        uint16 // its number
+	group        uint16 // its group's number
 	closed       bool
 }
 

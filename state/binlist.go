@@ -10,8 +10,8 @@ type binList struct {
 	first   int     // the oldest open bin's index
 	open    int
 
-	manifests []byte // each bin's in a place of its own, between places that are no longer used
-	reserved  int    // the bytes of the places in use
+	manifests []byte // has a slot for each open bin's manifest, and gaps where slots were given up
+	reserved  int    // the bytes of the slots
 }
 
 const idStride = 8
@@ -65,7 +65,7 @@ func (l *binList) add(b bin) *bin {
 func (l *binList) remove(b *bin) {
 	b.closed = true
 	l.open--
-	l.reserved -= placeBytes(int(b.bytes))
+	l.reserved -= slotBytes(int(b.bytes))
 	for len(l.entries) > 0 && l.entries[len(l.entries)-1].closed {
 		l.entries = l.entries[:len(l.entries)-1]
 	}

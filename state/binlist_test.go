@@ -78,7 +78,7 @@ func TestABinListEqualsAPlainSlice(t *testing.T) {
 		}
 		reserved := 0
 		for _, b := range plain {
-			reserved += placeBytes(len(b.manifest))
+			reserved += slotBytes(len(b.manifest))
 		}
 		if cap(list.entries) > 8*len(plain)+16 || list.reserved != reserved || step%50 != 0 && cap(list.manifests) > 16*reserved+1024 {
 			t.Fatalf("%d bins keep space for %d, and %d bytes count as %d and keep %d", len(plain), cap(list.entries), reserved, list.reserved, cap(list.manifests))

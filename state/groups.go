@@ -18,7 +18,7 @@ type group struct {
 	name   string
 	packer algorithm.Packer
 	idle   *list.Element // nil while it has open bins
-	number uint16        // by which its bins name it
+	number uint16        // its index in the list, which its bins hold
 }
 
 // groupList holds a tenant's groups. Most tenants have one, and a map would double their memory.

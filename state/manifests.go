@@ -5,9 +5,9 @@ import (
 	"slices"
 )
 
-// placeBytes returns the size of the place for a manifest. A long one gets up to a quarter more
+// slotBytes returns the size of the slot for a manifest. A long one gets up to a quarter more
 // than it needs, so that it seldom has to move as it grows.
-func placeBytes(manifestBytes int) int {
+func slotBytes(manifestBytes int) int {
 	const exactUpTo = 128
 	if manifestBytes <= exactUpTo {
 		return manifestBytes
@@ -19,15 +19,15 @@ func placeBytes(manifestBytes int) int {
 // manifest returns a bin's items, encoded as in a snapshot. It is valid until the list changes.
 func (l *binList) manifest(b *bin) []byte { return l.manifests[b.start : b.start+b.bytes] }
 
-// clearManifest gives up a bin's place.
+// clearManifest gives up a bin's slot.
 func (l *binList) clearManifest(b *bin) {
-	l.reserved -= placeBytes(int(b.bytes))
+	l.reserved -= slotBytes(int(b.bytes))
 	b.bytes = 0
 }
 
-// extendManifest appends to a bin's manifest, which moves to the end if its place is too small. It may overwrite scratch.
+// extendManifest appends to a bin's manifest, which moves to the end if its slot is too small. It may overwrite scratch.
 func (l *binList) extendManifest(b *bin, lines []byte, scratch *[]byte) {
-	has, needs := placeBytes(int(b.bytes)), placeBytes(int(b.bytes)+len(lines))
+	has, needs := slotBytes(int(b.bytes)), slotBytes(int(b.bytes)+len(lines))
 	if needs > has {
 		if l.reserved += needs; len(l.manifests)+needs > cap(l.manifests) {
 			l.repack(scratch)
@@ -43,7 +43,7 @@ func (l *binList) extendManifest(b *bin, lines []byte, scratch *[]byte) {
 // manifestsOversized reports whether most of the manifests' memory is left from a busier time.
 func (l *binList) manifestsOversized() bool { return cap(l.manifests) > 8*l.reserved+512 }
 
-// repack closes the gaps between the places, and leaves space for an eighth more than is reserved, at least.
+// repack closes the gaps between the slots, and leaves space for an eighth more than is reserved, at least.
 func (l *binList) repack(scratch *[]byte) {
 	const largestScratch = 256 << 10
 	reuse := l.reserved+l.reserved/8 <= cap(l.manifests) && cap(l.manifests) <= largestScratch && !l.manifestsOversized()
@@ -57,7 +57,7 @@ func (l *binList) repack(scratch *[]byte) {
 	for b := range l.all {
 		start := len(to)
 		if b.bytes > 0 {
-			to = append(to, from[b.start:b.start+b.bytes]...)[:start+placeBytes(int(b.bytes))]
+			to = append(to, from[b.start:b.start+b.bytes]...)[:start+slotBytes(int(b.bytes))]
 		}
 		b.start = uint32(start)
 	}

@@ -1,7 +1,6 @@
 package state
 
 import (
-	"hash/maphash"
 	"strings"
 
 	"github.com/stowage/stowage/event"
@@ -20,7 +19,7 @@ func (s *State) Prefetch(messages []*event.Message) {
 	for _, m := range messages {
 		_, rest, _ := strings.Cut(m.Value, `"item_id":"`)
 		if t, end := s.byName[m.Key], strings.IndexByte(rest, '"'); t != nil && end > 0 {
-			buckets = append(buckets, index.start(entryHash(t.index, maphash.String(hashSeed, rest[:end]))))
+			buckets = append(buckets, index.start(idHash(t.index, rest[:end])))
 		}
 	}
 	var sum uint32

@@ -2,7 +2,6 @@ package state
 
 import (
 	"bytes"
-	"hash/maphash"
 	"slices"
 	"testing"
 
@@ -30,7 +29,7 @@ func TestPrefetchLoadsTheBucketThatApplyWillSearch(t *testing.T) {
 		m.send(counter{}, `{"tenant":"%d","item_id":%d,"size":1}`, i%3, i)
 	}
 	m.Prefetch([]*event.Message{{Key: "2", Value: `{"item_id":"p-1","size":1}`}, {Key: "new", Value: `{"item_id":"p-2"}`}, {Key: "1", Value: `{"type":"flush"}`}})
-	if want := m.window.index.start(entryHash(2, maphash.String(hashSeed, "p-1"))); !slices.Equal(m.scratch.buckets, []int{want}) {
+	if want := m.window.index.start(idHash(2, "p-1")); !slices.Equal(m.scratch.buckets, []int{want}) {
 		t.Errorf("it loads the buckets %v, want %d", m.scratch.buckets, want)
 	}
 }

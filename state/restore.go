@@ -157,12 +157,12 @@ func (r *restorer) window() {
 	}
 	for range count {
 		encoded := r.Rest
-		tenant, _, id := int(r.Index()), r.Counter(), r.Name()
+		tenant, bin, id := int(r.Index()), r.Counter(), r.Name()
 		encoded = encoded[:len(encoded)-len(r.Rest)]
 		if !r.Require(tenant < len(s.tenants) && len(encoded) <= maxEntryBytes, "an id in the duplicate window is damaged") {
 			return
 		}
-		block := s.window.reserve(tenant, id, limit)
+		block := s.window.reserve(tenant, id, bin, limit)
 		*block = append(*block, encoded...) // as it is, since a forgotten entry has a padded number
 	}
 }

@@ -11,7 +11,7 @@ import (
 // window remembers the ids placed last, exactly, with their bins.
 //
 // Entries lie end to end in blocks, oldest first, and an index finds them by hash. An id costs its own bytes
-// and about 12 more, none of them pointers. A forgotten entry keeps its turn in the blocks, with the bin 0.
+// and about 12 more, none of them pointers. A forgotten entry keeps its turn in the blocks, with the bin 0, and is not in the index.
 type window struct {
 	blocks [][]byte
 	spare  []byte // a block that has been emptied
@@ -33,9 +33,9 @@ const (
 // decides where an entry is kept, never whether it is found.
 var hashSeed = maphash.MakeSeed()
 
-func entryHash(tenant int, idHash uint64) uint64 {
+func idHash(tenant int, id string) uint64 {
 	const golden = 0x9e3779b97f4a7c15
-	return idHash + uint64(tenant)*golden
+	return maphash.String(hashSeed, id) + uint64(tenant)*golden
 }
 
 // entry is a decoded entry, whose id points into a block.
@@ -68,8 +68,8 @@ func (w *window) find(tenant int, id string) (bin int64, found bool) {
 
 // search returns the place and the bin of an id's entry, or zeros.
 func (w *window) search(tenant int, id string) (place uint32, bin int64) {
-	for place := range w.index.candidates(entryHash(tenant, maphash.String(hashSeed, id)), w.head) {
-		if e := w.at(place); e.tenant == tenant && e.bin != 0 && string(e.id) == id {
+	for place := range w.index.candidates(idHash(tenant, id), w.head) {
+		if e := w.at(place); e.tenant == tenant && string(e.id) == id {
 			return place, e.bin
 		}
 	}
@@ -82,6 +82,7 @@ func (w *window) forget(tenant int, id string, bin int64) {
 	if placedIn != bin || bin == 0 {
 		return
 	}
+	w.index.remove(idHash(tenant, id), place)
 	data := w.from(place)
 	_, start := binary.Uvarint(data)
 	_, width := binary.Uvarint(data[start:])
@@ -93,13 +94,13 @@ func (w *window) forget(tenant int, id string, bin int64) {
 // add remembers an id, and forgets the oldest beyond the limit.
 func (w *window) add(tenant int, id string, bin int64, limit int) {
 	if limit > 0 {
-		block := w.reserve(tenant, id, limit)
+		block := w.reserve(tenant, id, bin, limit)
 		*block = codec.AppendText(binary.AppendUvarint(binary.AppendUvarint(*block, uint64(tenant)), uint64(bin)), id)
 	}
 }
 
 // reserve counts and indexes a new entry, and returns the block to which the caller must append it.
-func (w *window) reserve(tenant int, id string, limit int) (block *[]byte) {
+func (w *window) reserve(tenant int, id string, bin int64, limit int) (block *[]byte) {
 	w.trim(limit - 1)
 	if w.count >= w.index.capacity() || w.head >= lastHead {
 		w.reindex(w.count+1, limit)
@@ -112,8 +113,9 @@ func (w *window) reserve(tenant int, id string, limit int) (block *[]byte) {
 		w.blocks, w.spare = append(w.blocks, w.spare), nil
 		last++
 	}
-	place := (w.head>>blockBits+uint32(last))<<blockBits + uint32(len(w.blocks[last]))
-	w.index.insert(entryHash(tenant, maphash.String(hashSeed, id)), place, w.head)
+	if bin != 0 {
+		w.index.insert(idHash(tenant, id), (w.head>>blockBits+uint32(last))<<blockBits+uint32(len(w.blocks[last])), w.head)
+	}
 	w.count++
 	return &w.blocks[last]
 }
@@ -142,7 +144,9 @@ func (w *window) reindex(entries, limit int) {
 	for number, block := range w.blocks {
 		for end := uint32(number<<blockBits + len(block)); place < end; {
 			e := w.at(place)
-			w.index.insert(entryHash(e.tenant, maphash.Bytes(hashSeed, e.id)), place, w.head)
+			if e.bin != 0 {
+				w.index.insert(idHash(e.tenant, string(e.id)), place, w.head)
+			}
 			place += uint32(e.bytes)
 		}
 		place = uint32(number+1) << blockBits

@@ -9,35 +9,54 @@ import (
 	"testing"
 )
 
-// TestTheWindowMatchesAMapAndAQueue starts just before its blocks are numbered afresh.
 func TestTheWindowMatchesAMapAndAQueue(t *testing.T) {
+	checkWindow(t, window{})
+	checkWindow(t, window{head: lastHead - 3*blockBytes, index: newWindowIndex(3000)})
+	if MaxDedupeWindow*maxEntryBytes/(blockBytes-maxEntryBytes)+2 > lastHead/blockBytes {
+		t.Error("the places of the longest window can wrap")
+	}
+}
+
+func checkWindow(t *testing.T, w window) {
 	type key struct {
 		tenant int
 		id     string
 	}
+	type placed struct {
+		key
+
+		bin int64
+	}
 	r := rand.New(rand.NewPCG(1, 2))
-	w := window{head: lastHead - 3*blockBytes, index: newWindowIndex(3000)}
-	bins, queue, limit := map[key]int64{}, []key(nil), 0
-	for bin := int64(1); bin < 200_000; bin++ {
-		if bin%10_000 == 1 {
-			limit = pick(r, 0, 1, 2, 7, 100, 3000, 3000)
-			w.trim(limit)
-		}
+	bins, queue, limit := map[key]int64{}, []placed(nil), 0
+	trim := func() {
 		for ; len(queue) > limit; queue = queue[1:] {
-			delete(bins, queue[0])
-		}
-		k := key{r.IntN(2) * 500, fmt.Sprint(strings.Repeat("x", r.IntN(2)*124), r.IntN(2*limit+2))}
-		want, known := bins[k]
-		if got, found := w.find(k.tenant, k.id); found != known || got != want {
-			t.Fatalf("step %d: %v gives %d, %v; want %d, %v", bin, k, got, found, want, known)
-		}
-		if !known {
-			w.add(k.tenant, k.id, bin, limit)
-			bins[k], queue = bin, append(queue, k)
+			if bins[queue[0].key] == queue[0].bin {
+				delete(bins, queue[0].key)
+			}
 		}
 	}
-	if w.head >= lastHead || MaxDedupeWindow*maxEntryBytes/(blockBytes-maxEntryBytes)+2 > lastHead/blockBytes {
-		t.Error("places can wrap")
+	for bin := int64(1); bin < 100_000; bin++ {
+		if trim(); bin%5000 == 1 {
+			limit = pick(r, 0, 1, 2, 7, 100, 1000, 3000)
+			w.trim(limit)
+			trim()
+		}
+		k := key{r.IntN(2) * 500, fmt.Sprint(strings.Repeat("x", r.IntN(2)*124), r.IntN(limit+2))}
+		want, known := bins[k]
+		switch got, found := w.find(k.tenant, k.id); {
+		case found != known || got != want:
+			t.Fatalf("step %d: %v gives %d, %v; want %d, %v", bin, k, got, found, want, known)
+		case !known:
+			w.add(k.tenant, k.id, bin, limit)
+			bins[k], queue = bin, append(queue, placed{k, bin})
+		case r.IntN(2) == 0:
+			w.forget(k.tenant, k.id, want)
+			delete(bins, k)
+		}
+	}
+	if w.head >= lastHead {
+		t.Error("the blocks were not numbered afresh")
 	}
 }
 
@@ -56,13 +75,21 @@ func TestTheWindowCostsAtMost64BytesForAUUID(t *testing.T) {
 	}
 }
 
-func TestAForgottenIdCanBeRememberedAgain(t *testing.T) {
-	var w window
-	w.add(0, "a", 1, 10)
-	w.forget(0, "a", 1)
-	w.add(0, "a", 2, 10)
-	if bin, _ := w.find(0, "a"); bin != 2 {
-		t.Errorf("it is in bin %d", bin)
+// All the entries of one id have one hash, so a search would pass over each that stayed in the index.
+func TestAnIdThatIsPlacedAndCancelledAgainAndAgainLeavesNothingInTheIndex(t *testing.T) {
+	m, seen := newMachine(t, 0, 1), counter{}
+	for range 2 {
+		for range 300 {
+			m.send(seen, `{"item_id":"a","size":0.5}`)
+			m.send(seen, `{"type":"cancel","item_id":"a"}`)
+			if left := slices.Collect(m.window.index.candidates(idHash(0, "a"), m.window.head)); len(left) > 0 {
+				t.Fatalf("after %v, the index has %v", seen, left)
+			}
+		}
+		m.restart()
+	}
+	if seen["cancelled"] != 600 {
+		t.Errorf("the events are %v", seen)
 	}
 }
 
@@ -95,7 +122,7 @@ func TestAnIndexFindsWhatOverflowedItsBucketUntilThatLeaves(t *testing.T) {
 
 // Tenants often number their items alike, and a search would pass over all the equal hashes.
 func TestOneIdHasAnotherHashForEachTenant(t *testing.T) {
-	if entryHash(1, 7) == entryHash(2, 7) {
+	if idHash(1, "7") == idHash(2, "7") {
 		t.Error("two tenants share a hash")
 	}
 }

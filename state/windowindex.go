@@ -1,9 +1,12 @@
 package state
 
-import "iter"
+import (
+	"iter"
+	"slices"
+)
 
 // windowIndex is a hash table of the places of a window's entries. Places only rise, and entries leave
-// oldest first. So nothing is ever deleted: a place below the window's head counts as free.
+// oldest first. So those need no removal: a place below the window's head counts as free.
 type windowIndex []bucket
 
 // bucket fills one cache line. It holds each place plus one, so that zero is free too.
@@ -57,4 +60,14 @@ func (x windowIndex) insert(hash uint64, place, head uint32) {
 	copy(b.tags[1:], b.tags[:])
 	copy(b.places[1:], b.places[:])
 	b.tags[0], b.places[0] = uint8(hash), place+1
+}
+
+// remove takes out a place that the index has.
+func (x windowIndex) remove(hash uint64, place uint32) {
+	for i := x.start(hash); ; i = x.after(i) {
+		if slot := slices.Index(x[i].places[:], place+1); slot >= 0 {
+			_, _ = slices.Delete(x[i].tags[:], slot, slot+1), slices.Delete(x[i].places[:], slot, slot+1) // which zeroes the last
+			return
+		}
+	}
 }

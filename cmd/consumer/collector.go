@@ -18,8 +18,8 @@ func paceCollector() {
 	}
 }
 
-// collectorPercent lets garbage take 32 MiB, or a tenth of the live heap if that is more. Most of a large heap holds
-// no pointers, so collecting more often than Go's default costs little, and keeps the peak close to what is live.
+// collectorPercent is Go's default up to a live heap of 32 MiB. From there it lets garbage take 32 MiB, or a tenth of the live heap
+// if that is more. Most of a large heap holds no pointers, so collecting often costs little, and keeps the peak close to what is live.
 func collectorPercent(liveBytes uint64) int {
 	const garbageBytes, leastPercent = 32 << 20, 10
 	return max(int(100*garbageBytes/max(liveBytes, garbageBytes)), leastPercent)

@@ -55,13 +55,6 @@ func (p *partitionFetch) withheld() bool {
 	return p.err == nil && batch == nil && err == nil && (p.block.end == unknownEnd || p.offset < p.block.end)
 }
 
-func fetchedBytes(fetches []partitionFetch) (bytes int) {
-	for i := range fetches {
-		bytes += len(fetches[i].block.data)
-	}
-	return bytes
-}
-
 // errWithheld explains a fetch that has been withheld for withheldLimit.
 func (c *Client) errWithheld(p *partitionFetch) error {
 	key := brokerAPI{p.route.address, protocol.Fetch}

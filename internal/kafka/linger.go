@@ -19,9 +19,15 @@ const (
 	rateInterval   = 100 * time.Millisecond
 )
 
-// pause returns how long to wait before the next fetch, given the bytes that the last one brought.
-func (l *linger) pause(now time.Time, bytes int) time.Duration {
-	l.bytes += bytes
+// pause returns how long to wait before the next fetch, given what the last one brought. It does not
+// wait after an answer that was cut short at its limit, since more records are there already.
+func (l *linger) pause(now time.Time, fetches []partitionFetch) time.Duration {
+	for i := range fetches {
+		bytes := len(fetches[i].block.data)
+		if l.bytes += bytes; bytes >= int(fetches[i].maxBytes) {
+			l.lastFetch = time.Time{}
+		}
+	}
 	if passed := now.Sub(l.countedFrom); passed >= rateInterval {
 		load := min(float64(l.bytes)/passed.Seconds()/fullLingerRate, 1)
 		l.interval, l.countedFrom, l.bytes = time.Duration(load*float64(longestLinger)), now, 0

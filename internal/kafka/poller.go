@@ -99,7 +99,7 @@ func (p *poller) run() {
 			if p.deliver(ctx, next.subscriptions, next.fetches) {
 				_ = wait.Sleep(ctx, withheldPause) // an interruption only ends the pause
 			} else if p.client.config.Linger {
-				time.Sleep(spacing.pause(time.Now(), fetchedBytes(next.fetches)))
+				time.Sleep(spacing.pause(time.Now(), next.fetches))
 			}
 			clear(next.fetches) // let go of their blocks
 		}

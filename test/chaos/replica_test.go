@@ -28,19 +28,7 @@ var replicaFaults = []fault{
 	}},
 	{"SIGSTOP until a takeover, then SIGCONT", func(c *chaos) {
 		frozen, other := c.pair()
-		c.AwaitHeartbeats(c.partitions)
-		before := other.Metric("stowage_takeovers_total")
-		frozen.Signal(syscall.SIGSTOP)
-		c.Await(func() error {
-			if other.Metric("stowage_takeovers_total") == before && other.Metric("stowage_owned_partitions") < float64(c.partitions) {
-				return errors.New("nothing has been taken over")
-			}
-			return nil
-		})
-		c.wander()
-		frozen.Signal(syscall.SIGCONT)
-		c.AwaitBalance(c.partitions)
-		c.probe()
+		c.freezeUntilTakeover(frozen, other, c.partitions)
 		other.Stop()
 	}},
 	{"scaling from 1 replica to 3 and back", func(c *chaos) {
@@ -66,6 +54,32 @@ var replicaFaults = []fault{
 		c.AwaitBalance(c.partitions)
 		first.Stop()
 	}},
+}
+
+// freezeUntilTakeover stops a replica until another has taken over from it. The heartbeats name that many partitions.
+// The group may be the quicker, just after Redis has failed or on a busy machine, so it tries a few times.
+func (c *chaos) freezeUntilTakeover(frozen, other *pipeline.Replica, heartbeats int) {
+	c.t.Helper()
+	const takeovers, owned = "stowage_takeovers_total", "stowage_owned_partitions"
+	for range 4 {
+		c.AwaitHeartbeats(heartbeats)
+		takenBefore, ownedBefore := other.Metric(takeovers), other.Metric(owned)
+		frozen.Signal(syscall.SIGSTOP)
+		c.Await(func() error {
+			if other.Metric(takeovers) == takenBefore && other.Metric(owned) <= ownedBefore {
+				return errors.New("no partition has moved")
+			}
+			return nil
+		})
+		taken := other.Metric(takeovers) > takenBefore
+		c.wander()
+		frozen.Signal(syscall.SIGCONT)
+		c.AwaitBalance(c.partitions)
+		if c.probe(); taken {
+			return
+		}
+	}
+	c.t.Fatal("only the group has ever moved the frozen replica's partitions")
 }
 
 // crash kills the only replica and starts another.

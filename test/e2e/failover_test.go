@@ -50,7 +50,7 @@ func TestAFrozenReplicaIsTakenOverAndHandedBackTo(t *testing.T) {
 	p.round()
 	p.other.Await("taking over from a silent replica")
 	if taken, owned := p.other.Metric("stowage_takeovers_total"), p.other.Metric("stowage_owned_partitions"); taken < 2 || owned != 2 {
-		t.Errorf("%v takeovers and %v owned partitions, want 2 of each", taken, owned)
+		t.Errorf("%v takeovers and %v owned partitions, want at least 2, and 2", taken, owned)
 	}
 	p.owner.Signal(syscall.SIGCONT)
 	p.other.Await("takeover ended")

@@ -18,11 +18,14 @@ const (
 	memoryInterval = time.Second
 	// fullPercent is the share of the limit from which the live heap counts as near it. Garbage and the runtime take the rest.
 	fullPercent = 70
+	// otherBytes is what garbage, the runtime and the program take beside a small heap. A container's limit counts them all.
+	otherBytes = 80 << 20
 )
 
 // watchMemory warns while the replica is near its memory limit, until ctx ends.
 func (m *member) watchMemory(ctx context.Context) {
-	limit, source := memoryLimit()
+	container, _ := memlimit.FromCgroup() // 0 if there is none
+	limit, full, source := memoryLimit(uint64(debug.SetMemoryLimit(-1)), container)
 	if limit == math.MaxInt64 {
 		return
 	}
@@ -30,19 +33,19 @@ func (m *member) watchMemory(ctx context.Context) {
 	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 	for wait.Sleep(ctx, memoryInterval) == nil {
 		metrics.Read(live)
-		if used := live[0].Value.Uint64(); used >= limit/100*fullPercent {
+		if used := live[0].Value.Uint64(); used >= full {
 			warning.Log(fmt.Errorf("%d MiB are in use, and %s is %d MiB. %s", used>>20, source, limit>>20, describeUsage(m.usages())))
 		}
 	}
 }
 
-// memoryLimit returns the lower of Go's limit and the container's, and its name. With neither it returns [math.MaxInt64].
-func memoryLimit() (bytes uint64, source string) {
-	bytes = uint64(debug.SetMemoryLimit(-1))
-	if container, err := memlimit.FromCgroup(); err == nil && container > 0 && container < bytes {
-		return container, "the container's limit"
+// memoryLimit returns the lower of Go's limit and the container's, the live heap that counts as near it, and
+// its name. With neither the limit is [math.MaxInt64].
+func memoryLimit(runtime, container uint64) (limit, full uint64, source string) {
+	if container > 0 && container < runtime {
+		return container, min(container/100*fullPercent, container-min(otherBytes, container*3/4)), "the container's limit"
 	}
-	return bytes, "GOMEMLIMIT"
+	return runtime, runtime / 100 * fullPercent, "GOMEMLIMIT"
 }
 
 func (m *member) usages() (usages []state.Usage) {

@@ -1,8 +1,8 @@
 // Package failover lets a replica pack the partitions of one that has gone silent, without waiting for
 // the consumer group. That is safe because two owners of a partition waste work and do no harm.
 //
-// Replicas send heartbeats through Redis from a goroutine that does nothing else. So a replica that is slow
-// is never taken for silent, and without Redis nothing is taken over.
+// Replicas send heartbeats through Redis from a goroutine that waits for no packing and for no call to Kafka. So a replica
+// that is slow is not taken for silent, and without Redis nothing is taken over.
 package failover
 
 import (

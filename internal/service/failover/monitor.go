@@ -29,6 +29,8 @@ type peer struct {
 
 	silence     time.Duration // for which this replica has watched its heartbeat stay the same
 	silentUntil time.Time     // zero while it is live; otherwise when takeovers from it end
+	// reassigned has those of a silent peer's partitions that have had a live owner since. A later gap between two owners is not this peer's.
+	reassigned map[int32]bool
 }
 
 type takeover struct {
@@ -90,7 +92,7 @@ func (m *monitor) hear(now time.Time, heartbeats map[string]heartbeat) {
 			m.peers[id] = &peer{heartbeat: h}
 		case p.live():
 			if p.silence += watched; p.silence >= max(m.config.After, p.After) {
-				p.silentUntil = now.Add(m.config.Longest)
+				p.silentUntil, p.reassigned = now.Add(m.config.Longest), map[int32]bool{}
 			}
 		}
 	}
@@ -112,7 +114,10 @@ func (m *monitor) takeOver(now time.Time, running []Partition) {
 			continue
 		}
 		for i, p := range silent.Partitions {
-			if live[i%len(live)] == m.id && !p.Halted && find(covered, p.Index) == nil {
+			if own := find(running, p.Index); own != nil && !own.Temporary || m.liveOwner(p.Index) != nil {
+				silent.reassigned[p.Index] = true
+			}
+			if live[i%len(live)] == m.id && !p.Halted && !silent.reassigned[p.Index] && find(covered, p.Index) == nil {
 				covered = append(covered, p)
 				m.takeovers[p.Index] = &takeover{until: silent.silentUntil, handBackAt: -1}
 				m.replica.TakeOver(p.Index, silent.Host)

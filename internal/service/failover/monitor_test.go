@@ -154,6 +154,19 @@ func TestAnAssignedPartitionIsNeverHandedBack(t *testing.T) {
 	}
 }
 
+func TestAGapBetweenTwoLaterOwnersIsNotTakenOver(t *testing.T) {
+	f := newFleet(t)
+	dead, b, c := f.start("a", 0, 1), f.start("b"), f.start("c")
+	dead.paused = true
+	f.pass(time.Second)
+	b.assign(0, 1)
+	f.pass(time.Second)
+	clear(b.partitions) // they move to c, which has yet to start them
+	if f.pass(time.Second); b.takeovers+c.takeovers != 2 {
+		t.Fatalf("%d takeovers of 2 partitions", b.takeovers+c.takeovers)
+	}
+}
+
 func TestAReplicaWithoutRedisIsTakenOverOnceAndForABoundedTime(t *testing.T) {
 	f := newFleet(t)
 	a, b := f.start("a", 0), f.start("b", 1)

@@ -35,7 +35,7 @@ type cacher struct {
 	hasTenants bool
 
 	snapshot, view copyState
-	snapshotBytes  int  // of the last one
+	snapshotBytes  int  // of the last one, or an estimate before the first
 	down           bool // the last call failed, so copy nothing until a touch succeeds
 	touchDue       time.Time
 	behindSince    time.Time
@@ -61,13 +61,14 @@ type cacheResult struct {
 	err            error
 }
 
-func newCacher(env *Env, g *Genesis, index int32) cacher {
+func newCacher(env *Env, g *Genesis, index int32, recovered *state.State) cacher {
+	const idBytes = 17 // in a snapshot, for an id of a usual length
 	failure := env.warning("cannot write to Redis; packing goes on, and the cache will refill by itself")
 	failure.Logger = failure.Logger.Sample(env.CacheWarnings)
 	return cacher{
 		env: env, index: index, mark: cache.Mark{Pipeline: g.Pipeline, Partitions: g.Partitions}, hasTenants: index < g.Partitions,
 		snapshot: copyState{next: missing}, view: copyState{next: missing},
-		failure: failure,
+		snapshotBytes: idBytes * int(recovered.Usage().IDs), failure: failure,
 	}
 }
 
@@ -82,14 +83,14 @@ func (c *cacher) startIfDue(ctx context.Context, s snapshot) {
 		return
 	}
 	var work func(context.Context) cacheResult
-	snapshot, view := c.snapshot.wanted(s.next, now), c.hasTenants && c.view.wanted(s.next, now)
+	withSnapshot, withView := c.snapshot.wanted(s.next, now), c.hasTenants && c.view.wanted(s.next, now)
 	switch {
-	case !c.down && (snapshot || view):
-		snapshot, view, endTurn := c.takeTurn(s, snapshot, view)
-		if !snapshot && !view {
+	case !c.down && (withSnapshot || withView):
+		withSnapshot, withView, endTurn := c.takeTurn(s, withSnapshot, withView)
+		if !withSnapshot && !withView {
 			return
 		}
-		work = c.store(s, snapshot, view, endTurn)
+		work = c.store(s, withSnapshot, withView, endTurn)
 	case !now.Before(c.touchDue) && (c.down || !c.hasTenants || c.view.next == s.next):
 		work = c.touch(s)
 	default:
@@ -118,7 +119,7 @@ func (c *cacher) collect() {
 	}
 }
 
-// finish brings the view up to date at a stop. It leaves the snapshot, since the last checkpoint holds the same.
+// finish brings the view up to date at a stop, unless it would have to wait for its turn. It leaves the snapshot, since the last checkpoint holds the same.
 func (c *cacher) finish(ctx context.Context, s snapshot) {
 	if c.collect(); c.hasTenants && c.view.next != s.next {
 		ctx, cancel := context.WithTimeout(ctx, lastCacheTimeout)
@@ -137,7 +138,7 @@ func (c *cacher) begin(s snapshot) (cache.Mark, cacheResult) {
 }
 
 // takeTurn returns which of the wanted copies may be made now. A large one may not while another partition holds one.
-func (c *cacher) takeTurn(s snapshot, wantsSnapshot, wantsView bool) (snapshot, view bool, endTurn func()) {
+func (c *cacher) takeTurn(s snapshot, wantsSnapshot, wantsView bool) (withSnapshot, withView bool, endTurn func()) {
 	turn, manyBins := c.env.LargeCopy, s.state.OpenBins() >= largeState
 	switch large := manyBins || wantsSnapshot && c.snapshotBytes >= largeSnapshot; {
 	case turn == nil || !large:
@@ -150,16 +151,16 @@ func (c *cacher) takeTurn(s snapshot, wantsSnapshot, wantsView bool) (snapshot, 
 }
 
 // store copies the state, and returns a function that writes the copies from any goroutine, and then ends the turn.
-func (c *cacher) store(s snapshot, snapshot, view bool, endTurn func()) func(context.Context) cacheResult {
+func (c *cacher) store(s snapshot, withSnapshot, withView bool, endTurn func()) func(context.Context) cacheResult {
 	var data []byte
 	var tenants []state.Tenant
 	release := func() {}
-	if snapshot {
+	if withSnapshot {
 		data, release = s.encode()
 		c.snapshotBytes = len(data)
 		c.snapshot.due = c.env.within(max(cacheInterval, time.Duration(len(data))*intervalPerByte))
 	}
-	if view {
+	if withView {
 		tenants = slices.Collect(s.state.Tenants(c.view.next))
 		c.view.due = c.env.within(min(max(cacheInterval, time.Duration(viewCost(tenants))*intervalPerItem), slowestView))
 	}
@@ -168,7 +169,7 @@ func (c *cacher) store(s snapshot, snapshot, view bool, endTurn func()) func(con
 	return func(ctx context.Context) cacheResult {
 		defer endTurn()
 		defer release()
-		if view {
+		if withView {
 			result.err = redis.StoreView(ctx, index, mark, tenants, result.view == missing)
 			if result.view = mark.Offset; result.err != nil {
 				result.view = missing
@@ -177,7 +178,7 @@ func (c *cacher) store(s snapshot, snapshot, view bool, endTurn func()) func(con
 				result.err = nil
 			}
 		}
-		if snapshot && result.err == nil {
+		if withSnapshot && result.err == nil {
 			if result.err = redis.Store(ctx, index, mark, data); result.err == nil {
 				result.snapshot = mark.Offset
 			}

@@ -1,0 +1,64 @@
+//go:build unix
+
+package chaos
+
+import (
+	"syscall"
+	"testing"
+	"time"
+)
+
+func TestFailoverBesideTheFirstRelease(t *testing.T) {
+	t.Parallel()
+	c := newChaos(t, 1, 6)
+	c.t.Logf("-seed %d", *seed)
+	c.load.firstLevel = true
+	release := c.StartRelease()
+	one, other := c.Start(), c.Start()
+	c.load.resume(t)
+	c.AwaitBalance(c.partitions)
+	c.freezeUntilTakeover(one, other, c.partitions*2/3)
+	c.Compare()
+
+	// The release sends no heartbeats, so the group moves its partitions.
+	release.Signal(syscall.SIGSTOP)
+	c.probe()
+	release.Signal(syscall.SIGCONT)
+	c.AwaitBalance(c.partitions)
+	c.Compare()
+
+	c.wander()
+	other.Kill()
+	c.probe()
+	c.AwaitBalance(c.partitions)
+	c.wander()
+	release.Kill()
+	c.probe()
+	c.load.pause()
+	c.Verify()
+}
+
+func TestABacklogOrAFaultyRedisCausesNoTakeover(t *testing.T) {
+	t.Parallel()
+	const after = 2 * time.Second // a busy machine may pause a process for the default time
+	c := newChaos(t, 1, 6, "FAILOVER_AFTER="+after.String(), "KAFKA_SESSION_TIMEOUT=30s")
+	one, other := c.Start(), c.Launch()
+	c.AwaitBalance(c.partitions)
+	expectNone := func(trouble string) {
+		c.AwaitHeartbeats(c.partitions)
+		if taken := one.Metric("stowage_takeovers_total") + other.Metric("stowage_takeovers_total"); taken > 0 {
+			t.Fatalf("%s: %v takeovers", trouble, taken)
+		}
+	}
+	c.burst(30_000)
+	expectNone("a backlog")
+	for _, trouble := range redisTroubles {
+		mend := trouble.begin(c)
+		time.Sleep(after * 3 / 2)
+		c.probe()
+		mend()
+		c.awaitRefill()
+		expectNone(trouble.name)
+	}
+	c.Verify()
+}
