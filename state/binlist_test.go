@@ -48,7 +48,6 @@ func TestABinListEqualsAPlainSlice(t *testing.T) {
 			plain = slices.Delete(plain, i, i+1)
 		}
 
-		var oldest, newest, found plainBin
 		if len(plain) > 0 {
 			changed := &plain[pick(random, len(plain)/2, random.IntN(len(plain)))]
 			if step%50 == 0 {
@@ -58,23 +57,9 @@ func TestABinListEqualsAPlainSlice(t *testing.T) {
 			lines := bytes.Repeat([]byte{byte(step)}, random.IntN(60))
 			list.extendManifest(list.find(changed.id), lines, &scratch)
 			changed.manifest += string(lines)
-			oldest, newest = plain[0], plain[len(plain)-1]
 		}
-		wanted := id + 1 - random.Int64N(200)
-		if i := slices.IndexFunc(plain, func(b plainBin) bool { return b.id == wanted }); i >= 0 {
-			found = plain[i]
-		}
-		forward, backward := slices.Collect(list.all), slices.Collect(list.backward)
-		slices.Reverse(backward)
-		if !slices.EqualFunc(forward, plain, func(b *bin, want plainBin) bool { return list.plain(b) == want }) || !slices.Equal(backward, forward) ||
-			list.open != len(plain) || list.plain(list.oldest()) != oldest || list.plain(list.newest()) != newest || list.plain(list.find(wanted)) != found {
+		if !list.equals(plain, id+1-random.Int64N(200)) {
 			t.Fatalf("they differ after step %d", step)
-		}
-		for b := range list.all {
-			if b.id != oldest.id {
-				t.Fatalf("the loop starts at bin %d", b.id)
-			}
-			break
 		}
 		reserved := 0
 		for _, b := range plain {
@@ -84,6 +69,25 @@ func TestABinListEqualsAPlainSlice(t *testing.T) {
 			t.Fatalf("%d bins keep space for %d, and %d bytes count as %d and keep %d", len(plain), cap(list.entries), reserved, list.reserved, cap(list.manifests))
 		}
 	}
+}
+
+// equals reports whether every way of reading the list agrees with the plain slice. It looks for one id.
+func (l *binList) equals(plain []plainBin, wanted int64) bool {
+	var oldest, newest, found, first plainBin
+	if len(plain) > 0 {
+		oldest, newest = plain[0], plain[len(plain)-1]
+	}
+	if i := slices.IndexFunc(plain, func(b plainBin) bool { return b.id == wanted }); i >= 0 {
+		found = plain[i]
+	}
+	for b := range l.all {
+		first = l.plain(b)
+		break
+	}
+	forward, backward := slices.Collect(l.all), slices.Collect(l.backward)
+	slices.Reverse(backward)
+	return slices.EqualFunc(forward, plain, func(b *bin, want plainBin) bool { return l.plain(b) == want }) && slices.Equal(backward, forward) &&
+		l.open == len(plain) && first == oldest && l.plain(l.oldest()) == oldest && l.plain(l.newest()) == newest && l.plain(l.find(wanted)) == found
 }
 
 // Each move copies a manifest, so one that moved with every item would make a large bin slow to fill.

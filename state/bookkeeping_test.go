@@ -1,9 +1,9 @@
 package state
 
 import (
-	"bytes"
 	"fmt"
 	"reflect"
+	"regexp"
 	"slices"
 	"testing"
 
@@ -63,13 +63,23 @@ func TestCountsAndChangedTenantsAreRightAfterEveryMessage(t *testing.T) {
 	}
 }
 
-func TestASnapshotDoesNotDependOnTheOrderOfAMap(t *testing.T) {
+func TestASnapshotListsGroupsByName(t *testing.T) {
 	m := newMachine(t, 0, 1)
 	for i := range 50 {
-		m.send(counter{}, `{"item_id":%d,"size":0.1,"group":"g%d"}`, i, i)
+		m.send(counter{}, `{"item_id":%d,"size":0.1,"group":"group-%02d"}`, i, i*7%50)
 	}
-	if first, second := m.AppendSnapshot(nil), m.AppendSnapshot(nil); !bytes.Equal(first, second) {
-		t.Error("two snapshots of one state differ")
+	if names := regexp.MustCompile(`group-\d\d`).FindAllString(string(m.AppendSnapshot(nil)), -1); len(names) != 50 || !slices.IsSorted(names) {
+		t.Errorf("the groups are %v", names)
+	}
+}
+
+func TestASnapshotIsSizedOnce(t *testing.T) {
+	m := newMachine(t, 0, 1)
+	for i := range 3000 {
+		m.send(counter{}, `{"tenant":"t%d","item_id":"parcel-%012d","size":0.6}`, i%100, i)
+	}
+	if data, estimate := m.AppendSnapshot(nil), m.snapshotBytes(); len(data) > estimate || estimate > len(data)*4/3 || cap(data) < estimate*9/8 {
+		t.Errorf("%d bytes were estimated as %d, and got a buffer of %d", len(data), estimate, cap(data))
 	}
 }
 

@@ -153,12 +153,12 @@ func (w *window) reindex(entries, limit int) {
 	}
 }
 
-// bytes returns the size of the blocks.
+// bytes returns the size of the entries.
 func (w *window) bytes() (sum int) {
 	for _, block := range w.blocks {
 		sum += len(block)
 	}
-	return sum
+	return sum - int(w.head%blockBytes)
 }
 
 // appendTo appends the count and the entries, oldest first.

@@ -120,6 +120,25 @@ func TestAnIndexFindsWhatOverflowedItsBucketUntilThatLeaves(t *testing.T) {
 	}
 }
 
+func TestASearchEndsWhenEveryBucketHasOverflowed(t *testing.T) {
+	x := windowIndex{{overflowed: 1}, {overflowed: 1}}
+	if found := slices.Collect(x.candidates(0, 0)); found != nil {
+		t.Errorf("it finds %v", found)
+	}
+}
+
+func TestAnIdThatHasLeftStaysOutWhenTheLimitRises(t *testing.T) {
+	var w window
+	for i := range 30 {
+		w.add(0, strconv.Itoa(i), 1, 5+i/10*100)
+	}
+	for i := range 30 {
+		if _, found := w.find(0, strconv.Itoa(i)); found != (i >= 5) {
+			t.Errorf("id %d is found: %v", i, found)
+		}
+	}
+}
+
 // Tenants often number their items alike, and a search would pass over all the equal hashes.
 func TestOneIdHasAnotherHashForEachTenant(t *testing.T) {
 	if idHash(1, "7") == idHash(2, "7") {
