@@ -77,7 +77,7 @@ func (l *binList) remove(b *bin) {
 		l.compact()
 	}
 	if l.manifestsOversized() {
-		l.repack(new([]byte))
+		l.repack(nil, new([]byte))
 	}
 }
 

@@ -22,19 +22,19 @@ func (l *binList) manifest(b *bin) []byte { return l.manifests[b.start : b.start
 // clearManifest gives up a bin's slot.
 func (l *binList) clearManifest(b *bin) {
 	l.reserved -= slotBytes(int(b.bytes))
-	b.bytes = 0
+	b.start, b.bytes = 0, 0
 }
 
 // extendManifest appends to a bin's manifest, which moves to the end if its slot is too small. It may overwrite scratch.
 func (l *binList) extendManifest(b *bin, lines []byte, scratch *[]byte) {
 	has, needs := slotBytes(int(b.bytes)), slotBytes(int(b.bytes)+len(lines))
 	if needs > has {
-		if l.reserved += needs; len(l.manifests)+needs > cap(l.manifests) {
-			l.repack(scratch)
+		manifest := l.manifest(b)
+		if l.reserved += needs - has; len(l.manifests)+needs > cap(l.manifests) {
+			manifest = l.repack(b, scratch)
 		}
-		end := len(l.manifests)
-		l.manifests = append(l.manifests, l.manifest(b)...)[:end+needs]
-		b.start, l.reserved = uint32(end), l.reserved-has
+		b.start = uint32(len(l.manifests))
+		l.manifests = append(l.manifests, manifest...)[:int(b.start)+needs]
 	}
 	copy(l.manifests[b.start+b.bytes:], lines)
 	b.bytes += uint32(len(lines))
@@ -44,7 +44,8 @@ func (l *binList) extendManifest(b *bin, lines []byte, scratch *[]byte) {
 func (l *binList) manifestsOversized() bool { return cap(l.manifests) > 8*l.reserved+512 }
 
 // repack closes the gaps between the slots, and leaves space for an eighth more than is reserved, at least.
-func (l *binList) repack(scratch *[]byte) {
+// It leaves out the bin that is moving, if any, and returns that one's manifest.
+func (l *binList) repack(moving *bin, scratch *[]byte) (manifest []byte) {
 	const largestScratch = 256 << 10
 	reuse := l.reserved+l.reserved/8 <= cap(l.manifests) && cap(l.manifests) <= largestScratch && !l.manifestsOversized()
 	from, to := l.manifests, l.manifests[:0]
@@ -55,11 +56,15 @@ func (l *binList) repack(scratch *[]byte) {
 		to = slices.Grow([]byte(nil), l.reserved+l.reserved/3)
 	}
 	for b := range l.all {
-		start := len(to)
-		if b.bytes > 0 {
+		switch start := len(to); {
+		case b.bytes == 0: // it has no slot
+		case b == moving:
+			manifest = from[b.start : b.start+b.bytes]
+		default:
 			to = append(to, from[b.start:b.start+b.bytes]...)[:start+slotBytes(int(b.bytes))]
+			b.start = uint32(start)
 		}
-		b.start = uint32(start)
 	}
 	l.manifests = to
+	return manifest
 }
