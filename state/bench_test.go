@@ -18,11 +18,13 @@ func (*encoder) Forward(int32, *event.Message) {}
 // BenchmarkApply decodes, packs and encodes items with full duplicate windows. Partitions of eight tenants
 // take turns, as in a replica with a backlog, so that each finds little of its state in the processor's cache.
 func BenchmarkApply(b *testing.B) {
-	const turn, window = 2048, 250_000
+	const group, turn, window = 32, 2048, 250_000
 	r := rand.New(rand.NewPCG(1, 2))
-	values := make([]string, 2*window)
-	for i := range values {
-		values[i] = fmt.Sprintf(`{"tenant":"tenant-%d","item_id":"p-%d","size":0.%03d}`, r.IntN(8), 1_000_000_000+i, 1+r.IntN(999))
+	messages := make([]*event.Message, 256*turn)
+	for i := range messages {
+		tenant := fmt.Sprint("tenant-", r.IntN(8))
+		value := fmt.Sprintf(`{"tenant":%q,"item_id":"p-%d","size":0.%03d}`, tenant, 1_000_000_000+i, 1+r.IntN(999))
+		messages[i] = &event.Message{Offset: int64(i), Time: 1797845400123 + event.Time(i), Key: tenant, Value: value}
 	}
 	for _, partitions := range []int{1, 12} {
 		b.Run(fmt.Sprint("partitions=", partitions), func(b *testing.B) {
@@ -31,11 +33,12 @@ func BenchmarkApply(b *testing.B) {
 				machines[i] = newMachine(b, 0, 1)
 				machines[i].config.Defaults.DedupeWindow = window
 			}
-			message := event.Message{Time: 1797845400123}
 			apply := func() {
-				message.Offset = int64(applied/(turn*partitions)*turn + applied%turn)
-				message.Value = values[message.Offset%int64(len(values))]
-				_ = machines[applied/turn%partitions].Apply(&message, out)
+				m, next := machines[applied/turn%partitions], (applied/(turn*partitions)*turn+applied%turn)%len(messages)
+				if next%group == 0 {
+					m.Prefetch(messages[next : next+group])
+				}
+				_ = m.Apply(messages[next], out)
 				applied++
 			}
 			for range window * partitions {
