@@ -53,7 +53,7 @@ func (l *binList) repack(moving *bin, scratch *[]byte) (manifest []byte) {
 		*scratch = append((*scratch)[:0], from...)
 		from = *scratch
 	} else {
-		to = slices.Grow([]byte(nil), l.reserved+l.reserved/3)
+		to = slices.Grow([]byte(nil), l.reserved+l.reserved/4)
 	}
 	for b := range l.all {
 		switch start := len(to); {

@@ -16,8 +16,9 @@ import (
 
 const (
 	memoryInterval = time.Second
-	// fullPercent is the share of the limit from which the live heap counts as near it. Garbage and the runtime take the rest.
-	fullPercent = 70
+	// The live heap counts as near a limit from this share of it. Garbage and the runtime take the rest. The collector
+	// works harder near Go's own limit, but knows nothing of the container's.
+	runtimePercent, containerPercent = 70, 60
 	// otherBytes is what garbage, the runtime and the program take beside a small heap. A container's limit counts them all.
 	otherBytes = 80 << 20
 )
@@ -43,9 +44,9 @@ func (m *member) watchMemory(ctx context.Context) {
 // its name. With neither the limit is [math.MaxInt64].
 func memoryLimit(runtime, container uint64) (limit, full uint64, source string) {
 	if container > 0 && container < runtime {
-		return container, min(container/100*fullPercent, container-min(otherBytes, container*3/4)), "the container's limit"
+		return container, min(container/100*containerPercent, container-min(otherBytes, container*3/4)), "the container's limit"
 	}
-	return runtime, runtime / 100 * fullPercent, "GOMEMLIMIT"
+	return runtime, runtime / 100 * runtimePercent, "GOMEMLIMIT"
 }
 
 func (m *member) usages() (usages []state.Usage) {

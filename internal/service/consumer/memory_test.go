@@ -23,7 +23,7 @@ func TestTheCureForMemoryFitsWhatHoldsMostOfIt(t *testing.T) {
 
 func TestASmallContainerIsNearlyFullSooner(t *testing.T) {
 	for _, c := range []struct{ runtimeMiB, containerMiB, fullMiB uint64 }{
-		{1001, 0, 700}, {1001, 2000, 700}, {math.MaxInt64 >> 20, 1001, 700}, {1001, 128, 48}, {1001, 64, 16},
+		{1001, 0, 700}, {1001, 2000, 700}, {math.MaxInt64 >> 20, 1001, 600}, {1001, 128, 48}, {1001, 64, 16},
 	} {
 		if _, full, _ := memoryLimit(c.runtimeMiB<<20, c.containerMiB<<20); full>>20 != c.fullMiB {
 			t.Errorf("%+v: it is nearly full from %d MiB", c, full>>20)

@@ -143,10 +143,13 @@ func (c *cacher) takeTurn(s snapshot, wantsSnapshot, wantsView bool) (withSnapsh
 	switch large := manyBins || wantsSnapshot && c.snapshotBytes >= largeSnapshot; {
 	case turn == nil || !large:
 		return wantsSnapshot, wantsView, func() {}
-	case turn.TryLock():
-		return wantsSnapshot, wantsView, turn.Unlock
-	default:
+	case !turn.TryLock():
 		return false, wantsView && !manyBins, func() {}
+	case manyBins && wantsSnapshot && wantsView: // both are large, so take only the one that has waited longer
+		snapshotFirst := c.snapshot.due.Before(c.view.due)
+		return snapshotFirst, !snapshotFirst, turn.Unlock
+	default:
+		return wantsSnapshot, wantsView, turn.Unlock
 	}
 }
 
