@@ -14,6 +14,6 @@ kcat -P -b "$brokers" -t "$prefix.items" -k example-kcat <<EOF
 EOF
 
 exec 3< <(exec kcat -C -b "$brokers" -t "$prefix.placements" -o beginning -q -u)
-trap 'kill $!' EXIT
+trap 'kill -KILL $!' EXIT # given time to stop, it could complain that nobody reads its output
 # The topic also has an event of the type "cancelled" for each item that is taken out again.
 grep -m 3 "\"type\":\"placement\".*\"item_id\":\"$order-" <&3

@@ -3,7 +3,7 @@ package space
 // tuned is the one set of weights for all streams and settings. TestTune writes the numbers.
 // Stored logs replay with them, so released weights must stay as they are.
 //
-// The tuner judges only fill, on which cornerDistance has no measurable effect. Its weights are set by hand
+// The tuner judges only fill, on which cornerDistance has no measurable effect. Its weights are set
 // after tuning, to keep a small pile near the origin, where a smaller bin type can hold it.
 var tuned = weights{
 	screening: [placeTermCount]weight{

@@ -40,7 +40,7 @@ func OfWorkbook(book *xlsx.Workbook, wanted string, request *Request) (*Table, e
 	if len(sheets) == 0 {
 		return nil, fmt.Errorf("there is no such sheet: give --sheet one of %s", strings.Join(all, ", "))
 	}
-	if filled := keep(sheets, func(s *sheet) bool { return !errors.Is(s.err, ErrEmpty) }); len(filled) > 0 {
+	if filled := keep(sheets, func(s *sheet) bool { return !errors.Is(s.err, ErrEmpty) && !s.hasOnlyAHeader() }); len(filled) > 0 {
 		sheets = filled
 	}
 	found := likeliestSheets(sheets)
@@ -90,6 +90,10 @@ func likeliestSheets(sheets []sheet) []sheet {
 		return found
 	}
 	return sheets[:1]
+}
+
+func (s *sheet) hasOnlyAHeader() bool {
+	return s.err == nil && s.sample.Rows[len(s.sample.Rows)-1].Line < s.Start
 }
 
 // isSummary reports whether the sheet's name says that it sums up another, or its size
