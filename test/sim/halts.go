@@ -100,19 +100,7 @@ func (c *client) reset(ctx context.Context, s *assignment, mustHalt bool) {
 	}
 	c.traffic(ctx)
 	c.faultsOff, c.brokerBack = true, 0
-	var status partition.Status
-	c.await(ctx, "a halt", func() bool {
-		if !s.holder.awake() || s.holder.runner == nil {
-			return false
-		}
-		if c.hasOldPins(s.holder) {
-			s.holder.stop() // as the consumer does once it has looked up the topics' ids
-			return false
-		}
-		c.commit(s.holder)
-		status = s.holder.runner.Status()
-		return status.Halted || !mustHalt && !c.behind(s)
-	})
+	status := c.awaitHalt(ctx, s, mustHalt)
 	if !status.Halted {
 		return
 	}
@@ -129,17 +117,37 @@ func (c *client) reset(ctx context.Context, s *assignment, mustHalt bool) {
 	}
 	for attempt := 0; len(c.resetPoints(s)) == s.resets; attempt++ {
 		_ = c.Sleep(ctx, time.Millisecond)
-		c.operate(ctx, s, attempt == 0 && c.chance(0.3))
+		if withdrawn := c.operate(ctx, s, attempt == 0 && c.chance(0.3)); withdrawn && !c.awaitHalt(ctx, s, mustHalt).Halted {
+			return
+		}
 	}
-	s.resets, s.inputs = s.resets+1, append(s.inputs, len(c.deleted[names.Items]))
+	s.resets, s.resetAt, s.inputs = s.resets+1, c.Now(), append(s.inputs, len(c.deleted[names.Items]))
 	c.note("reset")
 	c.await(ctx, "going on after the reset", func() bool {
 		return s.unassigned || s.holder.runner != nil && !s.holder.runner.Status().Halted
 	})
 }
 
-// operate runs stowage reset, and may kill it half way.
-func (c *client) operate(ctx context.Context, s *assignment, interrupt bool) {
+// awaitHalt returns the holder's status once it has halted or, unless it must halt, has caught up.
+func (c *client) awaitHalt(ctx context.Context, s *assignment, mustHalt bool) (status partition.Status) {
+	c.await(ctx, "a halt", func() bool {
+		if !s.holder.awake() || s.holder.runner == nil {
+			return false
+		}
+		if c.hasOldPins(s.holder) {
+			s.holder.stop() // as the consumer does once it has looked up the topics' ids
+			return false
+		}
+		c.commit(s.holder)
+		status = s.holder.runner.Status()
+		return status.Halted || !mustHalt && !c.behind(s)
+	})
+	return status
+}
+
+// operate runs stowage reset, and may kill it half way. It reports whether the reset was refused
+// because the partition had moved to an owner that has yet to meet the fault, and so commits no halt.
+func (c *client) operate(ctx context.Context, s *assignment, interrupt bool) (withdrawn bool) {
 	operator := &client{world: c.world, process: &process{name: "operator"}, reliable: true}
 	planned := false
 	operator.Go(func() {
@@ -148,7 +156,8 @@ func (c *client) operate(ctx context.Context, s *assignment, interrupt bool) {
 			c.tracef("the reset gives up: %q", plan.Losses())
 			err = plan.Apply(ctx)
 		}
-		if err != nil {
+		withdrawn = err != nil && strings.Contains(err.Error(), "has not halted") && c.commits[s.index].Note == "" && !s.holder.hasHalted()
+		if err != nil && !withdrawn {
 			c.failf("the reset failed: %v", err)
 		}
 		operator.process.dead = true
@@ -156,4 +165,5 @@ func (c *client) operate(ctx context.Context, s *assignment, interrupt bool) {
 	_ = c.wait(ctx, patience, func() bool { return operator.process.dead || planned && interrupt && c.chance(0.1) })
 	operator.process.dead = true
 	_ = c.Sleep(ctx, time.Millisecond)
+	return withdrawn
 }

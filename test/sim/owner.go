@@ -32,6 +32,7 @@ type assignment struct {
 	unassigned bool     // nobody is to take it for now
 
 	resets     int
+	resetAt    time.Time      // of the last one
 	inputs     []int          // for each epoch after the first, how many items topics had been deleted when it began
 	unsure     map[int64]bool // the records that may have had an answer in an output that was deleted
 	lostBefore int64          // retention took the input before this offset while some of it was unread
@@ -159,6 +160,8 @@ func (w *world) freezeUntilResume(o *owner) {
 	o.process.frozenUntil = never
 	w.replace(o, sessionTimeout)
 }
+
+func (o *owner) hasHalted() bool { return o.runner != nil && !o.runner.Status().HaltedAt.IsZero() }
 
 func (o *owner) asleep() bool { return o.process.frozenUntil == never }
 

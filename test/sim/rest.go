@@ -47,6 +47,9 @@ func (w *world) behind(s *assignment) bool {
 	}
 	w.commit(o)
 	status := o.runner.Status()
+	if status.Halted && !status.HaltedAt.After(s.resetAt) {
+		return true // it halted before the reset, while another was the holder, and has yet to poll
+	}
 	if status.Halted {
 		w.failf("%s has halted without need: %s", o.process.name, status.Commit.Note)
 	}

@@ -74,15 +74,18 @@ func (r *Runner) halt(ctx context.Context, h *haltError, at position) error {
 		p.halt, p.haltedAt, p.ready = h, r.env.Runtime.Now(), true
 		p.next, p.commit = next, kafka.Commit{Offset: next, Note: h.note(at.epoch)}
 	})
-	for !found {
-		if err := r.env.Runtime.Sleep(ctx, pollInterval); err != nil {
-			return err
-		}
+	// The first poll comes at once, since this process may have been paused between the last look and the report.
+	for {
 		// After any other error, the next poll tries again.
 		if found, from, err = r.store.hasBeyond(ctx, from, at.rank()); errors.Is(err, kafka.ErrTopicReplaced) {
 			return err
 		}
+		if found {
+			r.env.Logger.Info().Msg("the halted partition has a new checkpoint")
+			return nil
+		}
+		if err := r.env.Runtime.Sleep(ctx, pollInterval); err != nil {
+			return err
+		}
 	}
-	r.env.Logger.Info().Msg("the halted partition has a new checkpoint")
-	return nil
 }
