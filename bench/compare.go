@@ -57,9 +57,12 @@ func (h *harness) compare(ctx context.Context) error {
 
 func (h *harness) usualJob() job { return job{load: newLoad(100), warmUp: h.WarmUp, items: h.Items} }
 
-// prepare builds the programs and warms the broker up, which would otherwise slow the first program.
+// prepare builds the programs and Stowage, and warms the broker up, which would otherwise slow the first program.
 func (h *harness) prepare(ctx context.Context, programs ...program) error {
-	for _, c := range append(programs, stowage, plainCopy) {
+	if !slices.ContainsFunc(programs, func(c program) bool { return c.name == stowage.name }) {
+		programs = append(programs, stowage)
+	}
+	for _, c := range programs {
 		if err := c.build(h, ctx); err != nil {
 			return err
 		}

@@ -48,28 +48,37 @@ func (h *harness) hotTenant(ctx context.Context, results *table) error {
 	return nil
 }
 
-// longStream measures latency until every partition has written a checkpoint, with full duplicate windows.
+// longStream measures latency until every partition has written a checkpoint, with full duplicate
+// windows. The wide copy shows how much of the tail is the broker's and the machine's.
 func (h *harness) longStream(ctx context.Context, results *table) error {
-	_, err := h.try(ctx, stowage, h.usualJob(), func(run *run) error {
-		if _, err := run.reach(ctx, run.sent); err != nil {
+	for _, c := range []program{stowage, wideCopy(usualWidth)} {
+		if _, err := h.try(ctx, c, h.usualJob(), func(run *run) error { return h.streamPastCheckpoints(ctx, run, c, results) }); err != nil {
 			return err
 		}
-		before, err := h.admin.ListEndOffsets(ctx, run.topics.Checkpoints)
-		if err != nil {
-			return err
-		}
-		delays, err := run.latency(ctx, steadyRate, checkpointInterval)
-		if err != nil {
-			return err
-		}
-		results.addDelays("Five minutes, with a checkpoint of each partition", delays)
-		after, err := h.admin.ListEndOffsets(ctx, run.topics.Checkpoints)
-		for p, end := range after[run.topics.Checkpoints] {
-			if end.Offset == before[run.topics.Checkpoints][p].Offset {
-				err = errors.Join(err, fmt.Errorf("partition %d wrote no checkpoint", p))
-			}
-		}
+	}
+	return nil
+}
+
+func (h *harness) streamPastCheckpoints(ctx context.Context, run *run, c program, results *table) error {
+	if _, err := run.reach(ctx, run.sent); err != nil {
 		return err
-	})
+	}
+	before, err := h.admin.ListEndOffsets(ctx, run.topics.Checkpoints)
+	if err != nil {
+		return err
+	}
+	delays, err := run.latency(ctx, steadyRate, checkpointInterval)
+	if err != nil {
+		return err
+	}
+	if results.addDelays(c.name+": five minutes", delays); c.copies {
+		return nil
+	}
+	after, err := h.admin.ListEndOffsets(ctx, run.topics.Checkpoints)
+	for p, end := range after[run.topics.Checkpoints] {
+		if end.Offset == before[run.topics.Checkpoints][p].Offset {
+			err = errors.Join(err, fmt.Errorf("partition %d wrote no checkpoint", p))
+		}
+	}
 	return err
 }

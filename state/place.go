@@ -43,7 +43,7 @@ func (s *State) place(r *event.Record) *event.Problem {
 	t.count(item, 1)
 	t.placed++
 	s.window.add(t.index, r.ItemID, b.id, s.config.Defaults.DedupeWindow)
-	s.emitPlacement(t, g, b, r, &line, &choice)
+	s.emitPlacement(t, b, r, &line, &choice)
 
 	if choice.Full {
 		s.close(t, b, event.Full)
@@ -98,11 +98,11 @@ func (r *rules) measureBox(record *event.Record, m *event.Message) (*space.Item,
 	return &item, nil
 }
 
-func (s *State) emitPlacement(t *tenant, g *group, b *bin, r *event.Record, line *event.BinItem, choice *algorithm.Placement) {
+func (s *State) emitPlacement(t *tenant, b *bin, r *event.Record, line *event.BinItem, choice *algorithm.Placement) {
 	t.seq++
 	e := &s.scratch.placement
 	*e = event.Placement{
-		Tenant: t.name, Seq: t.seq, ItemID: line.ItemID, Size: line.Size, Volume: line.Volume, Group: g.name,
+		Tenant: t.name, Seq: t.seq, ItemID: line.ItemID, Size: line.Size, Volume: line.Volume, Group: t.groupOf(b).name,
 		BinID: b.id, NewBin: choice.New, Load: b.load, Capacity: t.rules.Capacity, MaxVolume: t.rules.MaxVolume,
 		Algorithm: t.rules.Algorithm, Rule: string(choice.Rule), Time: s.step.time, Source: s.step.source,
 		Meta: append(e.Meta[:0], r.Meta...), Traceparent: r.Traceparent, Position: line.Position, BinSides: t.rules.binSides,

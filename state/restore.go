@@ -130,15 +130,14 @@ func (r *restorer) bin(t *tenant, b bin) {
 	var err error
 	r.items, err = t.rules.appendManifest(r.items[:0], r.Text())
 	r.Fail(err)
-	var load, volume event.Quantity
+	var volume event.Quantity
 	for i, item := range r.items {
-		load, volume = load+item.Size, volume+item.Volume
-		if !r.Require(item.Size > 0 && load <= t.rules.Capacity && volume <= t.rules.MaxVolume && i < t.rules.maxItems, "an item does not fit its bin") {
+		b.load, volume = b.load+item.Size, volume+item.Volume
+		if !r.Require(item.Size > 0 && b.load <= t.rules.Capacity && volume <= t.rules.MaxVolume && i < t.rules.maxItems, "an item does not fit its bin") {
 			return
 		}
 	}
-	b.load = load
-	r.Require(len(r.items) > 0 && (t.rules.MaxVolume != 0 || t.room(&b) == t.rules.Capacity-load), "a bin's items and room disagree")
+	r.Require(len(r.items) > 0 && (t.rules.MaxVolume != 0 || t.room(&b) == t.rules.Capacity-b.load), "a bin's items and room disagree")
 	newest := t.bins.newest()
 	r.Require(b.id > 0 && b.id <= t.lastBin && (newest == nil || newest.id < b.id), "a bin's id is wrong")
 	r.Require(b.agedFrom == 0 || newest == nil || newest.agedFrom != 0 && newest.agedFrom <= b.agedFrom, "ages are out of order")

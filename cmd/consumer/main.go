@@ -33,9 +33,6 @@ type command struct {
 }
 
 func main() {
-	if os.Getenv("GOGC") == "" {
-		go paceCollector()
-	}
 	cli.Program{Name: "consumer", About: about, Grammar: new(command)}.Main()
 }
 
@@ -49,6 +46,9 @@ func (c *command) Run(ctx context.Context, streams cli.Streams) error {
 		return consumer.Probe(ctx, settings.HTTPAddr)
 	case c.Check:
 		return check(ctx, streams, settings)
+	}
+	if os.Getenv("GOGC") == "" {
+		go paceCollector()
 	}
 	if err := consumer.Run(ctx, settings, logger, consumer.Options{}); err != nil {
 		for cause := range strings.SplitSeq(err.Error(), "\n") {

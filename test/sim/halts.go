@@ -2,6 +2,7 @@ package sim
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 	"strings"
@@ -156,7 +157,7 @@ func (c *client) operate(ctx context.Context, s *assignment, interrupt bool) (wi
 			c.tracef("the reset gives up: %q", plan.Losses())
 			err = plan.Apply(ctx)
 		}
-		withdrawn = err != nil && strings.Contains(err.Error(), "has not halted") && c.commits[s.index].Note == "" && !s.holder.hasHalted()
+		withdrawn = errors.Is(err, partition.ErrNotHalted) && c.commits[s.index].Note == "" && !s.holder.hasHalted()
 		if err != nil && !withdrawn {
 			c.failf("the reset failed: %v", err)
 		}

@@ -343,3 +343,44 @@ func TestAHaltThatIsCuredWhileTheOwnerWaitsForRedisRaisesNoAlarm(t *testing.T) {
 		s.expect(s.status().Ready && !s.status().Halted, "it has not gone on: %+v", s.status())
 	})
 }
+
+// The owner is paused at each moment of its way to the halt in turn, and the reset comes during the pause.
+func TestAHaltThatIsCuredBeforeItIsReportedEndsWithoutAWait(t *testing.T) {
+	const step = 10 * time.Millisecond
+	falseAlarms := 0
+	for pausedAt, reported := step, false; !reported && !t.Failed(); pausedAt += step {
+		runScript(t, func(s *script) {
+			s.haltAfter(expire(names.Items, 5))
+			plan, err := s.planReset()
+			s.expectError(err, "")
+			s.crash()
+			s.brokerDelay = step
+			s.start()
+			s.sleep(pausedAt)
+			holder := s.assignments[0].holder
+			if reported = holder.hasHalted(); reported {
+				return
+			}
+			holder.process.frozenUntil = never
+			s.expectError(plan.Apply(s.t.Context()), "")
+			holder.process.frozenUntil = 0
+			s.sleep(time.Second)
+			s.expect(s.status().Ready && !s.status().Halted, "after a pause at %v: %+v", pausedAt, s.status())
+			falseAlarms += strings.Count(s.trace.String(), "partition halted") - 1
+		})
+	}
+	if falseAlarms == 0 {
+		t.Error("no pause fell between the owner's last look and its report")
+	}
+}
+
+func TestATopicsNoteThatAPausedOwnerWritesLateHaltsNothing(t *testing.T) {
+	runScript(t, func(s *script) {
+		s.haltAfter(replace(names.Items))
+		s.applyReset()
+		s.stop()
+		s.add(names.Checkpoints, "topics/"+s.genesis.Pipeline+"/0/1/late", `{"ids":{"items":"id-0"}}`)
+		s.start()
+		s.expect(s.status().Ready && !s.status().Halted, "%+v", s.status())
+	})
+}

@@ -128,12 +128,3 @@ func TestSabotageFails(t *testing.T) {
 		})
 	}
 }
-
-// In these, a paused owner writes its topics note after the items topic has been replaced.
-func TestALateTopicsNoteHaltsNothing(t *testing.T) {
-	for _, seed := range []uint64{12683, 12797} {
-		if _, err := run(t, sim.Options{Seed: seed}); err != nil {
-			t.Error(err)
-		}
-	}
-}

@@ -35,7 +35,7 @@ type cacher struct {
 	hasTenants bool
 
 	snapshot, view copyState
-	snapshotBytes  int  // of the last one, or an estimate before the first
+	snapshotBytes  int  // of the last one that was taken or restored
 	down           bool // the last call failed, so copy nothing until a touch succeeds
 	touchDue       time.Time
 	behindSince    time.Time
@@ -61,14 +61,13 @@ type cacheResult struct {
 	err            error
 }
 
-func newCacher(env *Env, g *Genesis, index int32, recovered *state.State) cacher {
-	const idBytes = 17 // in a snapshot, for an id of a usual length
+func newCacher(env *Env, g *Genesis, index int32, recoveredBytes int) cacher {
 	failure := env.warning("cannot write to Redis; packing goes on, and the cache will refill by itself")
 	failure.Logger = failure.Logger.Sample(env.CacheWarnings)
 	return cacher{
 		env: env, index: index, mark: cache.Mark{Pipeline: g.Pipeline, Partitions: g.Partitions}, hasTenants: index < g.Partitions,
 		snapshot: copyState{next: missing}, view: copyState{next: missing},
-		snapshotBytes: idBytes * int(recovered.Usage().IDs), failure: failure,
+		snapshotBytes: recoveredBytes, failure: failure,
 	}
 }
 

@@ -76,8 +76,8 @@ func (r *Runner) halt(ctx context.Context, h *haltError, at position) error {
 	})
 	// The first poll comes at once, since this process may have been paused between the last look and the report.
 	for {
-		// After any other error, the next poll tries again.
-		if found, from, err = r.store.hasBeyond(ctx, from, at.rank()); errors.Is(err, kafka.ErrTopicReplaced) {
+		found, from, err = r.store.hasBeyond(ctx, from, at.rank())
+		if errors.Is(err, kafka.ErrTopicReplaced) { // after any other error, the next poll tries again
 			return err
 		}
 		if found {

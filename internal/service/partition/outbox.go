@@ -41,7 +41,7 @@ func newOutbox(r *Runner, at position, pauses pauseDetector) *outbox {
 		o.listener = env.NewListener(index)
 	}
 	for home := range g.Partitions {
-		o.forwards = append(o.forwards, queue{partition: kafka.Partition{Topic: env.Topics.Items, Index: home}, most: env.BatchRecords, spare: &spareBatches[rejections]})
+		o.forwards = append(o.forwards, queue{partition: kafka.Partition{Topic: env.Topics.Items, Index: home}, most: env.BatchRecords, spare: &spareForwards})
 	}
 	if index >= g.Partitions {
 		return o

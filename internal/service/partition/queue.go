@@ -10,8 +10,11 @@ import (
 )
 
 // spareBatches lets busy partitions share their buffers, and idle ones hold none. Each
-// output has a pool of its own, or every buffer would grow to the size of the largest.
-var spareBatches [outputCount]sync.Pool
+// output has a pool of its own, as have forwards, or every buffer would grow to the size of the largest.
+var (
+	spareBatches  [outputCount]sync.Pool
+	spareForwards sync.Pool
+)
 
 // queuedBatch is a batch with the tally of the events in it.
 type queuedBatch struct {

@@ -16,6 +16,7 @@ type recovery struct {
 	snapshot
 
 	from   string     // redis, kafka or genesis
+	bytes  int        // of the stored state; 0 from the genesis
 	topics topicsNote // for the snapshot's epoch; zero if none is on record
 
 	known          []checkpointID
@@ -61,7 +62,7 @@ func restoreNewest(ctx context.Context, env *Env, g *Genesis, index int32, store
 		s, err := openSnapshot(data)
 		if err == nil && !redis.restoreIfAfter(s.position, r) {
 			r.snapshot, err = s.restore(g.Pipeline, index)
-			r.from = "kafka"
+			r.from, r.bytes = "kafka", len(s.body)
 		}
 		if err == nil {
 			r.checkpointed, r.checkpointAt = s.position, c.written
@@ -74,7 +75,7 @@ func restoreNewest(ctx context.Context, env *Env, g *Genesis, index int32, store
 		env.Logger.Warn().Err(err).Int64("offset", c.id.next).Msg("passing over a damaged checkpoint")
 	}
 	if !redis.restoreIfAfter(origin, r) {
-		r.position, r.from = origin, "genesis"
+		r.position, r.from, r.bytes = origin, "genesis", 0
 		r.state, err = firstState(ctx, env, g, index)
 	}
 	if errors.Is(err, state.ErrNewer) {
@@ -111,7 +112,7 @@ func (c *cached) restoreIfAfter(p position, r *recovery) bool {
 	}
 	s, err := c.restore(c.pipeline, c.index)
 	if c.discardOn(err); err == nil {
-		r.snapshot, r.from = s, "redis"
+		r.snapshot, r.from, r.bytes = s, "redis", len(c.body)
 	}
 	return err == nil
 }

@@ -50,7 +50,7 @@ func newSession(r *Runner, recovered *recovery, began time.Time) *session {
 		outbox:       newOutbox(r, recovered.position, pauseDetector{store, recovered.checkpointsEnd, recovered.epoch, began}),
 		controls:     newControls(r),
 		checkpointer: newCheckpointer(store, recovered, began),
-		cacher:       newCacher(env, &r.genesis, r.index, recovered.state),
+		cacher:       newCacher(env, &r.genesis, r.index, recovered.bytes),
 	}
 }
 
