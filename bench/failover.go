@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	failoverItems = 1_200_000 // packed before the fault, so that there is a state to restore
+	failoverItems = 3_000_000 // packed before the fault, so that the duplicate windows are full
 	// failoverTime is how long the stream goes on: past the session timeout, and the rebalance after it.
 	failoverTime = 18 * time.Second
 )

@@ -20,13 +20,13 @@ const (
 )
 
 // pause returns how long to wait before the next fetch, given what the last one brought. It does not
-// wait after an answer that was cut short at its limit, since more records are there already.
-func (l *linger) pause(now time.Time, fetches []partitionFetch) time.Duration {
+// wait after an answer that stopped short of a partition's end, since more records are there already.
+func (l *linger) pause(now time.Time, fetches []partitionFetch, behind bool) time.Duration {
 	for i := range fetches {
-		bytes := len(fetches[i].block.data)
-		if l.bytes += bytes; bytes >= int(fetches[i].maxBytes) {
-			l.lastFetch = time.Time{}
-		}
+		l.bytes += len(fetches[i].block.data)
+	}
+	if behind {
+		l.lastFetch = time.Time{}
 	}
 	if passed := now.Sub(l.countedFrom); passed >= rateInterval {
 		load := min(float64(l.bytes)/passed.Seconds()/fullLingerRate, 1)

@@ -16,11 +16,24 @@ func TestFetchesAreSpacedByTheLoad(t *testing.T) {
 	}{{1 << 20, answerTime}, {4 << 20, longestLinger / 2}, {20 << 20, longestLinger}, {1000 << 20, answerTime}, {1000, answerTime}} {
 		for range 500 {
 			fetched := block{data: records[:min(int(step.bytesPerSecond*interval.Seconds()), pollBytes)]}
-			interval = l.pause(now, []partitionFetch{{maxBytes: pollBytes, block: fetched}}) + answerTime
+			interval = l.pause(now, []partitionFetch{{block: fetched}}, len(fetched.data) == pollBytes) + answerTime
 			now = now.Add(interval)
 		}
 		if (interval - step.want).Abs() > 10*time.Microsecond {
 			t.Errorf("at %.0f bytes a second, fetches are %v apart, want %v", step.bytesPerSecond, interval, step.want)
+		}
+	}
+}
+
+// Some brokers send only whole batches, and so never fill an answer to its limit.
+func TestAnAnswerThatStopsShortOfTheEndCountsAsABacklog(t *testing.T) {
+	var batch Batch
+	batch.Add("key", []byte("value"))
+	batch.Seal(NoProducer, time.Now())
+	for end, want := range map[int64]bool{1: false, 2: true} {
+		answer := partitionFetch{maxBytes: pollBytes, block: block{data: batch.data, ends: ends{end: end}}}
+		if _, behind := new(poller).deliver(t.Context(), []*subscription{{}}, []partitionFetch{answer}); behind != want {
+			t.Errorf("after one record of %d, behind is %v", end, behind)
 		}
 	}
 }

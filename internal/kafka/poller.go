@@ -96,10 +96,10 @@ func (p *poller) run() {
 			}
 		default:
 			p.client.fetch(ctx, p.leader, readCommitted, next.maxWait, next.fetches)
-			if p.deliver(ctx, next.subscriptions, next.fetches) {
+			if withheld, behind := p.deliver(ctx, next.subscriptions, next.fetches); withheld {
 				_ = wait.Sleep(ctx, withheldPause) // an interruption only ends the pause
 			} else if p.client.config.Linger {
-				time.Sleep(spacing.pause(time.Now(), next.fetches))
+				time.Sleep(spacing.pause(time.Now(), next.fetches, behind))
 			}
 			clear(next.fetches) // let go of their blocks
 		}
@@ -153,8 +153,8 @@ func (p *poller) plan(next *poll, interrupt context.CancelFunc) (running bool) {
 }
 
 // deliver hands each subscription its answer. It reports whether the leader withheld
-// records and sent none, so that asking again at once would spin.
-func (p *poller) deliver(ctx context.Context, subscriptions []*subscription, fetches []partitionFetch) (pause bool) {
+// records and sent none, so that asking again at once would spin, and whether it has more than it sent.
+func (p *poller) deliver(ctx context.Context, subscriptions []*subscription, fetches []partitionFetch) (withheld, behind bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.interrupt = nil
@@ -168,7 +168,7 @@ func (p *poller) deliver(ctx context.Context, subscriptions []*subscription, fet
 			continue
 		}
 		s.put(answer.block)
-		progress = progress || s.offset > answer.offset
+		progress, behind = progress || s.offset > answer.offset, behind || s.offset < s.ends.end
 		switch {
 		case !answer.withheld():
 			s.withheldFrom = time.Time{}
@@ -178,9 +178,9 @@ func (p *poller) deliver(ctx context.Context, subscriptions []*subscription, fet
 		case time.Since(s.withheldFrom) > p.client.withheldLimit:
 			s.fail(p.client.errWithheld(answer))
 		}
-		pause = true
+		withheld = true
 	}
-	return pause && !progress
+	return withheld && !progress, behind
 }
 
 // put queues a block, and moves the subscription's offset past its whole batches.

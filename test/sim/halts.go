@@ -102,6 +102,7 @@ func (c *client) reset(ctx context.Context, s *assignment, mustHalt bool) {
 	c.traffic(ctx)
 	c.faultsOff, c.brokerBack = true, 0
 	status := c.awaitHalt(ctx, s, mustHalt)
+	halted := s.holder
 	if !status.Halted {
 		return
 	}
@@ -118,11 +119,16 @@ func (c *client) reset(ctx context.Context, s *assignment, mustHalt bool) {
 	}
 	for attempt := 0; len(c.resetPoints(s)) == s.resets; attempt++ {
 		_ = c.Sleep(ctx, time.Millisecond)
-		if withdrawn := c.operate(ctx, s, attempt == 0 && c.chance(0.3)); withdrawn && !c.awaitHalt(ctx, s, mustHalt).Halted {
-			return
+		if c.operate(ctx, s, halted, attempt == 0 && c.chance(0.3)) {
+			c.note("reset refused after a move")
+			c.awaitHalt(ctx, s, true) // if the new holder does not halt, the first had no need to
+			halted = s.holder
 		}
 	}
-	s.resets, s.resetAt, s.inputs = s.resets+1, c.Now(), append(s.inputs, len(c.deleted[names.Items]))
+	s.resets, s.inputs = s.resets+1, append(s.inputs, len(c.deleted[names.Items]))
+	for _, o := range s.owners {
+		o.curedHalt, o.noticeBy = o.haltedAt(), 0
+	}
 	c.note("reset")
 	c.await(ctx, "going on after the reset", func() bool {
 		return s.unassigned || s.holder.runner != nil && !s.holder.runner.Status().Halted
@@ -147,8 +153,8 @@ func (c *client) awaitHalt(ctx context.Context, s *assignment, mustHalt bool) (s
 }
 
 // operate runs stowage reset, and may kill it half way. It reports whether the reset was refused
-// because the partition had moved to an owner that has yet to meet the fault, and so commits no halt.
-func (c *client) operate(ctx context.Context, s *assignment, interrupt bool) (withdrawn bool) {
+// because the partition had moved from the halted owner to one that has yet to meet the fault.
+func (c *client) operate(ctx context.Context, s *assignment, halted *owner, interrupt bool) (moved bool) {
 	operator := &client{world: c.world, process: &process{name: "operator"}, reliable: true}
 	planned := false
 	operator.Go(func() {
@@ -157,8 +163,8 @@ func (c *client) operate(ctx context.Context, s *assignment, interrupt bool) (wi
 			c.tracef("the reset gives up: %q", plan.Losses())
 			err = plan.Apply(ctx)
 		}
-		withdrawn = errors.Is(err, partition.ErrNotHalted) && c.commits[s.index].Note == "" && !s.holder.hasHalted()
-		if err != nil && !withdrawn {
+		moved = errors.Is(err, partition.ErrNotHalted) && s.holder != halted && s.holder.haltedAt().IsZero()
+		if err != nil && !moved {
 			c.failf("the reset failed: %v", err)
 		}
 		operator.process.dead = true
@@ -166,5 +172,5 @@ func (c *client) operate(ctx context.Context, s *assignment, interrupt bool) (wi
 	_ = c.wait(ctx, patience, func() bool { return operator.process.dead || planned && interrupt && c.chance(0.1) })
 	operator.process.dead = true
 	_ = c.Sleep(ctx, time.Millisecond)
-	return withdrawn
+	return moved
 }

@@ -32,7 +32,6 @@ type assignment struct {
 	unassigned bool     // nobody is to take it for now
 
 	resets     int
-	resetAt    time.Time      // of the last one
 	inputs     []int          // for each epoch after the first, how many items topics had been deleted when it began
 	unsure     map[int64]bool // the records that may have had an answer in an output that was deleted
 	lostBefore int64          // retention took the input before this offset while some of it was unread
@@ -49,6 +48,9 @@ type owner struct {
 
 	startedWith state.Defaults
 	refusal     error // why it will not start
+
+	curedHalt time.Time // when, by its own clock, it met a halt that a reset has cured since
+	noticeBy  moment    // when it must have noticed that reset; 0 until it is the holder, and free of faults
 }
 
 // assignToNewProcess assigns the partition to a new process. The last holder does not hear of it.
@@ -161,7 +163,13 @@ func (w *world) freezeUntilResume(o *owner) {
 	w.replace(o, sessionTimeout)
 }
 
-func (o *owner) hasHalted() bool { return o.runner != nil && !o.runner.Status().HaltedAt.IsZero() }
+// haltedAt returns when the owner halted by its own clock, or zero if it is not halted.
+func (o *owner) haltedAt() time.Time {
+	if o.runner == nil {
+		return time.Time{}
+	}
+	return o.runner.Status().HaltedAt
+}
 
 func (o *owner) asleep() bool { return o.process.frozenUntil == never }
 

@@ -358,7 +358,7 @@ func TestAHaltThatIsCuredBeforeItIsReportedEndsWithoutAWait(t *testing.T) {
 			s.start()
 			s.sleep(pausedAt)
 			holder := s.assignments[0].holder
-			if reported = holder.hasHalted(); reported {
+			if reported = !holder.haltedAt().IsZero(); reported {
 				return
 			}
 			holder.process.frozenUntil = never

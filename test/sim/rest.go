@@ -12,6 +12,8 @@ const (
 	patience = 3 * time.Minute
 	// longestAge is the workload's longest max_age, and the second that a closing may take.
 	longestAge = 6 * time.Second
+	// promisedResume is how soon a halted owner goes on after a reset.
+	promisedResume = 5 * time.Second
 	// promisedCheckpoint is how soon after a change the product's own settings write one.
 	promisedCheckpoint = 10 * time.Minute
 )
@@ -47,8 +49,11 @@ func (w *world) behind(s *assignment) bool {
 	}
 	w.commit(o)
 	status := o.runner.Status()
-	if status.Halted && !status.HaltedAt.After(s.resetAt) {
-		return true // it halted before the reset, while another was the holder, and has yet to poll
+	if status.Halted && status.HaltedAt.Equal(o.curedHalt) { // it has yet to poll
+		if o.noticeBy = cmp.Or(o.noticeBy, w.now+promisedResume); w.now > o.noticeBy {
+			w.failf("%s has not noticed the reset in %v", o.process.name, promisedResume)
+		}
+		return true
 	}
 	if status.Halted {
 		w.failf("%s has halted without need: %s", o.process.name, status.Commit.Note)

@@ -19,6 +19,8 @@ const (
 	// The live heap counts as near a limit from this share of it. Garbage and the runtime take the rest. The collector
 	// works harder near Go's own limit, but knows nothing of the container's.
 	runtimePercent, containerPercent = 70, 60
+	// goalPercent is the same for the size at which the next collection ends, which a high GOGC puts far above the live heap.
+	goalPercent = 80
 	// otherBytes is what garbage, the runtime and the program take beside a small heap. A container's limit counts them all.
 	otherBytes = 80 << 20
 )
@@ -26,28 +28,37 @@ const (
 // watchMemory warns while the replica is near its memory limit, until ctx ends.
 func (m *member) watchMemory(ctx context.Context) {
 	container, _ := memlimit.FromCgroup() // 0 if there is none
-	limit, full, source := memoryLimit(uint64(debug.SetMemoryLimit(-1)), container)
-	if limit == math.MaxInt64 {
+	limit := lowerMemoryLimit(uint64(debug.SetMemoryLimit(-1)), container)
+	if limit.bytes == math.MaxInt64 {
 		return
 	}
 	warning := wait.ThrottledWarning{Logger: m.logger, Message: "memory is nearly full"}
-	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	heap := []metrics.Sample{{Name: "/gc/heap/live:bytes"}, {Name: "/gc/heap/goal:bytes"}}
 	for wait.Sleep(ctx, memoryInterval) == nil {
-		metrics.Read(live)
-		if used := live[0].Value.Uint64(); used >= full {
-			warning.Log(fmt.Errorf("%d MiB are in use, and %s is %d MiB. %s", used>>20, source, limit>>20, describeUsage(m.usages())))
+		metrics.Read(heap)
+		if live := heap[0].Value.Uint64(); limit.isNear(live, heap[1].Value.Uint64()) {
+			warning.Log(fmt.Errorf("%d MiB are in use, and %s is %d MiB. %s", live>>20, limit.name, limit.bytes>>20, describeUsage(m.usages())))
 		}
 	}
 }
 
-// memoryLimit returns the lower of Go's limit and the container's, the live heap that counts as near it, and
-// its name. With neither the limit is [math.MaxInt64].
-func memoryLimit(runtime, container uint64) (limit, full uint64, source string) {
-	if container > 0 && container < runtime {
-		return container, min(container/100*containerPercent, container-min(otherBytes, container*3/4)), "the container's limit"
-	}
-	return runtime, runtime / 100 * runtimePercent, "GOMEMLIMIT"
+// memoryLimit is a limit, with the live heap and the collector's goal from which a replica counts as near it.
+type memoryLimit struct {
+	name               string
+	bytes              uint64
+	nearLive, nearGoal uint64
 }
+
+// lowerMemoryLimit returns the lower of Go's limit and the container's. With neither, its bytes are [math.MaxInt64].
+func lowerMemoryLimit(runtime, container uint64) memoryLimit {
+	if container == 0 || container >= runtime {
+		return memoryLimit{"GOMEMLIMIT", runtime, runtime / 100 * runtimePercent, math.MaxUint64}
+	}
+	nearLive := min(container/100*containerPercent, container-min(otherBytes, container*3/4))
+	return memoryLimit{"the container's limit", container, nearLive, container / 100 * goalPercent}
+}
+
+func (l memoryLimit) isNear(live, goal uint64) bool { return live >= l.nearLive || goal >= l.nearGoal }
 
 func (m *member) usages() (usages []state.Usage) {
 	for status := range m.statuses {

@@ -85,7 +85,7 @@ func (c *cacher) startIfDue(ctx context.Context, s snapshot) {
 	withSnapshot, withView := c.snapshot.wanted(s.next, now), c.hasTenants && c.view.wanted(s.next, now)
 	switch {
 	case !c.down && (withSnapshot || withView):
-		withSnapshot, withView, endTurn := c.takeTurn(s, withSnapshot, withView)
+		withSnapshot, withView, endTurn := c.takeTurn(s.state.OpenBins(), withSnapshot, withView)
 		if !withSnapshot && !withView {
 			return
 		}
@@ -123,7 +123,7 @@ func (c *cacher) finish(ctx context.Context, s snapshot) {
 	if c.collect(); c.hasTenants && c.view.next != s.next {
 		ctx, cancel := context.WithTimeout(ctx, lastCacheTimeout)
 		defer cancel()
-		if _, view, endTurn := c.takeTurn(s, false, true); view {
+		if _, view, endTurn := c.takeTurn(s.state.OpenBins(), false, true); view {
 			c.store(s, false, true, endTurn)(ctx)
 		}
 	}
@@ -137,8 +137,8 @@ func (c *cacher) begin(s snapshot) (cache.Mark, cacheResult) {
 }
 
 // takeTurn returns which of the wanted copies may be made now. A large one may not while another partition holds one.
-func (c *cacher) takeTurn(s snapshot, wantsSnapshot, wantsView bool) (withSnapshot, withView bool, endTurn func()) {
-	turn, manyBins := c.env.LargeCopy, s.state.OpenBins() >= largeState
+func (c *cacher) takeTurn(openBins int64, wantsSnapshot, wantsView bool) (withSnapshot, withView bool, endTurn func()) {
+	turn, manyBins := c.env.LargeCopy, openBins >= largeState
 	switch large := manyBins || wantsSnapshot && c.snapshotBytes >= largeSnapshot; {
 	case turn == nil || !large:
 		return wantsSnapshot, wantsView, func() {}

@@ -58,7 +58,8 @@ func (r *Reset) readHalt(ctx context.Context) error {
 	r.halt = commits[r.index]
 	switch epoch, halted := haltedEpoch(r.halt); {
 	case !halted:
-		return fmt.Errorf("partition %d %w, as far as group %s shows: check the number against the consumer's log, and KAFKA_GROUP", r.index, ErrNotHalted, r.env.Group)
+		return fmt.Errorf("partition %d %w, as far as group %s shows: check the number against the consumer's log, and KAFKA_GROUP. "+
+			"If it has just moved to another replica, wait until that one logs the halt", r.index, ErrNotHalted, r.env.Group)
 	case !strings.HasPrefix(r.halt.Note, fmt.Sprintf(noteFormat, epoch)+resetNote):
 		return r.errNewer()
 	}

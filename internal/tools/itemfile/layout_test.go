@@ -87,6 +87,7 @@ func TestWhichSheet(t *testing.T) {
 		{name: "none has items", file: workbook(t, nil, rows{{"Notes"}}, rows{{"id", "Load"}, {"a", 1}}), fails: "--sheet"},
 		{name: "items under a summary's name", file: workbook(t, named("Order summary"), items, rows{{"Pallet", "Weight"}, {"EUR", 25}}), fails: "--sheet"},
 		{name: "one has only a header", file: workbook(t, nil, rows{{"id", "size", "reason"}}, items), items: "a/10 | b/20"},
+		{name: "only a header, beside a table of weights", file: workbook(t, nil, rows{{"id", "weight"}}, rows{{"Pallet", "Weight"}, {"EUR", 25}}), fails: "--sheet"},
 		{name: "the only sheet", file: workbook(t, named("Summary"), items), items: "a/10 | b/20"},
 		{name: "a summary around a list", file: `{"total_weight":30,"parcels":[{"weight":10},{"weight":20}]}`, fails: `a list in "parcels"`},
 	}...))

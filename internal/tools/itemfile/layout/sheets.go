@@ -40,10 +40,14 @@ func OfWorkbook(book *xlsx.Workbook, wanted string, request *Request) (*Table, e
 	if len(sheets) == 0 {
 		return nil, fmt.Errorf("there is no such sheet: give --sheet one of %s", strings.Join(all, ", "))
 	}
-	if filled := keep(sheets, func(s *sheet) bool { return !errors.Is(s.err, ErrEmpty) && !s.hasOnlyAHeader() }); len(filled) > 0 {
+	if filled := keep(sheets, func(s *sheet) bool { return !errors.Is(s.err, ErrEmpty) }); len(filled) > 0 {
 		sheets = filled
 	}
 	found := likeliestSheets(sheets)
+	// A sheet with only a header gives way to a list of items, but not to a table that has no ids.
+	if filled := keep(found, func(s *sheet) bool { return !s.hasOnlyAHeader() }); len(filled) == 1 && filled[0].err == nil && filled[0].Has(ID) {
+		found = filled
+	}
 	chosen := found[0]
 	others := names(keep(sheets, func(s *sheet) bool { return s.Table != chosen.Table }))
 	switch {
