@@ -56,7 +56,7 @@ format: $(GOLANGCI) ## Format the Go code
 bench: ## Measure Stowage against Kafka Streams
 	scripts/bench
 
-pgo: ## Profile the consumer for the compiler, on another stream than the one that bench measures
+pgo: ## Profile the consumer for the compiler, on the benchmark's load with another seed
 	rm -rf bin/pgo
 	GOFLAGS="-trimpath -pgo=off" scripts/bench --only stowage --seed 1 --rounds 2 --profile bin/pgo
 	go build -trimpath -pgo=off -o bin/pgo/ ./cmd/consumer

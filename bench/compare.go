@@ -59,7 +59,7 @@ func (h *harness) usualJob() job { return job{load: newLoad(100), warmUp: h.Warm
 
 // prepare builds the programs and Stowage, and warms the broker up, which would otherwise slow the first program.
 func (h *harness) prepare(ctx context.Context, programs ...program) error {
-	if !slices.ContainsFunc(programs, func(c program) bool { return c.name == stowage.name }) {
+	if !stowage.among(programs) {
 		programs = append(programs, stowage)
 	}
 	for _, c := range programs {
@@ -71,7 +71,14 @@ func (h *harness) prepare(ctx context.Context, programs ...program) error {
 		return nil
 	}
 	cli.Printf(h.Err, "warming the broker up\n")
-	// Its JIT compiles the requests that the consumer sends, in large batches and in small.
+	if streams.among(programs) { // the broker's JIT compiles transactions and lz4
+		short := streams
+		short.latencyOnly, short.steady = true, false
+		if _, err := h.measure(ctx, short, h.usualJob(), "", new(table)); err != nil {
+			return err
+		}
+	}
+	// It also compiles the requests that the consumer sends, in large batches and in small.
 	_, err := h.measure(ctx, stowage, h.usualJob(), "", new(table))
 	return err
 }
@@ -86,16 +93,20 @@ func (h *harness) measure(ctx context.Context, c program, j job, row string, res
 		if err != nil {
 			return err
 		}
+		if !c.latencyOnly {
+			results.addRate(row, speed)
+			results.add(row, stolenBacklog, run.stolen)
+		}
 		if c.steady && h.Steady > 0 {
 			delays, err := run.latency(ctx, steadyRate, h.Steady)
 			if err != nil {
 				return err
 			}
-			defer results.addDelays(row, delays)
+			results.addDelays(row, delays)
+			results.add(row, stolenSteady, run.stolen)
 		}
 		_, peak, err := run.process.memory()
 		if !c.latencyOnly {
-			results.addRate(row, speed)
 			results.add(row, peakMemory, peak/mebibyte)
 		}
 		return err

@@ -31,6 +31,7 @@ func (h *harness) failover(ctx context.Context, results *table) error {
 				delays, err := run.loseReplica(ctx, fault.signal)
 				if err == nil {
 					results.add(c.name+", "+fault.name, longestWait, percentile(delays, 100)*1e3)
+					results.add(c.name+", "+fault.name, stolenSteady, run.stolen)
 				}
 				return err
 			})

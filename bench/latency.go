@@ -86,7 +86,7 @@ func (r *run) latency(ctx context.Context, perSecond int64, measured time.Durati
 		}
 		return nil
 	})
-	if err := r.profiled("steady", group.Wait); err != nil {
+	if err := r.observe("steady", group.Wait); err != nil {
 		return nil, fmt.Errorf("measure latency: %w", err)
 	}
 	return slices.Concat(delays[:]...), nil

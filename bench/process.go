@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -94,4 +95,18 @@ func cpuSeconds(pids ...int) (total float64, err error) {
 		total += stat.CPUTime()
 	}
 	return total, nil
+}
+
+// stolenPercent runs work, and returns the share of the processors' time that a hypervisor gave to other machines meanwhile.
+func stolenPercent(work func() error) (float64, error) {
+	system, err := procfs.NewDefaultFS()
+	if err != nil {
+		return 0, err
+	}
+	began := time.Now()
+	before, beforeErr := system.Stat()
+	err = work()
+	after, afterErr := system.Stat()
+	all := time.Since(began).Seconds() * float64(len(after.CPU))
+	return 100 * (after.CPUTotal.Steal - before.CPUTotal.Steal) / all, errors.Join(err, beforeErr, afterErr)
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 )
 
@@ -35,6 +36,10 @@ var (
 		command: streamsCommand("num.standby.replicas=1", "consumer.session.timeout.ms=10000", "consumer.heartbeat.interval.ms=500"),
 	}
 )
+
+func (c program) among(programs []program) bool {
+	return slices.ContainsFunc(programs, func(other program) bool { return other.name == c.name })
+}
 
 // wideCopy pads each record to the bytes of events that Stowage publishes for one.
 func wideCopy(bytes int64) program {

@@ -68,7 +68,8 @@ type run struct {
 	address  string // of the consumer's HTTP server
 	process  *process
 	sent     int64
-	onStream func() // if set, called when a steady stream starts
+	stolen   float64 // percent, in the last measured phase
+	onStream func()  // if set, called when a steady stream starts
 	batches  [partitions]kafka.Batch
 }
 
@@ -165,13 +166,14 @@ func (r *run) cleanUp(ctx context.Context) error {
 	return errors.Join(err, r.redis.FlushAll(ctx).Err())
 }
 
-// profiled runs measure, and has the consumer profile itself meanwhile if that was asked for.
-func (r *run) profiled(phase string, measure func() error) error {
+// observe runs a measured phase and notes the time stolen in it. The consumer profiles itself meanwhile if that was asked for.
+func (r *run) observe(phase string, measure func() error) (err error) {
 	if r.Profile == "" || r.program.name != stowage.name {
-		return measure()
+		r.stolen, err = stolenPercent(measure)
+		return err
 	}
 	_, began := fmt.Fprintln(r.process.input, filepath.Join(r.Profile, fmt.Sprintf("%d-%s", r.runs, phase)))
-	err := measure()
+	r.stolen, err = stolenPercent(measure)
 	_, ended := fmt.Fprintln(r.process.input)
 	return errors.Join(began, err, ended, r.process.sleep(2*time.Second))
 }

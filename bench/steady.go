@@ -26,6 +26,8 @@ func (h *harness) hotTenant(ctx context.Context, results *table) error {
 			if err != nil {
 				return err
 			}
+			results.addDelays(c.name+": no hot tenant", alone)
+			results.add(c.name+": no hot tenant", stolenSteady, run.stolen)
 			// Both phases are whole thousands of records, so no repeat reaches back across this change.
 			j.load.hot = 10
 			beside, err := run.latency(ctx, steadyRate*(j.load.hot+1), h.Steady)
@@ -34,8 +36,8 @@ func (h *harness) hotTenant(ctx context.Context, results *table) error {
 			}
 			add := func(row string, wanted func(tenant int) bool) {
 				results.addDelays(c.name+": "+row, slices.DeleteFunc(slices.Clone(beside), func(d delay) bool { return !wanted(d.tenant) }))
+				results.add(c.name+": "+row, stolenSteady, run.stolen)
 			}
-			results.addDelays(c.name+": no hot tenant", alone)
 			add("quiet, on other partitions", func(tenant int) bool { return tenant%partitions != 0 })
 			add("quiet, on the hot partition", func(tenant int) bool { return tenant%partitions == 0 && tenant != 0 })
 			add(fmt.Sprintf("hot, at %s a second", cli.Number(steadyRate*j.load.hot)), func(tenant int) bool { return tenant == 0 })
@@ -71,7 +73,8 @@ func (h *harness) streamPastCheckpoints(ctx context.Context, run *run, c program
 	if err != nil {
 		return err
 	}
-	if results.addDelays(c.name+": five minutes", delays); c.copies {
+	results.addDelays(c.name, delays)
+	if results.add(c.name, stolenSteady, run.stolen); c.copies {
 		return nil
 	}
 	after, err := h.admin.ListEndOffsets(ctx, run.topics.Checkpoints)

@@ -23,6 +23,8 @@ const (
 	latency99      figure = "p99, ms"
 	latency999     figure = "p99.9, ms"
 	longestWait    figure = "Longest, ms"
+	stolenBacklog  figure = "Stolen in the backlog, %"
+	stolenSteady   figure = "Stolen in the stream, %"
 	peakMemory     figure = "Peak memory, MiB"
 	mebibyte              = 1 << 20
 )

@@ -33,7 +33,7 @@ func (r *run) throughput(ctx context.Context) (rate, error) {
 		return rate{}, err
 	}
 	var half, to progress
-	err = r.profiled("backlog", func() (err error) {
+	err = r.observe("backlog", func() (err error) {
 		if half, err = r.reach(ctx, (from.answered+r.sent)/2); err == nil {
 			to, err = r.reach(ctx, r.sent)
 		}

@@ -69,8 +69,8 @@ func (m *member) usages() (usages []state.Usage) {
 
 // describeUsage says what the partitions hold, and how to reduce the part that takes the most memory.
 func describeUsage(partitions []state.Usage) string {
-	// The bytes that each takes, from the sizing table in docs/performance.md.
-	const tenantBytes, binBytes, itemBytes, idBytes = 640, 130, 22, 24
+	// The bytes that each takes, from the sizing table in docs/performance.md: a tenant without its first bin, and a bin without its first item.
+	const tenantBytes, binBytes, itemBytes, idBytes = 642, 134, 21, 24
 	var all state.Usage
 	for _, p := range partitions {
 		all.Tenants, all.OpenBins, all.OpenItems, all.IDs = all.Tenants+p.Tenants, all.OpenBins+p.OpenBins, all.OpenItems+p.OpenItems, all.IDs+p.IDs
