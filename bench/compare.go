@@ -73,7 +73,7 @@ func (h *harness) prepare(ctx context.Context, programs ...program) error {
 	cli.Printf(h.Err, "warming the broker up\n")
 	if streams.among(programs) { // the broker's JIT compiles transactions and lz4
 		short := streams
-		short.latencyOnly, short.steady = true, false
+		short.latencyOnly = true
 		if _, err := h.measure(ctx, short, h.usualJob(), "", new(table)); err != nil {
 			return err
 		}

@@ -2,7 +2,6 @@ package sim
 
 import (
 	"context"
-	"errors"
 	"math"
 	"slices"
 	"strings"
@@ -101,8 +100,19 @@ func (c *client) reset(ctx context.Context, s *assignment, mustHalt bool) {
 	}
 	c.traffic(ctx)
 	c.faultsOff, c.brokerBack = true, 0
-	status := c.awaitHalt(ctx, s, mustHalt)
-	halted := s.holder
+	var status partition.Status
+	c.await(ctx, "a halt", func() bool {
+		if !s.holder.awake() || s.holder.runner == nil {
+			return false
+		}
+		if c.hasOldPins(s.holder) {
+			s.holder.stop() // as the consumer does once it has looked up the topics' ids
+			return false
+		}
+		c.commit(s.holder)
+		status = s.holder.runner.Status()
+		return status.Halted || !mustHalt && !c.behind(s)
+	})
 	if !status.Halted {
 		return
 	}
@@ -119,11 +129,7 @@ func (c *client) reset(ctx context.Context, s *assignment, mustHalt bool) {
 	}
 	for attempt := 0; len(c.resetPoints(s)) == s.resets; attempt++ {
 		_ = c.Sleep(ctx, time.Millisecond)
-		if c.operate(ctx, s, halted, attempt == 0 && c.chance(0.3)) {
-			c.note("reset refused after a move")
-			c.awaitHalt(ctx, s, true) // if the new holder does not halt, the first had no need to
-			halted = s.holder
-		}
+		c.operate(ctx, s, attempt == 0 && c.chance(0.3))
 	}
 	s.resets, s.inputs = s.resets+1, append(s.inputs, len(c.deleted[names.Items]))
 	for _, o := range s.owners {
@@ -135,26 +141,8 @@ func (c *client) reset(ctx context.Context, s *assignment, mustHalt bool) {
 	})
 }
 
-// awaitHalt returns the holder's status once it has halted or, unless it must halt, has caught up.
-func (c *client) awaitHalt(ctx context.Context, s *assignment, mustHalt bool) (status partition.Status) {
-	c.await(ctx, "a halt", func() bool {
-		if !s.holder.awake() || s.holder.runner == nil {
-			return false
-		}
-		if c.hasOldPins(s.holder) {
-			s.holder.stop() // as the consumer does once it has looked up the topics' ids
-			return false
-		}
-		c.commit(s.holder)
-		status = s.holder.runner.Status()
-		return status.Halted || !mustHalt && !c.behind(s)
-	})
-	return status
-}
-
-// operate runs stowage reset, and may kill it half way. It reports whether the reset was refused
-// because the partition had moved from the halted owner to one that has yet to meet the fault.
-func (c *client) operate(ctx context.Context, s *assignment, halted *owner, interrupt bool) (moved bool) {
+// operate runs stowage reset, and may kill it half way.
+func (c *client) operate(ctx context.Context, s *assignment, interrupt bool) {
 	operator := &client{world: c.world, process: &process{name: "operator"}, reliable: true}
 	planned := false
 	operator.Go(func() {
@@ -163,8 +151,7 @@ func (c *client) operate(ctx context.Context, s *assignment, halted *owner, inte
 			c.tracef("the reset gives up: %q", plan.Losses())
 			err = plan.Apply(ctx)
 		}
-		moved = errors.Is(err, partition.ErrNotHalted) && s.holder != halted && s.holder.haltedAt().IsZero()
-		if err != nil && !moved {
+		if err != nil {
 			c.failf("the reset failed: %v", err)
 		}
 		operator.process.dead = true
@@ -172,5 +159,4 @@ func (c *client) operate(ctx context.Context, s *assignment, halted *owner, inte
 	_ = c.wait(ctx, patience, func() bool { return operator.process.dead || planned && interrupt && c.chance(0.1) })
 	operator.process.dead = true
 	_ = c.Sleep(ctx, time.Millisecond)
-	return moved
 }

@@ -12,7 +12,7 @@ const (
 	patience = 3 * time.Minute
 	// longestAge is the workload's longest max_age, and the second that a closing may take.
 	longestAge = 6 * time.Second
-	// promisedResume is how soon a halted owner goes on after a reset.
+	// promisedResume is how soon an owner that is handed a partition back ends a halt that a reset has cured meanwhile.
 	promisedResume = 5 * time.Second
 	// promisedCheckpoint is how soon after a change the product's own settings write one.
 	promisedCheckpoint = 10 * time.Minute

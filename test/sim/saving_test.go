@@ -283,6 +283,16 @@ func TestALargeCopyWaitsForItsTurn(t *testing.T) {
 			send(0)
 			snapshot, view = stored()
 			s.expect(snapshot == 1 && view == 1, "in its turn, the snapshot is %d items on and the view %d", snapshot, view)
+
+			s.expect(turn.TryLock(), "the partition has kept its turn")
+			for _, end := range []func(){func() { s.stopOwners(s.t.Context(), s.assignments[0]) }, s.stop} { // the next restores from Redis, then from Kafka
+				send(1)
+				end()
+				s.start()
+				send(0)
+				snapshot, _ = stored()
+				s.expect(snapshot == 1, "out of turn, a new owner has stored a snapshot %d items on", snapshot)
+			}
 		})
 	}
 }

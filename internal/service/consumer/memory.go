@@ -36,8 +36,8 @@ func (m *member) watchMemory(ctx context.Context) {
 	heap := []metrics.Sample{{Name: "/gc/heap/live:bytes"}, {Name: "/gc/heap/goal:bytes"}}
 	for wait.Sleep(ctx, memoryInterval) == nil {
 		metrics.Read(heap)
-		if live := heap[0].Value.Uint64(); limit.isNear(live, heap[1].Value.Uint64()) {
-			warning.Log(fmt.Errorf("%d MiB are in use, and %s is %d MiB. %s", live>>20, limit.name, limit.bytes>>20, describeUsage(m.usages())))
+		if cause := limit.nearness(heap[0].Value.Uint64(), heap[1].Value.Uint64()); cause != "" {
+			warning.Log(fmt.Errorf("%s. %s", cause, describeUsage(m.usages())))
 		}
 	}
 }
@@ -58,7 +58,17 @@ func lowerMemoryLimit(runtime, container uint64) memoryLimit {
 	return memoryLimit{"the container's limit", container, nearLive, container / 100 * goalPercent}
 }
 
-func (l memoryLimit) isNear(live, goal uint64) bool { return live >= l.nearLive || goal >= l.nearGoal }
+// nearness says how near the limit a heap is. It returns "" while there is room.
+func (l memoryLimit) nearness(live, goal uint64) string {
+	used := fmt.Sprintf("%d MiB are in use, and %s is %d MiB", live>>20, l.name, l.bytes>>20)
+	switch {
+	case live >= l.nearLive:
+		return used
+	case goal >= l.nearGoal:
+		return used + ". GOGC lets garbage take nearly all the rest: lower or unset it, or set GOMEMLIMIT under that limit"
+	}
+	return ""
+}
 
 func (m *member) usages() (usages []state.Usage) {
 	for status := range m.statuses {
@@ -69,7 +79,7 @@ func (m *member) usages() (usages []state.Usage) {
 
 // describeUsage says what the partitions hold, and how to reduce the part that takes the most memory.
 func describeUsage(partitions []state.Usage) string {
-	// The bytes that each takes, from the sizing table in docs/performance.md: a tenant without its first bin, and a bin without its first item.
+	// The bytes that each takes, from the sizing table in docs/performance.md. A tenant's are those with one bin less a bin's, and a bin's leave out its item.
 	const tenantBytes, binBytes, itemBytes, idBytes = 642, 134, 21, 24
 	var all state.Usage
 	for _, p := range partitions {

@@ -34,7 +34,7 @@ func TestASmallContainerIsNearlyFullSooner(t *testing.T) {
 func TestGarbageCountsTowardsAContainersLimitButNotTowardsGos(t *testing.T) {
 	const limit, live = 1000 << 20, 450 << 20
 	container, runtime := lowerMemoryLimit(math.MaxInt64, limit), lowerMemoryLimit(limit, 0)
-	if container.isNear(live, live*11/10) || !container.isNear(live, 2*live) || runtime.isNear(live, 2*live) {
+	if container.nearness(live, live*11/10) != "" || !strings.Contains(container.nearness(live, 2*live), "GOGC") || runtime.nearness(live, 2*live) != "" {
 		t.Errorf("with 45%% live, only a container's limit is near, and only at GOGC=100: %+v and %+v", container, runtime)
 	}
 }

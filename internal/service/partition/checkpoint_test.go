@@ -15,6 +15,7 @@ type batchLog struct {
 	Log
 
 	lengths []int
+	keys    []string // the first of each batch
 	refused string
 }
 
@@ -22,7 +23,7 @@ func (l *batchLog) Append(_ context.Context, writes []kafka.Write) {
 	if records := writes[0].Batch.Records(); records[0].Key == l.refused {
 		writes[0].Err = kafka.ErrDenied
 	} else {
-		l.lengths = append(l.lengths, len(records))
+		l.lengths, l.keys = append(l.lengths, len(records)), append(l.keys, records[0].Key)
 	}
 }
 
@@ -96,5 +97,15 @@ func TestANoteOverridesTheGenesisAndAnAddedPartitionHasNoIdsWithoutOne(t *testin
 		if _, _, ok := storeOn(nil).parseNote(&kafka.Record{Message: event.Message{Key: "topics//0/1", Value: value}}); ok {
 			t.Errorf("%s is taken for a note", value)
 		}
+	}
+}
+
+func TestCompactionCannotReplaceATopicsNoteWithOneOfOtherIds(t *testing.T) {
+	var log batchLog
+	for _, items := range []string{"old", "new"} {
+		check(t, storeOn(&log).writeNote(t.Context(), 1, topicsNote{IDs: TopicIDs{Items: items}}))
+	}
+	if log.keys[0] == log.keys[1] {
+		t.Errorf("both have the key %s", log.keys[0])
 	}
 }

@@ -46,9 +46,6 @@ func PlanReset(ctx context.Context, env Env, index int32) (r *Reset, err error) 
 	return r, r.plan(ctx)
 }
 
-// ErrNotHalted is wrapped by the error of [PlanReset] for a partition whose owner has committed no halt.
-var ErrNotHalted = errors.New("has not halted")
-
 // readHalt returns an error unless the partition's owner has committed that it needs a reset.
 func (r *Reset) readHalt(ctx context.Context) error {
 	commits, err := r.env.Log.Committed(ctx, r.env.Group, r.env.Topics.Items)
@@ -58,8 +55,8 @@ func (r *Reset) readHalt(ctx context.Context) error {
 	r.halt = commits[r.index]
 	switch epoch, halted := haltedEpoch(r.halt); {
 	case !halted:
-		return fmt.Errorf("partition %d %w, as far as group %s shows: check the number against the consumer's log, and KAFKA_GROUP. "+
-			"If it has just moved to another replica, wait until that one logs the halt", r.index, ErrNotHalted, r.env.Group)
+		return fmt.Errorf("partition %d has not halted, as far as group %s shows: check the number against the consumer's log, and KAFKA_GROUP. "+
+			"If it has just moved to another replica, try again a few seconds after that one logs the halt", r.index, r.env.Group)
 	case !strings.HasPrefix(r.halt.Note, fmt.Sprintf(noteFormat, epoch)+resetNote):
 		return r.errNewer()
 	}
