@@ -55,13 +55,13 @@ spec:
           env:
             - name: GOMEMLIMIT # keep it a little under the memory limit
               value: 900MiB
-          # One replica with all 12 partitions and 100,000 open bins uses half the memory
-          # requested; the limit allows about a million. See docs/performance.md.
+          # The memory requested holds all 12 partitions with 100,000 open bins. The limit
+          # allows a million, or 100,000 tenants. See docs/performance.md.
           # There is no CPU limit, because throttling would show as latency.
           resources:
             requests:
               cpu: 500m
-              memory: 512Mi
+              memory: 256Mi
               ephemeral-storage: 16Mi
             limits:
               memory: 1Gi

@@ -80,7 +80,7 @@ func (m *member) usages() (usages []state.Usage) {
 // describeUsage says what the partitions hold, and how to reduce the part that takes the most memory.
 func describeUsage(partitions []state.Usage) string {
 	// The bytes that each takes, from the sizing table in docs/performance.md. A tenant's are those with one bin less a bin's, and a bin's leave out its item.
-	const tenantBytes, binBytes, itemBytes, idBytes = 642, 134, 21, 24
+	const tenantBytes, binBytes, itemBytes, idBytes = 647, 129, 21, 24
 	var all state.Usage
 	for _, p := range partitions {
 		all.Tenants, all.OpenBins, all.OpenItems, all.IDs = all.Tenants+p.Tenants, all.OpenBins+p.OpenBins, all.OpenItems+p.OpenItems, all.IDs+p.IDs
