@@ -39,7 +39,7 @@ func (c *Client) Append(ctx context.Context, writes []Write) {
 	for i := range writes {
 		w := &writes[i]
 		var r route
-		if w.Offset, w.Err = -1, unroutable[w.Partition]; w.Err == nil {
+		if w.Offset, w.RepeatOf, w.Err = -1, 0, unroutable[w.Partition]; w.Err == nil {
 			r, w.Err = c.route(ctx, w.Partition)
 		}
 		if w.Err != nil {

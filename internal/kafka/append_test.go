@@ -73,6 +73,23 @@ func TestCompareAndAppend(t *testing.T) {
 	other.wantRefused(p, producer, 18, ErrFenced, "the old epoch")
 }
 
+func TestARepeatHasTheTimeOfTheBatchThatWasAppended(t *testing.T) {
+	t.Parallel()
+	teststack.RequireReal(t) // the embedded broker's answer to a repeated batch is that to an append
+	f := newFixture(t)
+	p, producer, first := f.createTopic(1), f.newProducer(), time.Now()
+	f.wantAppended(p, NoProducer, -1, 0, "the partition has a leader")
+	var batch Batch
+	batch.Add("key", []byte("value"))
+	for attempt, want := range []event.Time{0, event.Time(first.UnixMilli())} {
+		batch.Seal(producer, first.Add(time.Duration(attempt)*time.Second))
+		writes := []Write{{Partition: p, Batch: &batch}}
+		if f.Append(t.Context(), writes); writes[0].Err != nil || writes[0].RepeatOf != want {
+			t.Errorf("attempt %d repeats the batch of %d, want %d: %v", attempt, writes[0].RepeatOf, want, writes[0].Err)
+		}
+	}
+}
+
 func TestRacingWritersAppendEachSequenceOnce(t *testing.T) {
 	t.Parallel()
 	const count = 120

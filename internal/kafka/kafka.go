@@ -79,8 +79,9 @@ type Write struct {
 
 	Offset int64 // of the batch's first record, when Err is nil
 	Err    error
-	// Repeat is set if the broker is known to have had the batch already, so that this write appended nothing.
-	Repeat bool
+	// RepeatOf is 0 unless the broker is known to have had the batch already, so that this write
+	// appended nothing. Then it is the timestamp of the batch that was appended.
+	RepeatOf event.Time
 }
 
 // Commit is a group's position in one partition.

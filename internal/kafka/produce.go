@@ -8,6 +8,8 @@ import (
 
 	"github.com/segmentio/kafka-go/protocol"
 	"github.com/twmb/franz-go/pkg/kmsg"
+
+	"github.com/stowage/stowage/event"
 )
 
 // confirmEvery is how long a connection writes to a pinned topic by name before it asks
@@ -56,7 +58,7 @@ func (q *produceQueue) produce(pending []*pendingWrite) {
 		case answer == nil:
 			w.err = errUnanswered(w.route.partition)
 		default:
-			w.timed = answer.LogAppendTime >= 0
+			w.time = event.Time(answer.LogAppendTime)
 			w.offset, w.err = answer.BaseOffset, c.explainLeaderCode(c.background, w.route, answer.ErrorCode, opWrite, *cmp.Or(answer.ErrorMessage, new(string)))
 		}
 	}

@@ -7,6 +7,8 @@ import (
 	"sync"
 
 	"github.com/segmentio/kafka-go/protocol"
+
+	"github.com/stowage/stowage/event"
 )
 
 const (
@@ -33,7 +35,7 @@ type pendingWrite struct {
 	// The request's outcome, which only the goroutine that sends it touches.
 	offset int64
 	err    error
-	timed  bool // the acknowledgement has a time
+	time   event.Time // in the acknowledgement, or negative
 }
 
 // complete gives the write its outcome, unless it has one. The queue must be locked.
@@ -120,8 +122,8 @@ func (q *produceQueue) send() {
 		q.mu.Lock()
 		for _, w := range pending {
 			delete(q.busy, w.route.partition)
-			if repeat := w.err == nil && q.repeats.observe(w.route.partition.Topic, w.timed); w.write != nil {
-				w.write.Repeat = repeat
+			if repeat := w.err == nil && q.repeats.observe(w.route.partition.Topic, w.time >= 0); repeat && w.write != nil {
+				w.write.RepeatOf = w.time
 			}
 			w.complete(w.offset, w.err)
 		}

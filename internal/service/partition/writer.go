@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/stowage/stowage/event"
@@ -33,7 +34,7 @@ type outputWriter struct {
 	refusals    refusals
 
 	appended *metrics.Tally // gets the tally of each batch that this writer has appended
-	unsureAt event.Time     // the first batch's timestamp, if an attempt with that may have been appended; otherwise 0
+	unsureAt []event.Time   // the first batch's timestamps in the attempts that may have appended it
 
 	reader kafka.Reader   // open during a rescan
 	ahead  []kafka.Record // published records that the replay has not reached yet
@@ -66,14 +67,15 @@ func (o *outputWriter) write(now time.Time) kafka.Write {
 // noteResult moves the cursor past a batch that was appended where expected. Any other outcome calls for a rescan.
 func (o *outputWriter) noteResult(w *kafka.Write, sentAt time.Time) {
 	if o.refusals.note(w.Err, o.sequence, sentAt); w.Err != nil || w.Offset != o.offset {
-		if o.confirmedAt = (time.Time{}); !w.Repeat && !errors.Is(w.Err, kafka.ErrSequence) {
-			o.unsureAt = w.Batch.Time()
+		if o.confirmedAt = (time.Time{}); w.RepeatOf == 0 && !errors.Is(w.Err, kafka.ErrSequence) {
+			o.unsureAt = append(o.unsureAt, w.Batch.Time())
 		}
 		return
 	}
-	if o.unsureAt = 0; !w.Repeat {
+	if w.RepeatOf == 0 || slices.Contains(o.unsureAt, w.RepeatOf) {
 		o.appended.Add(&o.batches[0].tally)
 	}
+	o.unsureAt = nil
 	o.offset += int64(w.Batch.Len())
 	o.sequence = sequenceAfter(o.sequence, w.Batch.Len())
 	o.confirmedAt = sentAt
@@ -144,14 +146,14 @@ func (o *outputWriter) match() error {
 		if o.empty() {
 			return nil
 		}
-		replayed, n, own := o.batches[0].Records(), 0, o.ahead[0].Time == o.unsureAt
+		replayed, n, own := o.batches[0].Records(), 0, slices.Contains(o.unsureAt, o.ahead[0].Time)
 		for ; n < len(replayed) && len(o.ahead) > 0 && o.ahead[0].Producer.Epoch == o.epoch; n++ {
 			if err := o.matchReplayed(replayed[n].Value); err != nil {
 				return err
 			}
 			o.skipForeign()
 		}
-		if o.unsureAt = 0; own && n == len(replayed) {
+		if o.unsureAt = nil; own && n == len(replayed) {
 			o.appended.Add(&o.batches[0].tally)
 		}
 		o.skip(replayed, n)

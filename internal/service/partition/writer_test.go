@@ -89,7 +89,7 @@ func TestOnlyAnAppendAtTheExpectedOffsetMovesTheCursor(t *testing.T) {
 	}{
 		{kafka.Write{Offset: 7}, true, false},
 		{kafka.Write{Offset: 8}, false, true},
-		{kafka.Write{Offset: 6, Repeat: true}, false, false},
+		{kafka.Write{Offset: 6, RepeatOf: 999}, false, false},
 		{kafka.Write{Offset: -1, Err: kafka.ErrSequence}, false, false},
 	} {
 		o := outputWriter{queue: queue{most: 1, spare: new(sync.Pool)}, cursor: cursor{offset: 7}, appended: new(metrics.Tally)}
@@ -97,8 +97,33 @@ func TestOnlyAnAppendAtTheExpectedOffsetMovesTheCursor(t *testing.T) {
 		c.outcome.Batch = o.write(now).Batch
 		o.noteResult(&c.outcome, now)
 		o.emit(&event.Rejected{Reason: event.Invalid}, []byte("{}"))
-		if (o.offset == 8) != c.moves || o.needsRescan(now.Add(trustFor)) == c.moves || (o.unsureAt != 0) != c.perhaps {
+		if (o.offset == 8) != c.moves || o.needsRescan(now.Add(trustFor)) == c.moves || (o.unsureAt != nil) != c.perhaps {
 			t.Errorf("%+v leaves %+v", c, o)
+		}
+	}
+}
+
+func TestABatchIsCountedIfAnyOfThisOwnersAttemptsAppendedIt(t *testing.T) {
+	e := &event.Rejected{Reason: event.Invalid}
+	for how, learn := range map[string]func(*outputWriter, event.Time) error{
+		"a repeat": func(o *outputWriter, appendedAt event.Time) error {
+			o.noteResult(&kafka.Write{Batch: o.write(time.UnixMilli(3000)).Batch, RepeatOf: appendedAt}, time.Time{})
+			return nil
+		},
+		"a rescan": func(o *outputWriter, appendedAt event.Time) error {
+			o.ahead = []kafka.Record{{Message: event.Message{Time: appendedAt, Value: string(e.AppendJSON(nil))}}}
+			return o.match()
+		},
+	} {
+		for appendedAt, own := range map[event.Time]bool{1000: true, 1500: false, 2000: true} {
+			o := outputWriter{queue: queue{most: 1, spare: new(sync.Pool)}, appended: new(metrics.Tally)}
+			o.emit(e, e.AppendJSON(nil))
+			for _, sentAt := range []time.Time{time.UnixMilli(1000), time.UnixMilli(2000)} {
+				o.noteResult(&kafka.Write{Batch: o.write(sentAt).Batch, Err: context.DeadlineExceeded}, sentAt)
+			}
+			if err := learn(&o, appendedAt); err != nil || !o.empty() || o.unsureAt != nil || (*o.appended != metrics.Tally{}) != own {
+				t.Errorf("%s that shows a batch of %d counts %v: %v", how, appendedAt, *o.appended, err)
+			}
 		}
 	}
 }
