@@ -2,6 +2,7 @@ package kafka
 
 import (
 	"testing"
+	"testing/synctest"
 	"time"
 )
 
@@ -36,4 +37,19 @@ func TestAnAnswerThatStopsShortOfTheEndCountsAsABacklog(t *testing.T) {
 			t.Errorf("after one record of %d, behind is %v", end, behind)
 		}
 	}
+}
+
+// A subscription that holds enough is left out of a poll, whose answer then shows no backlog.
+func TestALingerEndsWhenABackloggedReaderHasRoomAgain(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p := &poller{replan: make(chan struct{}, 1)}
+		full := &subscription{poller: p, blocks: []block{{data: make([]byte, pollBytes)}}, bytes: pollBytes}
+		time.AfterFunc(time.Millisecond, func() { _, _ = full.take() })
+		for _, want := range []time.Duration{time.Millisecond, longestLinger} {
+			began := time.Now()
+			if p.await(t.Context(), longestLinger); time.Since(began) != want {
+				t.Errorf("it lingered for %v, want %v", time.Since(began), want)
+			}
+		}
+	})
 }

@@ -99,11 +99,22 @@ func (p *poller) run() {
 			if withheld, behind := p.deliver(ctx, next.subscriptions, next.fetches); withheld {
 				_ = wait.Sleep(ctx, withheldPause) // an interruption only ends the pause
 			} else if p.client.config.Linger {
-				time.Sleep(spacing.pause(time.Now(), next.fetches, behind))
+				p.await(ctx, spacing.pause(time.Now(), next.fetches, behind))
 			}
 			clear(next.fetches) // let go of their blocks
 		}
 		cancel()
+	}
+}
+
+// await lets a linger pass. It ends early when a subscription wants records again, because that one has a backlog.
+func (p *poller) await(ctx context.Context, pause time.Duration) {
+	if pause > 0 {
+		select {
+		case <-time.After(pause):
+		case <-p.replan:
+		case <-ctx.Done():
+		}
 	}
 }
 
