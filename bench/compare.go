@@ -78,9 +78,15 @@ func (h *harness) prepare(ctx context.Context, programs ...program) error {
 			return err
 		}
 	}
-	// It also compiles the requests that the consumer sends, in large batches and in small.
-	_, err := h.measure(ctx, stowage, h.usualJob(), "", new(table))
-	return err
+	// It also compiles the requests that the consumer and its limit send, in large batches and in small.
+	for _, c := range []program{stowage, wideCopy(usualWidth)} {
+		if c.among(programs) {
+			if _, err := h.measure(ctx, c, h.usualJob(), "", new(table)); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 // measure adds one run to a row of the table: a backlog, then a steady stream.

@@ -28,7 +28,7 @@ func (h *harness) grow(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := h.prepare(ctx, plainCopy); err != nil {
+	if err := h.prepare(ctx, wideCopy(usualWidth)); err != nil {
 		return err
 	}
 	h.WarmUp *= 3

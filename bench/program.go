@@ -43,7 +43,7 @@ func (c program) among(programs []program) bool {
 
 // wideCopy pads each record to the bytes of events that Stowage publishes for one.
 func wideCopy(bytes int64) program {
-	return program{name: "copy-wide", build: (*harness).buildCopy, command: copyCommand("--width", strconv.FormatInt(bytes, 10)), copies: true}
+	return program{name: "copy-wide", build: (*harness).buildCopy, command: copyCommand("--linger", "--width", strconv.FormatInt(bytes, 10)), copies: true}
 }
 
 func builtCommand(name string) func(*run) ([]string, error) {

@@ -17,6 +17,7 @@ type options struct {
 	From    string `arg:"" help:"The topic to read."`
 	To      string `arg:"" help:"The topic to write."`
 	Width   int    `help:"Pad each value with spaces to this many bytes."`
+	Linger  bool   `help:"Space the fetches out under a heavy load, as the consumer does."`
 	KafkaGo bool   `help:"Read with kafka-go's transport and record decoder, in place of Stowage's."`
 }
 
@@ -30,7 +31,7 @@ func main() {
 func (o *options) Run(ctx context.Context) error {
 	// With next to no live heap, the collector would otherwise run all the time.
 	debug.SetGCPercent(800)
-	client := kafka.New(kafka.Config{Brokers: []string{o.Broker}})
+	client := kafka.New(kafka.Config{Brokers: []string{o.Broker}, Linger: o.Linger})
 	defer client.Close()
 	count, err := client.Partitions(ctx, o.From)
 	if err != nil {
