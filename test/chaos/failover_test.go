@@ -38,7 +38,7 @@ func TestFailoverBesideTheFirstRelease(t *testing.T) {
 	c.Verify()
 }
 
-func TestABacklogOrAFaultyRedisCausesNoTakeover(t *testing.T) {
+func TestAHeldUpReplicaOrAFaultyRedisCausesNoTakeover(t *testing.T) {
 	t.Parallel()
 	const after = 2 * time.Second // a busy machine may pause a process for the default time
 	c := newChaos(t, 1, 6, "FAILOVER_AFTER="+after.String(), "KAFKA_SESSION_TIMEOUT=30s")
@@ -52,6 +52,15 @@ func TestABacklogOrAFaultyRedisCausesNoTakeover(t *testing.T) {
 	}
 	c.burst(30_000)
 	expectNone("a backlog")
+
+	c.load.resume(t)
+	c.wander()
+	c.cluster.Nodes[0].Signal(syscall.SIGSTOP) // every partition's loop now waits for the broker
+	time.Sleep(2 * after)
+	c.cluster.Nodes[0].Signal(syscall.SIGCONT)
+	c.load.pause()
+	expectNone("a frozen broker")
+
 	for _, trouble := range redisTroubles {
 		mend := trouble.begin(c)
 		time.Sleep(after * 3 / 2)
