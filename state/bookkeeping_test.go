@@ -143,7 +143,15 @@ func TestUsageNamesTheFirstTenantWithTheMostOpenBins(t *testing.T) {
 	}
 	m.send(counter{}, `{"tenant":"one","item_id":"closes its bin","size":1}`)
 	m.send(counter{}, `{"tenant":"one","item_id":"joins a bin","size":0.35}`)
-	if got, want := m.Usage(), (Usage{Tenants: 3, OpenBins: 5, OpenItems: 6, IDs: 7, LargestTenant: "two", LargestOpenBins: 2}); got != want {
+	m.send(counter{}, `{"type":"configure","settings":{"algorithm":"3d","length":2,"width":1,"height":1,"max_open_bins":1}}`)
+	m.send(counter{}, `{"item_id":"a","size":0.1,"length":0.5,"width":1,"height":1}`)
+	m.send(counter{}, `{"item_id":"b","size":0.1,"length":0.5,"width":1,"height":1}`)
+	const idBytes = 7 + len("closes its bin") + len("joins a bin")
+	want := Usage{
+		Tenants: 4, OpenBins: 6, OpenItems: 8, Piles: 1, Boxes: 2, LargestTenant: "two", LargestOpenBins: 2,
+		IDs: 9, WindowBytes: int64(idBytes + 9*3 + cacheLine), // an entry has three short numbers, and the index has one bucket
+	}
+	if got := m.Usage(); got != want {
 		t.Errorf("got %+v, want %+v", got, want)
 	}
 }

@@ -11,7 +11,7 @@ import (
 // Looking an id up in the duplicate window mostly waits for main memory. Prefetch guesses each
 // message's tenant and id, and has the processor load their parts of the window all at once.
 func (s *State) Prefetch(messages []*event.Message) {
-	const cacheLine, usualEntryBytes = 64, 32
+	const usualEntryBytes = 32
 	if s.window.count == 0 {
 		return
 	}

@@ -46,7 +46,8 @@ func (s *State) OpenBins() int64 { return s.openBins }
 // Usage counts what takes a state's memory.
 type Usage struct {
 	Tenants, OpenBins, OpenItems int64
-	IDs                          int64 // in the duplicate window
+	Piles, Boxes                 int64 // those of the open bins and items that are packed in 3D
+	IDs, WindowBytes             int64 // of the duplicate window
 
 	LargestTenant   string // the one with the most open bins, if any bin is open
 	LargestOpenBins int64
@@ -54,8 +55,11 @@ type Usage struct {
 
 // Usage takes time in proportion to the number of tenants.
 func (s *State) Usage() Usage {
-	u := Usage{Tenants: int64(len(s.tenants)), OpenBins: s.openBins, IDs: int64(s.window.count)}
+	u := Usage{Tenants: int64(len(s.tenants)), OpenBins: s.openBins, IDs: int64(s.window.count), WindowBytes: int64(s.window.bytes() + s.window.index.bytes())}
 	for _, t := range s.tenants {
+		if t.rules.binSides != nil {
+			u.Piles, u.Boxes = u.Piles+int64(t.bins.open), u.Boxes+int64(t.openItems)
+		}
 		if u.OpenItems += int64(t.openItems); int64(t.bins.open) > u.LargestOpenBins {
 			u.LargestTenant, u.LargestOpenBins = t.name, int64(t.bins.open)
 		}

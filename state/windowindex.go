@@ -16,13 +16,15 @@ type bucket struct {
 	overflowed uint32 // the place of the newest entry that found the bucket full, and went on to the next
 }
 
-const bucketSlots, usualSlots = 12, 9
+const bucketSlots, usualSlots, cacheLine = 12, 9, 64
 
 func newWindowIndex(capacity int) windowIndex {
 	return make(windowIndex, (capacity+usualSlots-1)/usualSlots)
 }
 
 func (x windowIndex) capacity() int { return len(x) * usualSlots }
+
+func (x windowIndex) bytes() int { return len(x) * cacheLine }
 
 func (x windowIndex) start(hash uint64) int { return int(hash >> 32 * uint64(len(x)) >> 32) }
 

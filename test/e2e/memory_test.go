@@ -19,5 +19,5 @@ func TestAReplicaNearItsMemoryLimitNamesWhatHoldsTheMemory(t *testing.T) {
 	limited := p.Start("GOMEMLIMIT=16MiB")
 	limited.Await("memory is nearly full")
 	limited.Await("GOMEMLIMIT is 16 MiB. Its partitions hold 60010 open bins")
-	limited.Await(`tenant \"large\" has the most, 60000`)
+	limited.Await(`"largest_tenant":"large","its_open_bins":60000`)
 }

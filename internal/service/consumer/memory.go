@@ -11,11 +11,11 @@ import (
 	"github.com/KimMachineGun/automemlimit/memlimit"
 
 	"github.com/stowage/stowage/internal/wait"
-	"github.com/stowage/stowage/state"
 )
 
 const (
-	memoryInterval = time.Second
+	// memoryInterval is short enough to see a large state being restored.
+	memoryInterval = 100 * time.Millisecond
 	// The live heap counts as near a limit from this share of it. Garbage and the runtime take the rest. The collector
 	// works harder near Go's own limit, but knows nothing of the container's.
 	runtimePercent, containerPercent = 70, 60
@@ -32,12 +32,19 @@ func (m *member) watchMemory(ctx context.Context) {
 	if limit.bytes == math.MaxInt64 {
 		return
 	}
-	warning := wait.ThrottledWarning{Logger: m.logger, Message: "memory is nearly full"}
+	warning := wait.ThrottledWarning{Message: "memory is nearly full"}
 	heap := []metrics.Sample{{Name: "/gc/heap/live:bytes"}, {Name: "/gc/heap/goal:bytes"}}
 	for wait.Sleep(ctx, memoryInterval) == nil {
 		metrics.Read(heap)
-		if cause := limit.nearness(heap[0].Value.Uint64(), heap[1].Value.Uint64()); cause != "" {
-			warning.Log(fmt.Errorf("%s. %s", cause, describeUsage(m.usages())))
+		live := heap[0].Value.Uint64()
+		if cause := limit.nearness(live, heap[1].Value.Uint64()); cause != "" {
+			var all replicaUsage
+			for status := range m.statuses {
+				all.add(status.Usage, status.Ready)
+			}
+			// The tenant is no part of the cause, or each new leader among similar tenants would be logged at once.
+			warning.Logger = m.logger.With().Str("largest_tenant", all.LargestTenant).Int64("its_open_bins", all.LargestOpenBins).Logger()
+			warning.Log(fmt.Errorf("%s. %s", cause, all.describe(int64(live))))
 		}
 	}
 }
@@ -68,34 +75,4 @@ func (l memoryLimit) nearness(live, goal uint64) string {
 		return used + ". GOGC lets garbage take nearly all the rest: lower or unset it, or set GOMEMLIMIT under that limit"
 	}
 	return ""
-}
-
-func (m *member) usages() (usages []state.Usage) {
-	for status := range m.statuses {
-		usages = append(usages, status.Usage)
-	}
-	return usages
-}
-
-// describeUsage says what the partitions hold, and how to reduce the part that takes the most memory.
-func describeUsage(partitions []state.Usage) string {
-	// The bytes that each takes, from the sizing table in docs/performance.md. A tenant's are those with one bin less a bin's, and a bin's leave out its item.
-	const tenantBytes, binBytes, itemBytes, idBytes = 647, 129, 21, 24
-	var all state.Usage
-	for _, p := range partitions {
-		all.Tenants, all.OpenBins, all.OpenItems, all.IDs = all.Tenants+p.Tenants, all.OpenBins+p.OpenBins, all.OpenItems+p.OpenItems, all.IDs+p.IDs
-		if p.LargestOpenBins > all.LargestOpenBins {
-			all.LargestTenant, all.LargestOpenBins = p.LargestTenant, p.LargestOpenBins
-		}
-	}
-	tenants, bins, ids := all.Tenants*tenantBytes, all.OpenBins*binBytes+all.OpenItems*itemBytes, all.IDs*idBytes
-	cure := "Raise the limit, or add replicas"
-	switch {
-	case bins > max(tenants, ids):
-		cure += fmt.Sprintf(", or close bins sooner with max_age, min_room or max_open_bins: tenant %q has the most, %d", all.LargestTenant, all.LargestOpenBins)
-	case ids > tenants:
-		cure += ", or lower DEDUPE_WINDOW"
-	}
-	return fmt.Sprintf("Its partitions hold %d open bins with %d items (about %d MiB), %d ids in their duplicate windows (%d MiB) and %d tenants (%d MiB). %s",
-		all.OpenBins, all.OpenItems, bins>>20, all.IDs, ids>>20, all.Tenants, tenants>>20, cure)
 }

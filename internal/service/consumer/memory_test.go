@@ -4,22 +4,7 @@ import (
 	"math"
 	"strings"
 	"testing"
-
-	"github.com/stowage/stowage/state"
 )
-
-func TestTheCureForMemoryFitsWhatHoldsMostOfIt(t *testing.T) {
-	other := state.Usage{Tenants: 1, OpenBins: 5, OpenItems: 6, IDs: 7, LargestTenant: "small", LargestOpenBins: 5}
-	for want, usage := range map[string]state.Usage{
-		`max_open_bins: tenant "a\nb" has the most, 900000`: {Tenants: 9, OpenBins: 1e6, OpenItems: 2e6, IDs: 1e6, LargestTenant: "a\nb", LargestOpenBins: 9e5},
-		"or lower DEDUPE_WINDOW":                            {Tenants: 9, OpenBins: 1e3, OpenItems: 2e3, IDs: 1e7},
-		"Raise the limit, or add replicas":                  {Tenants: 1e5, IDs: 1e5},
-	} {
-		if got := describeUsage([]state.Usage{other, usage, other}); !strings.HasSuffix(got, want) {
-			t.Errorf("got %s\nwant it to end with %s", got, want)
-		}
-	}
-}
 
 func TestASmallContainerIsNearlyFullSooner(t *testing.T) {
 	for _, c := range []struct{ runtimeMiB, containerMiB, fullMiB uint64 }{
