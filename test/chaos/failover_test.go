@@ -3,6 +3,8 @@
 package chaos
 
 import (
+	"fmt"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
@@ -31,6 +33,13 @@ func TestFailoverBesideTheFirstRelease(t *testing.T) {
 	other.Kill()
 	c.probe()
 	c.AwaitBalance(c.partitions)
+	c.Await(func() error {
+		log := one.Output()
+		if began, ended := strings.Count(log, "taking over from a silent replica"), strings.Count(log, "takeover ended"); began != ended {
+			return fmt.Errorf("the log shows %d takeovers, and the end of %d", began, ended)
+		}
+		return nil
+	})
 	c.wander()
 	release.Kill()
 	c.probe()

@@ -62,7 +62,7 @@ func TestSeeds(t *testing.T) {
 		}
 		stats, err := run(t, options)
 		if err != nil {
-			t.Errorf("%v\nreplay it: go test ./test/sim -run 'TestSeeds$' -first %d -seeds 1 -story", err, seed)
+			t.Errorf("%v\nreplay it: go test ./test/sim -run 'TestSeeds$' -first %d -seeds 1 -no-fence=%t -story", err, seed, *noFence)
 			if failures++; failures == mostFailures {
 				t.FailNow()
 			}

@@ -178,7 +178,7 @@ func (m *member) assign(ctx context.Context, pipeline string, assignment kafka.A
 		if o != nil {
 			o.runner.SetTemporary(false)
 			m.owned[index] = o
-			delete(m.temporary, index)
+			m.endTakeover(index)
 		}
 	}
 }

@@ -75,7 +75,14 @@ func (t takeovers) HandBack(index int32) {
 	defer t.mu.Unlock()
 	if o := t.temporary[index]; o != nil {
 		o.stop()
-		delete(t.temporary, index)
-		t.logger.Info().Int32("partition", index).Msg("takeover ended")
+		t.endTakeover(index)
+	}
+}
+
+// endTakeover forgets a partition's takeover, if there is one. The member must be locked.
+func (m *member) endTakeover(index int32) {
+	if m.temporary[index] != nil {
+		delete(m.temporary, index)
+		m.logger.Info().Int32("partition", index).Msg("takeover ended")
 	}
 }
