@@ -67,8 +67,8 @@ func (h *harness) prepare(ctx context.Context, programs ...program) error {
 			return err
 		}
 	}
-	if h.Quick {
-		return nil
+	if err := keepPagesBacked(); err != nil || h.Quick {
+		return err
 	}
 	cli.Printf(h.Err, "warming the broker up\n")
 	if streams.among(programs) { // the broker's JIT compiles transactions and lz4
