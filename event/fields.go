@@ -96,6 +96,7 @@ func (f *fields) read(value string) *Problem {
 		return nil
 	}
 	trace := f.traceparent
+	*f = fields{}
 	p := f.parse(content)
 	if p != nil {
 		p.Message = "inside the envelope, " + p.Message
@@ -122,9 +123,10 @@ func (f *fields) unwrap() (content string, wrapped bool) {
 	}
 }
 
+// parse sets the fields, which must be empty.
 func (f *fields) parse(text string) *Problem {
 	text = strings.TrimPrefix(text, "\ufeff")
-	if *f = (fields{}); f.scan(text) {
+	if f.scan(text) {
 		return nil
 	}
 	*f = fields{}

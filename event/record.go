@@ -63,10 +63,10 @@ func problem(reason Reason, format string, args ...any) *Problem {
 func Decode(m *Message) (Record, *Problem) { return DecodeAt(level.Newest, m) }
 
 // DecodeAt is Decode for a pipeline at a level, to which a kind that starts at a later one is unknown.
-func DecodeAt(at int, m *Message) (Record, *Problem) {
+func DecodeAt(at int, m *Message) (r Record, p *Problem) {
 	var f fields
 	unreadable := f.read(m.Value)
-	r := Record{Traceparent: traceparent(m, f.traceparent)}
+	r.Traceparent = traceparent(m, f.traceparent)
 	tenant, noTenant := readName("tenant", f.tenant)
 	if tenant == "" && noTenant == nil {
 		tenant, noTenant = keyAsTenant(m.Key)
@@ -223,6 +223,8 @@ func readName(field, raw string) (string, *Problem) {
 		return "", nil
 	case !isString(raw):
 		return "", problem(Invalid, "%s %s must be a string", field, quote(raw))
+	case len(raw) <= MaxNameBytes && ordinaryPrefix(raw[1:]) == len(raw)-2: // the usual name needs no unescaping and passes every check
+		return raw[1 : len(raw)-1], nil
 	}
 	name := scalar(raw)
 	// encoding/json reads half a surrogate pair as U+FFFD, which would merge names that differ.

@@ -172,6 +172,19 @@ func (s *bins) leave(at position) {
 	}
 }
 
+// load reads each cache line that the bins take, and returns a sum of what it read.
+func (s *bins) load() (sum int64) {
+	for i := 0; i < len(s.all); i += 2 {
+		sum += s.all[i].room
+	}
+	for _, pool := range s.pools {
+		if pool.root != nil {
+			sum += pool.root.load()
+		}
+	}
+	return sum
+}
+
 // oversized reports whether most of the memory held is left from a busier time.
 func (s *bins) oversized() bool { return cap(s.all) > 16*s.open+256 }
 

@@ -117,6 +117,10 @@ func (p *Packer) SetMaxOpenBins(n int) (closed []int64, err error) {
 	return closed, nil
 }
 
+// Prefetch brings the open bins into the processor's cache, and changes no result. It returns a
+// number that means nothing. Keep that somewhere, or the compiler may drop the work.
+func (p *Packer) Prefetch() int64 { return p.bins.load() }
+
 // Len returns the number of open bins.
 func (p *Packer) Len() int { return p.bins.open }
 

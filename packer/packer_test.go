@@ -178,3 +178,17 @@ func TestMisusePanicsAndChangesNothing(t *testing.T) {
 		}()
 	}
 }
+
+func TestPrefetchReadsEachCacheLineOfTheBinsAndTheirTrees(t *testing.T) {
+	const bins, room = 1000, 4
+	p, err := packer.New(packer.Config{Algorithm: packer.BestFit, Capacity: 10, Classes: 20})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for id := range int64(bins) {
+		p.Place(10-room, id+1)
+	}
+	if reads := p.Prefetch() / room; reads < bins/2+bins/4 || reads > bins {
+		t.Errorf("it reads %d rooms, where a line holds two bins or four keys", reads)
+	}
+}

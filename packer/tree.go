@@ -31,6 +31,9 @@ const (
 	maxKeys = 32
 )
 
+// keysPerLine fill a cache line.
+const keysPerLine = 4
+
 // A tree is a B+ tree of keys. It compares without a call and reuses its nodes,
 // so that a Packer in a steady state allocates nothing.
 type tree struct {
@@ -104,6 +107,17 @@ func (t *tree) renumber(all []bin) {
 	}
 }
 
+// load reads a key in each cache line of a subtree, and returns their sum.
+func (n *node) load() (sum int64) {
+	for i := 0; i < len(n.keys); i += keysPerLine {
+		sum += n.keys[i].room
+	}
+	for i := range n.children {
+		sum += n.children[i].load()
+	}
+	return sum
+}
+
 func (n *node) isLeaf() bool { return len(n.children) == 0 }
 
 func (n *node) greatest() key { return n.keys[len(n.keys)-1] }
@@ -111,7 +125,7 @@ func (n *node) greatest() key { return n.keys[len(n.keys)-1] }
 // search returns the number of n's keys below k. It first counts every fourth key, one in each
 // cache line, because a processor loads those all at once, and a bisection's one after another.
 func (n *node) search(k key) int {
-	const stride = 4
+	const stride = keysPerLine
 	keys, strides := n.keys, 0
 	for i := stride - 1; i < len(keys); i += stride {
 		strides += keys[i].below(k)

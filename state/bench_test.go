@@ -18,9 +18,9 @@ func (*encoder) Forward(int32, *event.Message) {}
 // BenchmarkApply decodes, packs and encodes items with full duplicate windows. Partitions of eight tenants
 // take turns, as in a replica with a backlog, so that each finds little of its state in the processor's cache.
 func BenchmarkApply(b *testing.B) {
-	const group, turn, window = 32, 2048, 250_000
+	const group, turn, window = 32, 3584, 250_000
 	r := rand.New(rand.NewPCG(1, 2))
-	messages := make([]*event.Message, 256*turn)
+	messages := make([]*event.Message, 128*turn)
 	for i := range messages {
 		tenant := fmt.Sprint("tenant-", r.IntN(8))
 		value := fmt.Sprintf(`{"tenant":%q,"item_id":"p-%d","size":0.%03d}`, tenant, 1_000_000_000+i, 1+r.IntN(999))
@@ -35,6 +35,9 @@ func BenchmarkApply(b *testing.B) {
 			}
 			apply := func() {
 				m, next := machines[applied/turn%partitions], (applied/(turn*partitions)*turn+applied%turn)%len(messages)
+				if next%turn == 0 {
+					m.PrefetchBins(turn)
+				}
 				if next%group == 0 {
 					m.Prefetch(messages[next : next+group])
 				}

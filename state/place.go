@@ -101,12 +101,12 @@ func (r *rules) measureBox(record *event.Record, m *event.Message) (*space.Item,
 func (s *State) emitPlacement(t *tenant, b *bin, r *event.Record, line *event.BinItem, choice *algorithm.Placement) {
 	t.seq++
 	e := &s.scratch.placement
-	*e = event.Placement{
-		Tenant: t.name, Seq: t.seq, ItemID: line.ItemID, Size: line.Size, Volume: line.Volume, Group: t.groupOf(b).name,
-		BinID: b.id, NewBin: choice.New, Load: b.load, Capacity: t.rules.Capacity, MaxVolume: t.rules.MaxVolume,
-		Algorithm: t.rules.Algorithm, Rule: string(choice.Rule), Time: s.step.time, Source: s.step.source,
-		Meta: append(e.Meta[:0], r.Meta...), Traceparent: r.Traceparent, Position: line.Position, BinSides: t.rules.binSides,
-	}
+	// Each field is set in place, since a literal would be built elsewhere and then copied.
+	e.Tenant, e.Seq, e.Time, e.Source = t.name, t.seq, s.step.time, s.step.source
+	e.ItemID, e.Size, e.Volume, e.Position = line.ItemID, line.Size, line.Volume, line.Position
+	e.Group, e.BinID, e.NewBin, e.Load, e.Rule = t.groupOf(b).name, b.id, choice.New, b.load, string(choice.Rule)
+	e.Algorithm, e.Capacity, e.MaxVolume, e.BinSides = t.rules.Algorithm, t.rules.Capacity, t.rules.MaxVolume, t.rules.binSides
+	e.Meta, e.Traceparent = append(e.Meta[:0], r.Meta...), r.Traceparent
 	s.step.out.Emit(e)
 	e.ItemID, e.Traceparent = "", "" // let go of the message's memory
 }

@@ -32,3 +32,40 @@ func (s *State) Prefetch(messages []*event.Message) {
 	}
 	s.scratch.buckets, s.scratch.sum = buckets, sum
 }
+
+// PrefetchBins makes Apply quicker for so many messages that come next. It is optional, and changes no result.
+//
+// If the messages are enough to meet a good share of the open bins, it reads them all in order.
+// Main memory delivers them many times faster that way than one by one.
+func (s *State) PrefetchBins(messages int) {
+	const binsPerMessage = 4
+	if s.openBins+int64(len(s.tenants)) > binsPerMessage*int64(messages) {
+		return
+	}
+	var sum int64
+	for _, t := range s.tenants {
+		sum += t.prefetch()
+	}
+	s.scratch.sum = uint32(sum)
+}
+
+// prefetch returns a sum of what it reads. It leaves out whatever would take more than a few cache lines for each open bin.
+func (t *tenant) prefetch() (sum int64) {
+	for i := range t.bins.entries {
+		sum += t.bins.entries[i].id
+	}
+	if manifests := t.bins.manifests[:cap(t.bins.manifests)]; len(manifests) <= 2*cacheLine*t.bins.open {
+		for i := 0; i < len(manifests); i += cacheLine {
+			sum += int64(manifests[i])
+		}
+	}
+	for _, g := range t.groups.numbered[:min(len(t.groups.numbered), t.bins.open)] {
+		if g == nil {
+			continue
+		}
+		if p, ok := g.packer.(interface{ Prefetch() int64 }); ok {
+			sum += p.Prefetch()
+		}
+	}
+	return sum
+}

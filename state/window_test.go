@@ -120,6 +120,22 @@ func TestAnIndexFindsWhatOverflowedItsBucketUntilThatLeaves(t *testing.T) {
 	}
 }
 
+func TestABucketsTagsAreComparedAsALoopComparesThem(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 2))
+	for range 20_000 {
+		var b bucket
+		tag, want := uint8(r.Uint32()), uint64(0)
+		for slot := range b.tags {
+			if b.tags[slot] = tag ^ pick[uint8](r, 0, 0, 1, 0x7f, 0x80, 0xff, uint8(r.Uint32())); b.tags[slot] == tag {
+				want |= 1 << slot
+			}
+		}
+		if got := b.tagged(tag); got != want {
+			t.Fatalf("of %v, the slots %b have the tag %d, not %b", b.tags, want, tag, got)
+		}
+	}
+}
+
 func TestASearchEndsWhenEveryBucketHasOverflowed(t *testing.T) {
 	x := windowIndex{{overflowed: 1}, {overflowed: 1}}
 	if found := slices.Collect(x.candidates(0, 0)); found != nil {

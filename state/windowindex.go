@@ -1,7 +1,9 @@
 package state
 
 import (
+	"encoding/binary"
 	"iter"
+	"math/bits"
 	"slices"
 )
 
@@ -17,6 +19,17 @@ type bucket struct {
 }
 
 const bucketSlots, usualSlots, cacheLine = 12, 9, 64
+
+// tagged returns a bit for each slot that has the tag. It compares eight at a time.
+func (b *bucket) tagged(tag uint8) uint64 {
+	const eachByte, lowBits, gather = 0x0101010101010101, 0x7f7f7f7f7f7f7f7f, 0x0102040810204080
+	equal := func(tags []uint8) uint64 {
+		differences := binary.LittleEndian.Uint64(tags) ^ uint64(tag)*eachByte
+		zeros := ^((differences&lowBits + lowBits) | differences | lowBits) // the top bit of each zero byte
+		return zeros >> 7 * gather >> 56
+	}
+	return equal(b.tags[:]) | equal(b.tags[bucketSlots-8:])<<(bucketSlots-8)
+}
 
 func newWindowIndex(capacity int) windowIndex {
 	return make(windowIndex, (capacity+usualSlots-1)/usualSlots)
@@ -40,8 +53,8 @@ func (x windowIndex) candidates(hash uint64, head uint32) iter.Seq[uint32] {
 	return func(yield func(uint32) bool) {
 		for i, left := x.start(hash), len(x); left > 0; i, left = x.after(i), left-1 {
 			b := &x[i]
-			for slot := range b.tags {
-				if b.tags[slot] == uint8(hash) && b.places[slot] > head && !yield(b.places[slot]-1) {
+			for slots := b.tagged(uint8(hash)); slots != 0; slots &= slots - 1 {
+				if place := b.places[bits.TrailingZeros64(slots)]; place > head && !yield(place-1) {
 					return
 				}
 			}
@@ -59,8 +72,9 @@ func (x windowIndex) insert(hash uint64, place, head uint32) {
 		x[i].overflowed = place + 1
 	}
 	b := &x[i]
-	copy(b.tags[1:], b.tags[:])
-	copy(b.places[1:], b.places[:])
+	older := *b // copies that cannot overlap need no call
+	*(*[bucketSlots - 1]uint8)(b.tags[1:]) = [bucketSlots - 1]uint8(older.tags[:])
+	*(*[bucketSlots - 1]uint32)(b.places[1:]) = [bucketSlots - 1]uint32(older.places[:])
 	b.tags[0], b.places[0] = uint8(hash), place+1
 }
 

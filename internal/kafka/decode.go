@@ -15,7 +15,7 @@ import (
 // A Read stops at the record that reaches either bound, however well the batch
 // was compressed.
 const (
-	maxChunkRecords = 2048
+	maxChunkRecords = 3584 // the placements of so many plain items just fit one batch
 	maxChunkBytes   = 1 << 20
 )
 

@@ -118,6 +118,7 @@ func (s *session) checkInput(ctx context.Context) error {
 }
 
 func (s *session) apply(chunk kafka.Chunk) error {
+	s.state.PrefetchBins(len(chunk.Records))
 	for records := range slices.Chunk(chunk.Records, prefetchRecords) {
 		messages := make([]*event.Message, 0, prefetchRecords)
 		for i := range records {
