@@ -67,7 +67,10 @@ func (h *harness) prepare(ctx context.Context, programs ...program) error {
 			return err
 		}
 	}
-	if err := keepPagesBacked(); err != nil || h.Quick {
+	if h.Quick {
+		return nil
+	}
+	if err := keepPagesBacked(); err != nil {
 		return err
 	}
 	cli.Printf(h.Err, "warming the broker up\n")

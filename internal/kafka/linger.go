@@ -32,7 +32,7 @@ func (l *linger) pause(now time.Time, fetches []partitionFetch, behind bool) tim
 		load := min(float64(l.bytes)/passed.Seconds()/fullLingerRate, 1)
 		l.interval, l.countedFrom, l.bytes = time.Duration(load*float64(longestLinger)), now, 0
 	}
-	pause := max(l.lastFetch.Add(l.interval).Sub(now), 0)
+	pause := min(max(l.lastFetch.Add(l.interval).Sub(now), 0), l.interval) // the last pause may have ended early
 	l.lastFetch = now.Add(pause)
 	return pause
 }

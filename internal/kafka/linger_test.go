@@ -53,3 +53,13 @@ func TestALingerEndsWhenABackloggedReaderHasRoomAgain(t *testing.T) {
 		}
 	})
 }
+
+func TestLingersThatEndEarlyDoNotAddUp(t *testing.T) {
+	var l linger
+	fetches := []partitionFetch{{block: block{data: make([]byte, prefetchBytes)}}}
+	for millis := range int64(1000) {
+		if pause := l.pause(time.UnixMilli(millis), fetches, false); pause > longestLinger || millis > 200 && pause == 0 {
+			t.Fatalf("after %d fetches a millisecond apart, it pauses for %v", millis, pause)
+		}
+	}
+}

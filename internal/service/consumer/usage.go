@@ -27,7 +27,7 @@ func (u *replicaUsage) add(p state.Usage, ready bool) {
 	if p.LargestOpenBins > u.LargestOpenBins {
 		u.LargestTenant, u.LargestOpenBins = p.LargestTenant, p.LargestOpenBins
 	}
-	if !ready {
+	if !ready && p == (state.Usage{}) {
 		u.restoring++
 	}
 }
