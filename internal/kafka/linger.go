@@ -3,7 +3,7 @@ package kafka
 import "time"
 
 // linger spaces a poller's fetches out while records arrive quickly. The batches that follow are then fewer
-// and larger, and a broker's work goes mostly by the number of batches. Under a light load it adds no delay.
+// and larger, and a broker's work goes mostly by the number of batches. Under a light load it adds next to no delay.
 type linger struct {
 	interval  time.Duration // from the start of one fetch to the next
 	lastFetch time.Time
@@ -15,7 +15,7 @@ type linger struct {
 const (
 	longestLinger = 5 * time.Millisecond
 	// fullLingerRate is the bytes a second from which the linger is at its longest. Below it, the linger shrinks in proportion.
-	fullLingerRate = 8 << 20
+	fullLingerRate = 2 << 20
 	rateInterval   = 100 * time.Millisecond
 )
 

@@ -14,7 +14,7 @@ func TestFetchesAreSpacedByTheLoad(t *testing.T) {
 	for _, step := range []struct {
 		bytesPerSecond float64
 		want           time.Duration
-	}{{1 << 20, answerTime}, {4 << 20, longestLinger / 2}, {20 << 20, longestLinger}, {1000 << 20, answerTime}, {1000, answerTime}} {
+	}{{256 << 10, answerTime}, {1 << 20, longestLinger / 2}, {20 << 20, longestLinger}, {1000 << 20, answerTime}, {1000, answerTime}} {
 		for range 500 {
 			fetched := block{data: records[:min(int(step.bytesPerSecond*interval.Seconds()), pollBytes)]}
 			interval = l.pause(now, []partitionFetch{{block: fetched}}, len(fetched.data) == pollBytes) + answerTime
