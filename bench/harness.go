@@ -4,12 +4,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/redis/go-redis/v9"
 	"github.com/twmb/franz-go/pkg/kadm"
@@ -17,6 +19,7 @@ import (
 
 	"github.com/stowage/stowage/internal/cli"
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/wait"
 )
 
 // harness is what all runs share: the servers, the built programs and the options.
@@ -63,6 +66,24 @@ func (h *harness) close() {
 	h.admin.Close()
 	_ = h.redis.Close()
 	_ = os.RemoveAll(h.work)
+}
+
+// awaitIdleServers waits, for a bounded time, while the servers are busy. After a change of program, the broker's
+// JIT compiler can take half a core for seconds, which is as long as a fast program needs for its whole backlog.
+func (h *harness) awaitIdleServers(ctx context.Context) error {
+	const interval, longest, idleCores = 300 * time.Millisecond, 10 * time.Second, 0.15
+	before := math.Inf(-1)
+	for range longest / interval {
+		now, err := cpuSeconds(h.servers...)
+		if err != nil || now-before < idleCores*interval.Seconds() {
+			return err
+		}
+		before = now
+		if err := wait.Sleep(ctx, interval); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // choose returns the choices that --only names, or all of them.

@@ -83,6 +83,9 @@ func (h *harness) try(ctx context.Context, c program, j job, measure func(*run) 
 	if err := run.preload(ctx); err != nil {
 		return 0, fmt.Errorf("load the input: %w", err)
 	}
+	if err := h.awaitIdleServers(ctx); err != nil {
+		return 0, err
+	}
 	if err := run.start(ctx, prefix); err != nil {
 		return 0, fmt.Errorf("start %s: %w", c.name, err)
 	}
