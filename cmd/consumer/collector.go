@@ -18,9 +18,9 @@ func paceCollector() {
 	}
 }
 
-// collectorPercent is Go's default up to a live heap of 32 MiB. From there it lets garbage take 32 MiB, or a tenth of the live heap
+// collectorPercent is Go's default up to a live heap of 32 MiB. From there it lets garbage take 32 MiB, or 6% of the live heap
 // if that is more. Most of a large heap holds no pointers, so collecting often costs little, and keeps the peak close to what is live.
 func collectorPercent(liveBytes uint64) int {
-	const garbageBytes, leastPercent = 32 << 20, 10
+	const garbageBytes, leastPercent = 32 << 20, 6
 	return max(int(100*garbageBytes/max(liveBytes, garbageBytes)), leastPercent)
 }
