@@ -70,9 +70,6 @@ func (h *harness) prepare(ctx context.Context, programs ...program) error {
 	if h.Quick {
 		return nil
 	}
-	if err := keepPagesBacked(); err != nil {
-		return err
-	}
 	cli.Printf(h.Err, "warming the broker up\n")
 	if streams.among(programs) { // the broker's JIT compiles transactions and lz4
 		short := streams

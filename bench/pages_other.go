@@ -4,4 +4,6 @@ package main
 
 import "errors"
 
-func keepPagesBacked() error { return errors.New("the benchmark needs Linux") }
+func keepPagesBacked() (release func(), err error) {
+	return nil, errors.New("the benchmark needs Linux")
+}

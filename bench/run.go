@@ -83,6 +83,13 @@ func (h *harness) try(ctx context.Context, c program, j job, measure func(*run) 
 	if err := run.preload(ctx); err != nil {
 		return 0, fmt.Errorf("load the input: %w", err)
 	}
+	if !h.Quick {
+		release, err := keepPagesBacked()
+		if err != nil {
+			return 0, err
+		}
+		defer release()
+	}
 	if err := h.awaitIdleServers(ctx); err != nil {
 		return 0, err
 	}
