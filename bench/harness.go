@@ -68,7 +68,7 @@ func (h *harness) close() {
 	_ = os.RemoveAll(h.work)
 }
 
-// awaitIdleServers waits, for a bounded time, while the servers are busy. After a change of program, the broker's
+// awaitIdleServers waits, for a bounded time, while the servers are busy. After a run or a preload, the broker's
 // JIT compiler can take half a core for seconds, which is as long as a fast program needs for its whole backlog.
 func (h *harness) awaitIdleServers(ctx context.Context) error {
 	const interval, longest, idleCores = 300 * time.Millisecond, 10 * time.Second, 0.15

@@ -9,7 +9,7 @@ import (
 //
 // A virtual machine may hand its large blocks of free memory back to the host, and the next use of each page then waits for
 // the host. That slows a program by the bytes that it writes, and by chance. A broker in production meets none of it, since
-// its page cache is always full. So this touches enough pages for a run, and frees all but one in each megabyte.
+// its page cache is always full. So this touches 3 GiB, enough for most runs, and frees all but one in each megabyte.
 // That holds only until the kernel next compacts its memory, so each run does it again.
 func keepPagesBacked() (release func(), err error) {
 	const bytes = 3 << 30

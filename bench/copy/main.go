@@ -17,7 +17,7 @@ type options struct {
 	From    string `arg:"" help:"The topic to read."`
 	To      string `arg:"" help:"The topic to write."`
 	Width   int    `help:"Pad each value with spaces to this many bytes."`
-	Linger  bool   `help:"Space the fetches out under a heavy load, as the consumer does."`
+	Linger  bool   `help:"Space the fetches out under load, as the consumer does."`
 	KafkaGo bool   `help:"Read with kafka-go's transport and record decoder, in place of Stowage's."`
 }
 

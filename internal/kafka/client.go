@@ -30,7 +30,7 @@ type Config struct {
 	TLS     func() *tls.Config // called for each new connection; nil for plain text
 	SASL    sasl.Mechanism     // nil for no login
 	Snappy  bool               // compress the larger batches
-	Linger  bool               // under a heavy load, let records gather for a few milliseconds between fetches
+	Linger  bool               // under load, let records gather for a few milliseconds between fetches
 }
 
 // Client talks to one cluster. It is safe for concurrent use.

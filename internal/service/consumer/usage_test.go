@@ -29,7 +29,7 @@ func TestTheCureForMemoryFitsWhatHoldsMostOfIt(t *testing.T) {
 func TestTheWholeLiveHeapIsAccountedFor(t *testing.T) {
 	var all replicaUsage
 	all.add(state.Usage{IDs: 7, WindowBytes: 30 << 20, LargestTenant: "large", LargestOpenBins: 9}, true)
-	all.add(state.Usage{LargestTenant: "small", LargestOpenBins: 8}, true)
+	all.add(state.Usage{LargestTenant: "small", LargestOpenBins: 8}, false) // restored, but not yet ready
 	all.add(state.Usage{}, false)
 	const want = "7 ids in their duplicate windows (30 MiB) and 0 tenants (0 MiB). Partitions that are being restored (1), buffers and the packers of further groups take the other 70 MiB."
 	if got := all.describe(100 << 20); !strings.Contains(got, want) || all.LargestTenant != "large" {
