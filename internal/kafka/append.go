@@ -30,7 +30,11 @@ func (c *Client) NewProducer(ctx context.Context) (producer Producer, err error)
 // Writes that wait for the same leader, from any goroutine, share a request. Those
 // for one partition are sent in order, each after the answer to the one before.
 // The batches are the caller's again when Append returns.
-func (c *Client) Append(ctx context.Context, writes []Write) {
+func (c *Client) Append(ctx context.Context, writes []Write) { c.AppendWhile(ctx, writes, func() {}) }
+
+// AppendWhile is Append that calls meanwhile, once, before it waits for the answers.
+// That call must leave the writes and their batches alone.
+func (c *Client) AppendWhile(ctx context.Context, writes []Write, meanwhile func()) {
 	ctx, cancel := context.WithTimeout(ctx, appendTimeout)
 	defer cancel()
 	done := make(chan struct{}, len(writes))
@@ -59,6 +63,7 @@ func (c *Client) Append(ctx context.Context, writes []Write) {
 			w.queue.enqueue(rest)
 		}
 	}
+	meanwhile()
 	for range writes {
 		select {
 		case <-done:

@@ -186,3 +186,18 @@ func TestEachWriteHasItsOwnOutcome(t *testing.T) {
 		}
 	}
 }
+
+func TestAWriteIsOnItsWayWhileTheCallerWorks(t *testing.T) {
+	t.Parallel()
+	f := newFixture(t)
+	p := f.createTopic(1)
+	f.wantAppended(p, NoProducer, -1, 0, "the partition has a leader")
+	var batch Batch
+	batch.Add("key", []byte("value"))
+	batch.Seal(NoProducer, time.Now())
+	writes, seen := []Write{{Partition: p, Batch: &batch}}, []Record(nil)
+	f.AppendWhile(t.Context(), writes, func() { seen = f.readTo(f.Follow(p, 1), 2) })
+	if f.wantValues(seen, "value"); writes[0].Err != nil || writes[0].Offset != 1 {
+		t.Errorf("the write is at offset %d: %v", writes[0].Offset, writes[0].Err)
+	}
+}

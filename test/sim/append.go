@@ -19,8 +19,12 @@ type pendingWrite struct {
 	err      error
 }
 
-// Append sends the writes to different partitions side by side, and those to one partition in turn.
 func (c *client) Append(ctx context.Context, writes []kafka.Write) {
+	c.AppendWhile(ctx, writes, func() {})
+}
+
+// AppendWhile sends the writes to different partitions side by side, and those to one partition in turn.
+func (c *client) AppendWhile(ctx context.Context, writes []kafka.Write, meanwhile func()) {
 	pending := make([]pendingWrite, len(writes))
 	var first []*pendingWrite
 	for i, w := range writes {
@@ -43,9 +47,17 @@ func (c *client) Append(ctx context.Context, writes []kafka.Write) {
 	for _, f := range first {
 		c.launch(f, &waiting)
 	}
+	followed := c.followed
+	meanwhile()
+	if c.followed > followed {
+		c.note("applied ahead")
+	}
 	_ = c.wait(ctx, 2*requestTimeout, func() bool { return !slices.ContainsFunc(pending, func(f pendingWrite) bool { return !f.answered }) })
 	waiting = false
 	for i, f := range pending {
+		if writes[i].Batch.Len() != len(f.records) {
+			c.failf("%s changed a batch on its way to %s", c.process.name, f.partition)
+		}
 		if writes[i].Offset, writes[i].Err = f.offset, f.err; !f.answered {
 			writes[i].Offset, writes[i].Err = -1, errConnection
 		}

@@ -28,6 +28,7 @@ type client struct {
 	skew     time.Duration     // of its clock
 	reliable bool              // spared the network's faults
 	pins     map[string]string // topic ids, by name
+	followed int               // records that its followers have read
 
 	unsent map[kafka.Partition][]*pendingWrite // under EarlyAcknowledgement
 }
@@ -189,7 +190,9 @@ func (r *reader) Read(ctx context.Context, wait time.Duration) (kafka.Chunk, err
 	if err != nil {
 		return kafka.Chunk{Next: r.next}, err
 	}
-	r.records, r.next = chunk.Records, chunk.Next
+	if r.records, r.next = chunk.Records, chunk.Next; r.follows {
+		r.followed += len(chunk.Records)
+	}
 	return chunk, nil
 }
 

@@ -16,6 +16,8 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"golang.org/x/sync/semaphore"
+
 	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
 	"github.com/stowage/stowage/internal/level"
@@ -116,6 +118,7 @@ func newWorld(options Options) *world {
 		env: partition.Env{
 			Topics: names, Metrics: sharedMetrics, ChunkBytes: pick(s, 0, 150, 400), BatchRecords: pick(s, 0, 1, 3),
 			CheckpointEvery: pick(s, time.Second, 3*time.Second, 10*time.Second),
+			Ahead:           semaphore.NewWeighted(int64(options.Seed % 3)), AheadRecords: 1,
 		},
 	}
 	w.env.FirstLevel = pick(s, level.First, level.Newest)

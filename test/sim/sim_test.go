@@ -36,7 +36,7 @@ var mustMeet = []string{
 	"crash", "freeze", "two owners at once", "partition handed back", "rolling restart", "several first starts",
 	"takeover", "lost heartbeats", "takeover ended", "takeover confirmed by the group",
 	"slow request", "failed read", "throttled read", "lost write", "lost acknowledgement", "delayed write", "write from an old owner", "broker outage",
-	"batch refused", "batch acknowledged again", "sequence wrap", "producer forgotten", "foreign output record",
+	"batch refused", "batch acknowledged again", "sequence wrap", "applied ahead", "producer forgotten", "foreign output record",
 	"torn checkpoint", "compaction", "recovery from redis", "recovery from kafka", "recovery from genesis",
 	"slow cache", "lost cache reply", "stale or foreign snapshot", "damaged snapshot", "cache wiped, down or set back", "earlier pipeline",
 	"forward", "forward repeated", "added partition", "transaction", "changed defaults",

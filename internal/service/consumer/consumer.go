@@ -4,11 +4,13 @@ package consumer
 
 import (
 	"context"
+	"runtime"
 	"sync"
 	"time"
 
 	"github.com/rs/zerolog"
 	"golang.org/x/sync/errgroup"
+	"golang.org/x/sync/semaphore"
 
 	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
@@ -48,6 +50,7 @@ func Run(ctx context.Context, settings config.Consumer, logger zerolog.Logger, o
 	env := partition.Env{
 		Log: client, Cache: store, Topics: settings.Topics, Group: settings.Group,
 		Defaults: settings.Defaults, Logger: logger, Metrics: meter, CacheWarnings: cacheWarnings, LargeCopy: new(sync.Mutex),
+		Ahead: semaphore.NewWeighted(int64(runtime.GOMAXPROCS(0))),
 	}
 	recentEvents := recent.NewStore(redis, settings.Topics.Checkpoints)
 	recorder := recent.Record(&env, recentEvents)

@@ -21,7 +21,7 @@ type heldWrite struct {
 	outcome        chan error
 }
 
-func (h *heldWrite) Append(ctx context.Context, writes []kafka.Write) {
+func (h *heldWrite) AppendWhile(ctx context.Context, writes []kafka.Write, meanwhile func()) {
 	first := false
 	if writes[0].Partition.Topic == h.env.Topics.Placements {
 		h.once.Do(func() { first = true })
@@ -33,7 +33,7 @@ func (h *heldWrite) Append(ctx context.Context, writes []kafka.Write) {
 		case <-ctx.Done():
 		}
 	}
-	if h.noCheckpoints.Append(ctx, writes); first {
+	if h.noCheckpoints.AppendWhile(ctx, writes, meanwhile); first {
 		h.outcome <- writes[0].Err
 	}
 }

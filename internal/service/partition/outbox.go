@@ -31,7 +31,7 @@ type outbox struct {
 	retry    retry
 	appended metrics.Tally // the events that this runner has appended during the present publish
 	listener Listener      // nil for none
-	oldest   time.Time     // the timestamp of the first record whose effects are queued
+	oldest   time.Time     // the timestamp of the first record of the last chunk that was applied
 }
 
 func newOutbox(r *Runner, at position, pauses pauseDetector) *outbox {
@@ -91,8 +91,9 @@ func (o *outbox) Forward(home int32, m *event.Message) {
 
 // publish returns nil once all that is queued is in Kafka. Otherwise it returns the context's error, a halt, or
 // [kafka.ErrTopicReplaced]. passed reports whether the state has applied the record that causes an event.
-func (o *outbox) publish(ctx context.Context, passed func(event.Event) bool) error {
-	defer o.countAppended()
+// applyMore, if set, is called whenever the last queued batches are on their way. It may queue more, and its error is a halt.
+func (o *outbox) publish(ctx context.Context, passed func(event.Event) bool, applyMore func() error) error {
+	defer func() { o.countAppended(o.oldest) }()
 	for {
 		err := o.verify(ctx, passed)
 		if err == nil && o.pauses.wasPaused() {
@@ -104,11 +105,21 @@ func (o *outbox) publish(ctx context.Context, passed func(event.Event) bool) err
 			return err
 		}
 		if err == nil {
-			if !o.gather() {
+			all := o.gather()
+			if len(o.writes) == 0 {
 				break
 			}
-			if err = o.send(ctx); errors.Is(err, kafka.ErrFenced) {
-				return needsReset("a reset has fenced off this epoch, and has not finished: %w", err)
+			var halt error
+			err = o.send(ctx, func() {
+				if all && applyMore != nil {
+					halt = applyMore()
+				}
+			})
+			if errors.Is(err, kafka.ErrFenced) {
+				halt = needsReset("a reset has fenced off this epoch, and has not finished: %w", err)
+			}
+			if halt != nil {
+				return halt
 			}
 		}
 		if err == nil {
@@ -125,9 +136,9 @@ func (o *outbox) publish(ctx context.Context, passed func(event.Event) bool) err
 
 // countAppended passes the events that this runner has appended to the metrics. Those that
 // it found published were counted by the runner that wrote them.
-func (o *outbox) countAppended() {
+func (o *outbox) countAppended(oldest time.Time) {
 	if o.appended != (metrics.Tally{}) {
-		o.env.Metrics.Published(&o.appended, o.env.Runtime.Now().Sub(o.oldest))
+		o.env.Metrics.Published(&o.appended, o.env.Runtime.Now().Sub(oldest))
 	}
 }
 
@@ -156,29 +167,28 @@ func (o *outbox) verify(ctx context.Context, passed func(event.Event) bool) erro
 	return nil
 }
 
-// gather takes the first batch of each queue, events before forwards, and reports whether there is any.
-func (o *outbox) gather() bool {
-	now := o.env.Runtime.Now()
+// gather takes the first batch of each queue, events before forwards, and reports whether that is all.
+func (o *outbox) gather() (all bool) {
+	now, queued := o.env.Runtime.Now(), 0
 	o.writes = o.writes[:0]
 	for i := range o.writers {
 		if out := &o.writers[i]; !out.empty() {
-			o.writes = append(o.writes, out.write(now))
+			o.writes, queued = append(o.writes, out.write(now)), queued+len(out.batches)
 		}
 	}
 	for i := range o.forwards {
 		if q := &o.forwards[i]; !q.empty() {
-			q.batches[0].Seal(kafka.NoProducer, now)
-			o.writes = append(o.writes, kafka.Write{Partition: q.partition, Batch: &q.batches[0].Batch})
+			o.writes, queued = append(o.writes, q.seal(kafka.NoProducer, now)), queued+len(q.batches)
 		}
 	}
-	return len(o.writes) > 0
+	return len(o.writes) == queued
 }
 
 // send makes one attempt at what was gathered, and returns one of the errors: ErrFenced, if any write had that.
-func (o *outbox) send(ctx context.Context) (failure error) {
-	sentAt := o.env.Runtime.Now()
+func (o *outbox) send(ctx context.Context, meanwhile func()) (failure error) {
+	sentAt, oldest := o.env.Runtime.Now(), o.oldest
 	o.runner.begins(writing, o.writes[0].Partition)
-	o.env.Log.Append(ctx, o.writes)
+	o.env.Log.AppendWhile(ctx, o.writes, meanwhile)
 	for i := range o.writes {
 		w := &o.writes[i]
 		if w.Err != nil && !errors.Is(failure, kafka.ErrFenced) {
@@ -192,6 +202,9 @@ func (o *outbox) send(ctx context.Context) (failure error) {
 		}
 	}
 	clear(o.writes)
+	if !o.oldest.Equal(oldest) { // later records were applied meanwhile
+		o.countAppended(oldest)
+	}
 	return failure
 }
 

@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"github.com/rs/zerolog"
+	"golang.org/x/sync/semaphore"
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/config"
@@ -33,6 +34,7 @@ type Log interface {
 	Follow(p kafka.Partition, offset int64) kafka.Reader
 	Scan(p kafka.Partition, offset int64) kafka.Reader
 	Append(ctx context.Context, writes []kafka.Write)
+	AppendWhile(ctx context.Context, writes []kafka.Write, meanwhile func())
 	Offsets(ctx context.Context, p kafka.Partition) (start, end int64, err error)
 	Partitions(ctx context.Context, topic string) (int32, error)
 	TopicID(ctx context.Context, topic string) (string, error)
@@ -86,11 +88,15 @@ type Env struct {
 	// LargeCopy, if set, is held by the one partition that is copying a large state to Redis, which bounds the
 	// memory that copies take. Nobody waits for it.
 	LargeCopy *sync.Mutex
+	// Ahead, if set, lets so many partitions at a time apply records while their last batches are on
+	// their way. Each then holds a second set of batches. Nobody waits for it.
+	Ahead *semaphore.Weighted
 
 	// A simulation sets these, so that it often meets cases that are rare in production. Zero is the product's value.
 	CheckpointEvery time.Duration
 	ChunkBytes      int   // of one record of a checkpoint
 	BatchRecords    int   // in one batch of events or forwards
+	AheadRecords    int   // in a chunk, from which the next is applied ahead
 	FirstLevel      int   // at which a new pipeline starts
 	FirstSequence   int32 // of a pipeline's first events; a simulation starts just before the wrap
 }
@@ -103,6 +109,7 @@ func (e Env) withDefaults() Env {
 	e.FirstLevel = cmp.Or(e.FirstLevel, level.Newest)
 	e.ChunkBytes = cmp.Or(e.ChunkBytes, kafka.MaxBatchBytes-1024)
 	e.BatchRecords = cmp.Or(e.BatchRecords, math.MaxInt32)
+	e.AheadRecords = cmp.Or(e.AheadRecords, 256)
 	return e
 }
 

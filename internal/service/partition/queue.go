@@ -3,6 +3,7 @@ package partition
 import (
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/kafka"
@@ -21,11 +22,12 @@ type queuedBatch struct {
 	kafka.Batch
 
 	tally metrics.Tally
+	sent  bool // it may be on its way, or be sent again, so it takes no more records
 }
 
 func (b *queuedBatch) reset() {
 	b.Reset()
-	b.tally = metrics.Tally{}
+	b.tally, b.sent = metrics.Tally{}, false
 }
 
 // queue holds the records for one partition that are not acknowledged, in the
@@ -37,10 +39,10 @@ type queue struct {
 	batches   []*queuedBatch
 }
 
-// add appends a record, to a new batch if cut is set or the last one is full. It returns that batch.
+// add appends a record, to a new batch if cut is set or the last one is sent or full. It returns that batch.
 func (q *queue) add(cut bool, key string, value []byte, headers ...event.Header) *queuedBatch {
 	last := len(q.batches) - 1
-	if last < 0 || cut || q.batches[last].Len() >= q.most || !q.batches[last].Fits(key, value, headers...) {
+	if last < 0 || cut || q.batches[last].sent || q.batches[last].Len() >= q.most || !q.batches[last].Fits(key, value, headers...) {
 		batch, ok := q.spare.Get().(*queuedBatch)
 		if !ok {
 			batch = new(queuedBatch)
@@ -53,6 +55,14 @@ func (q *queue) add(cut bool, key string, value []byte, headers ...event.Header)
 }
 
 func (q *queue) empty() bool { return len(q.batches) == 0 }
+
+// seal returns the write of the first batch.
+func (q *queue) seal(producer kafka.Producer, now time.Time) kafka.Write {
+	first := q.batches[0]
+	first.Seal(producer, now)
+	first.sent = true
+	return kafka.Write{Partition: q.partition, Batch: &first.Batch}
+}
 
 // pop drops the first batch.
 func (q *queue) pop() {

@@ -72,10 +72,7 @@ func (s *session) pack(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if err := s.apply(chunk); err != nil {
-			return err
-		}
-		if err := s.publish(ctx); err != nil {
+		if err := s.answer(ctx, chunk); err != nil {
 			return err
 		}
 		if wait = 0; s.caughtUp() {
@@ -138,8 +135,8 @@ func (s *session) apply(chunk kafka.Chunk) error {
 	return nil
 }
 
-func (s *session) publish(ctx context.Context) error {
-	err := s.outbox.publish(ctx, func(e event.Event) bool { return s.state.Passed(e, s.applied) })
+func (s *session) publish(ctx context.Context, applyMore func() error) error {
+	err := s.outbox.publish(ctx, func(e event.Event) bool { return s.state.Passed(e, s.applied) }, applyMore)
 	if err == nil {
 		s.next, s.outputs = s.applied, s.outbox.cursors()
 	}
@@ -202,7 +199,7 @@ func (s *session) stop(ctx context.Context) {
 	defer cancel()
 	var err error
 	if s.applied != s.next {
-		err = s.publish(ctx)
+		err = s.publish(ctx, nil)
 	}
 	if err == nil && !s.runner.temporary.Load() {
 		s.report()

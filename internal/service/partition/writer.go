@@ -60,8 +60,7 @@ func elapsed(since, now time.Time) time.Duration {
 }
 
 func (o *outputWriter) write(now time.Time) kafka.Write {
-	o.batches[0].Seal(kafka.Producer{ID: o.producerID, Epoch: o.epoch, Sequence: o.sequence}, now)
-	return kafka.Write{Partition: o.partition, Batch: &o.batches[0].Batch}
+	return o.seal(kafka.Producer{ID: o.producerID, Epoch: o.epoch, Sequence: o.sequence}, now)
 }
 
 // noteResult moves the cursor past a batch that was appended where expected. Any other outcome calls for a rescan.
