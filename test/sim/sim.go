@@ -118,7 +118,7 @@ func newWorld(options Options) *world {
 		env: partition.Env{
 			Topics: names, Metrics: sharedMetrics, ChunkBytes: pick(s, 0, 150, 400), BatchRecords: pick(s, 0, 1, 3),
 			CheckpointEvery: pick(s, time.Second, 3*time.Second, 10*time.Second),
-			Ahead:           semaphore.NewWeighted(int64(options.Seed % 3)), AheadRecords: 1,
+			Ahead:           semaphore.NewWeighted(int64(options.Seed % 3)),
 		},
 	}
 	w.env.FirstLevel = pick(s, level.First, level.Newest)

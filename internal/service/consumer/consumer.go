@@ -50,7 +50,7 @@ func Run(ctx context.Context, settings config.Consumer, logger zerolog.Logger, o
 	env := partition.Env{
 		Log: client, Cache: store, Topics: settings.Topics, Group: settings.Group,
 		Defaults: settings.Defaults, Logger: logger, Metrics: meter, CacheWarnings: cacheWarnings, LargeCopy: new(sync.Mutex),
-		Ahead: semaphore.NewWeighted(int64(runtime.GOMAXPROCS(0))),
+		Ahead: semaphore.NewWeighted(int64(runtime.GOMAXPROCS(0) - 1)), // which leaves a core to send the batches
 	}
 	recentEvents := recent.NewStore(redis, settings.Topics.Checkpoints)
 	recorder := recent.Record(&env, recentEvents)

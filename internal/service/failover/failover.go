@@ -19,7 +19,7 @@ import (
 // Partition is a partition that a replica runs.
 type Partition struct {
 	Index     int32 `json:"index"`
-	Next      int64 `json:"next"`                // the offset of the first record that this replica has not answered
+	Next      int64 `json:"next"`                // this replica has answered all records before this offset
 	Temporary bool  `json:"temporary,omitempty"` // it was taken over, and the group has not assigned it here
 	Halted    bool  `json:"halted,omitempty"`
 }

@@ -11,25 +11,32 @@ import (
 // Only then can it report its position, write a tick or take a snapshot.
 const aheadFor = 100 * time.Millisecond
 
-// answer applies a chunk and publishes its events. After a large chunk, more input is likely
-// to be there, so it also applies and publishes that, each chunk while the one before is on its way.
+// answer applies a chunk and publishes its events. A busy partition goes
+// on to answer further chunks, and applies each while the one before is on its way.
 func (s *session) answer(ctx context.Context, chunk kafka.Chunk) error {
 	until := s.env.Runtime.Now().Add(aheadFor)
 	if err := s.apply(chunk); err != nil {
 		return err
 	}
-	if len(chunk.Records) < s.env.AheadRecords || s.env.Ahead == nil || !s.env.Ahead.TryAcquire(1) {
+	if !s.busy() || s.env.Ahead == nil || !s.env.Ahead.TryAcquire(1) {
 		return s.publish(ctx, nil)
 	}
 	defer s.env.Ahead.Release(1)
+	// A read can wait for a new leader, and must not hold up a write for as long.
+	reading, cancel := context.WithTimeout(ctx, aheadFor)
+	defer cancel()
 	return s.publish(ctx, func() error {
-		if !s.env.Runtime.Now().Before(until) {
+		if !s.busy() || !s.env.Runtime.Now().Before(until) {
 			return nil
 		}
-		chunk, err := s.input.Read(ctx, 0)
+		chunk, err := s.input.Read(reading, 0)
 		if err != nil {
 			return nil //nolint:nilerr // The next fetch meets the error again, if it lasts.
 		}
 		return s.apply(chunk)
 	})
 }
+
+// busy reports whether applying ahead saves time: the partition has a backlog, or applying takes over half as long as
+// sending. Otherwise it would cost time, since a record that comes just after the read ahead misses the next batch.
+func (s *session) busy() bool { return s.applied < s.end || 2*s.applyTook > s.outbox.sendTook }

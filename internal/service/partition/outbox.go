@@ -29,9 +29,10 @@ type outbox struct {
 	value    []byte
 	writes   []kafka.Write
 	retry    retry
-	appended metrics.Tally // the events that this runner has appended during the present publish
+	appended metrics.Tally // the events that this runner has appended and not yet counted
 	listener Listener      // nil for none
-	oldest   time.Time     // the timestamp of the first record of the last chunk that was applied
+	oldest   time.Time     // the timestamp from which the next latency is measured
+	sendTook time.Duration // the last attempt, with what was done meanwhile
 }
 
 func newOutbox(r *Runner, at position, pauses pauseDetector) *outbox {
@@ -189,6 +190,7 @@ func (o *outbox) send(ctx context.Context, meanwhile func()) (failure error) {
 	sentAt, oldest := o.env.Runtime.Now(), o.oldest
 	o.runner.begins(writing, o.writes[0].Partition)
 	o.env.Log.AppendWhile(ctx, o.writes, meanwhile)
+	o.sendTook = o.env.Runtime.Now().Sub(sentAt)
 	for i := range o.writes {
 		w := &o.writes[i]
 		if w.Err != nil && !errors.Is(failure, kafka.ErrFenced) {
@@ -202,7 +204,9 @@ func (o *outbox) send(ctx context.Context, meanwhile func()) (failure error) {
 		}
 	}
 	clear(o.writes)
-	if !o.oldest.Equal(oldest) { // later records were applied meanwhile
+	if failure != nil {
+		o.oldest = oldest
+	} else if !o.oldest.Equal(oldest) { // later records were applied meanwhile
 		o.countAppended(oldest)
 	}
 	return failure

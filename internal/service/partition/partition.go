@@ -96,7 +96,6 @@ type Env struct {
 	CheckpointEvery time.Duration
 	ChunkBytes      int   // of one record of a checkpoint
 	BatchRecords    int   // in one batch of events or forwards
-	AheadRecords    int   // in a chunk, from which the next is applied ahead
 	FirstLevel      int   // at which a new pipeline starts
 	FirstSequence   int32 // of a pipeline's first events; a simulation starts just before the wrap
 }
@@ -109,7 +108,6 @@ func (e Env) withDefaults() Env {
 	e.FirstLevel = cmp.Or(e.FirstLevel, level.Newest)
 	e.ChunkBytes = cmp.Or(e.ChunkBytes, kafka.MaxBatchBytes-1024)
 	e.BatchRecords = cmp.Or(e.BatchRecords, math.MaxInt32)
-	e.AheadRecords = cmp.Or(e.AheadRecords, 256)
 	return e
 }
 

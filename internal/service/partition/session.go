@@ -28,9 +28,10 @@ type session struct {
 
 	began     time.Time
 	replaying bool
-	applied   int64 // the offset after the last record applied
-	end       int64 // of the readable input, when last heard
-	held      bool  // an open transaction lies at that end
+	applied   int64         // the offset after the last record applied
+	end       int64         // of the readable input, when last heard
+	held      bool          // an open transaction lies at that end
+	applyTook time.Duration // for the last chunk
 	usage     copyState
 
 	input        kafka.Reader
@@ -115,6 +116,7 @@ func (s *session) checkInput(ctx context.Context) error {
 }
 
 func (s *session) apply(chunk kafka.Chunk) error {
+	began := s.env.Runtime.Now()
 	s.state.PrefetchBins(len(chunk.Records))
 	for records := range slices.Chunk(chunk.Records, prefetchRecords) {
 		messages := make([]*event.Message, 0, prefetchRecords)
@@ -132,6 +134,7 @@ func (s *session) apply(chunk kafka.Chunk) error {
 		s.outbox.oldest = time.UnixMilli(int64(chunk.Records[0].Time))
 	}
 	s.applied, s.end, s.held = chunk.Next, chunk.End, chunk.HighWatermark > chunk.End
+	s.applyTook = s.env.Runtime.Now().Sub(began)
 	return nil
 }
 

@@ -17,7 +17,7 @@ type Status struct {
 	// Ready is set once the replay is over and the environment's defaults are in the
 	// log, or the partition has halted.
 	Ready bool
-	// Next is the offset of the first record whose effects this runner has not yet published or found published.
+	// Next is an offset before which this runner has published the effects of all records, or found them published.
 	Next int64
 	// Commit is for the consumer group. Its offset is -1 until there is one.
 	Commit kafka.Commit
