@@ -122,7 +122,8 @@ func (c *Client) withConn(ctx context.Context, address string, api protocol.ApiK
 	if err == nil {
 		return nil
 	}
-	if errors.Is(ctx.Err(), context.Canceled) {
+	// A caller that only lost interest says nothing about the broker. A deadline shows that by having Canceled as its cause.
+	if errors.Is(ctx.Err(), context.Canceled) || errors.Is(context.Cause(ctx), context.Canceled) {
 		return ctx.Err()
 	}
 	c.forgetBroker(address)

@@ -1,6 +1,7 @@
 package kafka
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -11,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/segmentio/kafka-go/protocol"
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/stowage/stowage/event"
@@ -171,4 +173,19 @@ func TestFollowersDoNotHoldEachOtherUp(t *testing.T) {
 		f.wantValues(got[index], sent[index]...)
 	}
 	f.wantValues(f.readTo(stuck, batches*12), sent[0]...)
+}
+
+func TestOnlyADeadlineThatIsNoCancellationCountsAgainstTheBroker(t *testing.T) {
+	t.Parallel()
+	f := newFixture(t)
+	p := f.createTopic(1)
+	for cause, forgets := range map[error]bool{nil: true, context.Canceled: false} {
+		r, err := f.route(t.Context(), p)
+		f.must(err)
+		ctx, cancel := context.WithTimeoutCause(t.Context(), time.Millisecond, cause)
+		_ = f.withConn(ctx, r.address, protocol.Metadata, func(*conn) error { <-ctx.Done(); return ctx.Err() })
+		if cancel(); (f.topics[p.Topic] == nil) != forgets {
+			t.Errorf("after a deadline with the cause %v, the topic's leaders are %v", cause, f.topics[p.Topic])
+		}
+	}
 }

@@ -137,7 +137,7 @@ func TestAReadAheadThatFailsLosesNothing(t *testing.T) {
 	})
 }
 
-func TestABatchThatIsSentAgainIsTimedFromItsOwnRecords(t *testing.T) {
+func TestABatchThatIsSentAgainKeepsTheStartOfItsLatency(t *testing.T) {
 	runScript(t, func(s *script) {
 		s.startAhead(1)
 		s.write(`{"item_id":"first","size":0.1}`)
@@ -150,4 +150,17 @@ func TestABatchThatIsSentAgainIsTimedFromItsOwnRecords(t *testing.T) {
 		waited := time.Duration(entries[2].Time-items[first].Time)*time.Millisecond + roundTrip // until both were acknowledged
 		s.expectMetrics("stowage_latency_seconds_count 1", fmt.Sprint("stowage_latency_seconds_sum ", waited.Seconds()))
 	})
+}
+
+func TestAReadAheadIsGivenUpAfterATenthOfASecond(t *testing.T) {
+	for takes, want := range map[time.Duration]int{90 * time.Millisecond: 1, 110 * time.Millisecond: 0} {
+		runScript(t, func(s *script) {
+			s.startAhead(1)
+			s.brokerDelay = takes / 2
+			s.pack(2)
+			s.sleep(time.Second)
+			s.expect(s.stats["applied ahead"] == want && s.count(names.Placements) == 3,
+				"at %v a read, it applied ahead %d times and placed %d items", takes, s.stats["applied ahead"], s.count(names.Placements))
+		})
+	}
 }

@@ -22,8 +22,8 @@ func (s *session) answer(ctx context.Context, chunk kafka.Chunk) error {
 		return s.publish(ctx, nil)
 	}
 	defer s.env.Ahead.Release(1)
-	// A read can wait for a new leader, and must not hold up a write for as long.
-	reading, cancel := context.WithTimeout(ctx, aheadFor)
+	// A read can wait for a new leader, and must not hold up a write for as long. The cause keeps the client from blaming the broker.
+	reading, cancel := context.WithTimeoutCause(ctx, aheadFor, context.Canceled)
 	defer cancel()
 	return s.publish(ctx, func() error {
 		if !s.busy() || !s.env.Runtime.Now().Before(until) {
