@@ -326,3 +326,14 @@ func TestAnUpgradeMayHaveMissedOnlyAPartitionThatWasResetAndIsStillBelowItsLevel
 		})
 	}
 }
+
+func TestAnOwnerHaltsAtTheFenceOfAResetThatHasNotFinished(t *testing.T) {
+	runScript(t, func(s *script) {
+		s.start()
+		s.pack(1)
+		s.expectError(s.topic(names.Placements).fence(kafka.Producer{ID: s.genesis.ProducerID, Epoch: 1}, s.Now()), "")
+		s.pack(1)
+		s.sleep(10 * time.Second)
+		s.expectHalt("a reset has fenced off this epoch, and has not finished")
+	})
+}
