@@ -21,13 +21,24 @@ var (
 type queuedBatch struct {
 	kafka.Batch
 
-	tally metrics.Tally
-	sent  bool // it may be on its way, or be sent again, so it takes no more records
+	tally     metrics.Tally
+	shortened bool // it has lost its first events, so the tally must be made again before it is sent
+	sent      bool // it may be on its way, or be sent again, so it takes no more records
 }
 
 func (b *queuedBatch) reset() {
 	b.Reset()
-	b.tally, b.sent = metrics.Tally{}, false
+	b.tally, b.shortened, b.sent = metrics.Tally{}, false, false
+}
+
+// recount makes the tally from the records. Parsing them is slow, and a replay sends few of the batches that it shortens.
+func (b *queuedBatch) recount() {
+	b.tally, b.shortened = metrics.Tally{}, false
+	for _, record := range b.Records() {
+		if e, err := event.Parse([]byte(record.Value)); err == nil {
+			b.tally.Count(e)
+		}
+	}
 }
 
 // queue holds the records for one partition that are not acknowledged, in the
@@ -59,6 +70,9 @@ func (q *queue) empty() bool { return len(q.batches) == 0 }
 // seal returns the write of the first batch.
 func (q *queue) seal(producer kafka.Producer, now time.Time) kafka.Write {
 	first := q.batches[0]
+	if first.shortened {
+		first.recount()
+	}
 	first.Seal(producer, now)
 	first.sent = true
 	return kafka.Write{Partition: q.partition, Batch: &first.Batch}
@@ -81,9 +95,7 @@ func (q *queue) skip(records []kafka.Record, n int) {
 		q.batches[0].reset()
 		for _, record := range records[n:] {
 			q.batches[0].Add(record.Key, []byte(record.Value), record.Headers...)
-			if e, err := event.Parse([]byte(record.Value)); err == nil {
-				q.batches[0].tally.Count(e)
-			}
 		}
+		q.batches[0].shortened = true
 	}
 }

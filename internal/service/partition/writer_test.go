@@ -54,15 +54,19 @@ func TestOnlyAnUnbrokenRunOfRefusalsOfTheNextBatchHalts(t *testing.T) {
 func TestABatchThatIsPartlyPublishedKeepsAndCountsOnlyTheRest(t *testing.T) {
 	o := outputWriter{queue: queue{most: 3, spare: new(sync.Pool)}, nextQueued: 1}
 	var want metrics.Tally
-	for i := range 4 {
+	for i := range 6 {
+		if i == 3 {
+			o.skip(o.batches[0].Records(), 2)
+		}
 		e := &event.Rejected{Tenant: string(rune('a' + i)), Reason: event.Invalid}
-		if o.emit(e, e.AppendJSON(nil)); i == 2 {
+		if o.emit(e, e.AppendJSON(nil)); i >= 2 && i < 5 {
 			want.Count(e)
 		}
 	}
-	o.skip(o.batches[0].Records(), 2)
-	if rest := o.batches[0].Records(); len(rest) != 1 || rest[0].Key != "c" || o.batches[0].tally != want {
-		t.Errorf("the first batch has %v, and counts %v", rest, o.batches[0].tally)
+	for attempt := range 2 {
+		if sent := o.write(time.Unix(1, 0)).Batch.Records(); len(sent) != 3 || sent[0].Key != "c" || o.batches[0].tally != want {
+			t.Errorf("attempt %d sends %v, and counts %v", attempt, sent, o.batches[0].tally)
+		}
 	}
 }
 
