@@ -172,6 +172,9 @@ type reader struct {
 
 func (r *reader) Read(ctx context.Context, wait time.Duration) (kafka.Chunk, error) {
 	clear(r.records) // like the real reader, it overwrites the last chunk
+	if r.follows && wait <= 0 {
+		r.instantReads++
+	}
 	if logs := r.topics[r.partition.Topic]; r.follows && int(r.partition.Index) < len(logs) {
 		l := logs[r.partition.Index]
 		if l.readable(true) == r.next {

@@ -50,6 +50,20 @@ func TestARecoveryEndsAtTheLastPublishedEvent(t *testing.T) {
 	})
 }
 
+// The real reader returns at once from a read with no wait, so a replay would spin between two fetches.
+func TestAReplayWaitsForItsInput(t *testing.T) {
+	runScript(t, func(s *script) {
+		s.fetchLimit = 1
+		s.start()
+		s.pack(5)
+		s.crash()
+		s.instantReads = 0
+		s.start()
+		s.expectLogged(1, `"from":"genesis","offset":5,`)
+		s.expect(s.instantReads == 1, "%d reads allowed no wait; want only the first", s.instantReads)
+	})
+}
+
 func TestAnOpenTransactionIsNamedAndRepeatsNoTickOrDefaults(t *testing.T) {
 	runScript(t, func(s *script) {
 		s.defaults.Settings.MaxAge = 2000

@@ -68,6 +68,7 @@ type world struct {
 	brokerDelay  time.Duration // of each request, and of its answer
 	fetchLimit   int
 	openReaders  int
+	instantReads int // followers' reads that allowed no wait
 	scans        int // begun so far
 	redis        redis
 

@@ -76,7 +76,7 @@ func (s *session) pack(ctx context.Context) error {
 		if err := s.answer(ctx, chunk); err != nil {
 			return err
 		}
-		if wait = 0; s.caughtUp() {
+		if wait = idleWait; s.caughtUp() {
 			wait = s.controls.write(ctx, s.state, s.next)
 			s.save(ctx)
 		}
