@@ -57,6 +57,9 @@ func TestABatchThatIsPartlyPublishedKeepsAndCountsOnlyTheRest(t *testing.T) {
 	for i := range 6 {
 		if i == 3 {
 			o.skip(o.batches[0].Records(), 2)
+			if o.batches[0].tally != (metrics.Tally{}) {
+				t.Error("the batch was counted before it was sent, which slows a replay")
+			}
 		}
 		e := &event.Rejected{Tenant: string(rune('a' + i)), Reason: event.Invalid}
 		if o.emit(e, e.AppendJSON(nil)); i >= 2 && i < 5 {
