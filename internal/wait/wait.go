@@ -1,5 +1,5 @@
 // Package wait has what code needs that waits for a fault to pass: a sleep that can be
-// cancelled, and a warning that is not repeated at every attempt.
+// cancelled, a backoff, and a warning that is not repeated at every attempt.
 package wait
 
 import (
