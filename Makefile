@@ -11,7 +11,7 @@ SCRIPTS = $(shell $(FILES) -z | xargs -0 awk 'FNR == 1 && /^\#!.*(ba)?sh$$/ { pr
 # The packages whose tests get their servers from test/teststack.
 STACK_TESTS = $(shell go list -f '{{.ImportPath}} {{join .Deps " "}} {{join .TestImports " "}} {{join .XTestImports " "}} ' ./... | awk '/ [^ ]*\/test\/teststack / { print $$1 }')
 
-.PHONY: help build dist test test-real test-deploy lint lint-go lint-shell lint-clients lint-web lint-java format bench pgo sim mutate fuzz chaos ci clean
+.PHONY: help build dist test test-real test-deploy lint lint-go lint-shell lint-clients lint-web lint-java format bench pgo sim fuzz chaos ci clean
 
 help:
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-12s %s\n", $$1, $$2 }' Makefile
@@ -65,11 +65,6 @@ pgo: ## Profile the consumer for the compiler, on the benchmark's load with anot
 
 sim: ## Run the fault simulator on 100,000 seeds
 	go test -count=1 -timeout 120m ./test/sim -run TestSeeds -seeds 100000
-
-mutate: ## Count the small changes to packer, state and the partition loop that their tests miss; needs Linux
-	go run ./test/mutate ./packer
-	go run ./test/mutate ./state
-	go run ./test/mutate ./internal/service/partition ./test/sim
 
 fuzz: ## Run each fuzz test for FUZZTIME, by default 30s
 	@git grep -o '^func Fuzz[A-Za-z]*' '*_test.go' | while read -r file name; do \
