@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/stowage/stowage/event"
-	"github.com/stowage/stowage/internal/tools/lab/boxes"
+	"github.com/stowage/stowage/research/boxes"
 )
 
 const (

@@ -14,7 +14,7 @@ import (
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
-	"github.com/stowage/stowage/internal/tools/lab/boxes"
+	"github.com/stowage/stowage/research/boxes"
 )
 
 const (

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/stowage/stowage/event"
-	"github.com/stowage/stowage/internal/tools/lab/distribution"
+	"github.com/stowage/stowage/research/distribution"
 	"github.com/stowage/stowage/test/teststack/shared"
 )
 

@@ -9,8 +9,8 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/stowage/stowage/internal/tools/lab/baseline"
 	"github.com/stowage/stowage/packer"
+	"github.com/stowage/stowage/research/baseline"
 )
 
 // The placements alone must add up to the open bins, with none over capacity.

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/stowage/stowage/internal/tools/lab/baseline"
 	"github.com/stowage/stowage/packer"
+	"github.com/stowage/stowage/research/baseline"
 )
 
 var full = flag.Bool("full", false, "measure adaptive on longer streams, and search longer for bad ones")

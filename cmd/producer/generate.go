@@ -10,8 +10,8 @@ import (
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/cli"
 	"github.com/stowage/stowage/internal/tools/itemfile"
-	"github.com/stowage/stowage/internal/tools/lab/distribution"
 	"github.com/stowage/stowage/internal/tools/send"
+	"github.com/stowage/stowage/research/distribution"
 )
 
 type generateCommand struct {

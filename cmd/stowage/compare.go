@@ -12,16 +12,16 @@ import (
 
 	"github.com/stowage/stowage/internal/cli"
 	"github.com/stowage/stowage/internal/config"
+	"github.com/stowage/stowage/internal/tools/compare"
 	"github.com/stowage/stowage/internal/tools/itemfile"
-	"github.com/stowage/stowage/internal/tools/lab"
 )
 
 type compareCommand struct {
-	Files      []string   `arg:"" name:"file" help:"Files of items, or - for standard input. No two files share a bin."`
-	Algorithms []string   `placeholder:"NAME" help:"Run only these."`
-	Format     lab.Format `placeholder:"FORMAT" help:"The files are published benchmarks: orlib or bpplib."`
-	JSON       bool       `xor:"output" help:"Print JSON."`
-	HTML       pageFlag   `xor:"output" help:"Print a page with charts, or save it if a name ending in .html follows."`
+	Files      []string       `arg:"" name:"file" help:"Files of items, or - for standard input. No two files share a bin."`
+	Algorithms []string       `placeholder:"NAME" help:"Run only these."`
+	Format     compare.Format `placeholder:"FORMAT" help:"The files are published benchmarks: orlib or bpplib."`
+	JSON       bool           `xor:"output" help:"Print JSON."`
+	HTML       pageFlag       `xor:"output" help:"Print a page with charts, or save it if a name ending in .html follows."`
 
 	Reading  itemfile.Flags   `embed:""`
 	Settings cli.SettingFlags `embed:""`
@@ -35,7 +35,7 @@ compares the service's algorithms under those limits.
 With --max-volume it adds vector, beside two-dimensional First Fit and Best Fit. With a bin's sides it
 compares 3d with deepest-bottom-left. With --bin-type it ranks by cost.
 
-Algorithms: ` + strings.Join(lab.Algorithms(), ", ") + `.
+Algorithms: ` + strings.Join(compare.Algorithms(), ", ") + `.
 
 Examples:
 
@@ -79,8 +79,8 @@ func (c *compareCommand) Run(ctx context.Context, streams cli.Streams) error {
 	return err
 }
 
-func (c *compareCommand) plan() (comparison lab.Comparison, input lab.Input, err error) {
-	if c.Format != "" && c.Format != lab.ORLibrary && c.Format != lab.BPPLIB {
+func (c *compareCommand) plan() (comparison compare.Comparison, input compare.Input, err error) {
+	if c.Format != "" && c.Format != compare.ORLibrary && c.Format != compare.BPPLIB {
 		return comparison, input, cli.Usagef("--format %q is unknown: use orlib or bpplib, or leave it out for your own files", c.Format)
 	}
 	if c.Format != "" && (c.Reading != itemfile.Flags{} || c.Settings.Capacity != nil || c.Settings.MaxVolume != nil) {
@@ -90,11 +90,11 @@ func (c *compareCommand) plan() (comparison lab.Comparison, input lab.Input, err
 	if err != nil {
 		return comparison, input, err
 	}
-	settings := lab.Unlimited(local.Defaults.Settings)
+	settings := compare.Unlimited(local.Defaults.Settings)
 	if err := c.Settings.Apply(settings.Set); err != nil {
 		return comparison, input, err
 	}
-	comparison = lab.Comparison{Settings: settings, Algorithms: c.Algorithms}
+	comparison = compare.Comparison{Settings: settings, Algorithms: c.Algorithms}
 	// By itself, --algorithm 3d chooses the kind of comparison, and its baseline runs too.
 	if c.Settings.Algorithm != nil && (settings.BinSides() == nil || len(c.Algorithms) > 0) {
 		comparison.Algorithms = append(comparison.Algorithms, settings.Algorithm)
@@ -106,10 +106,10 @@ func (c *compareCommand) plan() (comparison lab.Comparison, input lab.Input, err
 		return comparison, input, cli.Usagef("%w", err)
 	}
 	local.Defaults.Settings = settings
-	return comparison, lab.Input{Format: c.Format, Flags: c.Reading, Defaults: local.Defaults, Spatial: comparison.Spatial()}, nil
+	return comparison, compare.Input{Format: c.Format, Flags: c.Reading, Defaults: local.Defaults, Spatial: comparison.Spatial()}, nil
 }
 
-func (c *compareCommand) writePage(report *lab.Report, streams cli.Streams) error {
+func (c *compareCommand) writePage(report *compare.Report, streams cli.Streams) error {
 	if c.HTML.path == "" {
 		return report.WriteHTML(streams.Out, c.Files)
 	}

@@ -11,8 +11,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/stowage/stowage/internal/tools/lab/boxes"
 	"github.com/stowage/stowage/packer/space"
+	"github.com/stowage/stowage/research/boxes"
 )
 
 func generated() []boxes.Stream {

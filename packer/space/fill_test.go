@@ -6,8 +6,8 @@ import (
 	"os"
 	"testing"
 
-	"github.com/stowage/stowage/internal/tools/lab/boxes"
 	"github.com/stowage/stowage/packer/space"
+	"github.com/stowage/stowage/research/boxes"
 	"github.com/stowage/stowage/test/teststack/shared"
 )
 

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/stowage/stowage/internal/tools/lab/boxes"
 	"github.com/stowage/stowage/packer/space"
+	"github.com/stowage/stowage/research/boxes"
 	"github.com/stowage/stowage/test/pile"
 )
 

@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"testing"
 
-	"github.com/stowage/stowage/internal/tools/lab/boxes"
 	"github.com/stowage/stowage/packer/space"
+	"github.com/stowage/stowage/research/boxes"
 )
 
 var (
@@ -17,7 +17,7 @@ var (
 	tuneStep   = flag.Float64("tune-step", 0.01, "how much a round of -tune changes the choices")
 )
 
-// TestTune runs the lab's tuner. It is a test because only a test can give a Packer other weights.
+// TestTune runs the tuner of research/boxes. It is a test because only a test can give a Packer other weights.
 func TestTune(t *testing.T) {
 	if *tuneRounds == 0 {
 		t.Skip("needs -tune")

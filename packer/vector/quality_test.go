@@ -4,9 +4,9 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/stowage/stowage/internal/tools/lab/baseline"
 	"github.com/stowage/stowage/packer"
 	"github.com/stowage/stowage/packer/vector"
+	"github.com/stowage/stowage/research/baseline"
 )
 
 type placer interface {

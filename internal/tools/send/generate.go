@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/stowage/stowage/event"
-	"github.com/stowage/stowage/internal/tools/lab/distribution"
 	"github.com/stowage/stowage/internal/wait"
+	"github.com/stowage/stowage/research/distribution"
 )
 
 // Stream is a run of items drawn from one of the paper's distributions.
