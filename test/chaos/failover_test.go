@@ -3,49 +3,10 @@
 package chaos
 
 import (
-	"fmt"
-	"strings"
 	"syscall"
 	"testing"
 	"time"
 )
-
-func TestFailoverBesideTheFirstRelease(t *testing.T) {
-	t.Parallel()
-	c := newChaos(t, 1, 6)
-	c.t.Logf("-seed %d", *seed)
-	c.load.firstLevel = true
-	release := c.StartRelease()
-	one, other := c.Start(), c.Start()
-	c.load.resume(t)
-	c.AwaitBalance(c.partitions)
-	c.freezeUntilTakeover(one, other, c.partitions*2/3)
-	c.Compare()
-
-	// The release sends no heartbeats, so the group moves its partitions.
-	release.Signal(syscall.SIGSTOP)
-	c.probe()
-	release.Signal(syscall.SIGCONT)
-	c.AwaitBalance(c.partitions)
-	c.Compare()
-
-	c.wander()
-	other.Kill()
-	c.probe()
-	c.AwaitBalance(c.partitions)
-	c.Await(func() error {
-		log := one.Output()
-		if began, ended := strings.Count(log, "taking over from a silent replica"), strings.Count(log, "takeover ended"); began != ended {
-			return fmt.Errorf("the log shows %d takeovers, and the end of %d", began, ended)
-		}
-		return nil
-	})
-	c.wander()
-	release.Kill()
-	c.probe()
-	c.load.pause()
-	c.Verify()
-}
 
 func TestAHeldUpReplicaOrAFaultyRedisCausesNoTakeover(t *testing.T) {
 	t.Parallel()

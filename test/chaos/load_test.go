@@ -35,10 +35,9 @@ func loadTenant(number int) string { return fmt.Sprint("load-", number%loadTenan
 
 // load sends a steady mix of records from a seed.
 type load struct {
-	client     *kgo.Client
-	random     *rand.Rand
-	perSecond  int
-	firstLevel bool // send nothing that only a later level knows
+	client    *kgo.Client
+	random    *rand.Rand
+	perSecond int
 
 	configured int
 	items      atomic.Int64 // sent so far, retries apart
@@ -75,17 +74,13 @@ func (l *load) resume(t *testing.T) {
 
 func (l *load) next() *kgo.Record {
 	tenant, items := loadTenant(l.random.Int()), int(l.items.Load())
-	settings := tenantSettings
-	if l.firstLevel {
-		settings = settings[:6]
-	}
 	var record *kgo.Record
 	switch dice := l.random.IntN(2000); {
 	case l.configured < loadTenants:
-		record = pipeline.Configure(loadTenant(l.configured), settings[l.configured%len(settings)])
+		record = pipeline.Configure(loadTenant(l.configured), tenantSettings[l.configured%len(tenantSettings)])
 		l.configured++
 	case dice == 0:
-		record = pipeline.Configure(tenant, settings[l.random.IntN(len(settings))])
+		record = pipeline.Configure(tenant, tenantSettings[l.random.IntN(len(tenantSettings))])
 	case dice == 1:
 		record = pipeline.Flush(tenant)
 	case dice < 5:
@@ -95,7 +90,7 @@ func (l *load) next() *kgo.Record {
 	case dice < 30: // a retry, mostly of what is placed already
 		id := max(items-l.random.IntN(5000), 0)
 		record = pipeline.Item(loadTenant(id), fmt.Sprint(id), 0.5)
-	case dice < 90 && !l.firstLevel: // mostly of an item whose bin is still open
+	case dice < 90: // mostly of an item whose bin is still open
 		id := max(items-l.random.IntN(4*loadTenants), 0)
 		record = pipeline.Record(loadTenant(id), `{"type":"cancel","tenant":%q,"item_id":%d}`, loadTenant(id), id)
 	default:

@@ -28,7 +28,7 @@ var replicaFaults = []fault{
 	}},
 	{"SIGSTOP until a takeover, then SIGCONT", func(c *chaos) {
 		frozen, other := c.pair()
-		c.freezeUntilTakeover(frozen, other, c.partitions)
+		c.freezeUntilTakeover(frozen, other)
 		other.Stop()
 	}},
 	{"scaling from 1 replica to 3 and back", func(c *chaos) {
@@ -56,13 +56,13 @@ var replicaFaults = []fault{
 	}},
 }
 
-// freezeUntilTakeover stops a replica until another has taken over from it. The heartbeats name that many partitions.
+// freezeUntilTakeover stops a replica until another has taken over from it.
 // The group may be the quicker, just after Redis has failed or on a busy machine, so it tries a few times.
-func (c *chaos) freezeUntilTakeover(frozen, other *pipeline.Replica, heartbeats int) {
+func (c *chaos) freezeUntilTakeover(frozen, other *pipeline.Replica) {
 	c.t.Helper()
 	const takeovers, owned = "stowage_takeovers_total", "stowage_owned_partitions"
 	for range 4 {
-		c.AwaitHeartbeats(heartbeats)
+		c.AwaitHeartbeats(c.partitions)
 		takenBefore, ownedBefore := other.Metric(takeovers), other.Metric(owned)
 		frozen.Signal(syscall.SIGSTOP)
 		c.Await(func() error {

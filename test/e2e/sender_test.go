@@ -86,10 +86,10 @@ func TestWaitingCountsOnlyItsOwnRecords(t *testing.T) {
 
 func TestWaitingWorksAtLevel1(t *testing.T) {
 	p := newPipeline(t, "PACK_CAPACITY=10", "PACK_ALGORITHM=best-fit")
-	release := p.StartRelease()
+	release := p.StartRelease(teststack.FirstRelease)
 	produce(t, p, 0, "send --flush "+writeFile(t, "parcels.csv", parcels), "Placed 4 items in 3 bins.", "Closed 3 bins")
 	produce(t, p, 1, "flush", "The flush did nothing")
-	produce(t, p, 1, "cancel --item-id a", "Rejected as invalid", "first release")
+	produce(t, p, 1, "cancel --item-id a", "Rejected as invalid")
 	release.Stop()
 	p.Start()
 	produce(t, p, 1, "cancel --item-id a", "needs level 2", "stowage upgrade")

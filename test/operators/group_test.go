@@ -3,7 +3,6 @@ package operators
 import (
 	"context"
 	"fmt"
-	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -12,7 +11,6 @@ import (
 	"github.com/twmb/franz-go/pkg/kadm"
 
 	"github.com/stowage/stowage/test/pipeline"
-	"github.com/stowage/stowage/test/teststack"
 )
 
 // secondPipeline returns another pipeline on the same servers, with this one's group.
@@ -60,36 +58,6 @@ func TestASecondPipelineOnTheSameItemsNeedsItsOwnGroup(t *testing.T) {
 			second.awaitPlaced("item", 10)
 		})
 	}
-}
-
-// The first release does not look before it joins.
-func TestTheFirstReleaseCannotTakeAnotherPipelinesPartitions(t *testing.T) {
-	t.Parallel()
-	for name, begin := range starters {
-		t.Run("begun by "+name, func(t *testing.T) {
-			first := newFixture(t)
-			begin(first.Pipeline).Stop()
-			first.Start()
-			second := first.secondPipeline()
-			if name == "the first release" {
-				second.StartRelease()
-			} else {
-				contains(t, second.RunProgram(teststack.ReleaseBinary(t, "consumer")).Stderr, "KAFKA_GROUP")
-			}
-			first.send("item", 10)
-			first.Verify()
-		})
-	}
-}
-
-func TestAReplicaWithNoPartitionSaysThatItsGroupIsShared(t *testing.T) {
-	first := newFixture(t)
-	first.StartRelease()
-	replicas := []*pipeline.Replica{first.Start(), first.Start()}
-	first.AwaitBalance(partitions)
-	idle := slices.IndexFunc(replicas, func(r *pipeline.Replica) bool { return r.Metric("stowage_owned_partitions") == 0 })
-	first.secondPipeline().StartRelease()
-	first.awaitUnready(replicas[idle], "KAFKA_GROUP")
 }
 
 // watchCommits fails the test if the group's offset in a partition goes back, until stop is called.

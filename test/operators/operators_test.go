@@ -50,10 +50,12 @@ func fixtureOn(t *testing.T, stack teststack.Stack, env ...string) fixture {
 	return fixture{pipeline.New(t, stack, append(env, "PARTITIONS="+strconv.Itoa(partitions))...), t}
 }
 
-// starters begin a pipeline at level 2 and at level 1.
+// starters begin a pipeline at the newest level and at level 1.
 var starters = map[string]func(*pipeline.Pipeline, ...string) *pipeline.Replica{
-	"this release":      (*pipeline.Pipeline).Start,
-	"the first release": (*pipeline.Pipeline).StartRelease,
+	"this release": (*pipeline.Pipeline).Start,
+	"the first release": func(p *pipeline.Pipeline, env ...string) *pipeline.Replica {
+		return p.StartRelease(teststack.FirstRelease, env...)
+	},
 }
 
 func (s fixture) allTopics() []string {

@@ -59,7 +59,7 @@ func TestAReplacedTopicHaltsUntilAReset(t *testing.T) {
 func replaceTopic(s fixture, suffix, when string) {
 	topic := s.Prefix + suffix
 	if when == "killed at level 1" {
-		s.StartRelease().Stop()
+		s.StartRelease(teststack.FirstRelease).Stop()
 	}
 	replica := s.Start()
 	s.fill()

@@ -104,7 +104,7 @@ func (p *Pipeline) Run(name string, args ...string) Result {
 	return p.RunProgram(teststack.Binary(p.tb, name), args...)
 }
 
-// RunProgram is Run for any program, such as a command of the first release.
+// RunProgram is Run for any program, such as a release's command.
 func (p *Pipeline) RunProgram(program string, args ...string) Result {
 	p.tb.Helper()
 	var stdout, stderr bytes.Buffer

@@ -35,10 +35,10 @@ func (p *Pipeline) Launch(env ...string) *Replica {
 	return p.LaunchProgram(teststack.Binary(p.tb, "consumer"), env...)
 }
 
-// StartRelease is Start for the first release's consumer.
-func (p *Pipeline) StartRelease(env ...string) *Replica {
+// StartRelease is Start for a release's consumer.
+func (p *Pipeline) StartRelease(release teststack.Release, env ...string) *Replica {
 	p.tb.Helper()
-	replica := p.LaunchProgram(teststack.ReleaseBinary(p.tb, "consumer"), env...)
+	replica := p.LaunchProgram(release.Binary(p.tb, "consumer"), env...)
 	p.Await(replica.Ready)
 	return replica
 }

@@ -13,19 +13,32 @@ import (
 	"github.com/stowage/stowage/test/teststack/shared"
 )
 
-// FirstRelease is the commit of the first release, which runs level 1.
-const FirstRelease = "162c244fd69923ff4b3b94acadc71ba9333d20bb"
+// Release is a version of Stowage that users have. Its files come from git history, and its programs are
+// built once and kept under bin/, by commit: a commit fixes the source and, through go.sum, every library.
+type Release struct {
+	Commit string
+	Level  int // the newest that the release runs
+}
 
-// ReleaseSource returns a directory with the first release's files, taken from git history.
-// Without that history the test is skipped, or fails under .ci/run.
-func ReleaseSource(tb testing.TB) string {
+// The releases, oldest first. Only LastRelease may share a group with today's consumer.
+var (
+	FirstRelease = Release{Commit: "162c244fd69923ff4b3b94acadc71ba9333d20bb", Level: 1}
+	LastRelease  = Release{Commit: "ca8c05d3e5fdbea2fa7e230c2822bab6d8a5e867", Level: 2}
+)
+
+// String returns the short form of the release's commit.
+func (r Release) String() string { return r.Commit[:7] }
+
+// Source returns a directory with the release's files.
+// Without the git history the test is skipped, or fails under .ci/run.
+func (r Release) Source(tb testing.TB) string {
 	tb.Helper()
 	root := shared.Root(tb)
 	// Go's tools pass over a directory whose name starts with an underscore.
-	return makeOnce(tb, filepath.Join(root, "bin", "_release-"+FirstRelease[:7], "source"), func(path string) error {
-		archive, err := exec.CommandContext(tb.Context(), "git", "-C", root, "archive", "--format=zip", FirstRelease).Output()
+	return makeOnce(tb, filepath.Join(root, "bin", "_release-"+r.String(), "source"), func(path string) error {
+		archive, err := exec.CommandContext(tb.Context(), "git", "-C", root, "archive", "--format=zip", r.Commit).Output()
 		if err != nil {
-			shared.Missing(tb, "the first release in git history: run git fetch --unshallow")
+			shared.Missing(tb, "the release "+r.String()+" in git history: run git fetch --unshallow")
 		}
 		files, err := zip.NewReader(bytes.NewReader(archive), int64(len(archive)))
 		if err != nil {
@@ -35,18 +48,18 @@ func ReleaseSource(tb testing.TB) string {
 	})
 }
 
-// ReleaseBinary builds the first release's cmd/name, and returns its path.
-func ReleaseBinary(tb testing.TB, name string) string {
+// Binary builds the release's cmd/name, and returns its path.
+func (r Release) Binary(tb testing.TB, name string) string {
 	tb.Helper()
-	return ReleaseProgram(tb, name, "./cmd/"+name)
+	return r.Program(tb, name, "./cmd/"+name)
 }
 
-// ReleaseProgram builds a package or a file against the first release, once under each name, and returns its path.
-func ReleaseProgram(tb testing.TB, name, main string) string {
+// Program builds a package or a file against the release, once under each name, and returns its path.
+func (r Release) Program(tb testing.TB, name, main string) string {
 	tb.Helper()
-	source := ReleaseSource(tb)
+	source := r.Source(tb)
 	return makeOnce(tb, executable(filepath.Dir(source), name), func(path string) error {
-		Build(tb, source, path, main)
+		Build(tb, source, path, "-pgo=off", main) // with the consumer's profile, Go would compile every library again
 		return nil
 	})
 }
