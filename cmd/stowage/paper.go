@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/stowage/stowage/internal/cli"
-	"github.com/stowage/stowage/internal/tools/compare"
 	"github.com/stowage/stowage/research/distribution"
+	"github.com/stowage/stowage/research/paper"
 )
 
 type paperCommand struct {
@@ -34,7 +34,7 @@ Examples:
 }
 
 func (c *paperCommand) Run(ctx context.Context, streams cli.Streams) error {
-	experiment := compare.Experiment{Runs: c.Runs, Length: c.Length, Seed: c.Seed, Sets: c.Sets, Algorithms: c.Algorithms}
+	experiment := paper.Experiment{Runs: c.Runs, Length: c.Length, Seed: c.Seed, Sets: c.Sets, Algorithms: c.Algorithms}
 	if err := experiment.Check(); err != nil {
 		return cli.Usagef("%w", err)
 	}

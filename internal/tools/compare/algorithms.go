@@ -1,15 +1,11 @@
-// Package compare runs bin packing algorithms side by side: on a user's files, and
-// on the experiments of Kamali and López-Ortiz.
+// Package compare runs bin packing algorithms side by side on a user's files. Each
+// of them, a baseline too, packs inside the service's own state machine.
 package compare
 
 import (
-	"context"
 	"fmt"
-	"runtime"
 	"slices"
 	"strings"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/stowage/stowage/internal/algorithm"
 	"github.com/stowage/stowage/packer"
@@ -60,9 +56,14 @@ func algorithmsWhere(keep func(name string) bool) []string {
 	return slices.DeleteFunc(Algorithms(), func(name string) bool { return !keep(name) })
 }
 
-// choose returns the named algorithms, once each and in the order of those
+// SizeAlgorithms returns those of [Algorithms] that pack by size alone.
+func SizeAlgorithms() []string {
+	return algorithmsWhere(func(name string) bool { return dimensions(name) == 1 })
+}
+
+// Choose returns the named algorithms, once each and in the order of those
 // offered. No name stands for all of them.
-func choose(names, offered []string) ([]string, error) {
+func Choose(names, offered []string) ([]string, error) {
 	wanted := map[string]bool{}
 	for _, name := range names {
 		known := strings.ToLower(strings.TrimSpace(name))
@@ -72,17 +73,4 @@ func choose(names, offered []string) ([]string, error) {
 		wanted[known] = true
 	}
 	return slices.DeleteFunc(slices.Clone(offered), func(name string) bool { return len(names) > 0 && !wanted[name] }), nil
-}
-
-// onAllCores calls work with 0 to n − 1, until one call fails or ctx ends.
-func onAllCores(ctx context.Context, n int, work func(context.Context, int) error) error {
-	group, running := errgroup.WithContext(ctx)
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for i := 0; i < n && running.Err() == nil; i++ {
-		group.Go(func() error { return work(running, i) })
-	}
-	if err := group.Wait(); err != nil {
-		return err
-	}
-	return ctx.Err()
 }

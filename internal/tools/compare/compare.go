@@ -8,6 +8,7 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/cli"
+	"github.com/stowage/stowage/internal/parallel"
 )
 
 // A Comparison says which algorithms to run, and by which rules.
@@ -48,7 +49,7 @@ func (c Comparison) Run(ctx context.Context, w *Workload, step func()) (*Report,
 	}
 	n, types := len(w.instances), binTypes(c.Settings.BinTypes.List())
 	outcomes := make([]outcome, len(algorithms)*n)
-	err = onAllCores(ctx, len(outcomes), func(ctx context.Context, i int) (err error) {
+	err = parallel.Each(ctx, len(outcomes), func(ctx context.Context, i int) (err error) {
 		defer step()
 		outcomes[i], err = w.instances[i%n].pack(ctx, *settings[i], types)
 		return err

@@ -28,7 +28,7 @@ func (c Comparison) Spatial() bool {
 		s := &c.Settings
 		return s.Algorithm == spatialName || s.Length != 0 || s.Width != 0 || s.Height != 0
 	}
-	named, _ := choose(c.Algorithms, Algorithms())
+	named, _ := Choose(c.Algorithms, Algorithms())
 	return slices.ContainsFunc(named, func(name string) bool { return dimensions(name) == 3 })
 }
 
@@ -66,7 +66,7 @@ func (c Comparison) settingsFor(name string, in *instance) (event.Settings, erro
 // algorithmsToRun returns the algorithms to run on a workload, and notes on what is
 // left out. With no workload it leaves out only what none would allow.
 func (c Comparison) algorithmsToRun(w *Workload) (algorithms, notes []string, err error) {
-	chosen, err := choose(c.Algorithms, Algorithms())
+	chosen, err := Choose(c.Algorithms, Algorithms())
 	if err != nil {
 		return nil, nil, err
 	}

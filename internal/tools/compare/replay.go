@@ -174,8 +174,3 @@ func (r *replay) close(id int64) {
 }
 
 func (r *replay) markClosed(id int64) { r.bins[id-1].closed, r.open = true, r.open-1 }
-
-// packSizes runs an algorithm on an instance of the paper, with no closing limit.
-func (in *instance) packSizes(ctx context.Context, name string) (outcome, error) {
-	return in.pack(ctx, event.Settings{Algorithm: name, Capacity: event.Quantity(in.capacity), Classes: paperClasses}, nil)
-}

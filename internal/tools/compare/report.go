@@ -1,6 +1,7 @@
 package compare
 
 import (
+	"encoding/json"
 	"fmt"
 	"io"
 	"slices"
@@ -61,7 +62,7 @@ func (row Row) cost() event.Quantity {
 }
 
 // WriteJSON writes the rows as one JSON array.
-func (r *Report) WriteJSON(w io.Writer) error { return writeJSON(w, r.Rows) }
+func (r *Report) WriteJSON(w io.Writer) error { return json.NewEncoder(w).Encode(r.Rows) }
 
 // WriteText writes the rows as a table, and ends with the advice.
 func (r *Report) WriteText(w io.Writer) error {
@@ -74,7 +75,7 @@ func (r *Report) WriteText(w io.Writer) error {
 		}
 		rows = append(rows, append([]string{name}, r.cells(row)...))
 	}
-	_, err := fmt.Fprintf(w, "%s\n\n%s%s\n%s", r.summary(), table(rows), legend, r.Advice())
+	_, err := fmt.Fprintf(w, "%s\n\n%s%s\n%s", r.summary(), cli.Table(rows), legend, r.Advice())
 	return err
 }
 

@@ -1,4 +1,5 @@
-package compare
+// Package paper reruns the experiments of Kamali and López-Ortiz, for the command stowage paper.
+package paper
 
 import (
 	"context"
@@ -7,6 +8,8 @@ import (
 	"slices"
 
 	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/parallel"
+	"github.com/stowage/stowage/internal/tools/compare"
 	"github.com/stowage/stowage/research/distribution"
 )
 
@@ -72,7 +75,7 @@ func (e Experiment) subjects() (sets []distribution.Set, algorithms []string, er
 		wanted[set.Name] = true
 	}
 	sets = slices.DeleteFunc(distribution.Sets(), func(set distribution.Set) bool { return len(wanted) > 0 && !wanted[set.Name] })
-	algorithms, err = choose(e.Algorithms, algorithmsWhere(func(name string) bool { return dimensions(name) == 1 }))
+	algorithms, err = compare.Choose(e.Algorithms, compare.SizeAlgorithms())
 	return sets, algorithms, err
 }
 
@@ -90,7 +93,7 @@ func (e Experiment) Run(ctx context.Context, step func()) (*Findings, error) {
 		return nil, err
 	}
 	trials := make([]trial, len(sets)*e.Runs)
-	err = onAllCores(ctx, len(trials), func(ctx context.Context, i int) error {
+	err = parallel.Each(ctx, len(trials), func(ctx context.Context, i int) error {
 		return trials[i].run(ctx, e.draw(sets[i/e.Runs], i%e.Runs), algorithms, step)
 	})
 	if err != nil {
@@ -106,8 +109,8 @@ func (e Experiment) Run(ctx context.Context, step func()) (*Findings, error) {
 	return findings, nil
 }
 
-func (e Experiment) draw(set distribution.Set, run int) instance {
-	in := instance{capacity: set.Capacity * int64(event.Unit), sizes: make([]int64, 0, e.Length)}
+func (e Experiment) draw(set distribution.Set, run int) sequence {
+	in := sequence{capacity: set.Capacity * int64(event.Unit), sizes: make([]int64, 0, e.Length)}
 	for size := range set.Sizes(e.Length, e.Seed+uint64(run)) {
 		in.sizes = append(in.sizes, size*int64(event.Unit))
 	}
@@ -116,20 +119,22 @@ func (e Experiment) draw(set distribution.Set, run int) instance {
 
 // A trial is one sequence, packed by each algorithm.
 type trial struct {
-	lowerBound int
+	lowerBound int64
 	bins       []int
 }
 
-func (t *trial) run(ctx context.Context, in instance, algorithms []string, step func()) error {
+func (t *trial) run(ctx context.Context, in sequence, algorithms []string, step func()) error {
+	total := in.total()
+	t.lowerBound = total.RoundedUp()
 	for _, algorithm := range algorithms {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		result, err := in.packSizes(ctx, algorithm)
+		bins, err := in.bins(ctx, algorithm)
 		if err != nil {
 			return err
 		}
-		t.bins, t.lowerBound = append(t.bins, result.bins), result.load.lowerBound
+		t.bins = append(t.bins, bins)
 		step()
 	}
 	return nil
@@ -142,7 +147,7 @@ func average(set distribution.Set, algorithms []string, trials []trial) SetResul
 		score := Score{Algorithm: algorithm}
 		score.Bins, _ = mean(trials, func(t trial) float64 { return float64(t.bins[i]) })
 		score.ExcessPercent, score.StandardError = mean(trials, func(t trial) float64 {
-			return excessPercent(float64(t.bins[i]), float64(t.lowerBound))
+			return 100 * float64(int64(t.bins[i])-t.lowerBound) / float64(t.lowerBound)
 		})
 		result.Scores = append(result.Scores, score)
 	}

@@ -1,6 +1,7 @@
-package compare
+package paper
 
 import (
+	"encoding/json"
 	"fmt"
 	"io"
 	"maps"
@@ -14,14 +15,14 @@ import (
 )
 
 // WriteJSON writes the findings as one JSON object.
-func (f *Findings) WriteJSON(w io.Writer) error { return writeJSON(w, f) }
+func (f *Findings) WriteJSON(w io.Writer) error { return json.NewEncoder(w).Encode(f) }
 
 // WriteText writes a table of each algorithm's excess on each set, and one of
 // how waste grows.
 func (f *Findings) WriteText(w io.Writer) error {
-	text := fmt.Sprintf("Bins over the lower bound, in percent: %s\n\n%s", f.method(), table(f.excessRows()))
+	text := fmt.Sprintf("Bins over the lower bound, in percent: %s\n\n%s", f.method(), cli.Table(f.excessRows()))
 	if len(f.Growth) > 0 {
-		text += "\nWaste in bins after n items, on sizes uniform in (0, 1]\n\n" + table(f.growthRows())
+		text += "\nWaste in bins after n items, on sizes uniform in (0, 1]\n\n" + cli.Table(f.growthRows())
 	}
 	_, err := io.WriteString(w, text)
 	return err

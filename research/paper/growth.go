@@ -1,10 +1,12 @@
-package compare
+package paper
 
 import (
 	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/stowage/stowage/internal/parallel"
 )
 
 const (
@@ -67,7 +69,7 @@ func prefixes(length int) []int {
 func (e Experiment) measureGrowth(ctx context.Context, rates []rate, step func()) ([]Growth, error) {
 	lengths := prefixes(e.Length)
 	wastes := make([][]float64, len(rates)*e.Runs) // by algorithm and run, then by length
-	err := onAllCores(ctx, len(wastes), func(ctx context.Context, i int) (err error) {
+	err := parallel.Each(ctx, len(wastes), func(ctx context.Context, i int) (err error) {
 		defer step()
 		wastes[i], err = wasteAfter(ctx, lengths, rates[i/e.Runs].algorithm, e.Seed+uint64(i%e.Runs))
 		return err
@@ -93,17 +95,18 @@ func (e Experiment) measureGrowth(ctx context.Context, rates []rate, step func()
 // wasteAfter returns the waste after each of the rising lengths of one sequence.
 func wasteAfter(ctx context.Context, lengths []int, algorithm string, seed uint64) ([]float64, error) {
 	random := rand.New(rand.NewPCG(seed, 0))
-	in := instance{capacity: continuousCapacity}
+	in := sequence{capacity: continuousCapacity}
 	var wastes []float64
 	for _, n := range lengths {
 		for len(in.sizes) < n {
 			in.sizes = append(in.sizes, 1+random.Int64N(in.capacity))
 		}
-		result, err := in.packSizes(ctx, algorithm)
+		bins, err := in.bins(ctx, algorithm)
 		if err != nil {
 			return nil, err
 		}
-		wastes = append(wastes, float64(result.bins)-result.load.bins)
+		total := in.total()
+		wastes = append(wastes, float64(int64(bins)-total.Bins)-float64(total.Rest)/continuousCapacity)
 	}
 	return wastes, nil
 }

@@ -1,4 +1,4 @@
-package compare_test
+package paper_test
 
 import (
 	"math"
@@ -7,10 +7,10 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/stowage/stowage/internal/tools/compare"
+	"github.com/stowage/stowage/research/paper"
 )
 
-func run(t *testing.T, experiment compare.Experiment) *compare.Findings {
+func run(t *testing.T, experiment paper.Experiment) *paper.Findings {
 	t.Helper()
 	var steps atomic.Int64
 	findings, err := experiment.Run(t.Context(), func() { steps.Add(1) })
@@ -24,7 +24,7 @@ func run(t *testing.T, experiment compare.Experiment) *compare.Findings {
 }
 
 func TestFindingsDoNotDependOnTheCores(t *testing.T) {
-	experiment := compare.Experiment{Runs: 2, Length: 500, Seed: 1}
+	experiment := paper.Experiment{Runs: 2, Length: 500, Seed: 1}
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	alone := run(t, experiment)
 	runtime.GOMAXPROCS(4)
@@ -37,8 +37,8 @@ func TestFindingsDoNotDependOnTheCores(t *testing.T) {
 }
 
 func TestAScoreIsTheMeanOfItsRuns(t *testing.T) {
-	score := func(runs int, seed uint64) compare.Score {
-		return run(t, compare.Experiment{Runs: runs, Length: 900, Seed: seed, Sets: []string{"bpsd1"}, Algorithms: []string{"hm"}}).Sets[0].Scores[0]
+	score := func(runs int, seed uint64) paper.Score {
+		return run(t, paper.Experiment{Runs: runs, Length: 900, Seed: seed, Sets: []string{"bpsd1"}, Algorithms: []string{"hm"}}).Sets[0].Scores[0]
 	}
 	a, b, both := score(1, 7), score(1, 8), score(2, 7)
 	if a == b || both.Bins != (a.Bins+b.Bins)/2 || both.ExcessPercent != (a.ExcessPercent+b.ExcessPercent)/2 ||
@@ -48,14 +48,14 @@ func TestAScoreIsTheMeanOfItsRuns(t *testing.T) {
 }
 
 func TestHMMIsFarBehindHMOnSmallSizes(t *testing.T) {
-	scores := run(t, compare.Experiment{Runs: 1, Length: 50_000, Sets: []string{"DU3"}, Algorithms: []string{"hm", "hmm"}}).Sets[0].Scores
+	scores := run(t, paper.Experiment{Runs: 1, Length: 50_000, Sets: []string{"DU3"}, Algorithms: []string{"hm", "hmm"}}).Sets[0].Scores
 	if hm, hmm := scores[0].ExcessPercent, scores[1].ExcessPercent; hm > 0.6 || math.Abs(hmm-15.9) > 0.3 {
 		t.Errorf("HM is %.2f%% over the bound and HMM %.2f%%, want about 0.5%% and 15.9%%", hm, hmm)
 	}
 }
 
 func TestWasteGrowsAtThePapersRates(t *testing.T) {
-	findings := run(t, compare.Experiment{Runs: 8, Length: 100_000, Sets: []string{"DU4"}, Algorithms: []string{"best-fit", "first-fit"}})
+	findings := run(t, paper.Experiment{Runs: 8, Length: 100_000, Sets: []string{"DU4"}, Algorithms: []string{"best-fit", "first-fit"}})
 	for i, want := range []float64{0.583, 0.667} {
 		growth := findings.Growth[i]
 		if len(growth.Points) != 5 || math.Abs(growth.PaperExponent-want) > 0.001 || math.Abs(growth.Exponent-want) > 0.06 {
