@@ -31,16 +31,12 @@ func TestScripts(t *testing.T) {
 	arrived := func(s *testscript.TestScript, _ bool, _ []string) {
 		next := s.Value(positions{}).([]int64)
 		for index := range int32(partitions) {
-			reader := client.Scan(kafka.Partition{Topic: s.Getenv("TOPIC_PREFIX") + ".items", Index: index}, next[index])
-			s.Defer(reader.Close)
-			for more := true; more; {
-				chunk, err := reader.Read(t.Context(), 0)
-				s.Check(err)
-				for _, record := range chunk.Records {
-					fmt.Fprintln(s.Stdout(), index, record.Key, record.Value)
-				}
-				next[index], more = chunk.Next, chunk.Next < chunk.End
-			}
+			var err error
+			items := kafka.Partition{Topic: s.Getenv("TOPIC_PREFIX") + ".items", Index: index}
+			next[index], err = client.Visit(t.Context(), items, next[index], kafka.NoLimit, func(record *kafka.Record) {
+				fmt.Fprintln(s.Stdout(), index, record.Key, record.Value)
+			})
+			s.Check(err)
 		}
 		fmt.Fprint(s.Stdout()) // so that an empty output replaces the last command's
 	}

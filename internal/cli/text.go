@@ -17,6 +17,11 @@ func Printf(w io.Writer, format string, args ...any) {
 	_, _ = fmt.Fprintf(w, format, args...)
 }
 
+// Linef is Printf for one line with users' text in it: the line is made [Printable], and ended.
+func Linef(w io.Writer, format string, args ...any) {
+	Printf(w, "%s\n", Printable(fmt.Sprintf(format, args...)))
+}
+
 // Printable returns text that is safe to show in a terminal. Control characters, line breaks,
 // changes of direction and bytes that are not UTF-8 become escapes such as \x1b.
 func Printable(text string) string {

@@ -128,7 +128,11 @@ func retry(ctx context.Context, limit time.Duration, temporary func(error) bool,
 		return nil
 	}
 	deadline := time.Now().Add(limit)
-	for pause := 10 * time.Millisecond; temporary(err) && time.Now().Before(deadline) && wait.Sleep(ctx, pause) == nil; pause = min(2*pause, 250*time.Millisecond) {
+	backoff := wait.Backoff{First: 10 * time.Millisecond, Longest: 250 * time.Millisecond}
+	for temporary(err) && time.Now().Before(deadline) {
+		if interrupted := backoff.Sleep(ctx); interrupted != nil {
+			break
+		}
 		err = attempt()
 	}
 	return err

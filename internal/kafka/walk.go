@@ -2,6 +2,8 @@ package kafka
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"math"
 )
 
@@ -52,3 +54,53 @@ func WalkReader(ctx context.Context, reader Reader, from, limit int64, visit fun
 // AtEnd reports whether a chunk is the leader's answer that there are no more records. From a
 // Scan, that answer is fresh.
 func (c Chunk) AtEnd() bool { return len(c.Records) == 0 && c.Next >= c.End }
+
+// Extent is the offsets of a partition from Start to before End.
+type Extent struct {
+	Partition
+
+	Start, End int64
+}
+
+// Extents returns what each partition of a topic now holds.
+func (c *Client) Extents(ctx context.Context, topic string) ([]Extent, error) {
+	count, err := c.Partitions(ctx, topic)
+	if err != nil {
+		return nil, err
+	}
+	extents := make([]Extent, count)
+	for index := range count {
+		e := &extents[index]
+		e.Partition = Partition{Topic: topic, Index: index}
+		e.Start, e.End, err = c.Offsets(ctx, e.Partition)
+		if err != nil {
+			return nil, err
+		}
+	}
+	return extents, nil
+}
+
+// Visit is Walk for a reader of whatever is left: it visits every record before limit that
+// retention does not delete first. Its error names the partition.
+func (c *Client) Visit(ctx context.Context, p Partition, from, limit int64, visit func(*Record)) (next int64, err error) {
+	for from < limit {
+		next, err = Walk(ctx, c, p, from, limit, func(record *Record) bool {
+			visit(record)
+			return true
+		})
+		if err == nil {
+			return next, nil
+		}
+		overtaken := errors.Is(err, ErrOutOfRange) && c.startsAfter(ctx, p, next)
+		if !overtaken {
+			return next, fmt.Errorf("read %s: %w", p, err)
+		}
+		from = next
+	}
+	return from, nil
+}
+
+func (c *Client) startsAfter(ctx context.Context, p Partition, offset int64) bool {
+	start, _, err := c.Offsets(ctx, p)
+	return err == nil && start > offset
+}

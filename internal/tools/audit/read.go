@@ -33,30 +33,32 @@ func (a *auditor) measure(ctx context.Context, topic string, index int32, first 
 
 // read visits the records of an extent with a reader that is at its start, and closes it.
 func (a *auditor) read(ctx context.Context, e *extent, reader kafka.Reader, visit func(*kafka.Record)) error {
-	defer reader.Close()
-	for next := e.start; next < e.end; {
-		chunk, err := readWithRetries(ctx, reader)
-		if err != nil {
-			return fmt.Errorf("read %s: %w", e.Partition, err)
-		}
-		for i := range chunk.Records {
-			if chunk.Records[i].Offset < e.end {
-				visit(&chunk.Records[i])
-			}
-		}
-		if a.Progress != nil {
-			a.Progress(int64(len(chunk.Records)))
-		}
-		if next = chunk.Next; next < e.end && next >= chunk.End {
-			e.end, e.blocked = next, true
-		}
+	next, err := kafka.WalkReader(ctx, patientReader{reader, a.Progress}, e.start, e.end, func(record *kafka.Record) bool {
+		visit(record)
+		return true
+	})
+	if err != nil {
+		return fmt.Errorf("read %s: %w", e.Partition, err)
+	}
+	if next < e.end {
+		e.end, e.blocked = next, true
 	}
 	return nil
 }
 
-func readWithRetries(ctx context.Context, reader kafka.Reader) (kafka.Chunk, error) {
+// patientReader waits for records, tries a failed read again, and tells progress of the records, unless progress is nil.
+type patientReader struct {
+	kafka.Reader
+
+	progress func(records int64)
+}
+
+func (r patientReader) Read(ctx context.Context, _ time.Duration) (kafka.Chunk, error) {
 	for attempt := 1; ; attempt++ {
-		chunk, err := reader.Read(ctx, readPause)
+		chunk, err := r.Reader.Read(ctx, readPause)
+		if r.progress != nil {
+			r.progress(int64(len(chunk.Records)))
+		}
 		final := ctx.Err() != nil || errors.Is(err, kafka.ErrOutOfRange) || errors.Is(err, kafka.ErrDenied)
 		if err == nil || final || attempt == readAttempts {
 			return chunk, err

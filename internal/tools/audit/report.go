@@ -84,20 +84,17 @@ func (p place) String() string { return fmt.Sprintf("%s[%d]@%d", p.topic, p.part
 // String returns the report for a terminal: the breaches, what could not be checked, and a verdict.
 func (r *Report) String() string {
 	var text strings.Builder
-	line := func(format string, args ...any) {
-		text.WriteString(cli.Printable(fmt.Sprintf(format, args...)) + "\n")
-	}
 	for _, b := range r.Breaches {
-		line("%s at %s: %s", b.Kind, b.Where, b.Detail)
+		cli.Linef(&text, "%s at %s: %s", b.Kind, b.Where, b.Detail)
 	}
 	if more := r.BreachCount - int64(len(r.Breaches)); more > 0 {
-		line("and %s more", cli.Number(more))
+		cli.Linef(&text, "and %s more", cli.Number(more))
 	}
 	placements := cli.Count(r.Placements, "placement")
 	if r.Cancellations > 0 {
 		placements += ", " + cli.Count(r.Cancellations, "cancellation")
 	}
-	line("Read %s, %s, %s and %s.", cli.Count(r.Items, "item"), placements,
+	cli.Linef(&text, "Read %s, %s, %s and %s.", cli.Count(r.Items, "item"), placements,
 		cli.Count(r.Rejections, "rejection"), cli.Count(r.BinsClosed, "closed bin"))
 	for _, note := range []struct {
 		count        int64
@@ -110,19 +107,19 @@ func (r *Report) String() string {
 		{r.Foreign, "record", "Written to the output topics by other producers, and ignored: %s."},
 	} {
 		if note.count > 0 {
-			line(note.format, cli.Count(note.count, note.noun))
+			cli.Linef(&text, note.format, cli.Count(note.count, note.noun))
 		}
 	}
 	for _, halt := range r.Halted {
-		line("Partition %d is halted: %s", halt.Partition, halt.Cause)
+		cli.Linef(&text, "Partition %d is halted: %s", halt.Partition, halt.Cause)
 	}
 	switch r.BreachCount {
 	case 0:
-		line("No breach.")
+		cli.Linef(&text, "No breach.")
 	case 1:
-		line("1 breach.")
+		cli.Linef(&text, "1 breach.")
 	default:
-		line("%s breaches.", cli.Number(r.BreachCount))
+		cli.Linef(&text, "%s breaches.", cli.Number(r.BreachCount))
 	}
 	return text.String()
 }

@@ -2,6 +2,7 @@ package demo
 
 import (
 	"context"
+	"errors"
 	"io"
 	"strings"
 
@@ -94,22 +95,14 @@ func (s *Stack) sendFile(ctx context.Context, file *itemfile.File, result *summa
 }
 
 func (s *Stack) readEvents(ctx context.Context, topic string, visit func(event.Event)) error {
-	reader := s.client.Scan(kafka.Partition{Topic: topic}, 0)
-	defer reader.Close()
-	for {
-		chunk, err := reader.Read(ctx, 0)
-		if err != nil {
-			return err
-		}
-		for _, record := range chunk.Records {
-			e, err := event.Parse([]byte(record.Value))
-			if err != nil {
-				return err
-			}
+	var unreadable error
+	_, err := kafka.Walk(ctx, s.client, kafka.Partition{Topic: topic}, 0, kafka.NoLimit, func(record *kafka.Record) bool {
+		var e event.Event
+		e, unreadable = event.Parse([]byte(record.Value))
+		if unreadable == nil {
 			visit(e)
 		}
-		if chunk.Next >= chunk.End {
-			return nil
-		}
-	}
+		return unreadable == nil
+	})
+	return errors.Join(err, unreadable)
 }

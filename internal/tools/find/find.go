@@ -17,7 +17,6 @@ import (
 	"github.com/stowage/stowage/internal/kafka"
 	"github.com/stowage/stowage/internal/service/partition"
 	"github.com/stowage/stowage/internal/tools/itemfile/grid"
-	"github.com/stowage/stowage/internal/tools/watch"
 )
 
 // verbatim matches the ids that have one spelling, and that JSON writes as they are.
@@ -30,7 +29,8 @@ var verbatim = regexp.MustCompile(`^[\w#.:/-]+$`)
 // checkpoints topic, and a tenant whose name has one spelling.
 func Item(ctx context.Context, client *kafka.Client, topics config.Topics, tenant, itemID string, progress func(records int64)) (*Result, error) {
 	s := &search{client: client, typed: Names{Tenant: tenant, ItemID: itemID}, traces: map[Names]*trace{}, progress: progress}
-	if s.composed = s.typed.Composed(); verbatim.MatchString(itemID) {
+	s.composed = s.typed.Composed()
+	if verbatim.MatchString(itemID) {
 		s.quotedID = `"` + itemID + `"`
 	}
 	genesis, err := partition.RequireGenesis(ctx, client, topics)
@@ -39,7 +39,8 @@ func Item(ctx context.Context, client *kafka.Client, topics config.Topics, tenan
 	case errors.Is(err, kafka.ErrDenied):
 		end, err = client.Partitions(ctx, topics.Placements)
 	case err == nil:
-		if s.genesis = &genesis; !(Names{Tenant: tenant}).HasOtherSpellings() {
+		s.genesis = &genesis
+		if !(Names{Tenant: tenant}).HasOtherSpellings() {
 			first = event.Home(tenant, genesis.Partitions)
 			end = first + 1
 		}
@@ -80,7 +81,7 @@ func (s *search) readHome(ctx context.Context, topics config.Topics, index int32
 		if topic == topics.BinsClosed && start > 0 && (s.genesis == nil || start > s.genesis.BinsClosed[index]) {
 			closingsFrom = math.MaxInt64
 		}
-		_, err = watch.Scan(ctx, s.client, p, start, end, func(record *kafka.Record) {
+		_, err = s.client.Visit(ctx, p, start, end, func(record *kafka.Record) {
 			closingsFrom = min(closingsFrom, record.Time)
 			s.visit(index, record)
 		})

@@ -51,36 +51,33 @@ type LaterRejection struct {
 // String returns the result for a terminal.
 func (r *Result) String() string {
 	var text strings.Builder
-	line := func(format string, args ...any) {
-		text.WriteString(cli.Printable(fmt.Sprintf(format, args...)) + "\n")
-	}
 	bin := fmt.Sprint("bin ", r.BinID)
 	if r.Group != "" {
 		bin += " for " + r.Group
 	}
 	switch r.Status {
 	case Open:
-		line("%s is in %s, which is open.", r.ItemID, bin)
+		cli.Linef(&text, "%s is in %s, which is open.", r.ItemID, bin)
 	case Closed:
-		line("%s is in %s, which closed at %v (%s).", r.ItemID, bin, r.Time, r.Reason)
+		cli.Linef(&text, "%s is in %s, which closed at %v (%s).", r.ItemID, bin, r.Time, r.Reason)
 	case Cancelled:
-		line("%s was cancelled at %v, and has left %s.", r.ItemID, r.Time, bin)
+		cli.Linef(&text, "%s was cancelled at %v, and has left %s.", r.ItemID, r.Time, bin)
 	case Rejected:
-		line("%s was rejected as %s: %s", r.ItemID, r.Reason, r.Message)
+		cli.Linef(&text, "%s was rejected as %s: %s", r.ItemID, r.Reason, r.Message)
 	case Unknown:
-		line("Tenant %s has no trace of %s. Check both names. The item may also be unanswered yet, or older than the topics' retention.", r.Tenant, r.ItemID)
+		cli.Linef(&text, "Tenant %s has no trace of %s. Check both names. The item may also be unanswered yet, or older than the topics' retention.", r.Tenant, r.ItemID)
 	}
 	if r.MayHaveClosed {
-		line("The bin may have closed: retention has deleted closings from after the item was placed.")
+		cli.Linef(&text, "The bin may have closed: retention has deleted closings from after the item was placed.")
 	}
 	if r.Position != nil {
-		line("Position: %s.", watch.DescribePosition(r.Position))
+		cli.Linef(&text, "Position: %s.", watch.DescribePosition(r.Position))
 	}
 	if r.Cost != nil {
-		line("The bin has %s.", watch.DescribeBinType(r.BinType, *r.Cost))
+		cli.Linef(&text, "The bin has %s.", watch.DescribeBinType(r.BinType, *r.Cost))
 	}
 	for _, later := range r.LaterRejections {
-		line("A later record with this id was rejected as %s: %s", later.Reason, later.Message)
+		cli.Linef(&text, "A later record with this id was rejected as %s: %s", later.Reason, later.Message)
 	}
 	return text.String()
 }

@@ -12,7 +12,6 @@ import (
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/kafka"
 	"github.com/stowage/stowage/internal/tools/itemfile/grid"
-	"github.com/stowage/stowage/internal/tools/watch"
 )
 
 const (
@@ -93,17 +92,20 @@ func Spelling(ctx context.Context, client *kafka.Client, topic string, typed Nam
 
 // scanNewestFirst visits a topic's records in windows that go back from each partition's end, until done says so.
 func scanNewestFirst(ctx context.Context, client *kafka.Client, topic string, done func() bool, visit func(*kafka.Record)) error {
-	count, err := client.Partitions(ctx, topic)
-	starts, ends := make([]int64, count), make([]int64, count)
-	for index := int32(0); index < count && err == nil; index++ {
-		starts[index], ends[index], err = client.Offsets(ctx, kafka.Partition{Topic: topic, Index: index})
+	unread, err := client.Extents(ctx, topic)
+	if err != nil {
+		return err
 	}
-	for window := int64(firstWindow); err == nil && !done() && !slices.Equal(starts, ends); window *= 2 {
-		for index := int32(0); index < count && err == nil && !done(); index++ {
-			from := max(ends[index]-window, starts[index])
-			_, err = watch.Scan(ctx, client, kafka.Partition{Topic: topic, Index: index}, from, ends[index], visit)
-			ends[index] = from
+	for window := int64(firstWindow); len(unread) > 0; window *= 2 {
+		for i, e := range unread {
+			from := max(e.End-window, e.Start)
+			_, err := client.Visit(ctx, e.Partition, from, e.End, visit)
+			if err != nil || done() {
+				return err
+			}
+			unread[i].End = from
 		}
+		unread = slices.DeleteFunc(unread, func(e kafka.Extent) bool { return e.Start >= e.End })
 	}
-	return err
+	return nil
 }

@@ -14,7 +14,6 @@ import (
 	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
 	"github.com/stowage/stowage/internal/service/partition"
-	"github.com/stowage/stowage/internal/tools/watch"
 	"github.com/stowage/stowage/internal/wait"
 )
 
@@ -173,7 +172,7 @@ func (a *Answers) readEvents(ctx context.Context) (err error) {
 	for _, index := range a.answering(false) {
 		for _, topic := range a.topics.Outputs() {
 			p := kafka.Partition{Topic: topic, Index: index}
-			if a.next[p], err = watch.Scan(ctx, a.client, p, a.next[p], math.MaxInt64, visit); err != nil {
+			if a.next[p], err = a.client.Visit(ctx, p, a.next[p], math.MaxInt64, visit); err != nil {
 				return err
 			}
 		}
@@ -190,7 +189,7 @@ func (a *Answers) readCommandTimes(ctx context.Context) error {
 			offset := p.batchOf(p.commands[i].index).offset
 			if _, known := times[offset]; !known {
 				items := kafka.Partition{Topic: a.topics.Items, Index: index}
-				if _, err := watch.Scan(ctx, a.client, items, offset, offset+1, func(r *kafka.Record) { times[offset] = r.Time }); err != nil {
+				if _, err := a.client.Visit(ctx, items, offset, offset+1, func(r *kafka.Record) { times[offset] = r.Time }); err != nil {
 					return err
 				}
 			}

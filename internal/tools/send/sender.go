@@ -128,7 +128,8 @@ func (s *Sender) Sync(ctx context.Context) error {
 				s.acknowledge(w)
 				continue
 			}
-			if failed = append(failed, w); err == nil || isPermanent(w.Err) {
+			failed = append(failed, w)
+			if err == nil || isPermanent(w.Err) {
 				err = w.Err
 			}
 		}
@@ -155,19 +156,19 @@ func (s *Sender) Written() int64 { return s.written }
 
 // retry makes attempts until one succeeds, fails for good, or timeout runs out.
 func retry(ctx context.Context, timeout time.Duration, onRetry func(error), attempt func(context.Context) error) error {
-	const firstPause = 50 * time.Millisecond
 	deadline := time.Now().Add(timeout)
-	for pause := firstPause; ; pause = min(2*pause, time.Second) {
+	backoff := wait.Backoff{First: 50 * time.Millisecond, Longest: time.Second}
+	for {
 		err := attempt(ctx)
 		switch {
 		case err != nil && ctx.Err() != nil:
 			return ctx.Err()
 		case err == nil || isPermanent(err) || time.Now().After(deadline):
 			return err
-		case pause == firstPause && onRetry != nil:
+		case !backoff.Retrying() && onRetry != nil:
 			onRetry(err)
 		}
-		if err := wait.Sleep(ctx, pause); err != nil {
+		if err := backoff.Sleep(ctx); err != nil {
 			return err
 		}
 	}

@@ -38,27 +38,19 @@ type Options struct {
 // It joins no consumer group, and skips records that are not Stowage's events. It fails if a topic is replaced.
 func Run(ctx context.Context, client *kafka.Client, topics config.Topics, out io.Writer, options Options) error {
 	w := &watcher{Options: options, client: client, out: out}
-	var unread []remainder
+	var unread []kafka.Extent
 	for _, topic := range topics.Outputs() {
-		count, err := client.Partitions(ctx, topic)
+		err := client.PinPresent(ctx, topic)
 		if errors.Is(err, kafka.ErrNoTopic) {
 			return fmt.Errorf("%w: start the consumer, which creates it, or check TOPIC_PREFIX", err)
 		} else if err != nil {
 			return err
 		}
-		if err := client.PinPresent(ctx, topic); err != nil {
+		extents, err := client.Extents(ctx, topic)
+		if err != nil {
 			return err
 		}
-		for index := range count {
-			s := remainder{Partition: kafka.Partition{Topic: topic, Index: index}}
-			if s.next, s.end, err = client.Offsets(ctx, s.Partition); err != nil {
-				return err
-			}
-			if !w.FromBeginning {
-				s.next = s.end
-			}
-			unread = append(unread, s)
-		}
+		unread = append(unread, extents...)
 	}
 	w.Started()
 	if !w.JSON {
@@ -67,21 +59,14 @@ func Run(ctx context.Context, client *kafka.Client, topics config.Topics, out io
 		}
 	}
 	group, following := errgroup.WithContext(ctx)
-	for _, s := range unread {
-		group.Go(func() error { return w.follow(following, s) })
+	for _, extent := range unread {
+		group.Go(func() error { return w.follow(following, extent) })
 	}
 	err := group.Wait()
 	if errors.Is(err, context.Canceled) && !w.Exit {
 		return nil // the usual way to stop
 	}
 	return err
-}
-
-// remainder is what is left to read of a partition.
-type remainder struct {
-	kafka.Partition
-
-	next, end int64
 }
 
 type watcher struct {
@@ -94,11 +79,14 @@ type watcher struct {
 	warned time.Time
 }
 
-func (w *watcher) follow(ctx context.Context, s remainder) error {
-	reader := w.client.FollowWhole(s.Partition, s.next)
+func (w *watcher) follow(ctx context.Context, unread kafka.Extent) error {
+	if !w.FromBeginning {
+		unread.Start = unread.End
+	}
+	reader := w.client.FollowWhole(unread.Partition, unread.Start)
 	defer reader.Close()
 	var text []byte
-	for !w.Exit || s.next < s.end {
+	for !w.Exit || unread.Start < unread.End {
 		chunk, err := reader.Read(ctx, pause)
 		switch {
 		case ctx.Err() != nil:
@@ -111,9 +99,9 @@ func (w *watcher) follow(ctx context.Context, s remainder) error {
 			w.warn(err)
 			time.Sleep(pause)
 		}
-		text, s.next = text[:0], chunk.Next
+		text, unread.Start = text[:0], chunk.Next
 		if err == nil {
-			s.end = min(s.end, chunk.End) // an open transaction may hide the rest
+			unread.End = min(unread.End, chunk.End) // an open transaction may hide the rest
 		}
 		for i := range chunk.Records {
 			text = w.appendEvent(text, chunk.Records[i].Value)
