@@ -17,6 +17,7 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/level"
+	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/service/metrics"
 	"github.com/stowage/stowage/internal/service/partition"
 	"github.com/stowage/stowage/internal/service/recent"
@@ -102,7 +103,7 @@ func TestRoutesAreAsDescribed(t *testing.T) {
 		}
 	}
 
-	env := partition.Env{Cache: cache.New(client, "test")}
+	env := partition.Env{Env: ledger.Env{Cache: cache.New(client, "test")}}
 	recorder := recent.Record(&env, recent.NewStore(client, "test"))
 	m := newMachine(t)
 	m.listener = env.NewListener(0)

@@ -8,7 +8,7 @@ import (
 	"github.com/stowage/stowage/internal/cli"
 	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
-	"github.com/stowage/stowage/internal/service/partition"
+	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/tools/audit"
 )
 
@@ -33,11 +33,11 @@ func (c *auditCommand) Run(ctx context.Context, s cli.Streams) error {
 	}
 	client := kafka.New(settings.Broker)
 	defer client.Close()
-	genesis, err := partition.RequireGenesis(ctx, client, settings.Topics)
+	genesis, err := ledger.RequireGenesis(ctx, client, settings.Topics)
 	if err != nil {
 		return err
 	}
-	log, genesis, err := partition.SinceReplacement(ctx, client, settings.Topics, genesis)
+	log, genesis, err := ledger.SinceReplacement(ctx, client, settings.Topics, genesis)
 	if err != nil {
 		return err
 	}

@@ -7,8 +7,9 @@ import (
 	"github.com/stowage/stowage/internal/cli"
 	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/service/metrics"
-	"github.com/stowage/stowage/internal/service/partition"
+	"github.com/stowage/stowage/internal/service/operator"
 	"github.com/stowage/stowage/state/cache"
 )
 
@@ -48,7 +49,7 @@ func (c *resetCommand) Run(ctx context.Context, s cli.Streams) error {
 	client := kafka.New(settings.Broker)
 	defer client.Close()
 
-	plan, err := partition.PlanReset(ctx, partition.Env{
+	plan, err := operator.PlanReset(ctx, ledger.Env{
 		Log: client, Cache: cache.New(redis, settings.Topics.Checkpoints),
 		Topics: settings.Topics, Group: settings.Group, Logger: logger, Metrics: metrics.New(),
 	}, c.Partition)

@@ -10,7 +10,8 @@ import (
 	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
 	"github.com/stowage/stowage/internal/level"
-	"github.com/stowage/stowage/internal/service/partition"
+	"github.com/stowage/stowage/internal/service/ledger"
+	"github.com/stowage/stowage/internal/service/operator"
 )
 
 type upgradeCommand struct {
@@ -34,7 +35,7 @@ func (c *upgradeCommand) Run(ctx context.Context, s cli.Streams) error {
 	}
 	client := kafka.New(settings.Broker)
 	defer client.Close()
-	plan, err := partition.PlanUpgrade(ctx, partition.Env{Log: client, Topics: settings.Topics, Group: settings.Group})
+	plan, err := operator.PlanUpgrade(ctx, ledger.Env{Log: client, Topics: settings.Topics, Group: settings.Group})
 	if err != nil {
 		return err
 	}
@@ -69,7 +70,7 @@ func (c *upgradeCommand) Run(ctx context.Context, s cli.Streams) error {
 }
 
 // raiseMissed names the partitions that a finished upgrade may have missed, and with --yes raises them.
-func (c *upgradeCommand) raiseMissed(ctx context.Context, s cli.Streams, plan *partition.Upgrade) error {
+func (c *upgradeCommand) raiseMissed(ctx context.Context, s cli.Streams, plan *operator.Upgrade) error {
 	missed, err := plan.Missed(ctx)
 	if err != nil {
 		return err
@@ -91,7 +92,7 @@ func (c *upgradeCommand) raiseMissed(ctx context.Context, s cli.Streams, plan *p
 	return plan.Apply(ctx, nil)
 }
 
-func describeLevels(s cli.Streams, levels partition.Levels) {
+func describeLevels(s cli.Streams, levels ledger.Levels) {
 	if levels.Reached == level.Newest {
 		cli.Printf(s.Out, "The pipeline is at level %d, the newest.\n", levels.Reached)
 		return

@@ -8,18 +8,18 @@ import (
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
-	"github.com/stowage/stowage/internal/service/partition"
+	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/state"
 )
 
 // Genesis returns the record that began the pipeline.
-func (p *Pipeline) Genesis() (genesis partition.Genesis) {
+func (p *Pipeline) Genesis() (genesis ledger.Genesis) {
 	p.tb.Helper()
 	client := kafka.New(kafka.Config{Brokers: p.Brokers})
 	defer client.Close()
 	p.Await(func() (err error) {
 		var found bool
-		if genesis, found, err = partition.ReadGenesis(p.tb.Context(), client, p.Topics); err == nil && !found {
+		if genesis, found, err = ledger.ReadGenesis(p.tb.Context(), client, p.Topics); err == nil && !found {
 			err = errors.New("the pipeline has no genesis")
 		}
 		return err
@@ -76,7 +76,7 @@ type replay struct {
 
 type published struct{ key, value, traceparent string }
 
-func newReplay(genesis partition.Genesis, topics config.Topics) (*replay, error) {
+func newReplay(genesis ledger.Genesis, topics config.Topics) (*replay, error) {
 	r := &replay{
 		pipeline: genesis.Pipeline, topics: topics,
 		done: map[kafka.Partition]int{}, unmatched: map[kafka.Partition][]published{},

@@ -10,7 +10,7 @@ import (
 	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
 	"github.com/stowage/stowage/internal/level"
-	"github.com/stowage/stowage/internal/service/partition"
+	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/state"
 )
 
@@ -19,7 +19,7 @@ func TestTheReplayCatchesEachBreach(t *testing.T) {
 	items, placements := kafka.Partition{Topic: topics.Items}, kafka.Partition{Topic: topics.Placements}
 	tenants := Tenants("tenant", 2)
 	replayOf := func(input []event.Message) *replay {
-		r, err := newReplay(partition.Genesis{Version: level.At(level.Newest).Genesis, Pipeline: "id", Partitions: 2, Defaults: state.Defaults{Settings: event.DefaultSettings()}}, topics)
+		r, err := newReplay(ledger.Genesis{Version: level.At(level.Newest).Genesis, Pipeline: "id", Partitions: 2, Defaults: state.Defaults{Settings: event.DefaultSettings()}}, topics)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/service/operator"
 	"github.com/stowage/stowage/internal/service/partition"
 )
 
@@ -143,10 +144,10 @@ func (c *client) reset(ctx context.Context, s *assignment, mustHalt bool) {
 
 // operate runs stowage reset, and may kill it half way.
 func (c *client) operate(ctx context.Context, s *assignment, interrupt bool) {
-	operator := &client{world: c.world, process: &process{name: "operator"}, reliable: true}
+	command := &client{world: c.world, process: &process{name: "operator"}, reliable: true}
 	planned := false
-	operator.Go(func() {
-		plan, err := partition.PlanReset(ctx, operator.environment(), s.index)
+	command.Go(func() {
+		plan, err := operator.PlanReset(ctx, command.environment().Env, s.index)
 		if planned = true; err == nil {
 			c.tracef("the reset gives up: %q", plan.Losses())
 			err = plan.Apply(ctx)
@@ -154,9 +155,9 @@ func (c *client) operate(ctx context.Context, s *assignment, interrupt bool) {
 		if err != nil {
 			c.failf("the reset failed: %v", err)
 		}
-		operator.process.dead = true
+		command.process.dead = true
 	})
-	_ = c.wait(ctx, patience, func() bool { return operator.process.dead || planned && interrupt && c.chance(0.1) })
-	operator.process.dead = true
+	_ = c.wait(ctx, patience, func() bool { return command.process.dead || planned && interrupt && c.chance(0.1) })
+	command.process.dead = true
 	_ = c.Sleep(ctx, time.Millisecond)
 }

@@ -9,7 +9,7 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/kafka"
-	"github.com/stowage/stowage/internal/service/partition"
+	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/tools/audit"
 	"github.com/stowage/stowage/state"
 )
@@ -186,7 +186,7 @@ func (c *client) audit(ctx context.Context) {
 	if !c.faultsOff {
 		c.after(0, func() { c.send(10) })
 	}
-	log, genesis, err := partition.SinceReplacement(ctx, c, names, *c.genesis)
+	log, genesis, err := ledger.SinceReplacement(ctx, c, names, *c.genesis)
 	if err != nil {
 		c.failf("the audit cannot start: %v", err)
 		return

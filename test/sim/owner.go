@@ -11,6 +11,7 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/service/metrics"
 	"github.com/stowage/stowage/internal/service/partition"
 	"github.com/stowage/stowage/state"
@@ -77,11 +78,11 @@ func (w *world) startProcess(s *assignment) *owner {
 	env := o.environment()
 	o.Go(func() {
 		for ctx.Err() == nil && o.runner == nil {
-			if genesis, err := partition.Begin(ctx, &env); err == nil {
+			if genesis, err := ledger.Begin(ctx, &env.Env); err == nil {
 				o.runner = partition.NewRunner(env, w.agree(genesis), s.index)
 				o.runner.SetTemporary(o.temporary)
 				o.runner.Run(ctx)
-			} else if errors.Is(err, partition.ErrWouldRepeat) {
+			} else if errors.Is(err, ledger.ErrWouldRepeat) {
 				o.refusal = err
 				_ = o.Sleep(ctx, time.Second)
 			} else {
@@ -114,7 +115,7 @@ func (c *client) Write(line []byte) (int, error) {
 }
 
 // agree checks that all owners have the same genesis.
-func (w *world) agree(genesis partition.Genesis) partition.Genesis {
+func (w *world) agree(genesis ledger.Genesis) ledger.Genesis {
 	if w.genesis == nil {
 		w.genesis = &genesis
 	} else if !reflect.DeepEqual(genesis, *w.genesis) {

@@ -12,7 +12,8 @@ import (
 
 	"github.com/stowage/stowage/internal/kafka"
 	"github.com/stowage/stowage/internal/level"
-	"github.com/stowage/stowage/internal/service/partition"
+	"github.com/stowage/stowage/internal/service/ledger"
+	"github.com/stowage/stowage/internal/service/operator"
 )
 
 // haltAfter leaves a checkpoint at offset 3 and the answers to five items, does the damage, and starts an owner, which must halt.
@@ -30,8 +31,8 @@ func (s *script) haltAfter(damage ...func(*script)) {
 	s.expect(s.status().Halted && s.status().Ready, "it has not halted: %+v", s.status())
 }
 
-func (s *script) planReset() (*partition.Reset, error) {
-	return partition.PlanReset(s.t.Context(), s.environment(), 0)
+func (s *script) planReset() (*operator.Reset, error) {
+	return operator.PlanReset(s.t.Context(), s.environment().Env, 0)
 }
 
 // applyReset returns what the reset gave up, once the owner has gone on.
@@ -100,7 +101,7 @@ func TestAResetSaysWhatItGivesUpAndSkipsNoMoreNumbersThanItMust(t *testing.T) {
 			s.expect(listed == 5 || lostEnd || strings.Contains(losses, "no trace"), "after %q the closing lists %d items", c.loss, listed)
 			s.expectLogged(1, "partition halted")
 			s.expectLogged(1, "the halted partition has a new checkpoint")
-			epoch, err := partition.Epoch(s.t.Context(), s, names, *s.genesis, 0)
+			epoch, err := ledger.Epoch(s.t.Context(), s, names, *s.genesis, 0)
 			s.expect(epoch == 1 && err == nil, "the epoch is %d: %v", epoch, err)
 		})
 	}
@@ -180,10 +181,10 @@ func TestAnAuditStartsAtTheResetOntoANewTopic(t *testing.T) {
 		runScript(t, func(s *script) {
 			s.topic(names.Items).start = s.topic(names.Items).add(kafka.Record{}) + 1
 			s.haltAfter(replace(topic))
-			_, _, err := partition.SinceReplacement(s.t.Context(), s, names, *s.genesis)
+			_, _, err := ledger.SinceReplacement(s.t.Context(), s, names, *s.genesis)
 			s.expectError(err, "start a consumer")
 			s.applyReset()
-			log, g, err := partition.SinceReplacement(s.t.Context(), s, names, *s.genesis)
+			log, g, err := ledger.SinceReplacement(s.t.Context(), s, names, *s.genesis)
 			if s.expectError(err, ""); err == nil {
 				start, end, _ := log.Offsets(s.t.Context(), kafka.Partition{Topic: names.Placements})
 				s.expect(start == 6 && end == 6 && g.Placements[0] == -1 && g.Items[0] == firstItem, "the placements start at %d, with %+v", start, g) // five events and the fence
@@ -205,7 +206,7 @@ func TestAResetRaisesAPartitionWhoseUpgradeRecordIsLost(t *testing.T) {
 	runScript(t, func(s *script) {
 		s.env.FirstLevel = level.First
 		s.haltAfter(func(s *script) {
-			plan, err := partition.PlanUpgrade(s.t.Context(), s.environment())
+			plan, err := operator.PlanUpgrade(s.t.Context(), s.environment().Env)
 			s.expectError(errors.Join(err, plan.Apply(s.t.Context(), nil)), "")
 		}, expire(names.Items, 6))
 		s.applyReset()
@@ -281,7 +282,7 @@ func TestAResetTakesAnEpochAboveThatOfEveryEvent(t *testing.T) {
 	runScript(t, func(s *script) {
 		s.haltAfter(func(s *script) { s.topic(names.Placements).entries[4].Producer.Epoch = 3 })
 		s.applyReset()
-		epoch, err := partition.Epoch(s.t.Context(), s, names, *s.genesis, 0)
+		epoch, err := ledger.Epoch(s.t.Context(), s, names, *s.genesis, 0)
 		s.expect(epoch == 4 && err == nil, "the epoch is %d: %v", epoch, err)
 	})
 }
@@ -312,7 +313,7 @@ func TestAnUpgradeMayHaveMissedOnlyAPartitionThatWasResetAndIsStillBelowItsLevel
 			}
 			older := slices.Clone(s.topic(names.Checkpoints).entries)
 			for _, want := range []bool{reset, false} { // an owner checkpoints the upgrade in between
-				plan, err := partition.PlanUpgrade(s.t.Context(), s.environment())
+				plan, err := operator.PlanUpgrade(s.t.Context(), s.environment().Env)
 				s.expectError(errors.Join(err, plan.Apply(s.t.Context(), nil)), "")
 				plan.Reached = level.Newest
 				missed, err := plan.Missed(s.t.Context())

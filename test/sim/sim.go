@@ -21,6 +21,7 @@ import (
 	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
 	"github.com/stowage/stowage/internal/level"
+	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/service/partition"
 	"github.com/stowage/stowage/state"
 )
@@ -74,9 +75,9 @@ type world struct {
 
 	env         partition.Env // what all owners share
 	defaults    state.Defaults
-	level       int                // that the pipeline has reached
-	upgrading   bool               // an upgrade has been started, and has not reported success
-	genesis     *partition.Genesis // as the first owner to start saw it
+	level       int             // that the pipeline has reached
+	upgrading   bool            // an upgrade has been started, and has not reported success
+	genesis     *ledger.Genesis // as the first owner to start saw it
 	owners      map[*process]*owner
 	assignments []*assignment // by partition of the items topic
 
@@ -117,7 +118,8 @@ func newWorld(options Options) *world {
 		deleted: map[string][][]*partitionLog{}, missingUntil: map[string]moment{},
 		redis: redis{keys: map[redisKey]redisValue{}}, fetchLimit: pick(s, 2, 8, 100),
 		env: partition.Env{
-			Topics: names, Metrics: sharedMetrics, ChunkBytes: pick(s, 0, 150, 400), BatchRecords: pick(s, 0, 1, 3),
+			Env:             ledger.Env{Topics: names, Metrics: sharedMetrics, ChunkBytes: pick(s, 0, 150, 400)},
+			BatchRecords:    pick(s, 0, 1, 3),
 			CheckpointEvery: pick(s, time.Second, 3*time.Second, 10*time.Second),
 			Ahead:           semaphore.NewWeighted(int64(options.Seed % 3)),
 		},

@@ -11,7 +11,8 @@ import (
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/kafka"
 	"github.com/stowage/stowage/internal/level"
-	"github.com/stowage/stowage/internal/service/partition"
+	"github.com/stowage/stowage/internal/service/ledger"
+	"github.com/stowage/stowage/internal/service/operator"
 	"github.com/stowage/stowage/state"
 )
 
@@ -42,7 +43,7 @@ func TestACommandNeedsAPipelineThatHasStarted(t *testing.T) {
 	runScript(t, func(s *script) {
 		for _, missingUntil := range []moment{0, never} {
 			s.missingUntil[names.Checkpoints] = missingUntil
-			_, err := partition.RequireGenesis(s.t.Context(), s, names)
+			_, err := ledger.RequireGenesis(s.t.Context(), s, names)
 			s.expectError(err, "no pipeline has started")
 		}
 	})
@@ -57,8 +58,8 @@ func TestAGenesisThatLacksAPartIsDamaged(t *testing.T) {
 	for _, value := range values {
 		runScript(t, func(s *script) {
 			s.add(names.Checkpoints, "genesis/id", value)
-			_, err := partition.RequireGenesis(s.t.Context(), s, names)
-			s.expect(errors.Is(err, partition.ErrDamaged) == (value != whole), "%s gives %v", value, err)
+			_, err := ledger.RequireGenesis(s.t.Context(), s, names)
+			s.expect(errors.Is(err, ledger.ErrDamaged) == (value != whole), "%s gives %v", value, err)
 		})
 	}
 }
@@ -133,7 +134,7 @@ func TestTopicsOnWhichItemsWouldBeAnsweredAgainAreRefusedWithTheSign(t *testing.
 			for _, step := range c.steps {
 				step(s)
 			}
-			s.expectError(partition.CheckOrigin(s.t.Context(), s, names, "group"), c.sign)
+			s.expectError(ledger.CheckOrigin(s.t.Context(), s, names, "group"), c.sign)
 		})
 	}
 }
@@ -143,7 +144,7 @@ func TestAnUpgradeWaitsForOldReplicasAndReachesPartitionsAddedLater(t *testing.T
 		s.env.FirstLevel = level.First
 		s.start()
 		upgrade := func(members ...kafka.Member) error {
-			plan, err := partition.PlanUpgrade(s.t.Context(), s.environment())
+			plan, err := operator.PlanUpgrade(s.t.Context(), s.environment().Env)
 			return errors.Join(err, plan.Apply(s.t.Context(), members))
 		}
 		current := kafka.Member{ID: "current", Level: level.Newest}
@@ -170,7 +171,7 @@ func TestOnlyThePipelinesOwnNoteOfALaterLevelStopsThisRelease(t *testing.T) {
 		s.start()
 		for _, pipeline := range []string{"another", s.genesis.Pipeline} {
 			s.add(names.Checkpoints, fmt.Sprintf("upgrade/%s/99/begun", pipeline), `{"level":99}`)
-			_, err := partition.ReadLevels(s.t.Context(), s, names, *s.genesis)
+			_, err := ledger.ReadLevels(s.t.Context(), s, names, *s.genesis)
 			s.expect(errors.Is(err, state.ErrNewer) == (pipeline != "another"), "a note of %s gives %v", pipeline, err)
 		}
 		s.addPartition(s.t.Context())

@@ -4,16 +4,16 @@ import (
 	"context"
 
 	"github.com/stowage/stowage/internal/level"
-	"github.com/stowage/stowage/internal/service/partition"
+	"github.com/stowage/stowage/internal/service/operator"
 )
 
 // upgrade runs stowage upgrade beside the traffic, under the network's faults, and may kill it at any step.
 // One that does not succeed is run again later, so other scenarios meet a pipeline that is half upgraded.
 func (c *client) upgrade(ctx context.Context) {
-	operator := &client{world: c.world, process: &process{name: "operator"}}
+	command := &client{world: c.world, process: &process{name: "operator"}}
 	c.upgrading = true
-	operator.Go(func() {
-		plan, err := partition.PlanUpgrade(ctx, operator.environment())
+	command.Go(func() {
+		plan, err := operator.PlanUpgrade(ctx, command.environment().Env)
 		if err == nil {
 			err = plan.Apply(ctx, nil)
 		}
@@ -21,13 +21,13 @@ func (c *client) upgrade(ctx context.Context) {
 			c.note("upgraded")
 			c.level = level.Newest
 		}
-		c.upgrading, operator.process.dead = err != nil, true
+		c.upgrading, command.process.dead = err != nil, true
 	})
 	interrupt := c.chance(0.4)
 	c.after(0, func() { c.send(5) })
-	if _ = c.wait(ctx, patience, func() bool { return operator.process.dead || interrupt && c.chance(0.05) }); !operator.process.dead {
+	if _ = c.wait(ctx, patience, func() bool { return command.process.dead || interrupt && c.chance(0.05) }); !command.process.dead {
 		c.note("upgrade interrupted")
 	}
-	operator.process.dead = true
+	command.process.dead = true
 	_ = c.Sleep(ctx, c.upTo(sessionTimeout))
 }

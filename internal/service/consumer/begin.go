@@ -7,6 +7,7 @@ import (
 
 	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/service/partition"
 	"github.com/stowage/stowage/internal/wait"
 	"github.com/stowage/stowage/state"
@@ -31,7 +32,7 @@ func serve(ctx context.Context, m *member, env partition.Env) error {
 }
 
 // begin waits until the topics are ready, and returns the pipeline's genesis. It sets env.TopicIDs.
-func begin(ctx context.Context, client *kafka.Client, cluster config.Kafka, env *partition.Env) (partition.Genesis, error) {
+func begin(ctx context.Context, client *kafka.Client, cluster config.Kafka, env *partition.Env) (ledger.Genesis, error) {
 	waiting := wait.ThrottledWarning{Logger: env.Logger, Message: "waiting for Kafka"}
 	for pause := 50 * time.Millisecond; ; pause = min(2*pause, time.Second) {
 		genesis, err := tryBegin(ctx, client, cluster, env)
@@ -46,23 +47,23 @@ func begin(ctx context.Context, client *kafka.Client, cluster config.Kafka, env 
 	}
 }
 
-func tryBegin(ctx context.Context, client *kafka.Client, cluster config.Kafka, env *partition.Env) (genesis partition.Genesis, err error) {
-	partition.TopicIDs{}.Pin(client, cluster.Topics)
+func tryBegin(ctx context.Context, client *kafka.Client, cluster config.Kafka, env *partition.Env) (genesis ledger.Genesis, err error) {
+	ledger.TopicIDs{}.Pin(client, cluster.Topics)
 	if err := client.CheckGroup(ctx, groupConfig(cluster)); err != nil {
 		return genesis, err
 	}
 	if err := CreateTopics(ctx, client, cluster); err != nil {
 		return genesis, err
 	}
-	if genesis, err = partition.Begin(ctx, env); err != nil {
+	if genesis, err = ledger.Begin(ctx, &env.Env); err != nil {
 		return genesis, err
 	}
 	return genesis, checkLevel(ctx, env, genesis)
 }
 
 // checkLevel reports the pipeline's level to the metrics, and refuses defaults that need a higher one.
-func checkLevel(ctx context.Context, env *partition.Env, genesis partition.Genesis) error {
-	levels, err := partition.ReadLevels(ctx, env.Log, env.Topics, genesis)
+func checkLevel(ctx context.Context, env *partition.Env, genesis ledger.Genesis) error {
+	levels, err := ledger.ReadLevels(ctx, env.Log, env.Topics, genesis)
 	if err != nil {
 		return err
 	}
@@ -86,5 +87,5 @@ func logTopicWarnings(ctx context.Context, client *kafka.Client, env *partition.
 // isPermanent reports whether trying again is of no use.
 func isPermanent(err error) bool {
 	return errors.Is(err, kafka.ErrDenied) || errors.As(err, new(unfitError)) ||
-		errors.Is(err, state.ErrNewer) || errors.Is(err, partition.ErrDamaged) || errors.Is(err, partition.ErrWouldRepeat)
+		errors.Is(err, state.ErrNewer) || errors.Is(err, ledger.ErrDamaged) || errors.Is(err, ledger.ErrWouldRepeat)
 }

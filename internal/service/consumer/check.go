@@ -9,7 +9,7 @@ import (
 
 	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
-	"github.com/stowage/stowage/internal/service/partition"
+	"github.com/stowage/stowage/internal/service/ledger"
 )
 
 // Finding is the outcome of one step of Check.
@@ -99,7 +99,7 @@ func checkTopics(ctx context.Context, client *kafka.Client, cluster config.Kafka
 		finding.Detail = "the consumer will create " + strings.Join(names, ", ")
 	}
 	if finding.Err == nil {
-		finding.Err = partition.CheckOrigin(ctx, client, cluster.Topics, cluster.Group)
+		finding.Err = ledger.CheckOrigin(ctx, client, cluster.Topics, cluster.Group)
 	}
 	risks, err := TopicWarnings(ctx, client, cluster.Topics)
 	if finding.Err == nil {

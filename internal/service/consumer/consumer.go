@@ -14,6 +14,7 @@ import (
 
 	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/service/metrics"
 	"github.com/stowage/stowage/internal/service/partition"
 	"github.com/stowage/stowage/internal/service/recent"
@@ -48,9 +49,12 @@ func Run(ctx context.Context, settings config.Consumer, logger zerolog.Logger, o
 	store, meter := cache.New(redis, settings.Topics.Checkpoints), metrics.New()
 	cacheWarnings := &zerolog.BurstSampler{Burst: 1, Period: time.Minute}
 	env := partition.Env{
-		Log: client, Cache: store, Topics: settings.Topics, Group: settings.Group,
-		Defaults: settings.Defaults, Logger: logger, Metrics: meter, CacheWarnings: cacheWarnings, LargeCopy: new(sync.Mutex),
-		Ahead: semaphore.NewWeighted(int64(runtime.GOMAXPROCS(0) - 1)), // which leaves a core to send the batches
+		Env: ledger.Env{
+			Log: client, Cache: store, Topics: settings.Topics, Group: settings.Group,
+			Defaults: settings.Defaults, Logger: logger, Metrics: meter, CacheWarnings: cacheWarnings,
+		},
+		LargeCopy: new(sync.Mutex),
+		Ahead:     semaphore.NewWeighted(int64(runtime.GOMAXPROCS(0) - 1)), // which leaves a core to send the batches
 	}
 	recentEvents := recent.NewStore(redis, settings.Topics.Checkpoints)
 	recorder := recent.Record(&env, recentEvents)

@@ -15,6 +15,7 @@ import (
 	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
 	"github.com/stowage/stowage/internal/level"
+	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/service/partition"
 	"github.com/stowage/stowage/internal/wait"
 )
@@ -77,7 +78,7 @@ func groupConfig(cluster config.Kafka) kafka.GroupConfig {
 
 // run stays in the group until ctx ends or a topic is replaced, and then hands the partitions
 // over. It returns the cause once all runners have stopped. After that it may be called again.
-func (m *member) run(ctx context.Context, env partition.Env, genesis partition.Genesis) error {
+func (m *member) run(ctx context.Context, env partition.Env, genesis ledger.Genesis) error {
 	m.setAbsent(errJoining)
 	working, fail := context.WithCancelCause(ctx)
 	defer fail(nil)
@@ -126,7 +127,7 @@ func (m *member) run(ctx context.Context, env partition.Env, genesis partition.G
 	}
 	last, cancel := context.WithTimeout(membership, handOverWait)
 	defer cancel()
-	if replaced, _ := errors.AsType[partition.ReplacedError](context.Cause(working)); replaced.Topic != m.cluster.Topics.Items {
+	if replaced, _ := errors.AsType[ledger.ReplacedError](context.Cause(working)); replaced.Topic != m.cluster.Topics.Items {
 		commits.commit(last) // a new items topic must not get the old one's offsets
 	}
 	leave()
@@ -184,7 +185,7 @@ func (m *member) assign(ctx context.Context, pipeline string, assignment kafka.A
 }
 
 // starter returns a starter of runners that stop when ctx ends.
-func (m *member) starter(ctx context.Context, env partition.Env, genesis partition.Genesis) starter {
+func (m *member) starter(ctx context.Context, env partition.Env, genesis ledger.Genesis) starter {
 	return func(index int32, temporary bool) *owned {
 		if ctx.Err() != nil {
 			return nil

@@ -9,7 +9,7 @@ import (
 
 	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
-	"github.com/stowage/stowage/internal/service/partition"
+	"github.com/stowage/stowage/internal/service/ledger"
 )
 
 const (
@@ -84,7 +84,7 @@ func inspectTopics(ctx context.Context, client *kafka.Client, cluster config.Kaf
 // first start: input partitions that are added later need no outputs.
 func pipelinePartitions(ctx context.Context, client *kafka.Client, cluster config.Kafka, found map[string]kafka.TopicInfo) (int32, error) {
 	if _, exists := found[cluster.Topics.Checkpoints]; exists {
-		if genesis, begun, err := partition.ReadGenesis(ctx, client, cluster.Topics); begun || err != nil {
+		if genesis, begun, err := ledger.ReadGenesis(ctx, client, cluster.Topics); begun || err != nil {
 			return genesis.Partitions, err
 		}
 	}

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/service/metrics"
-	"github.com/stowage/stowage/internal/service/partition"
 	"github.com/stowage/stowage/internal/wait"
 )
 
@@ -19,11 +19,11 @@ const (
 
 // watchTopics looks up the topics' ids until ctx ends. While a topic is missing, the member is not ready. If all
 // exist and one has been replaced, it returns that as an error. An idle runner would notice neither.
-func (m *member) watchTopics(ctx context.Context, pinned partition.TopicIDs) error {
+func (m *member) watchTopics(ctx context.Context, pinned ledger.TopicIDs) error {
 	defer m.setFault(nil)
 	wasMissing := false
 	for wait.Sleep(ctx, topicsInterval) == nil {
-		now, err := partition.ReadTopicIDs(ctx, m.client, m.cluster.Topics)
+		now, err := ledger.ReadTopicIDs(ctx, m.client, m.cluster.Topics)
 		missing := errors.Is(err, kafka.ErrNoTopic)
 		switch replaced := pinned.ReplacedIn(now, m.cluster.Topics); {
 		case replaced != nil:

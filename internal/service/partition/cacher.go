@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/wait"
 	"github.com/stowage/stowage/state"
 	"github.com/stowage/stowage/state/cache"
@@ -61,7 +62,7 @@ type cacheResult struct {
 	err            error
 }
 
-func newCacher(env *Env, g *Genesis, index int32, recoveredBytes int) cacher {
+func newCacher(env *Env, g *ledger.Genesis, index int32, recoveredBytes int) cacher {
 	failure := env.warning("cannot write to Redis; packing goes on, and the cache will refill by itself")
 	failure.Logger = failure.Logger.Sample(env.CacheWarnings)
 	return cacher{
@@ -72,25 +73,25 @@ func newCacher(env *Env, g *Genesis, index int32, recoveredBytes int) cacher {
 }
 
 // startIfDue starts the writes that are due.
-func (c *cacher) startIfDue(ctx context.Context, s snapshot) {
+func (c *cacher) startIfDue(ctx context.Context, s ledger.Snapshot) {
 	now := c.env.Runtime.Now()
 	c.collect()
-	if c.snapshot.next != s.next && c.behindSince.IsZero() {
+	if c.snapshot.next != s.Next && c.behindSince.IsZero() {
 		c.behindSince = now
 	}
 	if c.job.running {
 		return
 	}
 	var work func(context.Context) cacheResult
-	withSnapshot, withView := c.snapshot.wanted(s.next, now), c.hasTenants && c.view.wanted(s.next, now)
+	withSnapshot, withView := c.snapshot.wanted(s.Next, now), c.hasTenants && c.view.wanted(s.Next, now)
 	switch {
 	case !c.down && (withSnapshot || withView):
-		withSnapshot, withView, endTurn := c.takeTurn(s.state.OpenBins(), withSnapshot, withView)
+		withSnapshot, withView, endTurn := c.takeTurn(s.State.OpenBins(), withSnapshot, withView)
 		if !withSnapshot && !withView {
 			return
 		}
 		work = c.store(s, withSnapshot, withView, endTurn)
-	case !now.Before(c.touchDue) && (c.down || !c.hasTenants || c.view.next == s.next):
+	case !now.Before(c.touchDue) && (c.down || !c.hasTenants || c.view.next == s.Next):
 		work = c.touch(s)
 	default:
 		return
@@ -119,20 +120,20 @@ func (c *cacher) collect() {
 }
 
 // finish brings the view up to date at a stop, unless it would have to wait for its turn. It leaves the snapshot, since the last checkpoint holds the same.
-func (c *cacher) finish(ctx context.Context, s snapshot) {
-	if c.collect(); c.hasTenants && c.view.next != s.next {
+func (c *cacher) finish(ctx context.Context, s ledger.Snapshot) {
+	if c.collect(); c.hasTenants && c.view.next != s.Next {
 		ctx, cancel := context.WithTimeout(ctx, lastCacheTimeout)
 		defer cancel()
-		if _, view, endTurn := c.takeTurn(s.state.OpenBins(), false, true); view {
+		if _, view, endTurn := c.takeTurn(s.State.OpenBins(), false, true); view {
 			c.store(s, false, true, endTurn)(ctx)
 		}
 	}
 }
 
 // begin returns a snapshot's mark, and a result that says that the copies are unchanged.
-func (c *cacher) begin(s snapshot) (cache.Mark, cacheResult) {
+func (c *cacher) begin(s ledger.Snapshot) (cache.Mark, cacheResult) {
 	mark := c.mark
-	mark.Epoch, mark.Offset, mark.Level = s.epoch, s.next, s.state.Level()
+	mark.Epoch, mark.Offset, mark.Level = s.Epoch, s.Next, s.State.Level()
 	return mark, cacheResult{snapshot: c.snapshot.next, view: c.view.next}
 }
 
@@ -153,17 +154,17 @@ func (c *cacher) takeTurn(openBins int64, wantsSnapshot, wantsView bool) (withSn
 }
 
 // store copies the state, and returns a function that writes the copies from any goroutine, and then ends the turn.
-func (c *cacher) store(s snapshot, withSnapshot, withView bool, endTurn func()) func(context.Context) cacheResult {
+func (c *cacher) store(s ledger.Snapshot, withSnapshot, withView bool, endTurn func()) func(context.Context) cacheResult {
 	var data []byte
 	var tenants []state.Tenant
 	release := func() {}
 	if withSnapshot {
-		data, release = s.encode()
+		data, release = s.Encode()
 		c.snapshotBytes = len(data)
 		c.snapshot.due = c.env.within(max(cacheInterval, time.Duration(len(data))*intervalPerByte))
 	}
 	if withView {
-		tenants = slices.Collect(s.state.Tenants(c.view.next))
+		tenants = slices.Collect(s.State.Tenants(c.view.next))
 		c.view.due = c.env.within(min(max(cacheInterval, time.Duration(viewCost(tenants))*intervalPerItem), slowestView))
 	}
 	redis, index := c.env.Cache, c.index
@@ -202,7 +203,7 @@ func viewCost(tenants []state.Tenant) int {
 }
 
 // touch returns a function that renews the copies' expiry in Redis, and finds out whether either has been lost.
-func (c *cacher) touch(s snapshot) func(context.Context) cacheResult {
+func (c *cacher) touch(s ledger.Snapshot) func(context.Context) cacheResult {
 	redis, index := c.env.Cache, c.index
 	mark, result := c.begin(s)
 	return func(ctx context.Context) cacheResult {

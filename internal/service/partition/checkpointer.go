@@ -5,14 +5,16 @@ import (
 	"slices"
 	"time"
 
+	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/wait"
 )
 
 // checkpointer keeps the durable copy of the state in Kafka up to date.
 type checkpointer struct {
-	store checkpointStore
-	known []checkpointID // the checkpoints that this owner has seen or begun, complete or not
-	saved position
+	env   *Env
+	store ledger.Store
+	known []ledger.CheckpointID // the checkpoints that this owner has seen or begun, complete or not
+	saved ledger.Position
 	level int // the state's, at the last call
 
 	due         time.Time
@@ -22,26 +24,26 @@ type checkpointer struct {
 }
 
 type checkpointResult struct {
-	at    position
-	known []checkpointID
+	at    ledger.Position
+	known []ledger.CheckpointID
 	err   error
 }
 
 // newCheckpointer counts the interval from the last checkpoint, not from now. Otherwise an owner
 // that crashes again and again would never write one.
-func newCheckpointer(s checkpointStore, r *recovery, now time.Time) checkpointer {
+func newCheckpointer(env *Env, s ledger.Store, r *ledger.Recovery, now time.Time) checkpointer {
 	return checkpointer{
-		store: s, known: r.known, saved: r.checkpointed, level: r.state.Level(),
-		due:     now.Add(s.env.CheckpointEvery - max(now.Sub(r.checkpointAt), 0)),
-		failure: s.env.warning("cannot write a checkpoint; trying again"),
+		env: env, store: s, known: r.Known, saved: r.Checkpointed, level: r.State.Level(),
+		due:     now.Add(env.CheckpointEvery - max(now.Sub(r.CheckpointAt), 0)),
+		failure: env.warning("cannot write a checkpoint; trying again"),
 	}
 }
 
 // startIfDue starts a checkpoint in the background if the interval has passed and the position has
 // changed. It reports whether the interval had passed.
-func (c *checkpointer) startIfDue(ctx context.Context, s snapshot) bool {
+func (c *checkpointer) startIfDue(ctx context.Context, s ledger.Snapshot) bool {
 	const retryAfter = 10 * time.Second
-	env := c.store.env
+	env := c.env
 	now := env.Runtime.Now()
 	if result := c.job.collect(); result != nil {
 		if c.known = result.known; result.err == nil {
@@ -51,10 +53,10 @@ func (c *checkpointer) startIfDue(ctx context.Context, s snapshot) bool {
 			c.due = now.Add(min(retryAfter, env.CheckpointEvery))
 		}
 	}
-	if s.state.Level() > c.level { // the sooner a checkpoint shows the new level, the sooner it stops an older release
-		c.level, c.due = s.state.Level(), now
+	if s.State.Level() > c.level { // the sooner a checkpoint shows the new level, the sooner it stops an older release
+		c.level, c.due = s.State.Level(), now
 	}
-	changed := s.position != c.saved
+	changed := s.Position != c.saved
 	if changed && c.behindSince.IsZero() {
 		c.behindSince = now
 	}
@@ -70,26 +72,26 @@ func (c *checkpointer) startIfDue(ctx context.Context, s snapshot) bool {
 }
 
 // finish writes a last checkpoint and waits for it, unless the newest one is up to date.
-func (c *checkpointer) finish(ctx context.Context, s snapshot) error {
+func (c *checkpointer) finish(ctx context.Context, s ledger.Snapshot) error {
 	if result := c.job.collect(); result != nil && result.err == nil {
 		c.saved = result.at
 	}
-	if s.position == c.saved {
+	if s.Position == c.saved {
 		return nil
 	}
 	return c.prepare(s)(ctx).err
 }
 
 // prepare copies the state, and returns a function that writes the copy from any goroutine.
-func (c *checkpointer) prepare(s snapshot) func(context.Context) checkpointResult {
-	data, release := s.encode()
-	id := c.store.newID(s.position, data)
+func (c *checkpointer) prepare(s ledger.Snapshot) func(context.Context) checkpointResult {
+	data, release := s.Encode()
+	id := c.store.NewID(s.Position, data)
 	c.known = append(c.known, id)
-	store, result := c.store, checkpointResult{at: s.position, known: slices.Clone(c.known)}
+	store, result := c.store, checkpointResult{at: s.Position, known: slices.Clone(c.known)}
 	return func(ctx context.Context) checkpointResult {
 		defer release()
-		if result.err = store.write(ctx, id, data); result.err == nil {
-			result.known = store.prune(ctx, result.known, id.rank)
+		if result.err = store.Write(ctx, id, data); result.err == nil {
+			result.known = store.Prune(ctx, result.known, id.Rank)
 		}
 		return result
 	}

@@ -63,7 +63,7 @@ func (c *controls) defaultsLogged(s *state.State, next int64) bool {
 // append returns the offset after the record, or 0 if it may not have been written.
 func (c *controls) append(ctx context.Context, value []byte) (after int64) {
 	c.runner.begins(writing, c.items)
-	offset, err := c.env.sendOne(ctx, c.items, "", value)
+	offset, err := c.env.SendOne(ctx, c.items, "", value)
 	if err == nil {
 		return offset + 1
 	}

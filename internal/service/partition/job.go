@@ -1,6 +1,10 @@
 package partition
 
-import "sync/atomic"
+import (
+	"sync/atomic"
+
+	"github.com/stowage/stowage/internal/service/ledger"
+)
 
 // job runs one piece of work at a time in the background. The packing loop polls for
 // the result, and so never waits for it.
@@ -9,7 +13,7 @@ type job[T any] struct {
 	result  atomic.Pointer[T]
 }
 
-func (j *job[T]) start(runtime Runtime, work func() T) {
+func (j *job[T]) start(runtime ledger.Runtime, work func() T) {
 	j.running = true
 	runtime.Go(func() {
 		result := work()

@@ -7,15 +7,8 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/service/metrics"
-)
-
-// The outputs, in the order of config.Topics.Outputs.
-const (
-	placements = iota
-	closings
-	rejections
-	outputCount
 )
 
 // outbox queues the state's events and forwards, and writes them to Kafka.
@@ -35,7 +28,7 @@ type outbox struct {
 	sendTook time.Duration // the last attempt, with what was done meanwhile
 }
 
-func newOutbox(r *Runner, at position, pauses pauseDetector) *outbox {
+func newOutbox(r *Runner, at ledger.Position, pauses pauseDetector) *outbox {
 	env, g, index := &r.env, &r.genesis, r.index
 	o := &outbox{runner: r, env: env, pauses: pauses, retry: newRetry(r, "cannot publish; trying again")}
 	if env.NewListener != nil {
@@ -50,29 +43,15 @@ func newOutbox(r *Runner, at position, pauses pauseDetector) *outbox {
 	for i, topic := range env.Topics.Outputs() {
 		o.writers = append(o.writers, outputWriter{
 			queue:  queue{partition: kafka.Partition{Topic: topic, Index: index}, most: env.BatchRecords, spare: &spareBatches[i]},
-			cursor: at.outputs[i], nextQueued: at.outputs[i].sequence, appended: &o.appended, env: env, producerID: g.ProducerID, epoch: at.epoch,
+			Cursor: at.Outputs[i], nextQueued: at.Outputs[i].Sequence, appended: &o.appended, env: env, producerID: g.ProducerID, epoch: at.Epoch,
 		})
 	}
 	return o
 }
 
-// route returns an event's output, and the traceparent that goes with it.
-func route(e event.Event) (output int, traceparent string) {
-	switch e := e.(type) {
-	case *event.Placement:
-		return placements, e.Traceparent
-	case *event.Cancelled:
-		return placements, e.Traceparent
-	case *event.Rejected:
-		return rejections, e.Traceparent
-	case *event.BinClosed:
-	}
-	return closings, ""
-}
-
 // Emit queues an event.
 func (o *outbox) Emit(e event.Event) {
-	output, trace := route(e)
+	output, trace := ledger.OutputOf(e)
 	if o.listener != nil {
 		o.listener.Emitted(e)
 	}
@@ -102,7 +81,7 @@ func (o *outbox) publish(ctx context.Context, passed func(event.Event) bool, app
 				continue // what verify saw may be old by now
 			}
 		}
-		if _, halted := errors.AsType[*haltError](err); halted {
+		if _, halted := errors.AsType[*ledger.HaltError](err); halted {
 			return err
 		}
 		if err == nil {
@@ -117,7 +96,7 @@ func (o *outbox) publish(ctx context.Context, passed func(event.Event) bool, app
 				}
 			})
 			if errors.Is(err, kafka.ErrFenced) {
-				halt = needsReset("a reset has fenced off this epoch, and has not finished: %w", err)
+				halt = ledger.NeedsReset("a reset has fenced off this epoch, and has not finished: %w", err)
 			}
 			if halt != nil {
 				return halt
@@ -221,9 +200,9 @@ func (o *outbox) writerOf(p kafka.Partition) *outputWriter {
 	return nil
 }
 
-func (o *outbox) cursors() (cursors [outputCount]cursor) {
+func (o *outbox) cursors() (cursors [ledger.OutputCount]ledger.Cursor) {
 	for i := range o.writers {
-		cursors[i] = o.writers[i].cursor
+		cursors[i] = o.writers[i].Cursor
 	}
 	return cursors
 }

@@ -7,13 +7,14 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/service/metrics"
 )
 
 // spareBatches lets busy partitions share their buffers, and idle ones hold none. Each
 // output has a pool of its own, as have forwards, or every buffer would grow to the size of the largest.
 var (
-	spareBatches  [outputCount]sync.Pool
+	spareBatches  [ledger.OutputCount]sync.Pool
 	spareForwards sync.Pool
 )
 

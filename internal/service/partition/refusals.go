@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/service/ledger"
 )
 
 // replicationDelay is longer than a leader keeps an appended batch from readers with Kafka's default
@@ -39,15 +40,15 @@ func (r *refusals) note(err error, sequence int32, sentAt time.Time) {
 // let two owners both append, so only a reset may do it.
 func (o *outputWriter) checkRefusals() error {
 	r := &o.refusals
-	if r.err == nil || r.sequence != o.sequence || len(o.ahead) > 0 {
+	if r.err == nil || r.sequence != o.Sequence || len(o.ahead) > 0 {
 		return nil
 	}
 	if r.count > 1 && errors.Is(r.err, kafka.ErrProducerForgotten) {
-		return needsReset("%s does not take event number %d: %w", o.partition, o.sequence, r.err)
+		return ledger.NeedsReset("%s does not take event number %d: %w", o.partition, o.Sequence, r.err)
 	}
 	if r.until.Sub(r.since) > replicationDelay {
-		return needsReset("%s has refused event number %d for a minute, though it comes next. The broker seems to have forgotten the producer, "+
-			"and to demand sequence 0: use Kafka 2.5 or later: %w", o.partition, o.sequence, r.err)
+		return ledger.NeedsReset("%s has refused event number %d for a minute, though it comes next. The broker seems to have forgotten the producer, "+
+			"and to demand sequence 0: use Kafka 2.5 or later: %w", o.partition, o.Sequence, r.err)
 	}
 	return nil
 }

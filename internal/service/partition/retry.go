@@ -13,33 +13,32 @@ import (
 type retry struct {
 	runner  *Runner
 	warning wait.ThrottledWarning
-	pause   time.Duration
+	pauses  wait.Backoff
 }
 
 func newRetry(r *Runner, message string) retry {
-	return retry{runner: r, warning: r.env.warning(message)}
+	return retry{runner: r, warning: r.env.warning(message), pauses: wait.Backoff{First: 20 * time.Millisecond, Longest: time.Second}}
 }
 
 // after pauses after a failure. It returns an error if no further attempt should be made: the
 // context has ended, or a topic has been replaced.
 func (r *retry) after(ctx context.Context, failure error) error {
-	const first, longest = 20 * time.Millisecond, time.Second
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	if r.runner.failed(failure); errors.Is(failure, kafka.ErrTopicReplaced) {
+	r.runner.failed(failure)
+	if errors.Is(failure, kafka.ErrTopicReplaced) {
 		return failure
 	}
-	if r.pause > 0 { // a single failure is usual when a leader moves or another owner wrote first
+	if r.pauses.Retrying() { // a single failure is usual when a leader moves or another owner wrote first
 		r.warning.Log(failure)
 	}
-	r.pause = min(max(2*r.pause, first), longest)
-	return r.runner.env.Runtime.Sleep(ctx, r.pause)
+	return r.runner.env.Runtime.Sleep(ctx, r.pauses.Next())
 }
 
 func (r *retry) succeeded() {
-	if r.pause > 0 {
-		r.pause = 0
+	if r.pauses.Retrying() {
+		r.pauses.Reset()
 		r.runner.failed(nil)
 	}
 }

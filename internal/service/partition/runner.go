@@ -7,15 +7,16 @@ import (
 	"sync/atomic"
 
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/service/ledger"
 )
 
 // Runner runs one partition on a replica. It recovers the state and packs. If it has to
 // halt, it waits for a reset and then recovers again.
 type Runner struct {
 	env     Env
-	genesis Genesis
+	genesis ledger.Genesis
 	index   int32
-	store   checkpointStore
+	store   ledger.Store
 
 	temporary atomic.Bool
 
@@ -24,12 +25,12 @@ type Runner struct {
 }
 
 // NewRunner returns a runner that has not started.
-func NewRunner(env Env, genesis Genesis, index int32) *Runner {
+func NewRunner(env Env, genesis ledger.Genesis, index int32) *Runner {
 	env = env.withDefaults()
 	env.Logger = env.Logger.With().Int32("partition", index).Logger()
 	r := &Runner{env: env, genesis: genesis, index: index}
-	r.store = newCheckpointStore(&r.env, &r.genesis, index)
-	r.progress = progress{next: genesis.origin(index, 0).next, commit: kafka.Commit{Offset: -1}, activity: activity{partition: r.store.partition}}
+	r.store = ledger.NewStore(&r.env.Env, &r.genesis, index)
+	r.progress = progress{next: genesis.Origin(index, 0).Next, commit: kafka.Commit{Offset: -1}, activity: activity{partition: r.store.Partition}}
 	return r
 }
 
@@ -45,17 +46,17 @@ func (r *Runner) Run(ctx context.Context) {
 	retry := newRetry(r, "cannot recover yet; trying again")
 	for ctx.Err() == nil {
 		began := r.env.Runtime.Now()
-		r.begins(loading, r.store.partition)
-		recovered, err := load(ctx, &r.env, &r.genesis, r.index)
+		r.begins(loading, r.store.Partition)
+		recovered, err := ledger.Load(ctx, &r.env.Env, &r.genesis, r.index)
 		if err == nil {
-			err = checkTopics(ctx, &r.env, r.store, recovered)
+			err = ledger.CheckTopics(ctx, &r.env.Env, r.store, recovered)
 		}
 		if err == nil {
 			retry.succeeded()
 			err = newSession(r, recovered, began).run(ctx)
 		}
-		if h, halted := errors.AsType[*haltError](err); halted {
-			err = r.halt(ctx, h, recovered.position)
+		if h, halted := errors.AsType[*ledger.HaltError](err); halted {
+			err = r.halt(ctx, h, recovered.Position)
 		}
 		if err != nil && retry.after(ctx, err) != nil {
 			return

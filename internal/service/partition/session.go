@@ -8,6 +8,7 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/service/ledger"
 )
 
 const (
@@ -24,7 +25,7 @@ type session struct {
 	runner *Runner
 	env    *Env
 	// The recovery's position advances after each publish. Between apply and publish its state is ahead of that.
-	*recovery
+	*ledger.Recovery
 
 	began     time.Time
 	replaying bool
@@ -42,26 +43,26 @@ type session struct {
 	cacher       cacher
 }
 
-func newSession(r *Runner, recovered *recovery, began time.Time) *session {
+func newSession(r *Runner, recovered *ledger.Recovery, began time.Time) *session {
 	env, store := &r.env, r.store
 	return &session{
-		runner: r, env: env, recovery: recovered, began: began, replaying: true, applied: recovered.next, usage: copyState{next: missing},
-		input:        env.Log.Follow(r.items(), recovered.next),
+		runner: r, env: env, Recovery: recovered, began: began, replaying: true, applied: recovered.Next, usage: copyState{next: missing},
+		input:        env.Log.Follow(r.items(), recovered.Next),
 		fetching:     newRetry(r, "cannot read the items; trying again"),
-		outbox:       newOutbox(r, recovered.position, pauseDetector{store, recovered.checkpointsEnd, recovered.epoch, began}),
+		outbox:       newOutbox(r, recovered.Position, pauseDetector{env, store, recovered.CheckpointsEnd, recovered.Epoch, began}),
 		controls:     newControls(r),
-		checkpointer: newCheckpointer(store, recovered, began),
-		cacher:       newCacher(env, &r.genesis, r.index, recovered.bytes),
+		checkpointer: newCheckpointer(env, store, recovered, began),
+		cacher:       newCacher(env, &r.genesis, r.index, recovered.Bytes),
 	}
 }
 
 // run returns the context's error, a halt, or [kafka.ErrTopicReplaced].
 func (s *session) run(ctx context.Context) error {
-	s.runner.update(func(p *progress) { p.next, p.activity = s.next, activity{step: reading, partition: s.runner.items()} })
+	s.runner.update(func(p *progress) { p.next, p.activity = s.Next, activity{step: reading, partition: s.runner.items()} })
 	defer s.input.Close()
 	defer s.outbox.close()
 	err := s.pack(ctx)
-	if _, halted := errors.AsType[*haltError](err); !halted {
+	if _, halted := errors.AsType[*ledger.HaltError](err); !halted {
 		s.stop(ctx)
 	}
 	return err
@@ -77,7 +78,7 @@ func (s *session) pack(ctx context.Context) error {
 			return err
 		}
 		if wait = idleWait; s.caughtUp() {
-			wait = s.controls.write(ctx, s.state, s.next)
+			wait = s.controls.write(ctx, s.State, s.Next)
 			s.save(ctx)
 		}
 		s.report()
@@ -106,27 +107,27 @@ func (s *session) fetch(ctx context.Context, wait time.Duration) (kafka.Chunk, e
 func (s *session) checkInput(ctx context.Context) error {
 	items := s.runner.items()
 	start, end, err := s.env.Log.Offsets(ctx, items)
-	if err == nil && s.next < start {
-		return needsReset("input was lost: retention deleted offsets %d to %d of %s, which no snapshot covers", s.next, start-1, items)
+	if err == nil && s.Next < start {
+		return ledger.NeedsReset("input was lost: retention deleted offsets %d to %d of %s, which no snapshot covers", s.Next, start-1, items)
 	}
-	if err == nil && s.next > end {
-		return needsReset("input was lost: %s ends at offset %d, and was read up to %d", items, end, s.next)
+	if err == nil && s.Next > end {
+		return ledger.NeedsReset("input was lost: %s ends at offset %d, and was read up to %d", items, end, s.Next)
 	}
 	return nil
 }
 
 func (s *session) apply(chunk kafka.Chunk) error {
 	began := s.env.Runtime.Now()
-	s.state.PrefetchBins(len(chunk.Records))
+	s.State.PrefetchBins(len(chunk.Records))
 	for records := range slices.Chunk(chunk.Records, prefetchRecords) {
 		messages := make([]*event.Message, 0, prefetchRecords)
 		for i := range records {
 			messages = append(messages, &records[i].Message)
 		}
-		s.state.Prefetch(messages)
+		s.State.Prefetch(messages)
 		for _, m := range messages {
-			if err := s.state.Apply(m, s.outbox); err != nil {
-				return needsUpgrade(err)
+			if err := s.State.Apply(m, s.outbox); err != nil {
+				return ledger.NeedsUpgrade(err)
 			}
 		}
 	}
@@ -139,20 +140,20 @@ func (s *session) apply(chunk kafka.Chunk) error {
 }
 
 func (s *session) publish(ctx context.Context, applyMore func() error) error {
-	err := s.outbox.publish(ctx, func(e event.Event) bool { return s.state.Passed(e, s.applied) }, applyMore)
+	err := s.outbox.publish(ctx, func(e event.Event) bool { return s.State.Passed(e, s.applied) }, applyMore)
 	if err == nil {
-		s.next, s.outputs = s.applied, s.outbox.cursors()
+		s.Next, s.Outputs = s.applied, s.outbox.cursors()
 	}
 	return err
 }
 
 // caughtUp reports whether the replay has passed all that earlier owners published.
 func (s *session) caughtUp() bool {
-	if s.replaying && (s.outbox.atEnd() || s.next >= s.end) {
+	if s.replaying && (s.outbox.atEnd() || s.Next >= s.end) {
 		s.replaying = false
 		took := s.env.Runtime.Now().Sub(s.began)
-		s.env.Metrics.Recovered(s.from, took)
-		s.env.Logger.Info().Str("from", s.from).Int64("offset", s.next).Dur("took_ms", took).Msg("partition recovered")
+		s.env.Metrics.Recovered(s.From, took)
+		s.env.Logger.Info().Str("from", s.From).Int64("offset", s.Next).Dur("took_ms", took).Msg("partition recovered")
 	}
 	return !s.replaying
 }
@@ -162,35 +163,35 @@ func (s *session) save(ctx context.Context) {
 	if s.runner.temporary.Load() {
 		return
 	}
-	if s.checkpointer.startIfDue(ctx, s.snapshot) {
+	if s.checkpointer.startIfDue(ctx, s.Snapshot) {
 		// Move the cursors past other producers' records. If retention deleted those first, they would look like lost events.
 		s.outbox.requireRescan()
 	}
-	s.cacher.startIfDue(ctx, s.snapshot)
+	s.cacher.startIfDue(ctx, s.Snapshot)
 }
 
 func (s *session) report() {
 	next := reading
 	if s.replaying {
 		next = replaying
-	} else if s.held && s.next >= s.end {
+	} else if s.held && s.Next >= s.end {
 		next = heldByTransaction
 	}
 	s.countUsage()
 	s.runner.update(func(p *progress) {
-		p.ready = p.ready && p.halt == nil || !s.replaying && s.controls.defaultsLogged(s.state, s.next)
-		p.halt, p.next, p.commit = nil, s.next, kafka.Commit{Offset: s.next}
+		p.ready = p.ready && p.halt == nil || !s.replaying && s.controls.defaultsLogged(s.State, s.Next)
+		p.halt, p.next, p.commit = nil, s.Next, kafka.Commit{Offset: s.Next}
 		p.activity = activity{step: next, partition: s.runner.items()}
-		p.openBins, p.level = s.state.OpenBins(), s.state.Level()
+		p.openBins, p.level = s.State.OpenBins(), s.State.Level()
 		p.uncachedSince, p.uncheckpointedSince = s.cacher.behindSince, s.checkpointer.behindSince
 	})
 }
 
 // countUsage brings the runner's usage up to date, at most once in each idleWait, and only after a change.
 func (s *session) countUsage() {
-	if now := s.env.Runtime.Now(); s.usage.wanted(s.next, now) {
-		s.usage = copyState{next: s.next, due: now.Add(idleWait)}
-		usage := s.state.Usage()
+	if now := s.env.Runtime.Now(); s.usage.wanted(s.Next, now) {
+		s.usage = copyState{next: s.Next, due: now.Add(idleWait)}
+		usage := s.State.Usage()
 		s.runner.update(func(p *progress) { p.usage = usage })
 	}
 }
@@ -201,13 +202,13 @@ func (s *session) stop(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), stopTimeout)
 	defer cancel()
 	var err error
-	if s.applied != s.next {
+	if s.applied != s.Next {
 		err = s.publish(ctx, nil)
 	}
 	if err == nil && !s.runner.temporary.Load() {
 		s.report()
-		err = s.checkpointer.finish(ctx, s.snapshot)
-		s.cacher.finish(ctx, s.snapshot)
+		err = s.checkpointer.finish(ctx, s.Snapshot)
+		s.cacher.finish(ctx, s.Snapshot)
 	}
 	if err != nil {
 		s.env.Logger.Warn().Err(err).Msg("stopping without a last checkpoint; the next owner replays from an earlier one")

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/service/metrics"
 	"github.com/stowage/stowage/state"
 )
@@ -78,7 +79,7 @@ type progress struct {
 	ready    bool
 	next     int64
 	commit   kafka.Commit
-	halt     *haltError // nil unless halted
+	halt     *ledger.HaltError // nil unless halted
 	haltedAt time.Time
 	activity activity
 	openBins int64
@@ -104,8 +105,8 @@ func (r *Runner) Status() Status {
 		SnapshotAge: age(p.uncachedSince), CheckpointAge: age(p.uncheckpointedSince),
 	}}
 	if p.halt != nil {
-		s.Halted, s.HaltedAt, s.NewInput = true, p.haltedAt, p.halt.newInput
-		s.HaltCause, s.HaltCure = p.halt.Error(), p.halt.cure(r.index)
+		s.Halted, s.HaltedAt, s.NewInput = true, p.haltedAt, p.halt.NewInput
+		s.HaltCause, s.HaltCure = p.halt.Error(), p.halt.Cure(r.index)
 	}
 	return s
 }

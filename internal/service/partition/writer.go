@@ -4,12 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"time"
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/service/metrics"
 )
 
@@ -24,7 +24,7 @@ const trustFor = time.Second
 // comes next. After any doubt about what the partition holds, the writer reads it.
 type outputWriter struct {
 	queue
-	cursor // after the last event that is known to be there
+	ledger.Cursor // after the last event that is known to be there
 
 	env         *Env
 	producerID  int64
@@ -41,12 +41,9 @@ type outputWriter struct {
 	start  int64          // of the partition, once retention is known to have passed the cursor
 }
 
-// sequenceAfter wraps as Kafka does, from 2³¹ − 1 to 0.
-func sequenceAfter(sequence int32, n int) int32 { return (sequence + int32(n)) & math.MaxInt32 }
-
 func (o *outputWriter) emit(e event.Event, value []byte, headers ...event.Header) {
 	o.add(o.nextQueued == 0, e.Key(), value, headers...).tally.Count(e)
-	o.nextQueued = sequenceAfter(o.nextQueued, 1)
+	o.nextQueued = ledger.SequenceAfter(o.nextQueued, 1)
 }
 
 func (o *outputWriter) needsRescan(now time.Time) bool {
@@ -60,12 +57,12 @@ func elapsed(since, now time.Time) time.Duration {
 }
 
 func (o *outputWriter) write(now time.Time) kafka.Write {
-	return o.seal(kafka.Producer{ID: o.producerID, Epoch: o.epoch, Sequence: o.sequence}, now)
+	return o.seal(kafka.Producer{ID: o.producerID, Epoch: o.epoch, Sequence: o.Sequence}, now)
 }
 
 // noteResult moves the cursor past a batch that was appended where expected. Any other outcome calls for a rescan.
 func (o *outputWriter) noteResult(w *kafka.Write, sentAt time.Time) {
-	if o.refusals.note(w.Err, o.sequence, sentAt); w.Err != nil || w.Offset != o.offset {
+	if o.refusals.note(w.Err, o.Sequence, sentAt); w.Err != nil || w.Offset != o.Offset {
 		if o.confirmedAt = (time.Time{}); w.RepeatOf == 0 && !errors.Is(w.Err, kafka.ErrSequence) {
 			o.unsureAt = append(o.unsureAt, w.Batch.Time())
 		}
@@ -75,8 +72,8 @@ func (o *outputWriter) noteResult(w *kafka.Write, sentAt time.Time) {
 		o.appended.Add(&o.batches[0].tally)
 	}
 	o.unsureAt = nil
-	o.offset += int64(w.Batch.Len())
-	o.sequence = sequenceAfter(o.sequence, w.Batch.Len())
+	o.Offset += int64(w.Batch.Len())
+	o.Sequence = ledger.SequenceAfter(o.Sequence, w.Batch.Len())
 	o.confirmedAt = sentAt
 	o.pop()
 }
@@ -91,7 +88,7 @@ func (o *outputWriter) rescan(ctx context.Context) error {
 			return err
 		}
 		if o.reader == nil {
-			o.reader = o.env.Log.Scan(o.partition, max(o.offset, o.start))
+			o.reader = o.env.Log.Scan(o.partition, max(o.Offset, o.start))
 		}
 		askedAt := o.env.Runtime.Now()
 		chunk, err := o.reader.Read(ctx, 0)
@@ -105,14 +102,14 @@ func (o *outputWriter) rescan(ctx context.Context) error {
 			}
 			continue
 		}
-		if o.ahead = chunk.Records; !atEnd(chunk) {
+		if o.ahead = chunk.Records; !chunk.AtEnd() {
 			continue
 		}
 		o.close()
-		if o.offset < o.start {
-			return needsReset("output was lost: retention deleted offsets %d to %d of %s, so nothing shows which events were published", o.offset, o.start-1, o.partition)
+		if o.Offset < o.start {
+			return ledger.NeedsReset("output was lost: retention deleted offsets %d to %d of %s, so nothing shows which events were published", o.Offset, o.start-1, o.partition)
 		}
-		o.offset, o.confirmedAt = chunk.Next, askedAt
+		o.Offset, o.confirmedAt = chunk.Next, askedAt
 		return nil
 	}
 }
@@ -123,9 +120,9 @@ func (o *outputWriter) relocate(ctx context.Context, cause error) error {
 	switch start, end, err := o.env.Log.Offsets(ctx, o.partition); {
 	case err != nil:
 		return err
-	case o.offset > end:
-		return needsReset("output was lost: %s ends at offset %d, and was written up to %d", o.partition, end, o.offset)
-	case start > max(o.offset, o.start):
+	case o.Offset > end:
+		return ledger.NeedsReset("output was lost: %s ends at offset %d, and was written up to %d", o.partition, end, o.Offset)
+	case start > max(o.Offset, o.start):
 		o.start = start
 		return nil
 	default:
@@ -137,10 +134,10 @@ func (o *outputWriter) relocate(ctx context.Context, cause error) error {
 func (o *outputWriter) match() error {
 	for o.skipForeign(); len(o.ahead) > 0; o.skipForeign() {
 		if epoch := o.ahead[0].Producer.Epoch; epoch < o.epoch {
-			return needsReset("%s has an event of epoch %d at offset %d, after the reset to epoch %d: the broker did not fence off an old owner, "+
+			return ledger.NeedsReset("%s has an event of epoch %d at offset %d, after the reset to epoch %d: the broker did not fence off an old owner, "+
 				"so stop all consumers but this one before the next reset", o.partition, epoch, o.ahead[0].Offset, o.epoch)
 		} else if epoch > o.epoch {
-			return needsReset("%s has an event of epoch %d at offset %d, where the snapshot has epoch %d", o.partition, epoch, o.ahead[0].Offset, o.epoch)
+			return ledger.NeedsReset("%s has an event of epoch %d at offset %d, where the snapshot has epoch %d", o.partition, epoch, o.ahead[0].Offset, o.epoch)
 		}
 		if o.empty() {
 			return nil
@@ -169,18 +166,18 @@ func (o *outputWriter) skipForeign() {
 // matchReplayed moves the cursor past a replayed event, if that is what was published.
 func (o *outputWriter) matchReplayed(replayed string) error {
 	published := &o.ahead[0]
-	switch missing := int64(sequenceAfter(published.Producer.Sequence, -int(o.sequence))); {
-	case missing > 0 && missing <= o.start-o.offset:
+	switch missing := int64(ledger.SequenceAfter(published.Producer.Sequence, -int(o.Sequence))); {
+	case missing > 0 && missing <= o.start-o.Offset:
 		// Retention has deleted the event, but the next one's sequence shows that it was published.
-		o.offset++
+		o.Offset++
 	case missing > 0:
-		return needsReset("%s has event number %d at offset %d, where number %d should be", o.partition, published.Producer.Sequence, published.Offset, o.sequence)
+		return ledger.NeedsReset("%s has event number %d at offset %d, where number %d should be", o.partition, published.Producer.Sequence, published.Offset, o.Sequence)
 	case published.Value != replayed && !sameDecision(published.Value, replayed):
 		return differs(o.partition, published, describe(replayed))
 	default:
-		o.offset, o.ahead = published.Offset+1, o.ahead[1:]
+		o.Offset, o.ahead = published.Offset+1, o.ahead[1:]
 	}
-	o.sequence = sequenceAfter(o.sequence, 1)
+	o.Sequence = ledger.SequenceAfter(o.Sequence, 1)
 	return nil
 }
 
@@ -192,7 +189,7 @@ func (o *outputWriter) close() {
 }
 
 func differs(p kafka.Partition, published *kafka.Record, replayed string) error {
-	return needsReset("the replay differs from what was published: %s has %s at offset %d, and the replay gives %s",
+	return ledger.NeedsReset("the replay differs from what was published: %s has %s at offset %d, and the replay gives %s",
 		p, describe(published.Value), published.Offset, replayed)
 }
 

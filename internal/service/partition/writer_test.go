@@ -10,6 +10,7 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/service/metrics"
 	"github.com/stowage/stowage/state"
 )
@@ -41,7 +42,7 @@ func TestOnlyAnUnbrokenRunOfRefusalsOfTheNextBatchHalts(t *testing.T) {
 		"refusals for just a minute":   {attempts: minute},
 		"refusals for longer":          {attempts: slices.Concat(minute, []attempt{{kafka.ErrSequence, 5, 61}}), halts: true},
 	} {
-		o := outputWriter{cursor: cursor{sequence: 5}, ahead: make([]kafka.Record, c.ahead)}
+		o := outputWriter{Cursor: ledger.Cursor{Sequence: 5}, ahead: make([]kafka.Record, c.ahead)}
 		for _, a := range c.attempts {
 			o.refusals.note(a.err, a.sequence, time.Unix(a.second, 0))
 		}
@@ -99,12 +100,12 @@ func TestOnlyAnAppendAtTheExpectedOffsetMovesTheCursor(t *testing.T) {
 		{kafka.Write{Offset: 6, RepeatOf: 999}, false, false},
 		{kafka.Write{Offset: -1, Err: kafka.ErrSequence}, false, false},
 	} {
-		o := outputWriter{queue: queue{most: 1, spare: new(sync.Pool)}, cursor: cursor{offset: 7}, appended: new(metrics.Tally)}
+		o := outputWriter{queue: queue{most: 1, spare: new(sync.Pool)}, Cursor: ledger.Cursor{Offset: 7}, appended: new(metrics.Tally)}
 		o.emit(&event.Rejected{Reason: event.Invalid}, []byte("{}"))
 		c.outcome.Batch = o.write(now).Batch
 		o.noteResult(&c.outcome, now)
 		o.emit(&event.Rejected{Reason: event.Invalid}, []byte("{}"))
-		if (o.offset == 8) != c.moves || o.needsRescan(now.Add(trustFor)) == c.moves || (o.unsureAt != nil) != c.perhaps {
+		if (o.Offset == 8) != c.moves || o.needsRescan(now.Add(trustFor)) == c.moves || (o.unsureAt != nil) != c.perhaps {
 			t.Errorf("%+v leaves %+v", c, o)
 		}
 	}
@@ -137,16 +138,16 @@ func TestABatchIsCountedIfAnyOfThisOwnersAttemptsAppendedIt(t *testing.T) {
 
 func TestOnlyAsManyEventsCanBeMissingAsRetentionHasDeleted(t *testing.T) {
 	for next, want := range map[int32]bool{2: true, 3: false} {
-		o := outputWriter{cursor: cursor{offset: 5}, start: 7, ahead: []kafka.Record{{Producer: kafka.Producer{Sequence: next}}}}
-		if err := o.matchReplayed(""); (err == nil) != want || want && o.cursor != (cursor{6, 1}) {
-			t.Errorf("before event number %d: %v, and the cursor %v", next, err, o.cursor)
+		o := outputWriter{Cursor: ledger.Cursor{Offset: 5}, start: 7, ahead: []kafka.Record{{Producer: kafka.Producer{Sequence: next}}}}
+		if err := o.matchReplayed(""); (err == nil) != want || want && o.Cursor != (ledger.Cursor{6, 1}) {
+			t.Errorf("before event number %d: %v, and the cursor %v", next, err, o.Cursor)
 		}
 	}
 }
 
 // offsetsLog has one answer for Offsets.
 type offsetsLog struct {
-	Log
+	ledger.Log
 
 	start, end int64
 	err        error
@@ -159,21 +160,38 @@ func (l offsetsLog) Offsets(context.Context, kafka.Partition) (start, end int64,
 // A read can be out of range for a moment, as when a leader moves.
 func TestAReadOutOfRangeIsTriedAgainUnlessTheOffsetsConfirmIt(t *testing.T) {
 	for _, log := range []offsetsLog{{start: 5, end: 5}, {err: kafka.ErrDenied}} {
-		r := NewRunner(Env{Log: log}, Genesis{Partitions: 1}, 1)
-		s := session{runner: r, env: &r.env, recovery: &recovery{snapshot: snapshot{position: position{next: 5}}}}
-		o := outputWriter{env: &r.env, cursor: cursor{offset: 5}}
+		r := NewRunner(Env{Env: ledger.Env{Log: log}}, ledger.Genesis{Partitions: 1}, 1)
+		s := session{runner: r, env: &r.env, Recovery: &ledger.Recovery{Snapshot: ledger.Snapshot{Position: ledger.Position{Next: 5}}}}
+		o := outputWriter{env: &r.env, Cursor: ledger.Cursor{Offset: 5}}
 		input, output := s.checkInput(t.Context()), o.relocate(t.Context(), kafka.ErrOutOfRange)
-		if _, halts := errors.AsType[*haltError](output); input != nil || output == nil || halts {
+		if _, halts := errors.AsType[*ledger.HaltError](output); input != nil || output == nil || halts {
 			t.Errorf("%+v gives %v and %v", log, input, output)
 		}
 	}
 }
 
 func TestAllIsGatheredOnlyIfNoForwardIsLeft(t *testing.T) {
-	o := outbox{env: &Env{Runtime: system{}}, forwards: []queue{{most: 2, spare: new(sync.Pool)}}}
+	o := outbox{env: &Env{Env: ledger.Env{Runtime: ledger.System{}}}, forwards: []queue{{most: 2, spare: new(sync.Pool)}}}
 	for _, want := range []bool{true, false} { // the first batch has room, but has been sent
 		if o.Forward(0, new(event.Message)); o.gather() != want {
 			t.Errorf("with %d batches, it has gathered all: %v", len(o.forwards[0].batches), !want)
 		}
+	}
+}
+
+func TestAnEventIsComparedByItsDecision(t *testing.T) {
+	const published = `{"type":"rejected","tenant":"a","item_id":"1","reason":"invalid","message":"old","source":{"partition":0,"offset":5}}`
+	for replayed, want := range map[string]bool{
+		`{"type":"rejected","tenant":"a","item_id":"1","reason":"invalid","message":"new","source":{"partition":0,"offset":5},"more":1}`: true,
+		`{"type":"rejected","tenant":"a","item_id":"1","reason":"limit","message":"old","source":{"partition":0,"offset":5}}`:            false,
+		`{"type":"rejected","tenant":"a","item_id":"1","reason":"invalid","message":"old","source":{"partition":0,"offset":6}}`:          false,
+		`{"type":"placement","tenant":"a","item_id":"1","source":{"partition":0,"offset":5}}`:                                            false,
+	} {
+		if sameDecision(published, replayed) != want {
+			t.Errorf("%s: want %v", replayed, want)
+		}
+	}
+	if sameDecision("one", "other") {
+		t.Error("two values that are no events count as the same")
 	}
 }

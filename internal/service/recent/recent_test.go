@@ -14,6 +14,7 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/config"
+	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/service/partition"
 	"github.com/stowage/stowage/state/cache"
 	"github.com/stowage/stowage/test/teststack"
@@ -46,7 +47,7 @@ type owner struct {
 var firstMark = cache.Mark{Pipeline: "p", Partitions: 2}
 
 func newOwner(tb testing.TB, store *Store, index int32, mark cache.Mark) owner {
-	env := partition.Env{Cache: cache.New(store.client, store.namespace)}
+	env := partition.Env{Env: ledger.Env{Cache: cache.New(store.client, store.namespace)}}
 	recorder := Record(&env, store)
 	o := owner{env.NewListener(index), recorder, tb}
 	must(tb, env.Cache.StoreView(tb.Context(), index, mark, nil, true))

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/service/partition"
 	"github.com/stowage/stowage/internal/wait"
 	"github.com/stowage/stowage/state"
@@ -49,7 +50,7 @@ func (r *Recorder) newListener(index int32) partition.Listener {
 // markObserver learns a partition's pipeline and epoch from the view that it stores after each recovery.
 // Events alone do not tell them, and a seq or an offset means nothing without them.
 type markObserver struct {
-	partition.Cache
+	ledger.Cache
 
 	recorder *Recorder
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/level"
+	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/service/metrics"
 	"github.com/stowage/stowage/internal/service/partition"
 	"github.com/stowage/stowage/internal/service/recent"
@@ -63,7 +64,7 @@ func (s *site) connect(address string) {
 	s.t.Cleanup(func() { _ = client.Close() })
 	s.config.Cache, s.config.Recent = cache.New(client, "test"), recent.NewStore(client, "test")
 	s.config.Status = status.New(client, "test", func() []status.Partition { return *s.stalls.Load() })
-	s.env = partition.Env{Cache: s.config.Cache}
+	s.env = partition.Env{Env: ledger.Env{Cache: s.config.Cache}}
 	s.recorder = recent.Record(&s.env, s.config.Recent)
 	s.listener = s.env.NewListener(0)
 }

@@ -19,15 +19,15 @@ import (
 
 	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
-	"github.com/stowage/stowage/internal/service/partition"
+	"github.com/stowage/stowage/internal/service/ledger"
 )
 
 // Pipeline is what to audit.
 type Pipeline struct {
-	Log     partition.Log // only read
+	Log     ledger.Log // only read
 	Topics  config.Topics
 	Group   string
-	Genesis partition.Genesis
+	Genesis ledger.Genesis
 	// Progress, if set, is told how many more records have been read.
 	Progress func(records int64)
 }

@@ -8,7 +8,7 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/kafka"
-	"github.com/stowage/stowage/internal/service/partition"
+	"github.com/stowage/stowage/internal/service/ledger"
 )
 
 // home is one partition of the three output topics.
@@ -67,7 +67,7 @@ func (a *auditor) readEvents(ctx context.Context, index int32) (*home, error) {
 	closings, closingsErr := a.measure(ctx, a.Topics.BinsClosed, index, a.Genesis.BinsClosed[index])
 	rejections, rejectionsErr := a.measure(ctx, a.Topics.Rejected, index, a.Genesis.Rejected[index])
 	placements, placementsErr := a.measure(ctx, a.Topics.Placements, index, a.Genesis.Placements[index])
-	epoch, epochErr := partition.Epoch(ctx, a.Log, a.Topics, a.Genesis, index)
+	epoch, epochErr := ledger.Epoch(ctx, a.Log, a.Topics, a.Genesis, index)
 	if err := cmp.Or(closingsErr, rejectionsErr, placementsErr, epochErr); err != nil {
 		return nil, err
 	}

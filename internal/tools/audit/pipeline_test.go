@@ -13,7 +13,7 @@ import (
 	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
 	"github.com/stowage/stowage/internal/level"
-	"github.com/stowage/stowage/internal/service/partition"
+	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/tools/audit"
 	"github.com/stowage/stowage/state"
 )
@@ -37,13 +37,13 @@ var (
 
 // pipeline is topics in memory, which the real state machine fills and a test then tampers with.
 type pipeline struct {
-	partition.Log // an audit must call nothing else of it
+	ledger.Log // an audit must call nothing else of it
 
 	t       *testing.T
 	records map[kafka.Partition][]kafka.Record
 	starts  map[kafka.Partition]int64
 	commits map[int32]kafka.Commit
-	genesis partition.Genesis
+	genesis ledger.Genesis
 	states  []*state.State
 	epoch   int16
 	writer  int32
@@ -70,7 +70,7 @@ func newEmptyPipeline(t *testing.T, at int) *pipeline {
 	settings := event.DefaultSettings()
 	settings.Capacity, settings.Algorithm, settings.MaxVolume = 10*event.Unit, "best-fit", 100*event.Unit
 	zeros := make([]int64, partitions)
-	p.genesis = partition.Genesis{
+	p.genesis = ledger.Genesis{
 		Version: level.At(at).Genesis, Pipeline: "p", ProducerID: producerID, Partitions: partitions, Defaults: state.Defaults{Settings: settings, DedupeWindow: 100},
 		Items: zeros, Placements: zeros, BinsClosed: zeros, Rejected: zeros,
 	}

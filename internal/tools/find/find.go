@@ -15,7 +15,7 @@ import (
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
-	"github.com/stowage/stowage/internal/service/partition"
+	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/tools/itemfile/grid"
 )
 
@@ -33,7 +33,7 @@ func Item(ctx context.Context, client *kafka.Client, topics config.Topics, tenan
 	if verbatim.MatchString(itemID) {
 		s.quotedID = `"` + itemID + `"`
 	}
-	genesis, err := partition.RequireGenesis(ctx, client, topics)
+	genesis, err := ledger.RequireGenesis(ctx, client, topics)
 	first, end := int32(0), genesis.Partitions
 	switch {
 	case errors.Is(err, kafka.ErrDenied):
@@ -61,7 +61,7 @@ func Item(ctx context.Context, client *kafka.Client, topics config.Topics, tenan
 
 type search struct {
 	client          *kafka.Client
-	genesis         *partition.Genesis // nil if it may not be read
+	genesis         *ledger.Genesis // nil if it may not be read
 	typed, composed Names
 	quotedID        string // a text that every event about the item has, or ""
 	traces          map[Names]*trace

@@ -13,7 +13,7 @@ import (
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
-	"github.com/stowage/stowage/internal/service/partition"
+	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/wait"
 )
 
@@ -30,7 +30,7 @@ type Answers struct {
 	client  *kafka.Client
 	topics  config.Topics
 	group   string
-	genesis *partition.Genesis        // nil until the pipeline has started
+	genesis *ledger.Genesis           // nil until the pipeline has started
 	next    map[kafka.Partition]int64 // the offsets of the outputs to read from
 	commits map[int32]kafka.Commit
 
@@ -100,7 +100,7 @@ func (a *Answers) progress() int64 {
 // poll reads the group's offsets and then the new events. It reports whether those are all that the records cause.
 func (a *Answers) poll(ctx context.Context, hasCommands bool) (dealtWith bool, err error) {
 	if a.genesis == nil {
-		genesis, found, err := partition.ReadGenesis(ctx, a.client, a.topics)
+		genesis, found, err := ledger.ReadGenesis(ctx, a.client, a.topics)
 		if errors.Is(err, kafka.ErrNoTopic) {
 			return false, nil
 		} else if !found {

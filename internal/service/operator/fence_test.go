@@ -1,4 +1,4 @@
-package partition
+package operator
 
 import (
 	"context"
@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/service/ledger"
+	"github.com/stowage/stowage/internal/service/partition"
 	"github.com/stowage/stowage/test/teststack"
 )
 
@@ -47,7 +49,7 @@ func (deniedFence) Fence(context.Context, kafka.Partition, kafka.Producer) error
 
 // thawAfterAReset freezes an owner that is about to place b. Meanwhile retention deletes b, the next owner
 // halts, and a reset closes the bin of a. Then the frozen owner's write goes out, and its outcome is returned.
-func thawAfterAReset(t *testing.T, p *pipeline, operator Log) (*Reset, error) {
+func thawAfterAReset(t *testing.T, p *pipeline, operator ledger.Log) (*Reset, error) {
 	teststack.RequireReal(t) // the embedded broker has one epoch for all partitions, and ignores a marker's
 	stop := p.start()
 	p.pack("a")
@@ -62,13 +64,13 @@ func thawAfterAReset(t *testing.T, p *pipeline, operator Log) (*Reset, error) {
 	p.expire(p.env.Topics.Items)
 	p.env.Log = p
 	p.start()
-	p.await("halt", func(s Status) bool { return s.Halted })
+	p.await("halt", func(s partition.Status) bool { return s.Halted })
 	env := p.env
 	env.Log = operator
-	reset, err := PlanReset(t.Context(), env, 0)
+	reset, err := PlanReset(t.Context(), env.Env, 0)
 	check(t, err)
 	check(t, reset.Apply(t.Context()))
-	p.await("closing", func(s Status) bool { return !s.Halted && len(p.records(p.env.Topics.BinsClosed)) > 0 })
+	p.await("closing", func(s partition.Status) bool { return !s.Halted && len(p.records(p.env.Topics.BinsClosed)) > 0 })
 	close(frozen.released)
 	return reset, <-frozen.outcome
 }
@@ -98,5 +100,5 @@ func TestWithoutTheFenceAnOldOwnerRepeatsASeqAndThePartitionHalts(t *testing.T) 
 		t.Errorf("got %q, want %q", got, want)
 	}
 	p.append(p.env.Topics.Items, "acme", []byte(`{"item_id":"c","size":0.6}`))
-	p.await("second halt", func(s Status) bool { return s.Halted && strings.Contains(s.HaltCause, "did not fence") })
+	p.await("second halt", func(s partition.Status) bool { return s.Halted && strings.Contains(s.HaltCause, "did not fence") })
 }

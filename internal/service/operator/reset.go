@@ -1,4 +1,5 @@
-package partition
+// Package operator changes a pipeline from outside its packing loop: it resets a halted partition, and raises the level.
+package operator
 
 import (
 	"context"
@@ -6,38 +7,37 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
-	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/service/ledger"
 )
 
 // Reset is a plan to bring a halted partition back. It fences the outputs against the old epoch,
 // and writes a checkpoint of the next epoch, which every recovery then prefers to the older ones.
 type Reset struct {
-	env     Env
-	genesis Genesis
+	env     ledger.Env
+	genesis ledger.Genesis
 	index   int32
 	halt    kafka.Commit // what the owner committed when it halted
-	snapshot
+	ledger.Snapshot
 
-	reached  int64      // the offset after the last input record that is known to have been read
-	topics   topicsNote // of the snapshot
+	reached  int64             // the offset after the last input record that is known to have been read
+	topics   ledger.TopicsNote // of the snapshot
 	losses   []string
 	unfenced error
 }
 
 // PlanReset works out a reset, and changes nothing. It refuses a partition that has
 // not halted, or that needs an upgrade.
-func PlanReset(ctx context.Context, env Env, index int32) (r *Reset, err error) {
-	r = &Reset{env: env.withDefaults(), index: index}
-	if r.genesis, err = RequireGenesis(ctx, env.Log, env.Topics); err != nil {
+func PlanReset(ctx context.Context, env ledger.Env, index int32) (r *Reset, err error) {
+	r = &Reset{env: env.WithDefaults(), index: index}
+	if r.genesis, err = ledger.RequireGenesis(ctx, env.Log, env.Topics); err != nil {
 		return nil, err
 	}
-	if err := r.env.pinTopics(ctx); err != nil {
+	if err := r.env.PinTopics(ctx); err != nil {
 		return nil, err
 	}
-	if err := checkOriginal(ctx, &r.env, &r.genesis); err != nil {
+	if err := ledger.CheckOriginal(ctx, &r.env, &r.genesis); err != nil {
 		return nil, err
 	}
 	if err := r.readHalt(ctx); err != nil {
@@ -53,19 +53,14 @@ func (r *Reset) readHalt(ctx context.Context) error {
 		return err
 	}
 	r.halt = commits[r.index]
-	switch epoch, halted := haltedEpoch(r.halt); {
+	switch _, halted, needsReset := ledger.HaltedEpoch(r.halt); {
 	case !halted:
 		return fmt.Errorf("partition %d has not halted, as far as group %s shows: check the number against the consumer's log, and KAFKA_GROUP. "+
 			"If it has just moved to another replica, try again a few seconds after that one logs the halt", r.index, r.env.Group)
-	case !strings.HasPrefix(r.halt.Note, fmt.Sprintf(noteFormat, epoch)+resetNote):
+	case !needsReset:
 		return r.errNewer()
 	}
 	return nil
-}
-
-func haltedEpoch(commit kafka.Commit) (epoch int16, halted bool) {
-	_, err := fmt.Sscanf(commit.Note, noteFormat, &epoch)
-	return epoch, err == nil
 }
 
 func (r *Reset) errNewer() error {
@@ -73,15 +68,15 @@ func (r *Reset) errNewer() error {
 }
 
 // loadHalted returns the partition's newest snapshot, if that is of the epoch which halted.
-func (r *Reset) loadHalted(ctx context.Context) (*recovery, error) {
-	recovered, err := load(ctx, &r.env, &r.genesis, r.index)
-	_, newer := errors.AsType[*haltError](err)
-	switch epoch, _ := haltedEpoch(r.halt); {
+func (r *Reset) loadHalted(ctx context.Context) (*ledger.Recovery, error) {
+	recovered, err := ledger.Load(ctx, &r.env, &r.genesis, r.index)
+	_, newer := errors.AsType[*ledger.HaltError](err)
+	switch epoch, _, _ := ledger.HaltedEpoch(r.halt); {
 	case newer:
 		return nil, r.errNewer()
 	case err != nil:
 		return nil, err
-	case recovered.epoch > epoch:
+	case recovered.Epoch > epoch:
 		return nil, fmt.Errorf("partition %d has been reset already: it goes on once a consumer owns it", r.index)
 	}
 	return recovered, nil
@@ -89,7 +84,7 @@ func (r *Reset) loadHalted(ctx context.Context) (*recovery, error) {
 
 // plan works out the checkpoint to write, from the newest snapshot and what the topics hold now.
 func (r *Reset) plan(ctx context.Context) error {
-	levels, err := ReadLevels(ctx, r.env.Log, r.env.Topics, r.genesis)
+	levels, err := ledger.ReadLevels(ctx, r.env.Log, r.env.Topics, r.genesis)
 	if err != nil {
 		return err
 	}
@@ -97,7 +92,7 @@ func (r *Reset) plan(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	r.snapshot, r.topics, r.reached, r.losses = recovered.snapshot, recovered.topics, r.halt.Offset, nil
+	r.Snapshot, r.topics, r.reached, r.losses = recovered.Snapshot, recovered.Topics, r.halt.Offset, nil
 	// The upgrade record may be among what was lost, and the events since the snapshot may be of the new level.
 	if err := r.keepPublished(ctx, levels.Begun); err != nil {
 		return err
@@ -105,10 +100,10 @@ func (r *Reset) plan(ctx context.Context) error {
 	if err := r.findInput(ctx); err != nil {
 		return err
 	}
-	if r.epoch == math.MaxInt16 {
+	if r.Epoch == math.MaxInt16 {
 		return fmt.Errorf("partition %d has used all its epochs: start a new pipeline under another TOPIC_PREFIX", r.index)
 	}
-	r.epoch++
+	r.Epoch++
 	return nil
 }
 
@@ -118,34 +113,34 @@ func (r *Reset) items() kafka.Partition {
 
 // replaced reports whether a topic is another one than the snapshot's offsets refer to.
 func (r *Reset) replaced(topic string) bool {
-	return slices.ContainsFunc(r.topics.IDs.ReplacedIn(r.env.TopicIDs, r.env.Topics), func(t ReplacedError) bool { return t.Topic == topic })
+	return slices.ContainsFunc(r.topics.IDs.ReplacedIn(r.env.TopicIDs, r.env.Topics), func(t ledger.ReplacedError) bool { return t.Topic == topic })
 }
 
 // findInput chooses the offset at which packing goes on: the snapshot's, or the nearest that the input allows.
 func (r *Reset) findInput(ctx context.Context) error {
 	const mostPadding = 10_000_000
 	start, end, err := r.env.Log.Offsets(ctx, r.items())
-	switch r.reached = max(r.reached, r.next); {
+	switch r.reached = max(r.reached, r.Next); {
 	case err != nil:
 		return err
 	case r.replaced(r.env.Topics.Items):
 		r.losses = append(r.losses, fmt.Sprintf("%s is a new topic, and is packed from offset %d. Records in the old one that have no answer get none: send them again. "+
 			"From now on an event's source names a record of the new topic, and may equal the source of an earlier event.", r.items(), start))
-		r.next = start
-		r.state.ForgetInput()
+		r.Next = start
+		r.State.ForgetInput()
 	case r.reached > end+mostPadding:
 		return fmt.Errorf("%s has lost its last %d records, too many to fill in: start a new pipeline under another TOPIC_PREFIX", r.items(), r.reached-end)
 	case r.reached > end:
 		r.losses = append(r.losses, fmt.Sprintf("%s has lost records that were read. It is filled with empty ticks up to offset %d, so that no offset names two records. "+
-			"Records from offset %d up to there that have no answer get none: send them again.", r.items(), r.reached, min(r.next, end)))
-		r.next = r.reached
-	case r.next < start:
+			"Records from offset %d up to there that have no answer get none: send them again.", r.items(), r.reached, min(r.Next, end)))
+		r.Next = r.reached
+	case r.Next < start:
 		r.losses = append(r.losses, fmt.Sprintf("Offsets %d to %d of %s were deleted. Items there that have no answer get none, "+
-			"and settings changed there are lost: send them again.", r.next, start-1, r.items()))
-		r.next = start
+			"and settings changed there are lost: send them again.", r.Next, start-1, r.items()))
+		r.Next = start
 	default:
 		r.losses = append(r.losses, fmt.Sprintf("%s is read again from offset %d, and records with an answer are passed over. "+
-			"If the last owner died while publishing, a tenant's seq may have a gap: `stowage audit` finds it.", r.items(), r.next))
+			"If the last owner died while publishing, a tenant's seq may have a gap: `stowage audit` finds it.", r.items(), r.Next))
 	}
 	return nil
 }
@@ -172,32 +167,32 @@ func (r *Reset) Apply(ctx context.Context) error {
 		return err
 	}
 	// An old owner may have published more since the plan was made. From now on it cannot.
-	fenced := r.epoch
+	fenced := r.Epoch
 	if err := r.plan(ctx); err != nil {
 		return err
 	}
-	if r.epoch != fenced {
+	if r.Epoch != fenced {
 		return fmt.Errorf("partition %d has changed its epoch meanwhile, perhaps by another reset: run this again", r.index)
 	}
 	if err := r.pad(ctx); err != nil {
 		return err
 	}
-	s := newCheckpointStore(&r.env, &r.genesis, r.index)
-	if err := s.writeNote(ctx, r.epoch, r.nextNote()); err != nil {
+	s := ledger.NewStore(&r.env, &r.genesis, r.index)
+	if err := s.WriteNote(ctx, r.Epoch, r.nextNote()); err != nil {
 		return err
 	}
-	data, release := r.encode()
+	data, release := r.Encode()
 	defer release()
-	return s.write(ctx, s.newID(r.position, data), data)
+	return s.Write(ctx, s.NewID(r.Position, data), data)
 }
 
 // nextNote returns the topics note for the new epoch.
-func (r *Reset) nextNote() topicsNote {
+func (r *Reset) nextNote() ledger.TopicsNote {
 	note := r.topics
 	if note.IDs.ReplacedIn(r.env.TopicIDs, r.env.Topics) != nil {
 		note.NewInput, note.OutputsFrom = note.NewInput || r.replaced(r.env.Topics.Items), nil
-		for _, output := range r.outputs {
-			note.OutputsFrom = append(note.OutputsFrom, output.offset)
+		for _, output := range r.Outputs {
+			note.OutputsFrom = append(note.OutputsFrom, output.Offset)
 		}
 	}
 	note.IDs = r.env.TopicIDs
@@ -209,7 +204,7 @@ func (r *Reset) fence(ctx context.Context) error {
 		return nil // it has no outputs
 	}
 	for _, topic := range r.env.Topics.Outputs() {
-		if err := r.env.Log.Fence(ctx, kafka.Partition{Topic: topic, Index: r.index}, kafka.Producer{ID: r.genesis.ProducerID, Epoch: r.epoch}); err != nil {
+		if err := r.env.Log.Fence(ctx, kafka.Partition{Topic: topic, Index: r.index}, kafka.Producer{ID: r.genesis.ProducerID, Epoch: r.Epoch}); err != nil {
 			return err
 		}
 	}
@@ -219,21 +214,14 @@ func (r *Reset) fence(ctx context.Context) error {
 // pad appends ticks that do nothing, until the input reaches the offset at which packing goes on.
 func (r *Reset) pad(ctx context.Context) error {
 	_, end, err := r.env.Log.Offsets(ctx, r.items())
-	nothing := r.state.TickRecord(0)
-	for err == nil && end < r.next {
+	nothing := r.State.TickRecord(0)
+	for err == nil && end < r.Next {
 		var batch kafka.Batch
-		for end+int64(batch.Len()) < r.next && batch.Fits("", nothing) {
+		for end+int64(batch.Len()) < r.Next && batch.Fits("", nothing) {
 			batch.Add("", nothing)
 		}
-		end, err = r.env.send(ctx, r.items(), &batch)
+		end, err = r.env.Send(ctx, r.items(), &batch)
 		end += int64(batch.Len())
 	}
 	return err
-}
-
-// Epoch returns the epoch of a partition's newest whole checkpoint. It is above the
-// genesis's after a reset.
-func Epoch(ctx context.Context, log Log, topics config.Topics, g Genesis, index int32) (int16, error) {
-	stored, err := newCheckpointStore(&Env{Log: log, Topics: topics}, &g, index).read(ctx)
-	return stored.epoch(&g), err
 }

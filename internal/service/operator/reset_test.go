@@ -1,4 +1,4 @@
-package partition
+package operator
 
 import (
 	"context"
@@ -9,6 +9,7 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/service/partition"
 )
 
 // stale returns a pipeline that has placed a, b and c, and whose only checkpoint is from after a.
@@ -39,7 +40,7 @@ func (p *pipeline) recreateItems() {
 	spec := kafka.TopicSpec{Name: p.env.Topics.Items, Partitions: 1}
 	p.Pin(spec.Name, "")
 	check(p.t, p.DeleteTopic(p.t.Context(), spec.Name))
-	p.await("new topic", func(Status) bool {
+	p.await("new topic", func(partition.Status) bool {
 		err := p.CreateTopics(p.t.Context(), spec)
 		_, end, err2 := p.Offsets(p.t.Context(), kafka.Partition{Topic: spec.Name})
 		return err == nil && err2 == nil && end == 0
@@ -84,15 +85,15 @@ func TestReset(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			p := stale(t)
-			if _, err := PlanReset(t.Context(), p.env, 0); err == nil || !strings.Contains(err.Error(), "has not halted") {
+			if _, err := PlanReset(t.Context(), p.env.Env, 0); err == nil || !strings.Contains(err.Error(), "has not halted") {
 				t.Fatalf("before the halt: %v", err)
 			}
 			c.damage(p)
 			stop := p.start()
-			p.await("halt", func(s Status) bool { return s.Halted && strings.Contains(s.Commit.Note, c.cause) })
+			p.await("halt", func(s partition.Status) bool { return s.Halted && strings.Contains(s.Commit.Note, c.cause) })
 			stop()
 
-			reset, err := PlanReset(t.Context(), p.env, 0)
+			reset, err := PlanReset(t.Context(), p.env.Env, 0)
 			check(t, err)
 			if losses := strings.Join(reset.Losses(), " "); !strings.Contains(losses, c.loss) {
 				t.Errorf("the losses are %s", losses)

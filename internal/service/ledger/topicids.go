@@ -1,4 +1,4 @@
-package partition
+package ledger
 
 import (
 	"context"
@@ -88,7 +88,7 @@ func differ(id, other string) bool { return id != "" && other != "" && id != oth
 // So the key ends with a checksum of the ids, which keeps both notes from compaction, and the less outdated one counts.
 const topicsKeyFormat = "topics/%s/%d/" // the pipeline and the partition; the epoch and the checksum follow
 
-type topicsNote struct {
+type TopicsNote struct {
 	IDs TopicIDs `json:"ids"`
 	// OutputsFrom has each output's end at the last reset onto a new topic, if there was one.
 	// NewInput says that the items topic has been replaced at some time. Only an audit needs them.
@@ -97,7 +97,7 @@ type topicsNote struct {
 }
 
 // noteFor returns a partition's note for an epoch. Its ids are unknown if none are on record.
-func (c storeContents) noteFor(g *Genesis, index int32, epoch int16) topicsNote {
+func (c storeContents) noteFor(g *Genesis, index int32, epoch int16) TopicsNote {
 	note, noted := c.notes[epoch]
 	if !noted && epoch == g.ProducerEpoch && index < g.Partitions {
 		note.IDs = g.TopicIDs
@@ -106,35 +106,35 @@ func (c storeContents) noteFor(g *Genesis, index int32, epoch int16) topicsNote 
 }
 
 // outdated counts the note's topics that have been replaced since.
-func (s checkpointStore) outdated(note topicsNote) int {
+func (s Store) outdated(note TopicsNote) int {
 	return len(note.IDs.ReplacedIn(s.env.TopicIDs, s.env.Topics))
 }
 
 // parseNote returns the epoch and the content of a record that is one of this partition's topics notes.
-func (s checkpointStore) parseNote(record *kafka.Record) (epoch int16, note topicsNote, ok bool) {
+func (s Store) parseNote(record *kafka.Record) (epoch int16, note TopicsNote, ok bool) {
 	number, ours := strings.CutPrefix(record.Key, s.notePrefix)
 	if !ours {
 		return 0, note, false
 	}
 	number, _, _ = strings.Cut(number, "/")
 	parsed, err := strconv.ParseInt(number, 10, 16)
-	return int16(parsed), note, err == nil && json.Unmarshal([]byte(record.Value), &note) == nil && len(note.OutputsFrom) <= outputCount
+	return int16(parsed), note, err == nil && json.Unmarshal([]byte(record.Value), &note) == nil && len(note.OutputsFrom) <= OutputCount
 }
 
-func (s checkpointStore) writeNote(ctx context.Context, epoch int16, note topicsNote) error {
+func (s Store) WriteNote(ctx context.Context, epoch int16, note TopicsNote) error {
 	value, err := json.Marshal(note)
 	if err == nil {
 		key := fmt.Sprintf("%s%d/%08x", s.notePrefix, epoch, crc32.Checksum(fmt.Append(nil, note.IDs), castagnoli))
-		_, err = s.env.sendOne(ctx, s.partition, key, value)
+		_, err = s.env.SendOne(ctx, s.Partition, key, value)
 	}
 	return err
 }
 
-// checkTopics returns a halt if the recovered snapshot's offsets refer to a topic that has been replaced.
+// CheckTopics returns a halt if the recovered snapshot's offsets refer to a topic that has been replaced.
 // If no ids are on record for its epoch, it records the present ones.
-func checkTopics(ctx context.Context, env *Env, store checkpointStore, r *recovery) error {
-	replaced := r.topics.IDs.ReplacedIn(env.TopicIDs, env.Topics)
-	if replaced == nil && (r.topics.IDs != TopicIDs{} || env.TopicIDs == TopicIDs{}) {
+func CheckTopics(ctx context.Context, env *Env, store Store, r *Recovery) error {
+	replaced := r.Topics.IDs.ReplacedIn(env.TopicIDs, env.Topics)
+	if replaced == nil && (r.Topics.IDs != TopicIDs{} || env.TopicIDs == TopicIDs{}) {
 		return nil
 	}
 	// This replica's own ids may be the ones that are out of date.
@@ -146,15 +146,15 @@ func checkTopics(ctx context.Context, env *Env, store checkpointStore, r *recove
 		return stale[0]
 	}
 	if replaced == nil {
-		return store.writeNote(ctx, r.epoch, topicsNote{IDs: now})
+		return store.WriteNote(ctx, r.Epoch, TopicsNote{IDs: now})
 	}
 	var causes []string
 	for _, replacement := range replaced {
 		causes = append(causes, replacement.Error())
 	}
-	halt := &haltError{cause: errors.New(strings.Join(causes, "; ")), newInput: differ(r.topics.IDs.Items, now.Items)}
-	if halt.newInput {
-		if halt.inputStart, _, err = env.Log.Offsets(ctx, kafka.Partition{Topic: env.Topics.Items, Index: store.index}); err != nil {
+	halt := &HaltError{cause: errors.New(strings.Join(causes, "; ")), NewInput: differ(r.Topics.IDs.Items, now.Items)}
+	if halt.NewInput {
+		if halt.InputStart, _, err = env.Log.Offsets(ctx, kafka.Partition{Topic: env.Topics.Items, Index: store.index}); err != nil {
 			return err
 		}
 	}

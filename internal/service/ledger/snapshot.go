@@ -1,4 +1,4 @@
-package partition
+package ledger
 
 import (
 	"cmp"
@@ -12,44 +12,44 @@ import (
 	"github.com/stowage/stowage/state"
 )
 
-// position is a state's place in the input and the outputs. All events and forwards before it are acknowledged.
-type position struct {
-	epoch   int16
-	next    int64 // the offset of the first record that is not applied
-	outputs [outputCount]cursor
+// Position is a state's place in the input and the outputs. All events and forwards before it are acknowledged.
+type Position struct {
+	Epoch   int16
+	Next    int64 // the offset of the first record that is not applied
+	Outputs [OutputCount]Cursor
 }
 
-// cursor is the place in an output partition after the pipeline's last event.
-type cursor struct {
-	offset   int64 // the next event lies at or after it
-	sequence int32 // of the next event
+// Cursor is the place in an output partition after the pipeline's last event.
+type Cursor struct {
+	Offset   int64 // the next event lies at or after it
+	Sequence int32 // of the next event
 }
 
-// rank orders the snapshots of one partition.
-type rank struct {
-	epoch   int16
-	next    int64
+// Rank orders the snapshots of one partition.
+type Rank struct {
+	Epoch   int16
+	Next    int64
 	outputs int64 // the sum of their offsets; it orders snapshots that differ only in other producers' records
 }
 
-func (p position) rank() rank {
-	r := rank{epoch: p.epoch, next: p.next}
-	for _, c := range p.outputs {
-		r.outputs += c.offset
+func (p Position) Rank() Rank {
+	r := Rank{Epoch: p.Epoch, Next: p.Next}
+	for _, c := range p.Outputs {
+		r.outputs += c.Offset
 	}
 	return r
 }
 
-func (r rank) compare(other rank) int {
-	return cmp.Or(cmp.Compare(r.epoch, other.epoch), cmp.Compare(r.next, other.next), cmp.Compare(r.outputs, other.outputs))
+func (r Rank) Compare(other Rank) int {
+	return cmp.Or(cmp.Compare(r.Epoch, other.Epoch), cmp.Compare(r.Next, other.Next), cmp.Compare(r.outputs, other.outputs))
 }
 
-// snapshot is a state and its position. Kafka and Redis hold the same bytes: a
+// Snapshot is a state and its position. Kafka and Redis hold the same bytes: a
 // header, the state's own snapshot, and the CRC-32C of both.
-type snapshot struct {
-	position
+type Snapshot struct {
+	Position
 
-	state *state.State
+	State *state.State
 }
 
 const checksumBytes = 4
@@ -59,8 +59,8 @@ type header struct {
 	Version   uint16
 	Epoch     int16
 	Next      int64
-	Offsets   [outputCount]int64
-	Sequences [outputCount]int32
+	Offsets   [OutputCount]int64
+	Sequences [OutputCount]int32
 }
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
@@ -71,17 +71,17 @@ var spareBuffer atomic.Pointer[[]byte]
 
 const largestSpareBuffer = 8 << 20
 
-// encode returns the snapshot's bytes, which are the caller's until it calls release.
-func (s snapshot) encode() (data []byte, release func()) {
+// Encode returns the snapshot's bytes, which are the caller's until it calls release.
+func (s Snapshot) Encode() (data []byte, release func()) {
 	if spare := spareBuffer.Swap(nil); spare != nil {
 		data = (*spare)[:0]
 	}
-	h := header{Version: uint16(level.At(s.state.Level()).Snapshot), Epoch: s.epoch, Next: s.next}
-	for i, c := range s.outputs {
-		h.Offsets[i], h.Sequences[i] = c.offset, c.sequence
+	h := header{Version: uint16(level.At(s.State.Level()).Snapshot), Epoch: s.Epoch, Next: s.Next}
+	for i, c := range s.Outputs {
+		h.Offsets[i], h.Sequences[i] = c.Offset, c.Sequence
 	}
 	data, _ = binary.Append(data, binary.BigEndian, &h) // fails only for a type of no fixed size
-	data = s.state.AppendSnapshot(data)
+	data = s.State.AppendSnapshot(data)
 	data = binary.BigEndian.AppendUint32(data, crc32.Checksum(data, castagnoli))
 	return data, func() {
 		if cap(data) <= largestSpareBuffer {
@@ -92,13 +92,13 @@ func (s snapshot) encode() (data []byte, release func()) {
 
 // stored is a snapshot whose checksum is right, and whose state is not restored yet.
 type stored struct {
-	position
+	Position
 
-	version int
+	Version int
 	body    []byte
 }
 
-func openSnapshot(data []byte) (stored, error) {
+func OpenSnapshot(data []byte) (stored, error) {
 	end := len(data) - checksumBytes
 	if end < 2 || crc32.Checksum(data[:end], castagnoli) != binary.BigEndian.Uint32(data[end:]) {
 		return stored{}, errors.New("the snapshot's checksum is wrong")
@@ -108,21 +108,21 @@ func openSnapshot(data []byte) (stored, error) {
 	}
 	var h header
 	start, err := binary.Decode(data[:end], binary.BigEndian, &h)
-	s := stored{position{epoch: h.Epoch, next: h.Next}, int(h.Version), data[start:end]}
-	for i := range s.outputs {
-		s.outputs[i] = cursor{offset: h.Offsets[i], sequence: h.Sequences[i]}
+	s := stored{Position{Epoch: h.Epoch, Next: h.Next}, int(h.Version), data[start:end]}
+	for i := range s.Outputs {
+		s.Outputs[i] = Cursor{Offset: h.Offsets[i], Sequence: h.Sequences[i]}
 	}
 	return s, err
 }
 
 // restore refuses a snapshot of another pipeline or partition.
-func (s stored) restore(pipeline string, index int32) (snapshot, error) {
+func (s stored) restore(pipeline string, index int32) (Snapshot, error) {
 	restored, err := state.Restore(s.body)
 	if err != nil {
-		return snapshot{}, err
+		return Snapshot{}, err
 	}
 	if c := restored.Config(); c.Pipeline != pipeline || c.Partition != index {
-		return snapshot{}, errors.New("the snapshot belongs to another pipeline or partition")
+		return Snapshot{}, errors.New("the snapshot belongs to another pipeline or partition")
 	}
-	return snapshot{s.position, restored}, nil
+	return Snapshot{s.Position, restored}, nil
 }

@@ -1,4 +1,4 @@
-package partition
+package operator
 
 import (
 	"context"
@@ -8,21 +8,22 @@ import (
 
 	"github.com/stowage/stowage/internal/kafka"
 	"github.com/stowage/stowage/internal/level"
+	"github.com/stowage/stowage/internal/service/ledger"
 )
 
 // Upgrade is a plan to raise a pipeline to the newest level.
 type Upgrade struct {
-	Levels
+	ledger.Levels
 
-	env     Env
-	genesis Genesis
+	env     ledger.Env
+	genesis ledger.Genesis
 }
 
 // PlanUpgrade reads a pipeline's level, and changes nothing.
-func PlanUpgrade(ctx context.Context, env Env) (u *Upgrade, err error) {
-	u = &Upgrade{env: env.withDefaults()}
-	if u.genesis, err = RequireGenesis(ctx, env.Log, env.Topics); err == nil {
-		u.Levels, err = ReadLevels(ctx, env.Log, env.Topics, u.genesis)
+func PlanUpgrade(ctx context.Context, env ledger.Env) (u *Upgrade, err error) {
+	u = &Upgrade{env: env.WithDefaults()}
+	if u.genesis, err = ledger.RequireGenesis(ctx, env.Log, env.Topics); err == nil {
+		u.Levels, err = ledger.ReadLevels(ctx, env.Log, env.Topics, u.genesis)
 	}
 	return u, err
 }
@@ -47,7 +48,7 @@ func (u *Upgrade) Check(members []kafka.Member) error {
 func (u *Upgrade) Apply(ctx context.Context, members []kafka.Member) error {
 	if u.Reached == level.Newest {
 		// Only a partition that was added just as an interrupted upgrade ended can have been missed.
-		for _, done := range u.upgrades {
+		for _, done := range u.Upgrades {
 			if _, err := u.raiseFrom(ctx, done.Partitions); err != nil {
 				return err
 			}
@@ -57,12 +58,12 @@ func (u *Upgrade) Apply(ctx context.Context, members []kafka.Member) error {
 	if err := u.Check(members); err != nil {
 		return err
 	}
-	if err := u.writeNote(ctx, upgradeNote{Level: level.Newest}); err != nil {
+	if err := u.writeNote(ctx, ledger.UpgradeNote{Level: level.Newest}); err != nil {
 		return err
 	}
 	partitions, err := u.raiseFrom(ctx, 0)
 	if err == nil {
-		err = u.writeNote(ctx, upgradeNote{Level: level.Newest, Done: true, Partitions: partitions})
+		err = u.writeNote(ctx, ledger.UpgradeNote{Level: level.Newest, Done: true, Partitions: partitions})
 	}
 	if err == nil {
 		_, err = u.raiseFrom(ctx, partitions) // any that was added before its owner could read the note
@@ -79,13 +80,13 @@ func (u *Upgrade) Missed(ctx context.Context) (missed []int32, err error) {
 		return nil, err
 	}
 	for index := range partitions {
-		stored, err := newCheckpointStore(&u.env, &u.genesis, index).read(ctx)
+		stored, err := ledger.NewStore(&u.env, &u.genesis, index).Read(ctx)
 		if err != nil {
 			return nil, err
 		}
-		for _, c := range stored.checkpoints {
-			if s, err := openSnapshot(c.join()); err == nil {
-				if s.epoch > u.genesis.ProducerEpoch && s.version < level.At(u.Reached).Snapshot {
+		for _, c := range stored.Checkpoints {
+			if s, err := ledger.OpenSnapshot(c.Join()); err == nil {
+				if s.Epoch > u.genesis.ProducerEpoch && s.Version < level.At(u.Reached).Snapshot {
 					missed = append(missed, index)
 				}
 				break
@@ -99,7 +100,7 @@ func (u *Upgrade) Missed(ctx context.Context) (missed []int32, err error) {
 func (u *Upgrade) Raise(ctx context.Context, index int32) error {
 	s, err := u.genesis.NewState(0)
 	if err == nil {
-		_, err = u.env.sendOne(ctx, kafka.Partition{Topic: u.env.Topics.Items, Index: index}, "", s.UpgradeRecord())
+		_, err = u.env.SendOne(ctx, kafka.Partition{Topic: u.env.Topics.Items, Index: index}, "", s.UpgradeRecord())
 	}
 	return err
 }
@@ -114,10 +115,10 @@ func (u *Upgrade) raiseFrom(ctx context.Context, first int32) (partitions int32,
 	return partitions, err
 }
 
-func (u *Upgrade) writeNote(ctx context.Context, note upgradeNote) error {
+func (u *Upgrade) writeNote(ctx context.Context, note ledger.UpgradeNote) error {
 	value, err := json.Marshal(note)
 	if err == nil {
-		_, err = u.env.sendOne(ctx, kafka.Partition{Topic: u.env.Topics.Checkpoints}, note.key(u.genesis.Pipeline), value)
+		_, err = u.env.SendOne(ctx, kafka.Partition{Topic: u.env.Topics.Checkpoints}, note.Key(u.genesis.Pipeline), value)
 	}
 	return err
 }

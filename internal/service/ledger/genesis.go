@@ -1,4 +1,4 @@
-package partition
+package ledger
 
 import (
 	"cmp"
@@ -46,10 +46,10 @@ type Genesis struct {
 // Begin returns the pipeline's genesis, and writes it if there is none. The topics must exist, and no
 // runner may be using the log. Begin pins the log to the topics' present ids, and sets env.TopicIDs.
 func Begin(ctx context.Context, env *Env) (g Genesis, err error) {
-	if err := env.pinTopics(ctx); err != nil {
+	if err := env.PinTopics(ctx); err != nil {
 		return g, err
 	}
-	complete := env.withDefaults()
+	complete := env.WithDefaults()
 	g, found, err := ReadGenesis(ctx, env.Log, env.Topics)
 	if !found && err == nil {
 		// Another replica may have begun meanwhile, and its events would make propose refuse.
@@ -61,10 +61,10 @@ func Begin(ctx context.Context, env *Env) (g Genesis, err error) {
 	if err != nil {
 		return g, err
 	}
-	return g, checkOriginal(ctx, &complete, &g)
+	return g, CheckOriginal(ctx, &complete, &g)
 }
 
-func (e *Env) pinTopics(ctx context.Context) (err error) {
+func (e *Env) PinTopics(ctx context.Context) (err error) {
 	if e.TopicIDs, err = ReadTopicIDs(ctx, e.Log, e.Topics); err == nil {
 		e.TopicIDs.Pin(e.Log, e.Topics)
 	}
@@ -91,7 +91,7 @@ func propose(ctx context.Context, env *Env) error {
 	if err != nil {
 		return err
 	}
-	_, err = env.sendOne(ctx, kafka.Partition{Topic: env.Topics.Checkpoints}, genesisPrefix+g.Pipeline, value)
+	_, err = env.SendOne(ctx, kafka.Partition{Topic: env.Topics.Checkpoints}, genesisPrefix+g.Pipeline, value)
 	return err
 }
 
@@ -120,7 +120,7 @@ func (g *Genesis) readOffsets(ctx context.Context, env *Env) (err error) {
 // ReadGenesis returns the pipeline's genesis, if it has one.
 func ReadGenesis(ctx context.Context, log Log, topics config.Topics) (g Genesis, found bool, err error) {
 	var value string
-	_, err = scan(ctx, log, kafka.Partition{Topic: topics.Checkpoints}, 0, func(record *kafka.Record) bool {
+	_, err = kafka.Walk(ctx, log, kafka.Partition{Topic: topics.Checkpoints}, 0, kafka.NoLimit, func(record *kafka.Record) bool {
 		value, g.writtenBy, found = record.Value, record.Producer.ID, strings.HasPrefix(record.Key, genesisPrefix)
 		return !found
 	})
@@ -151,8 +151,8 @@ func (g Genesis) Level() int {
 	return max(level.Writing(g.Version, func(f level.Formats) int { return f.Genesis }), level.First)
 }
 
-func (g *Genesis) outputs() [outputCount]*[]int64 {
-	return [...]*[]int64{placements: &g.Placements, closings: &g.BinsClosed, rejections: &g.Rejected}
+func (g *Genesis) outputs() [OutputCount]*[]int64 {
+	return [...]*[]int64{placements: &g.Placements, closings: &g.BinsClosed, Rejections: &g.Rejected}
 }
 
 func (g *Genesis) whole() bool {
@@ -165,13 +165,13 @@ func (g Genesis) NewState(index int32) (*state.State, error) {
 	return state.NewAt(g.Level(), state.Config{Pipeline: g.Pipeline, Partition: index, Partitions: g.Partitions, Defaults: g.Defaults})
 }
 
-// origin returns where a partition starts. One that was added later starts at 0 and has no outputs.
-func (g Genesis) origin(index, sequence int32) position {
-	p := position{epoch: g.ProducerEpoch}
+// Origin returns where a partition starts. One that was added later starts at 0 and has no outputs.
+func (g Genesis) Origin(index, sequence int32) Position {
+	p := Position{Epoch: g.ProducerEpoch}
 	if index < g.Partitions {
-		p.next = g.Items[index]
+		p.Next = g.Items[index]
 		for i, ends := range g.outputs() {
-			p.outputs[i] = cursor{offset: (*ends)[index], sequence: sequence}
+			p.Outputs[i] = Cursor{Offset: (*ends)[index], Sequence: sequence}
 		}
 	}
 	return p

@@ -1,4 +1,4 @@
-package partition
+package ledger
 
 import (
 	"context"
@@ -23,7 +23,7 @@ func CheckOrigin(ctx context.Context, log Log, topics config.Topics, group strin
 	g, found, err := ReadGenesis(ctx, log, topics)
 	if found {
 		if env.TopicIDs.Checkpoints, err = log.TopicID(ctx, topics.Checkpoints); err == nil {
-			err = checkOriginal(ctx, env, &g)
+			err = CheckOriginal(ctx, env, &g)
 		}
 	} else if err == nil || errors.Is(err, kafka.ErrNoTopic) {
 		if err = g.readOffsets(ctx, env); err == nil {
@@ -36,12 +36,12 @@ func CheckOrigin(ctx context.Context, log Log, topics config.Topics, group strin
 	return err
 }
 
-// checkOriginal returns an error if the topics are a copy of those on which the pipeline ran. A
+// CheckOriginal returns an error if the topics are a copy of those on which the pipeline ran. A
 // mirroring tool changes offsets and producer ids, and recovery depends on both.
-func checkOriginal(ctx context.Context, env *Env, g *Genesis) error {
+func CheckOriginal(ctx context.Context, env *Env, g *Genesis) error {
 	recorded := g.TopicIDs
 	if recorded == (TopicIDs{}) {
-		stored, err := newCheckpointStore(env, g, 0).read(ctx)
+		stored, err := NewStore(env, g, 0).Read(ctx)
 		if err != nil {
 			return err
 		}
@@ -78,7 +78,7 @@ func onlyForeignEvents(ctx context.Context, env *Env, g *Genesis) (foreign bool,
 				from = 0
 			}
 			own, seen := false, 0
-			_, err := scan(ctx, env.Log, p, from, func(record *kafka.Record) bool {
+			_, err := kafka.Walk(ctx, env.Log, p, from, kafka.NoLimit, func(record *kafka.Record) bool {
 				own, seen = record.Producer.ID == g.ProducerID, seen+1
 				foreign = foreign || isEvent(record)
 				return !own && seen < sampledEvents
@@ -106,7 +106,7 @@ func checkUnused(ctx context.Context, env *Env, g *Genesis) error {
 	for output, topic := range env.Topics.Outputs() {
 		for index, end := range *g.outputs()[output] {
 			p, used := kafka.Partition{Topic: topic, Index: int32(index)}, false
-			_, err := scan(ctx, env.Log, p, end-sampledEvents, func(record *kafka.Record) bool {
+			_, err := kafka.Walk(ctx, env.Log, p, end-sampledEvents, kafka.NoLimit, func(record *kafka.Record) bool {
 				used = isEvent(record)
 				return !used
 			})

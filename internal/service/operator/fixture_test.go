@@ -1,4 +1,4 @@
-package partition
+package operator
 
 import (
 	"context"
@@ -13,7 +13,9 @@ import (
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/service/metrics"
+	"github.com/stowage/stowage/internal/service/partition"
 	"github.com/stowage/stowage/state"
 	"github.com/stowage/stowage/state/cache"
 	"github.com/stowage/stowage/test/teststack"
@@ -26,10 +28,10 @@ type pipeline struct {
 	*kafka.Client
 
 	t       *testing.T
-	env     Env
-	genesis Genesis
+	env     partition.Env
+	genesis ledger.Genesis
 	admin   *kadm.Client
-	runner  *Runner
+	runner  *partition.Runner
 	hideIDs bool // as a broker before Kafka 2.8 does
 }
 
@@ -40,10 +42,10 @@ func newPipeline(t *testing.T) *pipeline {
 	t.Cleanup(client.Close)
 	p := &pipeline{Client: kafka.New(kafka.Config{Brokers: stack.Brokers}), t: t, admin: kadm.NewClient(client)}
 	t.Cleanup(p.Close)
-	p.env = Env{
+	p.env.Env = ledger.Env{
 		Log: p, Cache: noCache{}, Topics: config.TopicsFor(stack.Prefix), Logger: zerolog.Nop(), Metrics: metrics.New(),
 		Defaults: state.Defaults{Settings: event.DefaultSettings(), DedupeWindow: 100},
-	}.withDefaults()
+	}.WithDefaults()
 	for _, topic := range append(p.env.Topics.Outputs(), p.env.Topics.Items, p.env.Topics.Checkpoints) {
 		check(t, p.CreateTopics(t.Context(), kafka.TopicSpec{Name: topic, Partitions: 1}))
 	}
@@ -74,10 +76,10 @@ func (p *pipeline) TopicID(ctx context.Context, topic string) (string, error) {
 // start runs the partition until stop is called.
 func (p *pipeline) start() (stop func()) {
 	var err error
-	p.genesis, err = Begin(p.t.Context(), &p.env)
+	p.genesis, err = ledger.Begin(p.t.Context(), &p.env.Env)
 	check(p.t, err)
 	ctx, cancel := context.WithCancel(p.t.Context())
-	runner, done := NewRunner(p.env, p.genesis, 0), make(chan struct{})
+	runner, done := partition.NewRunner(p.env, p.genesis, 0), make(chan struct{})
 	go func() {
 		defer close(done)
 		runner.Run(ctx)
@@ -87,7 +89,7 @@ func (p *pipeline) start() (stop func()) {
 	return stop
 }
 
-func (p *pipeline) await(what string, condition func(Status) bool) {
+func (p *pipeline) await(what string, condition func(partition.Status) bool) {
 	p.t.Helper()
 	for deadline := time.Now().Add(teststack.Patience); !condition(p.runner.Status()); time.Sleep(5 * time.Millisecond) {
 		if time.Now().After(deadline) {
@@ -99,7 +101,7 @@ func (p *pipeline) await(what string, condition func(Status) bool) {
 func (p *pipeline) append(topic, key string, value []byte) int64 {
 	var batch kafka.Batch
 	batch.Add(key, value)
-	offset, err := p.env.send(p.t.Context(), kafka.Partition{Topic: topic}, &batch)
+	offset, err := p.env.Send(p.t.Context(), kafka.Partition{Topic: topic}, &batch)
 	check(p.t, err)
 	return offset
 }
@@ -110,11 +112,11 @@ func (p *pipeline) pack(ids ...string) {
 	for _, id := range ids {
 		last = p.append(p.env.Topics.Items, "acme", fmt.Appendf(nil, `{"item_id":%q,"size":0.6}`, id))
 	}
-	p.await("answer", func(s Status) bool { return s.Commit.Offset > last })
+	p.await("answer", func(s partition.Status) bool { return s.Commit.Offset > last })
 }
 
 func (p *pipeline) records(topic string) (records []event.Message) {
-	_, err := scan(p.t.Context(), p, kafka.Partition{Topic: topic}, 0, func(r *kafka.Record) bool {
+	_, err := kafka.Walk(p.t.Context(), p, kafka.Partition{Topic: topic}, 0, kafka.NoLimit, func(r *kafka.Record) bool {
 		records = append(records, r.Message)
 		return true
 	})

@@ -1,4 +1,4 @@
-package partition
+package ledger
 
 import (
 	"context"
@@ -27,9 +27,9 @@ func (l *batchLog) Append(_ context.Context, writes []kafka.Write) {
 	}
 }
 
-func storeOn(log Log) checkpointStore {
-	env := Env{Log: log, ChunkBytes: 4}.withDefaults()
-	return newCheckpointStore(&env, &Genesis{Partitions: 1}, 0)
+func storeOn(log Log) Store {
+	env := Env{Log: log, ChunkBytes: 4}.WithDefaults()
+	return NewStore(&env, &Genesis{Partitions: 1}, 0)
 }
 
 func TestOnlyAWellFormedKeyOfThePartitionIsAChunk(t *testing.T) {
@@ -50,26 +50,26 @@ func TestOnlyAWellFormedKeyOfThePartitionIsAChunk(t *testing.T) {
 func TestEachChunkIsABatchAndNoneIsEmpty(t *testing.T) {
 	var log batchLog
 	store, data := storeOn(&log), []byte("12345678")
-	check(t, store.write(t.Context(), store.newID(position{}, data), data))
+	check(t, store.Write(t.Context(), store.NewID(Position{}, data), data))
 	if !slices.Equal(log.lengths, []int{1, 1}) {
 		t.Errorf("the batches have %v records", log.lengths)
 	}
 }
 
 func TestPruningDeletesInBatchesAndRemembersWhatItCouldNotDelete(t *testing.T) {
-	large, stuck, newest := checkpointID{rank{next: 1}, 0, 1030}, checkpointID{rank{next: 2}, 0, 1}, checkpointID{rank{next: 3}, 0, 1}
+	large, stuck, newest := CheckpointID{Rank{Next: 1}, 0, 1030}, CheckpointID{Rank{Next: 2}, 0, 1}, CheckpointID{Rank{Next: 3}, 0, 1}
 	var log batchLog
 	store := storeOn(&log)
 	log.refused = store.key(stuck, 0)
-	kept := store.prune(t.Context(), []checkpointID{large, stuck, newest}, newest.rank)
-	if !slices.Equal(kept, []checkpointID{stuck, newest}) || !slices.Equal(log.lengths, []int{1024, 6}) {
+	kept := store.Prune(t.Context(), []CheckpointID{large, stuck, newest}, newest.Rank)
+	if !slices.Equal(kept, []CheckpointID{stuck, newest}) || !slices.Equal(log.lengths, []int{1024, 6}) {
 		t.Errorf("it keeps %v, after batches of %v", kept, log.lengths)
 	}
 }
 
 func TestOfTwoSnapshotsAtOneInputOffsetTheOneFurtherInTheOutputsIsNewer(t *testing.T) {
-	if further := (position{outputs: [outputCount]cursor{closings: {offset: 1}}}); further.rank().compare(position{}.rank()) <= 0 {
-		t.Errorf("it has the rank %v", further.rank())
+	if further := (Position{Outputs: [OutputCount]Cursor{closings: {Offset: 1}}}); further.Rank().Compare(Position{}.Rank()) <= 0 {
+		t.Errorf("it has the rank %v", further.Rank())
 	}
 }
 
@@ -89,7 +89,7 @@ func TestASnapshotIsRestoredOnlyForItsOwnPipelineAndPartition(t *testing.T) {
 
 func TestANoteOverridesTheGenesisAndAnAddedPartitionHasNoIdsWithoutOne(t *testing.T) {
 	g := &Genesis{Partitions: 1, TopicIDs: TopicIDs{Items: "genesis"}}
-	noted := storeContents{notes: map[int16]topicsNote{0: {IDs: TopicIDs{Items: "note"}}}}
+	noted := storeContents{notes: map[int16]TopicsNote{0: {IDs: TopicIDs{Items: "note"}}}}
 	if home, added := noted.noteFor(g, 0, 0), (storeContents{}).noteFor(g, 1, 0); home.IDs.Items != "note" || added.IDs.Items != "" {
 		t.Errorf("got %+v and %+v", home, added)
 	}
@@ -103,7 +103,7 @@ func TestANoteOverridesTheGenesisAndAnAddedPartitionHasNoIdsWithoutOne(t *testin
 func TestCompactionCannotReplaceATopicsNoteWithOneOfOtherIds(t *testing.T) {
 	var log batchLog
 	for _, items := range []string{"old", "new"} {
-		check(t, storeOn(&log).writeNote(t.Context(), 1, topicsNote{IDs: TopicIDs{Items: items}}))
+		check(t, storeOn(&log).WriteNote(t.Context(), 1, TopicsNote{IDs: TopicIDs{Items: items}}))
 	}
 	if log.keys[0] == log.keys[1] {
 		t.Errorf("both have the key %s", log.keys[0])

@@ -1,4 +1,4 @@
-package partition
+package ledger
 
 import (
 	"encoding/binary"
@@ -37,11 +37,11 @@ func TestVersion1Opens(t *testing.T) {
 	}
 	g, err := Begin(t.Context(), &p.env)
 	check(t, err)
-	r, err := load(t.Context(), &p.env, &g, 0)
+	r, err := Load(t.Context(), &p.env, &g, 0)
 	check(t, err)
-	want := position{next: 4, outputs: [outputCount]cursor{placements: {3, 3}, rejections: {1, 1}}}
-	tenants := slices.Collect(r.state.Tenants(-1))
-	if g.Defaults != p.env.Defaults || r.from != "kafka" || r.position != want || len(r.known) != 1 ||
+	want := Position{Next: 4, Outputs: [OutputCount]Cursor{placements: {3, 3}, Rejections: {1, 1}}}
+	tenants := slices.Collect(r.State.Tenants(-1))
+	if g.Defaults != p.env.Defaults || r.From != "kafka" || r.Position != want || len(r.Known) != 1 ||
 		len(tenants) != 1 || len(tenants[0].Bins) != 3 || tenants[0].Bins[2].Items[0].ItemID != "c" {
 		t.Errorf("got %+v, %+v and %+v", g, r, tenants)
 	}
@@ -58,11 +58,11 @@ func TestVersion2Opens(t *testing.T) {
 		check(t, err)
 		levels, err := ReadLevels(t.Context(), p, p.env.Topics, g)
 		check(t, err)
-		r, err := load(t.Context(), &p.env, &g, 0)
+		r, err := Load(t.Context(), &p.env, &g, 0)
 		check(t, err)
-		want := position{next: int64(6 - began), outputs: [outputCount]cursor{placements: {4, 4}, closings: {1, 1}}}
-		tenants := slices.Collect(r.state.Tenants(-1))
-		if g.Level() != began || levels.Reached != 2 || levels.startOf(1) != 4-2*began || r.state.Level() != 2 || r.position != want ||
+		want := Position{Next: int64(6 - began), Outputs: [OutputCount]Cursor{placements: {4, 4}, closings: {1, 1}}}
+		tenants := slices.Collect(r.State.Tenants(-1))
+		if g.Level() != began || levels.Reached != 2 || levels.startOf(1) != 4-2*began || r.State.Level() != 2 || r.Position != want ||
 			len(tenants) != 1 || tenants[0].Cancelled != 1 || len(tenants[0].Bins) != 2 {
 			t.Errorf("%s gives %+v, %+v, %+v and %+v", name, g, levels, r, tenants)
 		}
@@ -75,9 +75,9 @@ func TestTheTopicsNoteOpens(t *testing.T) {
 		[]byte(`{"ids":{"items":"a","placements":"b","bins_closed":"c","rejected":"d","checkpoints":"e"},"outputs_from":[7,8,9],"new_input":true}`))
 	var g Genesis
 	check(t, json.Unmarshal([]byte(`{"pipeline":"id","partitions":1,"topic_ids":{"items":"first","checkpoints":"e"}}`), &g))
-	stored, err := newCheckpointStore(&p.env, &g, 0).read(t.Context())
+	stored, err := NewStore(&p.env, &g, 0).Read(t.Context())
 	check(t, err)
-	for epoch, want := range []topicsNote{
+	for epoch, want := range []TopicsNote{
 		{IDs: TopicIDs{Items: "first", Checkpoints: "e"}},
 		{}, // a reset by the first release leaves no note
 		{IDs: TopicIDs{"a", "b", "c", "d", "e"}, OutputsFrom: []int64{7, 8, 9}, NewInput: true},
@@ -91,7 +91,7 @@ func TestTheTopicsNoteOpens(t *testing.T) {
 func TestALaterGenesisIsRefused(t *testing.T) {
 	p := newPipeline(t)
 	p.append(p.env.Topics.Checkpoints, "genesis/x", []byte(`{"version":3,"partitions":"of another shape"}`))
-	if _, err := Begin(t.Context(), &p.env); !errors.Is(err, state.ErrNewer) || len(p.records(p.env.Topics.Checkpoints)) != 1 {
+	if _, err := Begin(t.Context(), &p.env); !errors.Is(err, state.ErrNewer) || p.count(p.env.Topics.Checkpoints) != 1 {
 		t.Errorf("got %v", err)
 	}
 }
@@ -110,31 +110,14 @@ func FuzzOpenSnapshot(f *testing.F) {
 	f.Add([]byte{0, 2}, 5)
 	f.Fuzz(func(t *testing.T, body []byte, at int) {
 		data := binary.BigEndian.AppendUint32(slices.Clone(body), crc32.Checksum(body, castagnoli))
-		if s, err := openSnapshot(data); err == nil {
+		if s, err := OpenSnapshot(data); err == nil {
 			if _, err := s.restore("no such pipeline", -1); err == nil {
 				t.Fatal("another pipeline's snapshot was restored")
 			}
 		}
 		data[uint(at)%uint(len(data))]++
-		if _, err := openSnapshot(data); err == nil || errors.Is(err, state.ErrNewer) {
+		if _, err := OpenSnapshot(data); err == nil || errors.Is(err, state.ErrNewer) {
 			t.Fatalf("a damaged snapshot gives %v", err)
 		}
 	})
-}
-
-func TestAnEventIsComparedByItsDecision(t *testing.T) {
-	const published = `{"type":"rejected","tenant":"a","item_id":"1","reason":"invalid","message":"old","source":{"partition":0,"offset":5}}`
-	for replayed, want := range map[string]bool{
-		`{"type":"rejected","tenant":"a","item_id":"1","reason":"invalid","message":"new","source":{"partition":0,"offset":5},"more":1}`: true,
-		`{"type":"rejected","tenant":"a","item_id":"1","reason":"limit","message":"old","source":{"partition":0,"offset":5}}`:            false,
-		`{"type":"rejected","tenant":"a","item_id":"1","reason":"invalid","message":"old","source":{"partition":0,"offset":6}}`:          false,
-		`{"type":"placement","tenant":"a","item_id":"1","source":{"partition":0,"offset":5}}`:                                            false,
-	} {
-		if sameDecision(published, replayed) != want {
-			t.Errorf("%s: want %v", replayed, want)
-		}
-	}
-	if sameDecision("one", "other") {
-		t.Error("two values that are no events count as the same")
-	}
 }

@@ -1,4 +1,4 @@
-package partition
+package ledger
 
 import (
 	"context"
@@ -17,14 +17,14 @@ import (
 // a key of its own, so compaction keeps it, and the first release passes over keys that it does not know.
 const upgradeKeyFormat = "upgrade/%s/%d/%s" // the pipeline, the level, and "begun" or "done"
 
-type upgradeNote struct {
+type UpgradeNote struct {
 	Level int  `json:"level"`
 	Done  bool `json:"done"`
 	// Partitions is, once done, how many partitions of the items topic got an upgrade record.
 	Partitions int32 `json:"partitions,omitempty"`
 }
 
-func (n upgradeNote) key(pipeline string) string {
+func (n UpgradeNote) Key(pipeline string) string {
 	step := "begun"
 	if n.Done {
 		step = "done"
@@ -39,17 +39,17 @@ type Levels struct {
 	// Begun is above Reached while an upgrade is unfinished. Some partitions may be at it already.
 	Begun int
 
-	upgrades []upgradeNote // those that are done
+	Upgrades []UpgradeNote // those that are done
 }
 
 // ReadLevels returns a pipeline's levels. The error wraps [state.ErrNewer] if this release cannot run them.
 func ReadLevels(ctx context.Context, log Log, topics config.Topics, g Genesis) (Levels, error) {
 	levels := Levels{Reached: g.Level(), Begun: g.Level()}
-	_, err := scan(ctx, log, kafka.Partition{Topic: topics.Checkpoints}, 0, func(record *kafka.Record) bool {
-		var note upgradeNote
-		if strings.HasPrefix(record.Key, "upgrade/") && json.Unmarshal([]byte(record.Value), &note) == nil && record.Key == note.key(g.Pipeline) {
+	_, err := kafka.Walk(ctx, log, kafka.Partition{Topic: topics.Checkpoints}, 0, kafka.NoLimit, func(record *kafka.Record) bool {
+		var note UpgradeNote
+		if strings.HasPrefix(record.Key, "upgrade/") && json.Unmarshal([]byte(record.Value), &note) == nil && record.Key == note.Key(g.Pipeline) {
 			if levels.Begun = max(levels.Begun, note.Level); note.Done {
-				levels.Reached, levels.upgrades = max(levels.Reached, note.Level), append(levels.upgrades, note)
+				levels.Reached, levels.Upgrades = max(levels.Reached, note.Level), append(levels.Upgrades, note)
 			}
 		}
 		return true
@@ -62,7 +62,7 @@ func ReadLevels(ctx context.Context, log Log, topics config.Topics, g Genesis) (
 
 // startOf returns the level at which a partition starts if it was added after an upgrade, and otherwise 0.
 func (l Levels) startOf(index int32) (at int) {
-	for _, upgrade := range l.upgrades {
+	for _, upgrade := range l.Upgrades {
 		if index >= upgrade.Partitions {
 			at = max(at, upgrade.Level)
 		}

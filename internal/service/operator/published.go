@@ -1,4 +1,4 @@
-package partition
+package operator
 
 import (
 	"context"
@@ -8,6 +8,7 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/state"
 )
 
@@ -17,14 +18,14 @@ const unknownRecords = 1_000_000_000
 // keepPublished raises the reset's state to the level, applies the events that were published since
 // the snapshot to it, and moves the cursors past them.
 func (r *Reset) keepPublished(ctx context.Context, level int) (err error) {
-	before := r.state.AppendSnapshot(nil)
-	r.state.Upgrade(level)
+	before := r.State.AppendSnapshot(nil)
+	r.State.Upgrade(level)
 	if r.index >= r.genesis.Partitions {
 		return nil
 	}
 	var untraced int64
-	abandoned := r.state.Reset(func(yield func(event.Event) bool) {
-		for output := 0; output < outputCount && err == nil; output++ {
+	abandoned := r.State.Reset(func(yield func(event.Event) bool) {
+		for output := 0; output < ledger.OutputCount && err == nil; output++ {
 			var lost int64
 			lost, err = r.readOutput(ctx, output, before, func(e event.Event) {
 				if source := event.SourceOf(e); source != nil && source.Partition == r.index {
@@ -32,7 +33,7 @@ func (r *Reset) keepPublished(ctx context.Context, level int) (err error) {
 				}
 				yield(e) // Reset never stops early
 			})
-			if output != rejections {
+			if output != ledger.Rejections {
 				untraced += lost
 			}
 		}
@@ -45,10 +46,10 @@ func (r *Reset) keepPublished(ctx context.Context, level int) (err error) {
 	// that the input could give: each record places at most one item and opens at most one bin.
 	_, end, err := r.env.Log.Offsets(ctx, r.items())
 	if r.replaced(r.env.Topics.Items) {
-		end = r.next + unknownRecords
+		end = r.Next + unknownRecords
 	}
-	skip := 2*(max(end, r.reached, r.next)-r.next) + int64(abandoned)
-	r.state.Skip(skip)
+	skip := 2*(max(end, r.reached, r.Next)-r.Next) + int64(abandoned)
+	r.State.Skip(skip)
 	count := fmt.Sprintf("Up to %d events have", untraced)
 	if untraced >= unknownRecords {
 		count = "Some events may have"
@@ -62,46 +63,46 @@ func (r *Reset) keepPublished(ctx context.Context, level int) (err error) {
 // were deleted. It returns how many events may have been published that neither the output nor the input shows.
 func (r *Reset) readOutput(ctx context.Context, output int, before []byte, keep func(event.Event)) (untraced int64, err error) {
 	p := kafka.Partition{Topic: r.env.Topics.Outputs()[output], Index: r.index}
-	from := r.outputs[output]
+	from := r.Outputs[output]
 	start, end, err := r.env.Log.Offsets(ctx, p)
 	if err != nil {
 		return 0, err
 	}
 	if r.replaced(p.Topic) {
-		r.outputs[output] = cursor{offset: end}
+		r.Outputs[output] = ledger.Cursor{Offset: end}
 		return r.replayReplacedOutput(ctx, p, before, &deletedEventReplayer{output: output, left: unknownRecords, keep: keep})
 	}
-	if from.offset > end {
+	if from.Offset > end {
 		r.losses = append(r.losses, fmt.Sprintf("%s has lost events from its end. They are not published again.", p))
 	}
-	if deleted := start - from.offset; deleted > 0 {
-		r.losses = append(r.losses, fmt.Sprintf("Offsets %d to %d of %s were deleted. They are taken to have held the events that a replay gives.", from.offset, start-1, p))
-		if deleted, err = r.countOurs(ctx, p, from.sequence, deleted); err != nil {
+	if deleted := start - from.Offset; deleted > 0 {
+		r.losses = append(r.losses, fmt.Sprintf("Offsets %d to %d of %s were deleted. They are taken to have held the events that a replay gives.", from.Offset, start-1, p))
+		if deleted, err = r.countOurs(ctx, p, from.Sequence, deleted); err != nil {
 			return 0, err
 		}
 		if untraced, err = r.replay(ctx, before, math.MaxInt64, &deletedEventReplayer{output: output, left: deleted, keep: keep}); err != nil {
 			return 0, err
 		}
 	}
-	end, err = scan(ctx, r.env.Log, p, min(from.offset, end), func(record *kafka.Record) bool {
+	end, err = kafka.Walk(ctx, r.env.Log, p, min(from.Offset, end), kafka.NoLimit, func(record *kafka.Record) bool {
 		if record.Producer.ID == r.genesis.ProducerID {
-			r.epoch = max(r.epoch, record.Producer.Epoch)
+			r.Epoch = max(r.Epoch, record.Producer.Epoch)
 			if e, err := event.Parse([]byte(record.Value)); err == nil {
 				keep(e)
 			}
 		}
 		return true
 	})
-	r.outputs[output] = cursor{offset: end}
+	r.Outputs[output] = ledger.Cursor{Offset: end}
 	return untraced, err
 }
 
 // countOurs returns an upper bound on how many of the deleted records were the pipeline's events.
 // The sequence of the first event that is left gives it.
 func (r *Reset) countOurs(ctx context.Context, p kafka.Partition, sequence int32, deleted int64) (int64, error) {
-	_, err := scan(ctx, r.env.Log, p, 0, func(record *kafka.Record) bool {
-		if record.Producer.ID == r.genesis.ProducerID && record.Producer.Epoch == r.epoch {
-			deleted = min(deleted, int64(sequenceAfter(record.Producer.Sequence, -int(sequence))))
+	_, err := kafka.Walk(ctx, r.env.Log, p, 0, kafka.NoLimit, func(record *kafka.Record) bool {
+		if record.Producer.ID == r.genesis.ProducerID && record.Producer.Epoch == r.Epoch {
+			deleted = min(deleted, int64(ledger.SequenceAfter(record.Producer.Sequence, -int(sequence))))
 		}
 		return record.Producer.ID != r.genesis.ProducerID
 	})
@@ -111,7 +112,7 @@ func (r *Reset) countOurs(ctx context.Context, p kafka.Partition, sequence int32
 // replayReplacedOutput is readOutput for a topic that was replaced. It passes on the events that a replay gives up to
 // the group's offset, which were all published. If the input goes on after that, more may have been.
 func (r *Reset) replayReplacedOutput(ctx context.Context, p kafka.Partition, before []byte, replayer *deletedEventReplayer) (untraced int64, err error) {
-	answered := max(r.halt.Offset, r.next)
+	answered := max(r.halt.Offset, r.Next)
 	if r.replaced(r.env.Topics.Items) {
 		r.losses = append(r.losses, fmt.Sprintf("%s is a new topic. The events in the old one are not published again.", p))
 		return unknownRecords, nil
@@ -133,14 +134,14 @@ func (r *Reset) replayReplacedOutput(ctx context.Context, p kafka.Partition, bef
 // the replayer has all its events. If that input is gone, it returns how many events the replayer still lacks.
 func (r *Reset) replay(ctx context.Context, before []byte, until int64, p *deletedEventReplayer) (lacking int64, err error) {
 	start, end, err := r.env.Log.Offsets(ctx, r.items())
-	if err != nil || r.next < start || r.next > end || r.replaced(r.env.Topics.Items) {
+	if err != nil || r.Next < start || r.Next > end || r.replaced(r.env.Topics.Items) {
 		return p.left, err
 	}
 	s, err := state.Restore(before)
 	if err != nil {
 		return 0, err
 	}
-	input := r.env.Log.Follow(r.items(), r.next)
+	input := r.env.Log.Follow(r.items(), r.Next)
 	defer input.Close()
 	for p.left > 0 {
 		chunk, err := input.Read(ctx, time.Second)
@@ -164,7 +165,7 @@ type deletedEventReplayer struct {
 func (p *deletedEventReplayer) Forward(int32, *event.Message) {}
 
 func (p *deletedEventReplayer) Emit(e event.Event) {
-	if output, _ := route(e); output == p.output && p.left > 0 {
+	if output, _ := ledger.OutputOf(e); output == p.output && p.left > 0 {
 		p.left--
 		p.keep(e)
 	}

@@ -1,0 +1,177 @@
+package ledger
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/stowage/stowage/internal/config"
+	"github.com/stowage/stowage/internal/kafka"
+)
+
+// CheckpointID identifies one attempt to write a checkpoint. Its random nonce keeps two
+// writers' chunks apart, so that compaction never replaces one with the other.
+type CheckpointID struct {
+	Rank
+
+	nonce  uint64
+	chunks int
+}
+
+// keyFormat holds the partition, the rank, the nonce, the count of chunks and this
+// one's number. It is the same in every release.
+const keyFormat = "checkpoint/%d/%d-%d-%d/%x/%d/%d"
+
+// Store reads and writes one partition's checkpoints. A partition that was added later has no
+// checkpoints partition of its own, and shares the one of its number modulo the genesis's count.
+type Store struct {
+	env        *Env
+	index      int32
+	Partition  kafka.Partition
+	notePrefix string // of the keys of its topics notes
+}
+
+func NewStore(env *Env, g *Genesis, index int32) Store {
+	return Store{env, index, kafka.Partition{Topic: env.Topics.Checkpoints, Index: index % g.Partitions}, fmt.Sprintf(topicsKeyFormat, g.Pipeline, index)}
+}
+
+func (s Store) key(id CheckpointID, chunk int) string {
+	return fmt.Sprintf(keyFormat, s.index, id.Epoch, id.Next, id.outputs, id.nonce, id.chunks, chunk)
+}
+
+func (s Store) parseKey(key string) (id CheckpointID, chunk int, ok bool) {
+	const mostChunks = 1 << 16
+	var index int32
+	_, err := fmt.Sscanf(key, keyFormat, &index, &id.Epoch, &id.Next, &id.outputs, &id.nonce, &id.chunks, &chunk)
+	return id, chunk, err == nil && index == s.index && chunk >= 0 && chunk < id.chunks && id.chunks <= mostChunks
+}
+
+// checkpoint holds the chunks that the topic has of one checkpoint. Some may be missing.
+type checkpoint struct {
+	id      CheckpointID
+	chunks  map[int]string
+	written time.Time
+}
+
+// Join returns the snapshot, or nil if a chunk is missing.
+func (c *checkpoint) Join() []byte {
+	if len(c.chunks) < c.id.chunks {
+		return nil
+	}
+	data := make([]byte, 0, c.id.chunks*len(c.chunks[0]))
+	for i := range c.id.chunks {
+		data = append(data, c.chunks[i]...)
+	}
+	return data
+}
+
+// storeContents is what the checkpoints topic holds for one partition.
+type storeContents struct {
+	Checkpoints []*checkpoint        // those that are not deleted, newest first
+	notes       map[int16]TopicsNote // by epoch
+	end         int64                // the offset after them
+}
+
+// epoch returns that of the newest whole checkpoint, or else the genesis's.
+func (c storeContents) epoch(g *Genesis) int16 {
+	for _, stored := range c.Checkpoints {
+		if len(stored.chunks) == stored.id.chunks {
+			return stored.id.Epoch
+		}
+	}
+	return g.ProducerEpoch
+}
+
+func (s Store) Read(ctx context.Context) (storeContents, error) {
+	found, notes := map[CheckpointID]*checkpoint{}, map[int16]TopicsNote{}
+	end, err := kafka.Walk(ctx, s.env.Log, s.Partition, 0, kafka.NoLimit, func(record *kafka.Record) bool {
+		if epoch, note, ok := s.parseNote(record); ok {
+			if earlier, noted := notes[epoch]; !noted || s.outdated(note) <= s.outdated(earlier) {
+				notes[epoch] = note
+			}
+		}
+		id, chunk, ok := s.parseKey(record.Key)
+		switch c := found[id]; {
+		case !ok:
+		case record.Value == "" && c != nil:
+			if delete(c.chunks, chunk); len(c.chunks) == 0 {
+				delete(found, id)
+			}
+		case record.Value == "":
+		case c != nil:
+			c.chunks[chunk] = record.Value
+		default:
+			found[id] = &checkpoint{id, map[int]string{chunk: record.Value}, time.UnixMilli(int64(record.Time))}
+		}
+		return true
+	})
+	checkpoints := slices.SortedFunc(maps.Values(found), func(a, b *checkpoint) int {
+		return cmp.Or(b.id.Compare(a.id.Rank), cmp.Compare(a.id.nonce, b.id.nonce))
+	})
+	return storeContents{checkpoints, notes, end}, err
+}
+
+// HasBeyond reports whether the last chunk of a checkpoint of higher rank lies at or after an offset.
+// It also returns the offset from which to look next time.
+func (s Store) HasBeyond(ctx context.Context, from int64, than Rank) (found bool, next int64, err error) {
+	next, err = kafka.Walk(ctx, s.env.Log, s.Partition, from, kafka.NoLimit, func(record *kafka.Record) bool {
+		id, chunk, ok := s.parseKey(record.Key)
+		found = ok && id.Compare(than) > 0 && chunk == id.chunks-1 && record.Value != ""
+		return !found
+	})
+	return found, next, err
+}
+
+// NewID returns the id under which to write a snapshot.
+func (s Store) NewID(at Position, data []byte) CheckpointID {
+	return CheckpointID{at.Rank(), s.env.Runtime.Random(), (len(data) + s.env.ChunkBytes - 1) / s.env.ChunkBytes}
+}
+
+func (s Store) Write(ctx context.Context, id CheckpointID, data []byte) error {
+	var batch kafka.Batch
+	for i := range id.chunks {
+		batch.Reset()
+		batch.Add(s.key(id, i), data[i*s.env.ChunkBytes:min((i+1)*s.env.ChunkBytes, len(data))])
+		if _, err := s.env.Send(ctx, s.Partition, &batch); err != nil {
+			return fmt.Errorf("write a checkpoint: %w", err)
+		}
+	}
+	return nil
+}
+
+// Prune deletes the known checkpoints that rank below whole, which the caller must have
+// written completely. It returns those that are left, including any that it failed to delete.
+func (s Store) Prune(ctx context.Context, known []CheckpointID, whole Rank) []CheckpointID {
+	var kept []CheckpointID
+	for _, id := range known {
+		if id.Compare(whole) >= 0 || s.delete(ctx, id) != nil {
+			kept = append(kept, id)
+		}
+	}
+	return kept
+}
+
+func (s Store) delete(ctx context.Context, id CheckpointID) error {
+	const keysInBatch = 1024
+	var batch kafka.Batch
+	for i := range id.chunks {
+		if batch.Add(s.key(id, i), nil); batch.Len() < keysInBatch && i < id.chunks-1 {
+			continue
+		}
+		if _, err := s.env.Send(ctx, s.Partition, &batch); err != nil {
+			return err
+		}
+		batch.Reset()
+	}
+	return nil
+}
+
+// Epoch returns the epoch of a partition's newest whole checkpoint. It is above the
+// genesis's after a reset.
+func Epoch(ctx context.Context, log Log, topics config.Topics, g Genesis, index int32) (int16, error) {
+	stored, err := NewStore(&Env{Log: log, Topics: topics}, &g, index).Read(ctx)
+	return stored.epoch(&g), err
+}

@@ -1,0 +1,32 @@
+package ledger
+
+import (
+	"math"
+
+	"github.com/stowage/stowage/event"
+)
+
+// The outputs, in the order of config.Topics.Outputs.
+const (
+	placements = iota
+	closings
+	Rejections
+	OutputCount
+)
+
+// OutputOf returns an event's output, and the traceparent that goes with it.
+func OutputOf(e event.Event) (output int, traceparent string) {
+	switch e := e.(type) {
+	case *event.Placement:
+		return placements, e.Traceparent
+	case *event.Cancelled:
+		return placements, e.Traceparent
+	case *event.Rejected:
+		return Rejections, e.Traceparent
+	case *event.BinClosed:
+	}
+	return closings, ""
+}
+
+// SequenceAfter wraps as Kafka does, from 2³¹ − 1 to 0.
+func SequenceAfter(sequence int32, n int) int32 { return (sequence + int32(n)) & math.MaxInt32 }
