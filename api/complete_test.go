@@ -13,8 +13,6 @@ import (
 	"testing"
 
 	"github.com/stowage/stowage/event"
-	"github.com/stowage/stowage/internal/algorithm"
-	"github.com/stowage/stowage/internal/level"
 )
 
 // The other tests see only what their records bring about. These start from the product's own declarations.
@@ -79,7 +77,7 @@ func TestEverySettingAlgorithmAndReasonIsDescribed(t *testing.T) {
 	for _, location := range []string{"configure.json#/properties/settings", "common.json#/definitions/settings"} {
 		wantSame(t, location, properties(t, location), event.SettingNames())
 	}
-	wantSame(t, "the algorithms", enumerated(t, "algorithm"), algorithm.Names(level.Newest))
+	wantSame(t, "the algorithms", enumerated(t, "algorithm"), event.AlgorithmNames())
 	var reasons []string
 	for _, constant := range constants(t, "Reason") {
 		reason, err := strconv.Unquote(constant.Values[0].(*ast.BasicLit).Value)

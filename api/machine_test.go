@@ -10,7 +10,6 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/algorithm"
-	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/service/partition"
 	"github.com/stowage/stowage/state"
 )
@@ -60,7 +59,7 @@ func (m *machine) send(tenant string, records ...string) {
 // everySetting returns settings for each algorithm and each rotation, with no setting left out.
 func everySetting(t *testing.T) (all []event.Settings) {
 	t.Helper()
-	for _, name := range algorithm.Names(level.Newest) {
+	for _, name := range event.AlgorithmNames() {
 		for _, rotation := range []string{"any", "none", "upright"} {
 			settings := event.DefaultSettings()
 			must(t, json.Unmarshal([]byte(`{"capacity":30,"max_volume":2,"max_open_bins":40,"max_items":5,"algorithm":"`+name+`",

@@ -16,7 +16,6 @@ import (
 	"github.com/redis/go-redis/v9"
 
 	"github.com/stowage/stowage/event"
-	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/service/metrics"
 	"github.com/stowage/stowage/internal/service/partition"
@@ -109,7 +108,7 @@ func TestRoutesAreAsDescribed(t *testing.T) {
 	m.listener = env.NewListener(0)
 	m.pack()
 	m.send("idle", `{"type":"configure","settings":{"max_age":"1m"}}`)
-	mark := cache.Mark{Pipeline: "p", Partitions: 2, Level: level.Newest}
+	mark := cache.Mark{Pipeline: "p", Partitions: 2}
 	for index := range mark.Partitions {
 		getAll(open, "hm", "", "") // with no view, and then with half
 		tenants := slices.DeleteFunc(slices.Collect(m.Tenants(-1)), func(t state.Tenant) bool { return event.Home(t.Name, mark.Partitions) != index })

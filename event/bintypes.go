@@ -25,40 +25,20 @@ type BinType struct {
 	Height    Quantity `json:"height,omitempty"`
 }
 
-// BinTypes is a list of bin types that never changes, so that it can be compared with ==.
-// Its zero value is empty. [Settings.Set] makes others.
-type BinTypes struct{ list string } // as encoding/json writes a []BinType
+// binTypesText is the setting bin_types as text: "none", or the list as JSON.
+type binTypesText struct{ types *[]BinType }
 
-// List returns a new copy of the types, in their order.
-func (t BinTypes) List() (types []BinType) {
-	if t.list != "" {
-		_ = json.Unmarshal([]byte(t.list), &types) // parse wrote it
-	}
-	return types
-}
-
-// String returns "none", or the list as JSON.
-func (t BinTypes) String() string {
-	if t.list == "" {
+func (l binTypesText) String() string {
+	if len(*l.types) == 0 {
 		return noBinTypes
 	}
-	return t.list
+	list, _ := json.Marshal(*l.types) // names and quantities cannot fail
+	return string(list)
 }
-
-// MarshalJSON writes an array.
-func (t BinTypes) MarshalJSON() ([]byte, error) {
-	if t.list == "" {
-		return []byte("[]"), nil
-	}
-	return []byte(t.list), nil
-}
-
-// UnmarshalJSON reads an array, and refuses one that is wrong in itself.
-func (t *BinTypes) UnmarshalJSON(data []byte) error { return t.parse(scalar(string(data))) }
 
 const binTypeExample = `{"name":"half","cost":6,"capacity":250}`
 
-func (t *BinTypes) parse(text string) error {
+func (l binTypesText) parse(text string) error {
 	var entries []json.RawMessage
 	if text != noBinTypes && json.Unmarshal([]byte(text), &entries) != nil {
 		return fmt.Errorf("%s must be a list such as [%s], or none", quote(text), binTypeExample)
@@ -79,10 +59,7 @@ func (t *BinTypes) parse(text string) error {
 		}
 		types = append(types, binType)
 	}
-	if t.list = ""; types != nil {
-		list, _ := json.Marshal(types) // names and quantities cannot fail
-		t.list = string(list)
-	}
+	*l.types = types
 	return nil
 }
 

@@ -30,46 +30,57 @@ type Box struct {
 	MaxLoad *Quantity `json:"max_load,omitempty"` // the most weight that may rest on it; nil for no limit
 }
 
-// DecodeBox reads those fields of an item that only the algorithm 3d uses. [Decode] ignores
-// them, because other tenants may send their own data under the same names.
-func DecodeBox(m *Message) (box Box, p *Problem) {
-	var f fields
-	if p := f.read(m.Value); p != nil {
-		return box, p
-	}
-	for _, side := range []struct {
-		name, raw string
-		value     *Quantity
-	}{{"length", f.length, &box.Length}, {"width", f.width, &box.Width}, {"height", f.height, &box.Height}} {
-		if absent(side.raw) {
-			return box, problem(Invalid, "%s is missing: the tenant's algorithm is 3d, so give each item's length, width and height", side.name)
+// side is one of a box's sides, under its name in a record.
+type side struct {
+	name  string
+	value *Quantity
+}
+
+func (b *Box) sides() [3]side {
+	return [...]side{{"length", &b.Length}, {"width", &b.Width}, {"height", &b.Height}}
+}
+
+func (b *Box) read(f *fields) (p *Problem) {
+	raw := [...]string{f.length, f.width, f.height}
+	for i, side := range b.sides() {
+		if absent(raw[i]) {
+			return nil // CheckBox names the side
 		}
-		if *side.value, p = readQuantity(side.name, side.raw, 1); p != nil {
-			return box, p
+		if *side.value, p = readQuantity(side.name, raw[i], 1); p != nil {
+			return p
 		}
 	}
 	if !absent(f.upright) {
 		var err error
-		if box.Upright, err = parseBool(scalar(f.upright)); err != nil {
-			return box, problem(Invalid, "upright %v", err)
+		if b.Upright, err = parseBool(scalar(f.upright)); err != nil {
+			return fieldProblem(Invalid, "upright", "%v", err)
 		}
 	}
 	if !absent(f.maxLoad) {
-		box.MaxLoad = new(Quantity)
-		*box.MaxLoad, p = readQuantity("max_load", f.maxLoad, 0)
+		b.MaxLoad = new(Quantity)
+		*b.MaxLoad, p = readQuantity("max_load", f.maxLoad, 0)
 	}
-	return box, p
+	return p
 }
 
-func parseBool(text string) (bool, error) {
-	if text != "true" && text != "false" {
-		return false, fmt.Errorf("%s must be true or false", quote(text))
+// CheckBox returns why an algorithm that gives positions cannot take the item, or nil.
+func (r *Record) CheckBox() *Problem {
+	if r.BoxProblem != nil {
+		return r.BoxProblem
 	}
-	return text == "true", nil
+	for _, side := range r.Box.sides() {
+		if *side.value == 0 {
+			return fieldProblem(Invalid, side.name, "is missing: the tenant's algorithm is 3d, so give each item's length, width and height")
+		}
+		if p := checkQuantity(side.name, *side.value, 1); p != nil {
+			return p
+		}
+	}
+	if r.Box.MaxLoad != nil {
+		return checkQuantity("max_load", *r.Box.MaxLoad, 0)
+	}
+	return nil
 }
-
-// The zero value of each type below is its setting's default, so that Settings
-// written out by a program that knows nothing of them stay valid.
 
 // Rotation says how the algorithm 3d may turn an item.
 type Rotation uint8
@@ -102,52 +113,4 @@ func (r *Rotation) UnmarshalText(text []byte) error {
 	}
 	*r = Rotation(i)
 	return nil
-}
-
-// Support is how much of an item's base must rest on something. Its zero value is 60%.
-type Support struct{ aboveDefault int8 }
-
-const defaultSupport = 60
-
-// Percent returns the support from 0 to 100.
-func (s Support) Percent() int { return defaultSupport + int(s.aboveDefault) }
-
-// String returns the percentage as a number.
-func (s Support) String() string { return fmt.Sprint(s.Percent()) }
-
-// MarshalJSON writes the percentage as a number.
-func (s Support) MarshalJSON() ([]byte, error) { return []byte(s.String()), nil }
-
-// UnmarshalJSON reads a whole percentage.
-func (s *Support) UnmarshalJSON(data []byte) error { return s.parse(scalar(string(data))) }
-
-func (s *Support) parse(text string) error {
-	percent, err := parseCount(text, 0, 100)
-	if err == nil {
-		s.aboveDefault = int8(percent - defaultSupport)
-	}
-	return err
-}
-
-// Balance says whether a pile must be in static equilibrium. Its zero value asks for that.
-type Balance struct{ off bool }
-
-// Required reports whether the pile must be in equilibrium.
-func (b Balance) Required() bool { return !b.off }
-
-// String returns "true" or "false".
-func (b Balance) String() string { return fmt.Sprint(b.Required()) }
-
-// MarshalJSON writes true or false.
-func (b Balance) MarshalJSON() ([]byte, error) { return []byte(b.String()), nil }
-
-// UnmarshalJSON reads true or false.
-func (b *Balance) UnmarshalJSON(data []byte) error { return b.parse(scalar(string(data))) }
-
-func (b *Balance) parse(text string) error {
-	required, err := parseBool(text)
-	if err == nil {
-		b.off = !required
-	}
-	return err
 }

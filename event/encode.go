@@ -2,11 +2,12 @@ package event
 
 import (
 	"encoding/base64"
+	"encoding/json"
 	"strconv"
 	"unicode/utf8"
 )
 
-// These encoders allocate nothing. A test holds them equal to encoding/json on the
+// These encoders allocate nothing, but for settings. A test holds them equal to encoding/json on the
 // struct tags. They do not escape HTML, which could swell a manifest sixfold.
 
 // AppendJSON appends the event as it is published.
@@ -71,10 +72,27 @@ func (c *BinClosed) AppendJSON(b []byte) []byte {
 	}
 	b = optionalTime(append(b, ']'), `,"opened_at":"`, c.OpenedAt)
 	b = optionalTime(b, `,"closed_at":"`, c.ClosedAt)
-	if b = optionalString(b, `,"bin_type":`, c.BinType); c.BinType != "" || c.Cost != 0 {
+	b = optionalString(b, `,"bin_type":`, c.BinType)
+	if c.BinType != "" || c.Cost != 0 {
 		b = c.Cost.appendTo(append(b, `,"cost":`...))
 	}
-	return append(optionalSides(b, c.BinSides), '}')
+	b = optionalSides(b, c.BinSides)
+	b = optionalSource(b, c.Source)
+	return append(b, '}')
+}
+
+// AppendJSON appends the event as it is published.
+func (a *Acknowledged) AppendJSON(b []byte) []byte {
+	b = appendString(append(b, `{"type":"acknowledged","tenant":`...), a.Tenant)
+	b = appendString(append(b, `,"command":`...), a.Command)
+	b = appendInt(append(b, `,"bins_closed":`...), a.BinsClosed)
+	if a.Settings != nil {
+		settings, _ := json.Marshal(a.Settings) // each of its fields can be marshalled
+		b = append(append(b, `,"settings":`...), settings...)
+	}
+	b = optionalTime(b, `,"time":"`, a.Time)
+	b = optionalSource(b, a.Source)
+	return append(b, '}')
 }
 
 // AppendJSON appends the event as it is published.
@@ -93,6 +111,9 @@ func (p *Placement) MarshalJSON() ([]byte, error) { return p.AppendJSON(nil), ni
 
 // MarshalJSON gives encoding/json the published form, with its type.
 func (c *Cancelled) MarshalJSON() ([]byte, error) { return c.AppendJSON(nil), nil }
+
+// MarshalJSON gives encoding/json the published form, with its type.
+func (a *Acknowledged) MarshalJSON() ([]byte, error) { return a.AppendJSON(nil), nil }
 
 // MarshalJSON gives encoding/json the published form, with its type.
 func (c *BinClosed) MarshalJSON() ([]byte, error) { return c.AppendJSON(nil), nil }

@@ -12,10 +12,11 @@ import (
 // plainJSON is the encoders' plain twin: encoding/json on the struct tags.
 func plainJSON(t *testing.T, e Event) string {
 	type (
-		placement Placement
-		cancelled Cancelled
-		closed    BinClosed
-		rejected  Rejected
+		placement    Placement
+		cancelled    Cancelled
+		closed       BinClosed
+		rejected     Rejected
+		acknowledged Acknowledged
 	)
 	var kind string
 	var value any
@@ -26,6 +27,8 @@ func plainJSON(t *testing.T, e Event) string {
 		kind, value = "cancelled", (*cancelled)(e)
 	case *BinClosed:
 		kind, value = "bin_closed", (*closed)(e)
+	case *Acknowledged:
+		kind, value = "acknowledged", (*acknowledged)(e)
 	case *Rejected:
 		kind, value = "rejected", (*rejected)(e)
 	}
@@ -60,8 +63,10 @@ func FuzzEncodersMatchEncodingJSON(f *testing.F) {
 		for _, e := range []Event{
 			&Placement{a, n, b, q, q / 2, b, n + 1, n > 0, q / 3, q / 4, q / 5, a, b, at, source, meta, a, position, sides},
 			&Cancelled{a, n, b, q, q / 2, b, n + 1, q / 3, q / 4, q / 5, at, source, position, a},
-			&BinClosed{a, n, n + 1, b, Reason(a), q, q / 2, q / 3, q / 4, []BinItem{{a, q, 0, nil}, {b, 1, q, position}}, at, at / 2, binType, q, sides},
-			&Rejected{a, b, Reason(a), b, source, append([]byte{}, b...), a},
+			&BinClosed{a, n, n + 1, b, Reason(a), q, q / 2, q / 3, q / 4, []BinItem{{a, q, 0, nil}, {b, 1, q, position}}, at, at / 2, binType, q, sides, source},
+			&Acknowledged{a, b, n, nil, at, source, a},
+			&Acknowledged{a, b, n, new(DefaultSettings()), at, source, a},
+			&Rejected{a, b, Reason(a), b, source, append([]byte{}, b...), b, a},
 		} {
 			got := e.AppendJSON(nil)
 			if want := plainJSON(t, e); string(got) != want {
@@ -77,7 +82,7 @@ func FuzzEncodersMatchEncodingJSON(f *testing.F) {
 
 func TestTheLongestManifestFitsAMessage(t *testing.T) {
 	name := strings.Repeat(`"`, MaxNameBytes)
-	e := BinClosed{name, 1 << 62, 1 << 62, name, Reconfigured, MaxQuantity - 1, MaxQuantity - 1, MaxQuantity - 1, MaxQuantity - 1, nil, 1, 1, name, MaxQuantity - 1, nil}
+	e := BinClosed{name, 1 << 62, 1 << 62, name, Reconfigured, MaxQuantity - 1, MaxQuantity - 1, MaxQuantity - 1, MaxQuantity - 1, nil, 1, 1, name, MaxQuantity - 1, nil, &Source{1 << 30, 1 << 62}}
 	for range maxBinItems {
 		e.Items = append(e.Items, BinItem{name, MaxQuantity - 1, MaxQuantity - 1, nil})
 	}

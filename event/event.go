@@ -23,7 +23,7 @@ type BoxItem struct {
 	Box
 }
 
-// Event is a [*Placement], a [*Cancelled], a [*BinClosed] or a [*Rejected].
+// Event is a [*Placement], a [*Cancelled], an [*Acknowledged], a [*BinClosed] or a [*Rejected].
 type Event interface {
 	// AppendJSON appends the event as it is published.
 	AppendJSON(b []byte) []byte
@@ -113,6 +113,19 @@ type Cancelled struct {
 	Traceparent string `json:"-"` // travels as a header
 }
 
+// Acknowledged says that a command has been carried out, if the command had the [AcknowledgeHeader].
+// It travels with the placements. It has no seq, so a subscriber that passes over it sees no gap.
+type Acknowledged struct {
+	Tenant     string    `json:"tenant"`
+	Command    string    `json:"command"`            // the record's type
+	BinsClosed int64     `json:"bins_closed"`        // how many closings have this source
+	Settings   *Settings `json:"settings,omitempty"` // those in force after a configure; they never change
+	Time       Time      `json:"time,omitempty"`
+	Source     *Source   `json:"source,omitempty"`
+
+	Traceparent string `json:"-"` // travels as a header
+}
+
 // BinClosed says that a bin takes no more items, and lists those in it.
 type BinClosed struct {
 	Tenant    string    `json:"tenant"`
@@ -133,6 +146,9 @@ type BinClosed struct {
 	Cost    Quantity `json:"cost,omitempty"`
 
 	BinSides *Sides `json:"bin_sides,omitempty"` // the tenant's, under the algorithm 3d
+
+	// Source is the client's record that closed the bin. It is nil if age, the defaults or a reset did.
+	Source *Source `json:"source,omitempty"`
 }
 
 // Fill returns how full the bin is, from 0 to 1: by load or by volume, whichever is more. Under the
@@ -168,6 +184,7 @@ type Rejected struct {
 	Source   *Source `json:"source,omitempty"`
 	Original []byte  `json:"original"` // the record's value, cut to MaxValueBytes
 
+	Cause       string `json:"-"` // see [Problem]
 	Traceparent string `json:"-"` // travels as a header
 }
 
@@ -178,17 +195,23 @@ func (p *Placement) Key() string { return p.Tenant }
 func (c *Cancelled) Key() string { return c.Tenant }
 
 // Key returns the tenant.
+func (a *Acknowledged) Key() string { return a.Tenant }
+
+// Key returns the tenant.
 func (c *BinClosed) Key() string { return c.Tenant }
 
 // Key returns the tenant, or "" if the record named none.
 func (r *Rejected) Key() string { return r.Tenant }
 
-// SourceOf returns where the record lies that an event answers. It returns nil for a closing, and for any event made with no broker.
+// SourceOf returns where the record lies that an event answers. It returns nil for a closing,
+// which is no answer, and for any event made with no broker.
 func SourceOf(e Event) *Source {
 	switch e := e.(type) {
 	case *Placement:
 		return e.Source
 	case *Cancelled:
+		return e.Source
+	case *Acknowledged:
 		return e.Source
 	case *Rejected:
 		return e.Source
@@ -211,6 +234,8 @@ func Parse(value []byte) (Event, error) {
 		e = new(Placement)
 	case "cancelled":
 		e = new(Cancelled)
+	case "acknowledged":
+		e = new(Acknowledged)
 	case "bin_closed":
 		e = new(BinClosed)
 	case "rejected":

@@ -19,7 +19,7 @@ const (
 type fields struct {
 	kind, tenant, itemID, size, group, volume, meta, binID, settings string
 
-	length, width, height, upright, maxLoad string // for DecodeBox
+	length, width, height, upright, maxLoad string
 
 	schema, payload                            string // Kafka Connect's envelope
 	specVersion, data, dataBase64, traceparent string // a structured CloudEvent
@@ -82,7 +82,7 @@ func (f *fields) setRare(name, raw string) {
 func (f *fields) read(value string) *Problem {
 	const registryPrefixBytes = 5 // a zero and the schema's id
 	if len(value) > MaxValueBytes {
-		return problem(Limit, "the value is over the limit of %d bytes: send one item a record, with less in it", MaxValueBytes)
+		return NewProblem(Limit, "the value is over the limit of %d bytes: send one item a record, with less in it", MaxValueBytes)
 	}
 	if len(value) > registryPrefixBytes && value[0] == 0 {
 		value = value[registryPrefixBytes:]
@@ -139,19 +139,19 @@ func (f *fields) parseAny(text string) *Problem {
 	trimmed := strings.TrimLeft(text, whitespace)
 	switch {
 	case trimmed == "":
-		return problem(Malformed, "the value is empty: %s", expected)
+		return NewProblem(Malformed, "the value is empty: %s", expected)
 	case trimmed[0] == '{' && !utf8.ValidString(text):
-		return problem(Malformed, "the value is not UTF-8: JSON is expected, in that encoding")
+		return NewProblem(Malformed, "the value is not UTF-8: JSON is expected, in that encoding")
 	case !utf8.ValidString(text) || strings.ContainsFunc(text, isBinary):
-		return problem(Malformed, "the value is binary, perhaps Avro or Protobuf: %s", expected)
+		return NewProblem(Malformed, "the value is binary, perhaps Avro or Protobuf: %s", expected)
 	case (trimmed[0] == '{' || trimmed[0] == '[') && tooDeep(text):
-		return problem(Limit, "the value is nested over the limit of %d deep: flatten it", maxDepth)
+		return NewProblem(Limit, "the value is nested over the limit of %d deep: flatten it", maxDepth)
 	case trimmed[0] != '{':
-		return problem(Malformed, "the value is not one object: %s", expected)
+		return NewProblem(Malformed, "the value is not one object: %s", expected)
 	}
 	var members map[string]json.RawMessage
 	if err := json.Unmarshal([]byte(text), &members); err != nil {
-		return problem(Malformed, "the value cannot be read (%v): %s", err, expected)
+		return NewProblem(Malformed, "the value cannot be read (%v): %s", err, expected)
 	}
 	for name, raw := range members { // in any order, since each name has a field of its own
 		f.set(name, string(raw))

@@ -25,7 +25,7 @@ const (
 var kinds = [...]struct {
 	name    string
 	since   int  // the level at which it starts
-	command bool // it has no answer unless it is rejected
+	command bool // it has no answer unless it is rejected, or asks to be acknowledged
 	own     bool // only the pipeline's consumer writes it
 }{
 	KindUnknown:   {},
@@ -54,14 +54,11 @@ func (k Kind) String() string { return kinds[k].name }
 // Since returns the level at which the kind starts.
 func (k Kind) Since() int { return kinds[k].since }
 
-// IsCommand reports whether a client's record of this kind has no answer unless it is rejected.
+// IsCommand reports whether a client's record of this kind has no answer unless it is rejected, or asks to be acknowledged.
 func (k Kind) IsCommand() bool { return kinds[k].command }
 
 // IsOwn reports whether only the pipeline's consumer writes records of this kind.
 func (k Kind) IsOwn() bool { return kinds[k].own }
-
-// Kind returns the record's Type as a Kind.
-func (r *Record) Kind() Kind { return KindNamed(r.Type) }
 
 func readKind(raw string, at int) (Kind, *Problem) {
 	if absent(raw) {
@@ -70,18 +67,22 @@ func readKind(raw string, at int) (Kind, *Problem) {
 	name := scalar(raw)
 	kind := KindNamed(name)
 	if kind == KindUnknown {
-		var names []string
-		for _, k := range kinds[KindItem:] {
-			if !k.own && k.since <= at {
-				names = append(names, k.name)
-			}
-		}
-		return KindUnknown, problem(Invalid, "type %s is unknown: use %s", quote(name), alternatives(names))
+		return KindUnknown, NewProblem(Invalid, "type %s is unknown: use %s", quote(name), alternatives(clientKindNames()))
 	}
 	if err := level.Require(kinds[kind].since, at); err != nil {
-		return KindUnknown, problem(Invalid, "type %s %v", quote(name), err)
+		return KindUnknown, NewProblem(Invalid, "type %s %v", quote(name), err)
 	}
 	return kind, nil
+}
+
+// clientKindNames returns the types of record that a client may send.
+func clientKindNames() (names []string) {
+	for _, k := range kinds[KindItem:] {
+		if !k.own {
+			names = append(names, k.name)
+		}
+	}
+	return names
 }
 
 // alternatives returns two or more names as "a, b or c".

@@ -12,6 +12,10 @@ const (
 	MaxNameBytes = 128
 )
 
+// AcknowledgeHeader is the Kafka header with which a configure, a flush or a close asks for
+// an [Acknowledged] event. Any value will do that is not empty.
+const AcknowledgeHeader = "stowage-acknowledge"
+
 // Message is one Kafka record. A null key or value is empty.
 type Message struct {
 	Partition int32

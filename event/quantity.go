@@ -22,6 +22,8 @@ const (
 // ErrOverLimit is wrapped by the error for a number beyond ±[MaxQuantity].
 var ErrOverLimit = errors.New("beyond the limit of 1e12: use a larger unit")
 
+var errNotANumber = errors.New("is not a number: write it like 12.5")
+
 // ParseQuantity reads a decimal number, with or without an exponent. It rounds
 // half up to millionths, but never rounds to zero what is not zero.
 func ParseQuantity(text string) (Quantity, error) {
@@ -65,7 +67,7 @@ func parseAnyQuantity(text string) (Quantity, error) {
 	}
 	exponent, ok := parseExponent(rest)
 	if !ok || whole == "" && fraction == "" {
-		return 0, fmt.Errorf("%s is not a number: write it like 12.5", quote(text))
+		return 0, fmt.Errorf("%s %w", quote(text), errNotANumber)
 	}
 	q := millionths(whole, fraction, exponent)
 	if q > MaxQuantity {

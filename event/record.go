@@ -3,8 +3,6 @@ package event
 import (
 	"bytes"
 	"encoding/json"
-	"errors"
-	"fmt"
 	"maps"
 	"slices"
 	"strconv"
@@ -23,8 +21,7 @@ const (
 // Record is what a message on the items topic asks for. Its strings may point
 // into the message.
 type Record struct {
-	// Type is the name of its Kind. It is empty if the value is unreadable or has no known type.
-	Type   string
+	Kind   Kind
 	Tenant string
 
 	ItemID    string // of an item or a cancel
@@ -34,11 +31,17 @@ type Record struct {
 	Meta      string // compact JSON
 	Group     string // of an item or a flush
 
+	// Box has an item's sides. Only some algorithms read it, and other tenants may send their own data
+	// under the same names. So what is wrong with those fields is kept apart, for [Record.CheckBox].
+	Box        Box
+	BoxProblem *Problem
+
 	BinID int64 // of a close, or of a cancel that names one
 
 	// Changes holds a configure record's settings in order of name, and is nil for "settings":null.
 	Changes []Change
 
+	Acknowledge bool // a command asks for an [Acknowledged] event
 	Traceparent string
 }
 
@@ -48,22 +51,9 @@ type Change struct {
 	ToDefault  bool // the value was null
 }
 
-// Problem is why a record is rejected.
-type Problem struct {
-	Reason  Reason
-	Message string
-}
-
-func problem(reason Reason, format string, args ...any) *Problem {
-	return &Problem{reason, fmt.Sprintf(format, args...)}
-}
-
-// Decode reads a message in any of the wrappings that clients use. With a problem,
-// the record still has the type, tenant, item id and traceparent that could be read.
-func Decode(m *Message) (Record, *Problem) { return DecodeAt(level.Newest, m) }
-
-// DecodeAt is Decode for a pipeline at a level, to which a kind that starts at a later one is unknown.
-func DecodeAt(at int, m *Message) (r Record, p *Problem) {
+// Decode reads a message in any of the wrappings that clients use, as a pipeline at that level does. With
+// a problem, the record still has the kind, tenant, item id and traceparent that could be read.
+func Decode(m *Message, at int) (r Record, p *Problem) {
 	var f fields
 	unreadable := f.read(m.Value)
 	r.Traceparent = traceparent(m, f.traceparent)
@@ -75,8 +65,8 @@ func DecodeAt(at int, m *Message) (r Record, p *Problem) {
 	if unreadable != nil {
 		return r, unreadable
 	}
-	kind, p := readKind(f.kind, at)
-	switch r.Type = kind.String(); kind {
+	r.Kind, p = readKind(f.kind, at)
+	switch r.Kind {
 	case KindItem:
 		p = r.readItem(&f)
 	case KindConfigure:
@@ -90,6 +80,7 @@ func DecodeAt(at int, m *Message) (r Record, p *Problem) {
 	case KindUnknown, KindTick, KindDefaults: // these need no tenant
 		return r, p
 	}
+	r.Acknowledge = r.Kind.IsCommand() && at >= level.Acknowledgements && m.Header(AcknowledgeHeader) != ""
 	if noTenant != nil {
 		return r, noTenant
 	}
@@ -112,7 +103,7 @@ func traceparent(m *Message, attribute string) string {
 
 func (r *Record) readCancel(f *fields) (p *Problem) {
 	if absent(f.itemID) {
-		return problem(Invalid, "item_id is missing: name the item to cancel")
+		return NewProblem(Invalid, "item_id is missing: name the item to cancel")
 	}
 	if r.ItemID, p = readItemID(f.itemID); p == nil && !absent(f.binID) {
 		r.BinID, p = readBinID(f.binID)
@@ -125,12 +116,13 @@ func (r *Record) readItem(f *fields) (p *Problem) {
 		return p
 	}
 	if absent(f.size) {
-		return problem(Invalid, "size is missing: give the item's size as a number")
+		return NewProblem(Invalid, "size is missing: give the item's size as a number")
 	}
 	if r.Size, p = readQuantity("size", f.size, 1); p != nil {
 		return p
 	}
-	if r.HasVolume = !absent(f.volume); r.HasVolume {
+	r.HasVolume = !absent(f.volume)
+	if r.HasVolume {
 		if r.Volume, p = readQuantity("volume", f.volume, 0); p != nil {
 			return p
 		}
@@ -138,33 +130,32 @@ func (r *Record) readItem(f *fields) (p *Problem) {
 	if r.Group, p = readName("group", f.group); p != nil {
 		return p
 	}
+	if f.length != "" || f.width != "" || f.height != "" {
+		r.BoxProblem = r.Box.read(f)
+	}
 	r.Meta, p = readMeta(f.meta)
 	return p
 }
 
 func readItemID(raw string) (string, *Problem) {
 	if absent(raw) || raw == `""` {
-		return "", problem(Invalid, "item_id is missing: give each item a string or an integer of its own")
+		return "", missingItemID()
 	}
 	if isString(raw) {
 		return readName("item_id", raw)
 	}
 	if _, rest := cutDigits(strings.TrimPrefix(raw, "-")); rest != "" {
-		return "", problem(Invalid, "item_id %s must be a string or an integer", quote(raw))
+		return "", NewProblem(Invalid, "item_id %s must be a string or an integer", quote(raw))
 	}
 	return checkName("item_id", raw)
 }
 
 func readQuantity(field, raw string, least Quantity) (Quantity, *Problem) {
 	q, err := parseAtLeast(scalar(raw), least)
-	switch {
-	case err == nil:
-		return q, nil
-	case errors.Is(err, ErrOverLimit):
-		return 0, problem(Limit, "%s %v", field, err)
-	default:
-		return 0, problem(Invalid, "%s %v", field, err)
+	if err != nil {
+		return 0, numberProblem(field, err)
 	}
+	return q, nil
 }
 
 func readMeta(raw string) (string, *Problem) {
@@ -176,19 +167,26 @@ func readMeta(raw string) (string, *Problem) {
 		_ = json.Compact(&compact, []byte(raw)) // raw is valid JSON
 		raw = compact.String()
 	}
-	if len(raw) > maxMetaBytes {
-		return "", problem(Limit, "meta has %d bytes, over the limit of %d: send a reference instead", len(raw), maxMetaBytes)
+	if p := checkMetaBytes(raw); p != nil {
+		return "", p
 	}
 	return raw, nil
 }
 
+func checkMetaBytes(meta string) *Problem {
+	if len(meta) > maxMetaBytes {
+		return NewProblem(Limit, "meta has %d bytes, over the limit of %d: send a reference instead", len(meta), maxMetaBytes)
+	}
+	return nil
+}
+
 func readBinID(raw string) (int64, *Problem) {
 	if absent(raw) {
-		return 0, problem(Invalid, "bin_id is missing: name the bin to close")
+		return 0, NewProblem(Invalid, "bin_id is missing: name the bin to close")
 	}
 	id, err := strconv.ParseInt(scalar(raw), 10, 64)
 	if err != nil || id < 1 {
-		return 0, problem(Invalid, "bin_id %s must be a whole number from 1", quote(scalar(raw)))
+		return 0, wrongBinID(scalar(raw))
 	}
 	return id, nil
 }
@@ -196,7 +194,7 @@ func readBinID(raw string) (int64, *Problem) {
 func readChanges(raw string) ([]Change, *Problem) {
 	var settings map[string]json.RawMessage
 	if json.Unmarshal([]byte(raw), &settings) != nil {
-		return nil, problem(Invalid, `settings must be an object such as {"capacity":30}, or null for the defaults`)
+		return nil, NewProblem(Invalid, `settings must be an object such as {"capacity":30}, or null for the defaults`)
 	}
 	if settings == nil {
 		return nil, nil
@@ -211,7 +209,7 @@ func readChanges(raw string) ([]Change, *Problem) {
 
 func keyAsTenant(key string) (string, *Problem) {
 	if key == "" {
-		return "", problem(Invalid, "tenant is missing: give it in the record or as the record's key")
+		return "", missingTenant()
 	}
 	return checkName("the key, which stands for the missing tenant,", key)
 }
@@ -222,14 +220,14 @@ func readName(field, raw string) (string, *Problem) {
 	case absent(raw):
 		return "", nil
 	case !isString(raw):
-		return "", problem(Invalid, "%s %s must be a string", field, quote(raw))
+		return "", fieldProblem(Invalid, field, "%s must be a string", quote(raw))
 	case len(raw) <= MaxNameBytes && ordinaryPrefix(raw[1:]) == len(raw)-2: // the usual name needs no unescaping and passes every check
 		return raw[1 : len(raw)-1], nil
 	}
 	name := scalar(raw)
 	// encoding/json reads half a surrogate pair as U+FFFD, which would merge names that differ.
 	if len(name) != len(raw)-2 && strings.Count(name, "\ufffd") > strings.Count(raw, "\ufffd")+strings.Count(strings.ToLower(raw), `\ufffd`) {
-		return "", problem(Invalid, "%s has half a surrogate pair: send whole characters", field)
+		return "", fieldProblem(Invalid, field, "has half a surrogate pair: send whole characters")
 	}
 	return checkName(field, name)
 }
@@ -237,21 +235,24 @@ func readName(field, raw string) (string, *Problem) {
 func checkName(field, name string) (string, *Problem) {
 	switch {
 	case len(name) > MaxNameBytes:
-		return "", problem(Limit, "%s is over the limit of %d bytes: shorten it", field, MaxNameBytes)
+		return "", fieldProblem(Limit, field, "is over the limit of %d bytes: shorten it", MaxNameBytes)
 	case ordinaryPrefix(name) == len(name):
 	case !utf8.ValidString(name):
-		return "", problem(Invalid, "%s is not UTF-8 text: send it as a plain string", field)
+		return "", fieldProblem(Invalid, field, "is not UTF-8 text: send it as a plain string")
 	case strings.ContainsFunc(name, unicode.IsControl):
-		return "", problem(Invalid, "%s has a control character: remove it from %s", field, quote(name))
+		return "", fieldProblem(Invalid, field, "has a control character: remove it from %s", quote(name))
 	}
 	return name, nil
 }
 
-// quote shows a user's text in a message: escaped, and cut short.
-func quote(text string) string {
-	const most = 48
-	if utf8.RuneCountInString(text) > most {
-		return fmt.Sprintf("%.*q…", most, text)
-	}
-	return strconv.Quote(text)
+func missingTenant() *Problem {
+	return NewProblem(Invalid, "tenant is missing: give it in the record or as the record's key")
+}
+
+func missingItemID() *Problem {
+	return NewProblem(Invalid, "item_id is missing: give each item a string or an integer of its own")
+}
+
+func wrongBinID(text string) *Problem {
+	return NewProblem(Invalid, "bin_id %s must be a whole number from 1", quote(text))
 }

@@ -7,12 +7,14 @@ import (
 	"testing"
 
 	"github.com/segmentio/kafka-go"
+
+	"github.com/stowage/stowage/internal/level"
 )
 
 const parcel = `{"tenant":"acme","item_id":"p-1","size":12.5}`
 
 func TestDecodeReadsEachClientsWrapping(t *testing.T) {
-	want := Record{Type: "item", Tenant: "acme", ItemID: "p-1", Size: 12_500_000}
+	want := Record{Kind: KindItem, Tenant: "acme", ItemID: "p-1", Size: 12_500_000}
 	for name, value := range map[string]string{
 		"plain":               parcel,
 		"spaces":              " {\r\n\t\"tenant\" : \"acme\", \"item_id\": \"p-1\", \"size\": 12.5 } \n",
@@ -27,7 +29,7 @@ func TestDecodeReadsEachClientsWrapping(t *testing.T) {
 		"cloud event":         `{"specversion":"1.0","type":"com.example.parcel","id":"9","data":` + parcel + `}`,
 		"cloud event, base64": `{"specversion":"1.0","type":"x","data_base64":"` + base64.StdEncoding.EncodeToString([]byte(parcel)) + `"}`,
 	} {
-		if got, problem := Decode(&Message{Key: "acme", Value: value}); problem != nil || !reflect.DeepEqual(got, want) {
+		if got, problem := Decode(&Message{Key: "acme", Value: value}, level.Newest); problem != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("%s: %+v, %+v", name, got, problem)
 		}
 	}
@@ -35,21 +37,21 @@ func TestDecodeReadsEachClientsWrapping(t *testing.T) {
 
 func TestDecodeReadsEachField(t *testing.T) {
 	for value, want := range map[string]Record{
-		`{"item_id":12345678901234567890123,"size":1}`: {Type: "item", ItemID: "12345678901234567890123", Size: Unit},
+		`{"item_id":12345678901234567890123,"size":1}`: {Kind: KindItem, ItemID: "12345678901234567890123", Size: Unit},
 		`{"item_id":"é","size":1,"volume":0,"group":"Köln","meta":{ "a" : "b c" }}`: {
-			Type: "item", ItemID: "é", Size: Unit, HasVolume: true, Group: "Köln", Meta: `{"a":"b c"}`,
+			Kind: KindItem, ItemID: "é", Size: Unit, HasVolume: true, Group: "Köln", Meta: `{"a":"b c"}`,
 		},
-		`{"item_id":"\ufffd\ud83d\ude00","size":1}`: {Type: "item", ItemID: "\ufffd😀", Size: Unit},
-		`{"type":"flush","group":"berlin"}`:         {Type: "flush", Group: "berlin"},
-		`{"type":"close","bin_id":17}`:              {Type: "close", BinID: 17},
-		`{"type":"configure","settings":null}`:      {Type: "configure"},
-		`{"type":"configure","settings":{}}`:        {Type: "configure", Changes: []Change{}},
+		`{"item_id":"\ufffd\ud83d\ude00","size":1}`: {Kind: KindItem, ItemID: "\ufffd😀", Size: Unit},
+		`{"type":"flush","group":"berlin"}`:         {Kind: KindFlush, Group: "berlin"},
+		`{"type":"close","bin_id":17}`:              {Kind: KindClose, BinID: 17},
+		`{"type":"configure","settings":null}`:      {Kind: KindConfigure},
+		`{"type":"configure","settings":{}}`:        {Kind: KindConfigure, Changes: []Change{}},
 		`{"type":"configure","settings":{"max_age":null,"capacity":30,"algorithm":"rhm"}}`: {
-			Type: "configure", Changes: []Change{{"algorithm", "rhm", false}, {"capacity", "30", false}, {"max_age", "null", true}},
+			Kind: KindConfigure, Changes: []Change{{"algorithm", "rhm", false}, {"capacity", "30", false}, {"max_age", "null", true}},
 		},
 	} {
 		want.Tenant = "k"
-		if got, problem := Decode(&Message{Key: "k", Value: value}); problem != nil || !reflect.DeepEqual(got, want) {
+		if got, problem := Decode(&Message{Key: "k", Value: value}, level.Newest); problem != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("%s: %+v, %+v", value, got, problem)
 		}
 	}
@@ -63,7 +65,7 @@ func TestDecodeFindsTheTraceparent(t *testing.T) {
 		"attribute": {Value: structured},
 		"":          {Value: parcel, Headers: []Header{{"traceparent", strings.Repeat("x", maxTraceparentBytes+1)}}},
 	} {
-		if got, _ := Decode(&m); got.Traceparent != want {
+		if got, _ := Decode(&m, level.Newest); got.Traceparent != want {
 			t.Errorf("got %q, want %q", got.Traceparent, want)
 		}
 	}
@@ -108,12 +110,12 @@ var badRecords = []struct {
 
 func TestDecodeNamesTheCause(t *testing.T) {
 	for _, bad := range badRecords {
-		if _, p := Decode(&Message{Key: "k", Value: bad.value}); p == nil || p.Reason != bad.reason || !strings.Contains(p.Message, bad.says) {
+		if _, p := Decode(&Message{Key: "k", Value: bad.value}, level.Newest); p == nil || p.Reason != bad.reason || !strings.Contains(p.Message, bad.says) {
 			t.Errorf("%.60q: %+v; want %s with %q", bad.value, p, bad.reason, bad.says)
 		}
 	}
 	for key, says := range map[string]string{"": "tenant is missing", "\x00\x01": "control character", "\xff": "not UTF-8"} {
-		if r, p := Decode(&Message{Key: key, Value: `{"item_id":"a","size":1}`}); p == nil || r.ItemID != "a" || !strings.Contains(p.Message, says) {
+		if r, p := Decode(&Message{Key: key, Value: `{"item_id":"a","size":1}`}, level.Newest); p == nil || r.ItemID != "a" || !strings.Contains(p.Message, says) {
 			t.Errorf("key %q: %+v, %+v; want %q", key, r, p, says)
 		}
 	}
@@ -138,10 +140,10 @@ func TestEachLimitIsExact(t *testing.T) {
 		"volume":  func(over int) Message { return with(`"volume":` + (MaxQuantity + Quantity(over)).String()) },
 		"key":     func(over int) Message { return Message{Key: x(128 + over), Value: `{"item_id":"a","size":1}`} },
 	} {
-		if _, p := Decode(new(message(0))); p != nil {
+		if _, p := Decode(new(message(0)), level.Newest); p != nil {
 			t.Errorf("%s at its limit: %+v", name, p)
 		}
-		if _, p := Decode(new(message(1))); p == nil || p.Reason != Limit {
+		if _, p := Decode(new(message(1)), level.Newest); p == nil || p.Reason != Limit {
 			t.Errorf("%s over its limit: %+v", name, p)
 		}
 	}
@@ -161,11 +163,11 @@ func FuzzDecode(f *testing.F) {
 				t.Fatalf("scan gives %+v, and parseAny %+v, %+v", fast, plain, p)
 			}
 		}
-		r, p := Decode(&Message{Key: "k", Value: value})
+		r, p := Decode(&Message{Key: "k", Value: value}, level.Newest)
 		if p != nil && (len(p.Message) > 1000 || strings.ContainsFunc(p.Message, func(r rune) bool { return r < ' ' })) {
 			t.Fatalf("the message is %q", p.Message)
 		}
-		if p == nil && r.Type == "item" && (r.Size <= 0 || r.ItemID == "" || r.Tenant == "") {
+		if p == nil && r.Kind == KindItem && (r.Size <= 0 || r.ItemID == "" || r.Tenant == "") {
 			t.Fatalf("%+v passed", r)
 		}
 	})

@@ -3,18 +3,18 @@ package event
 import (
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/stowage/stowage/internal/algorithm"
 	"github.com/stowage/stowage/internal/level"
 )
 
 // maxBinItems keeps the longest manifest under Kafka's default message limit.
 const maxBinItems = 3000
 
-// Settings are the rules by which one tenant's items are packed. They can be compared with ==.
+// Settings say how one tenant's items are packed. Start from [DefaultSettings].
 type Settings struct {
 	Capacity    Quantity `json:"capacity"`
 	Algorithm   string   `json:"algorithm"`
@@ -25,18 +25,16 @@ type Settings struct {
 	MaxAge      Duration `json:"max_age"`    // 0 is off
 	MaxVolume   Quantity `json:"max_volume"` // 0 is off
 
-	// From here on, the zero value of each field is its default, and JSON leaves that out.
-
-	BinTypes BinTypes `json:"bin_types,omitzero"`
+	BinTypes []BinType `json:"bin_types,omitempty"`
 
 	// Only the algorithm 3d uses the rest.
 	Length     Quantity `json:"length,omitzero"`
 	Width      Quantity `json:"width,omitzero"`
 	Height     Quantity `json:"height,omitzero"`
 	Rotation   Rotation `json:"rotation,omitzero"`
-	MinSupport Support  `json:"min_support,omitzero"`
+	MinSupport int      `json:"min_support"` // the percentage of an item's base that must rest on something
 	Tolerance  Quantity `json:"tolerance,omitzero"`
-	Balance    Balance  `json:"balance,omitzero"`
+	Balance    bool     `json:"balance"` // the pile must be in static equilibrium
 }
 
 // setting declares one setting: its name, the level at which it starts, and its field as text.
@@ -55,14 +53,14 @@ var settings = []setting{
 	{"min_room", level.First, func(s *Settings) textValue { return amount{&s.MinRoom, 0} }},
 	{"max_age", level.First, func(s *Settings) textValue { return &s.MaxAge }},
 	{"max_volume", level.First, func(s *Settings) textValue { return amountOrOff{&s.MaxVolume, 0} }},
-	{"bin_types", level.BinTypes, func(s *Settings) textValue { return &s.BinTypes }},
+	{"bin_types", level.BinTypes, func(s *Settings) textValue { return binTypesText{&s.BinTypes} }},
 	{"length", level.Space, func(s *Settings) textValue { return amountOrOff{&s.Length, 1} }},
 	{"width", level.Space, func(s *Settings) textValue { return amountOrOff{&s.Width, 1} }},
 	{"height", level.Space, func(s *Settings) textValue { return amountOrOff{&s.Height, 1} }},
 	{"rotation", level.Space, func(s *Settings) textValue { return &s.Rotation }},
-	{"min_support", level.Space, func(s *Settings) textValue { return &s.MinSupport }},
+	{"min_support", level.Space, func(s *Settings) textValue { return count{&s.MinSupport, 0, 100} }},
 	{"tolerance", level.Space, func(s *Settings) textValue { return amount{&s.Tolerance, 0} }},
-	{"balance", level.Space, func(s *Settings) textValue { return &s.Balance }},
+	{"balance", level.Space, func(s *Settings) textValue { return boolean{&s.Balance} }},
 }
 
 func settingNamed(name string) *setting {
@@ -74,42 +72,52 @@ func settingNamed(name string) *setting {
 
 // DefaultSettings returns the settings of a pipeline whose environment sets none.
 func DefaultSettings() Settings {
-	return Settings{Capacity: Unit, Algorithm: "hm", Classes: 20, MaxOpenBins: 1000, MaxItems: maxBinItems}
+	return Settings{Capacity: Unit, Algorithm: "hm", Classes: 20, MaxOpenBins: 1000, MaxItems: maxBinItems, MinSupport: 60, Balance: true}
+}
+
+// Equal reports whether every setting has the same value in both.
+func (s Settings) Equal(other Settings) bool {
+	sameTypes := slices.Equal(s.BinTypes, other.BinTypes)
+	s.BinTypes, other.BinTypes = nil, nil
+	return sameTypes && reflect.DeepEqual(s, other)
 }
 
 // SettingNames returns the names that Set and Get take.
-func SettingNames() []string { return SettingNamesAt(level.Newest) }
-
-// SettingNamesAt returns the names of the settings that a pipeline has at a level.
-func SettingNamesAt(at int) (names []string) {
+func SettingNames() (names []string) {
 	for _, s := range settings {
-		if s.since <= at {
-			names = append(names, s.name)
-		}
+		names = append(names, s.name)
 	}
 	return names
 }
 
+// SettingLevel returns the level at which a setting starts, or 0 for an unknown name.
+func SettingLevel(name string) int {
+	if declared := settingNamed(name); declared != nil {
+		return declared.since
+	}
+	return 0
+}
+
+// RequireLevel returns an error if the change names a setting or an algorithm that starts above a level.
+func (c Change) RequireLevel(at int) error {
+	if err := level.Require(SettingLevel(c.Name), at); err != nil {
+		return fmt.Errorf("%s %w", c.Name, err)
+	}
+	if err := level.Require(algorithmLevel(c.Text), at); err != nil && c.Name == "algorithm" {
+		return fmt.Errorf("algorithm %s %w", strconv.Quote(c.Text), err)
+	}
+	return nil
+}
+
 // Set changes one setting, if the text is a value that it may have by itself.
 // The error names the setting.
-func (s *Settings) Set(name, text string) error { return s.SetAt(level.Newest, name, text) }
-
-// SetAt is Set for a pipeline at a level. It refuses a setting or an algorithm that starts at a later one.
-func (s *Settings) SetAt(at int, name, text string) error {
+func (s *Settings) Set(name, text string) error {
 	declared := settingNamed(name)
 	if declared == nil {
-		return fmt.Errorf("%s is not a setting: use %s", quote(name), strings.Join(SettingNamesAt(at), ", "))
+		return fmt.Errorf("%s is not a setting: use %s", quote(name), strings.Join(SettingNames(), ", "))
 	}
 	changed := *s
-	value := declared.value(&changed)
-	err := level.Require(declared.since, at)
-	if _, isAlgorithm := value.(algorithmName); isAlgorithm {
-		err = checkAlgorithm(text, at)
-	}
-	if err == nil {
-		err = value.parse(text)
-	}
-	if err != nil {
+	if err := declared.value(&changed).parse(text); err != nil {
 		return fmt.Errorf("%s %w", name, err)
 	}
 	*s = changed
@@ -126,19 +134,8 @@ func (s *Settings) Get(name string) string {
 
 // BinSides returns the inside of a bin under an algorithm that gives items positions, and otherwise nil.
 func (s *Settings) BinSides() *Sides {
-	if a := algorithm.Named(s.Algorithm); a == nil || !a.Spatial {
+	if s.Algorithm != spatialAlgorithm {
 		return nil
 	}
 	return &Sides{s.Length, s.Width, s.Height}
-}
-
-func checkAlgorithm(name string, at int) error {
-	a := algorithm.Named(name)
-	if a == nil {
-		return fmt.Errorf("%s is unknown: use %s", quote(name), alternatives(algorithm.Names(at)))
-	}
-	if err := level.Require(a.Since, at); err != nil {
-		return fmt.Errorf("%s %w", strconv.Quote(name), err)
-	}
-	return nil
 }

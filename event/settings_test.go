@@ -75,7 +75,7 @@ func TestSetRefusesAndChangesNothing(t *testing.T) {
 	} {
 		s := DefaultSettings()
 		err := s.Set(c[0], c[1])
-		if err == nil || !strings.Contains(err.Error(), c[0]) || !strings.Contains(err.Error(), c[2]) || s != DefaultSettings() {
+		if err == nil || !strings.Contains(err.Error(), c[0]) || !strings.Contains(err.Error(), c[2]) || !s.Equal(DefaultSettings()) {
 			t.Errorf("%s=%s gives %+v, %v; want an error with %q", c[0], c[1], s, err, c[2])
 		}
 	}
@@ -108,20 +108,20 @@ func TestSettingsSurviveJSON(t *testing.T) {
 		}
 	}
 	data, err := json.Marshal(s)
-	if err != nil || json.Unmarshal(data, &back) != nil || back != s || len(back.BinTypes.List()) != 32 {
+	if err != nil || json.Unmarshal(data, &back) != nil || !back.Equal(s) || len(back.BinTypes) != 32 {
 		t.Errorf("%s came back as %+v (%v)", data, back, err)
 	}
 }
 
 func TestLevelOneRefusesWhatCameLater(t *testing.T) {
 	s := DefaultSettings()
-	later := [][2]string{{"algorithm", "vector"}, {"algorithm", "3d"}}
-	for _, name := range SettingNames()[len(SettingNamesAt(1)):] {
-		later = append(later, [2]string{name, s.Get(name)})
+	later := []Change{{Name: "algorithm", Text: "vector"}, {Name: "algorithm", Text: "3d"}}
+	for _, name := range SettingNames()[8:] {
+		later = append(later, Change{Name: name, Text: s.Get(name)})
 	}
-	for _, c := range later {
-		if err := s.SetAt(1, c[0], c[1]); err == nil || !strings.Contains(err.Error(), "stowage upgrade") || s != DefaultSettings() {
-			t.Errorf("%s=%s gives %v", c[0], c[1], err)
+	for _, change := range later {
+		if err := change.RequireLevel(1); err == nil || !strings.Contains(err.Error(), "stowage upgrade") {
+			t.Errorf("%+v gives %v", change, err)
 		}
 	}
 }

@@ -16,14 +16,21 @@ type textValue interface {
 func (d *Duration) parse(text string) error { return d.UnmarshalText([]byte(text)) }
 func (r *Rotation) parse(text string) error { return r.UnmarshalText([]byte(text)) }
 
-// algorithmName takes any text. Which names are known depends on the level, so SetAt checks that.
-type algorithmName struct{ name *string }
+// boolean is true or false.
+type boolean struct{ value *bool }
 
-func (a algorithmName) String() string { return *a.name }
+func (b boolean) String() string { return strconv.FormatBool(*b.value) }
 
-func (a algorithmName) parse(text string) error {
-	*a.name = text
-	return nil
+func (b boolean) parse(text string) (err error) {
+	*b.value, err = parseBool(text)
+	return err
+}
+
+func parseBool(text string) (bool, error) {
+	if text != "true" && text != "false" {
+		return false, fmt.Errorf("%s must be true or false", quote(text))
+	}
+	return text == "true", nil
 }
 
 // amount is a quantity that is not negative (least 0) or is positive (least 1).
@@ -75,6 +82,7 @@ var (
 )
 
 // parseAtLeast reads a quantity that is not negative (least 0) or positive (least 1).
+// The error wraps one that says what is wrong without naming the text.
 func parseAtLeast(text string, least Quantity) (Quantity, error) {
 	q, err := ParseQuantity(text)
 	switch {

@@ -21,15 +21,15 @@ type answered struct {
 	offsets   []int64 // in order, after sort
 }
 
-// skips reports whether a record was dealt with before the reset. A command that is carried
-// out has no answer, so it counts as done if a later record has one.
-func (a answers) skips(source *event.Source, command bool) bool {
+// skips reports whether a record was dealt with before the reset. A record that is
+// silent has no answer when it is carried out, so it counts as done if a later record has one.
+func (a answers) skips(source *event.Source, silent bool) bool {
 	if len(a) == 0 || source == nil {
 		return false
 	}
 	known := a[source.Partition]
 	i, found := slices.BinarySearch(known.offsets, source.Offset)
-	return found || source.Offset < known.allBefore || command && i < len(known.offsets)
+	return found || source.Offset < known.allBefore || silent && i < len(known.offsets)
 }
 
 // lists reports whether a record is among those known one by one to have an answer.
@@ -43,7 +43,8 @@ func (a answers) add(source *event.Source) {
 		return
 	}
 	known := a[source.Partition]
-	if known.offsets = append(known.offsets, source.Offset); len(known.offsets) > 4*keptAnswers {
+	known.offsets = append(known.offsets, source.Offset)
+	if len(known.offsets) > 4*keptAnswers {
 		known.sort()
 	}
 	a[source.Partition] = known

@@ -1,67 +1,99 @@
 package state
 
 import (
-	"fmt"
-
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/codec"
 	"github.com/stowage/stowage/internal/level"
 )
 
-// Apply takes the partition's next message. A bad one is rejected through out. The
+// Apply decodes and applies the partition's next message. A bad one is rejected through out. The
 // only error is [ErrNewer], after which the state must not be used.
 //
 // A message with a negative offset comes from no broker: its events have no source,
 // and no times unless it has one.
 func (s *State) Apply(m *event.Message, out Output) error {
-	s.step = step{message: m, out: out, time: min(max(m.Time, 0), codec.LastTime)}
+	s.step = step{message: m, offset: m.Offset, out: out, time: min(max(m.Time, 0), codec.LastTime)}
 	err := s.apply(m)
 	s.step = step{}
 	return err
 }
 
+// ApplyRecord applies a record that a program has made, with no broker and no JSON. A bad one is
+// rejected through out. The record is never forwarded, and its events have no source and no times.
+func (s *State) ApplyRecord(r *event.Record, out Output) {
+	s.step = step{offset: -1, out: out}
+	problem := r.Check()
+	if problem == nil {
+		problem = s.requireKind(r.Kind)
+	}
+	s.closeAbandoned()
+	s.answer(r, problem)
+	s.step = step{}
+}
+
+func (s *State) requireKind(kind event.Kind) *event.Problem {
+	if err := level.Require(kind.Since(), s.Level()); err != nil {
+		return event.NewProblem(event.Invalid, "type %q %v", kind, err)
+	}
+	return nil
+}
+
+// apply finds the partition that answers a message, and answers it if that is this one.
 func (s *State) apply(m *event.Message) error {
-	record, problem := event.DecodeAt(s.level, m)
-	kind := record.Kind()
-	if kind.IsOwn() {
+	record, problem := event.Decode(m, s.Level())
+	if record.Kind.IsOwn() {
 		if done, err := s.followLevel(); done || err != nil {
 			return err
 		}
 	}
-	home := s.home(&record, kind)
-	if home != s.config.Partition && kind.Since() > level.First && s.mustStay(m) {
-		record, problem = event.DecodeAt(level.First, m)
-		problem.Message = "the " + kind.String() + " was sent while `stowage upgrade` was under way: send it again"
-		kind, home = record.Kind(), s.config.Partition
+	home := s.home(&record)
+	if home != s.config.Partition && s.mustStay(m, record.Kind) {
+		problem = event.NewProblem(event.Invalid, "the %s was sent while the pipeline's level was rising: send it again", record.Kind)
+		record = event.Record{Tenant: record.Tenant, Traceparent: record.Traceparent}
+		home = s.config.Partition
 	}
 	if home != s.config.Partition {
 		s.closeAbandoned()
 		s.forward(home, &record)
 		return nil
 	}
-	forwarded, repeat := s.locate(m)
-	if s.closeAbandoned(); repeat {
-		return nil
-	}
-
-	// After a reset the state meets records that have their answer. They get no second one, but
-	// the settings and the time that they carry still matter.
-	answered := s.answered.skips(s.step.source, kind.IsCommand() && kind != event.KindConfigure)
-	if problem == nil && (!answered || s.appliesAgain(kind)) {
-		problem = s.carryOut(&record, kind, forwarded)
-	}
-	if problem != nil && !answered {
-		s.reject(&record, problem)
+	repeat := s.locate(m)
+	s.closeAbandoned()
+	if !repeat {
+		s.answer(&record, problem)
 	}
 	return nil
 }
 
-// mustStay reports whether a record of a later level's kind is answered here, though its tenant has another home.
-// Below that level its type is unknown, so it has no home. It may have been forwarded here for that reason, or
-// rejected here before a reset raised the level. Forwarding it now could give it a second answer.
-func (s *State) mustStay(m *event.Message) bool {
+// mustStay reports whether a record is answered here, though its tenant has another home. Below the level at
+// which its kind starts, a record has no home. So it may have been forwarded here as one of no known kind, or
+// rejected here before a reset raised the level. Forwarding the record now could give it a second answer.
+func (s *State) mustStay(m *event.Message, kind event.Kind) bool {
+	hasOutputs := s.config.Partition < s.config.Partitions
+	if kind.Since() == level.First || !hasOutputs {
+		return false
+	}
 	_, _, forwarded := s.origin(m)
-	return s.config.Partition < s.config.Partitions && (forwarded || s.answered.lists(s.config.Partition, m.Offset))
+	return forwarded || s.answered.lists(s.config.Partition, m.Offset)
+}
+
+// answer carries a record out, or rejects it for its problem.
+//
+// After a reset the state meets records that have their answer. They get no second one, but
+// the settings and the time that they carry still matter.
+func (s *State) answer(r *event.Record, problem *event.Problem) {
+	closesSilently := r.Kind.IsCommand() && r.Kind != event.KindConfigure && !r.Acknowledge
+	answered := s.answered.skips(s.step.source, closesSilently)
+	if problem == nil && (!answered || s.appliesAgain(r.Kind)) {
+		problem = s.carryOut(r)
+	}
+	switch {
+	case answered:
+	case problem != nil:
+		s.reject(r, problem)
+	case r.Acknowledge && r.Kind.IsCommand():
+		s.acknowledge(r)
+	}
 }
 
 // appliesAgain reports whether a record that counts as answered is carried out after a reset.
@@ -69,12 +101,17 @@ func (s *State) appliesAgain(kind event.Kind) bool {
 	if kind != event.KindConfigure {
 		return kind.IsOwn()
 	}
-	// Its only possible answer is a rejection, which a reset to a higher level must not overturn.
-	return s.level == level.First || !s.answered.lists(s.step.source.Partition, s.step.source.Offset)
+	// A reset to a higher level must not overturn the rejection of a configure.
+	source := s.step.source
+	rejected := s.answered.lists(source.Partition, source.Offset) && !s.configured.lists(source.Partition, source.Offset)
+	return s.Level() == level.First || !rejected
 }
 
-func (s *State) carryOut(r *event.Record, kind event.Kind, forwarded bool) *event.Problem {
-	switch kind {
+func (s *State) carryOut(r *event.Record) *event.Problem {
+	if s.Level() >= level.Acknowledgements && !r.Kind.IsOwn() {
+		s.step.closer = s.step.source
+	}
+	switch r.Kind {
 	case event.KindItem:
 		return s.place(r)
 	case event.KindConfigure:
@@ -86,23 +123,38 @@ func (s *State) carryOut(r *event.Record, kind event.Kind, forwarded bool) *even
 	case event.KindCancel:
 		return s.cancel(r)
 	case event.KindTick, event.KindDefaults:
-		return s.control(kind, forwarded)
+		return s.control(r.Kind)
 	case event.KindUnknown: // it always comes with a problem
 	}
 	return nil
 }
 
 func (s *State) reject(r *event.Record, problem *event.Problem) {
-	value := s.step.message.Value
 	e := &s.scratch.rejected
 	*e = event.Rejected{
-		Tenant: r.Tenant, ItemID: r.ItemID, Reason: problem.Reason, Message: problem.Message, Source: s.step.source,
-		Original: append(e.Original[:0], value[:min(len(value), event.MaxValueBytes)]...), Traceparent: r.Traceparent,
+		Tenant: r.Tenant, ItemID: r.ItemID, Reason: problem.Reason, Message: problem.Message, Cause: problem.Cause,
+		Source: s.step.source, Original: s.appendOriginal(e.Original[:0], r), Traceparent: r.Traceparent,
 	}
 	s.step.out.Emit(e)
 	*e = event.Rejected{Original: e.Original} // let go of the message's memory
 }
 
-func rejection(reason event.Reason, format string, args ...any) *event.Problem {
-	return &event.Problem{Reason: reason, Message: fmt.Sprintf(format, args...)}
+// appendOriginal appends the value that a record was sent as, or would be, cut to the limit.
+func (s *State) appendOriginal(b []byte, r *event.Record) []byte {
+	if m := s.step.message; m != nil {
+		return append(b, m.Value[:min(len(m.Value), event.MaxValueBytes)]...)
+	}
+	b = r.AppendJSON(b)
+	return b[:min(len(b), event.MaxValueBytes)]
+}
+
+func (s *State) acknowledge(r *event.Record) {
+	e := &event.Acknowledged{
+		Tenant: r.Tenant, Command: r.Kind.String(), BinsClosed: s.step.closings,
+		Time: s.step.time, Source: s.step.source, Traceparent: r.Traceparent,
+	}
+	if r.Kind == event.KindConfigure {
+		e.Settings = &s.rulesOf(s.byName[r.Tenant]).Settings
+	}
+	s.step.out.Emit(e)
 }

@@ -41,14 +41,12 @@ func (s *State) setItems(t *tenant, b *bin, items []event.BinItem) {
 	s.addItems(t, b, items...)
 }
 
-func volumeOf(items []event.BinItem) (volume event.Quantity) {
-	for i := range items {
-		volume += items[i].Volume
-	}
-	return volume
-}
-
 func (t *tenant) groupOf(b *bin) *group { return t.groups.numbered[b.group] }
+
+func (t *tenant) label(b *bin) binLabel {
+	g := t.groupOf(b)
+	return binLabel{id: b.id, group: g.name, container: g.container, openedAt: b.openedAt}
+}
 
 // room returns the largest size that a bin still holds.
 func (t *tenant) room(b *bin) event.Quantity {
@@ -59,7 +57,7 @@ func (t *tenant) room(b *bin) event.Quantity {
 func (r *rules) appendManifest(items []event.BinItem, manifest string) ([]event.BinItem, error) {
 	reader := codec.Reader{Rest: manifest}
 	for reader.Rest != "" {
-		items = append(items, reader.Item(r.binSides != nil))
+		items = append(items, reader.Item(r.container.Sides != nil))
 	}
 	return items, reader.Err
 }
@@ -68,6 +66,27 @@ func (r *rules) appendManifest(items []event.BinItem, manifest string) ([]event.
 func (s *State) readManifest(t *tenant, b *bin) []event.BinItem {
 	s.scratch.items, _ = t.rules.appendManifest(s.scratch.items[:0], s.scratch.keep(t.bins.manifest(b))) // an open bin's manifest is sound
 	return s.scratch.items
+}
+
+// contents returns the items of an open bin as its packer takes them.
+func (t *tenant) contents(id int64) (items []algorithm.Item) {
+	b := t.bins.find(id)
+	lines, _ := t.rules.appendManifest(nil, string(t.bins.manifest(b))) // an open bin's manifest is sound
+	for _, line := range lines {
+		items = append(items, packerItem(line))
+	}
+	return items
+}
+
+// openContents yields the items of all the open bins.
+func (t *tenant) openContents(yield func(algorithm.Item) bool) {
+	for b := range t.bins.all {
+		for _, item := range t.contents(b.id) {
+			if !yield(item) {
+				return
+			}
+		}
+	}
 }
 
 // manifestLine and packerItem convert between an item as events list it and as packers take it.
@@ -89,8 +108,7 @@ func packerItem(line event.BinItem) algorithm.Item {
 
 // openBin starts a tenant's next bin.
 func (s *State) openBin(t *tenant, g *group) *bin {
-	t.lastBin++
-	t.opened++
+	id := t.recordOpening()
 	s.openBins++
-	return t.bins.add(bin{id: t.lastBin, group: g.number, openedAt: s.step.time})
+	return t.bins.add(bin{id: id, group: g.number, openedAt: s.step.time})
 }

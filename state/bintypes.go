@@ -8,9 +8,9 @@ import (
 	"github.com/stowage/stowage/internal/packing"
 )
 
-// chooseBinType names the cheapest type that holds a closing's items as they lie, and adds it to the tenant's totals.
+// chooseBinType names the cheapest type that holds a closing's items as they lie.
 func (t *tenant) chooseBinType(e *event.BinClosed) {
-	if len(t.rules.binTypes) == 0 || e.Reason == event.Emptied {
+	if len(t.rules.BinTypes) == 0 || e.Reason == event.Emptied {
 		return
 	}
 	contents := packing.Contents{Weight: e.Load, Volume: e.Volume}
@@ -19,13 +19,12 @@ func (t *tenant) chooseBinType(e *event.BinClosed) {
 			contents.Include(item.Position)
 		}
 	}
-	i := packing.CheapestType(t.rules.binTypes, &contents)
+	i := packing.CheapestType(t.rules.BinTypes, &contents)
 	if i < 0 {
 		return // a reset closes a bin that was filled under other settings
 	}
-	chosen := &t.rules.binTypes[i]
+	chosen := &t.rules.BinTypes[i]
 	e.BinType, e.Cost = chosen.Name, chosen.Cost
-	t.countBinType(chosen.Name, chosen.Cost)
 }
 
 func (t *tenant) countBinType(name string, cost event.Quantity) {
@@ -40,6 +39,6 @@ func (t *tenant) countBinType(name string, cost event.Quantity) {
 // forgetDroppedBinTypes keeps a tenant's counts to the types that it now has, which bounds them.
 func (t *tenant) forgetDroppedBinTypes() {
 	t.binsByType = slices.DeleteFunc(t.binsByType, func(c BinTypeCount) bool {
-		return !slices.ContainsFunc(t.rules.binTypes, func(kept event.BinType) bool { return kept.Name == c.Name })
+		return !slices.ContainsFunc(t.rules.BinTypes, func(kept event.BinType) bool { return kept.Name == c.Name })
 	})
 }

@@ -16,23 +16,17 @@ func (s *State) cancel(r *event.Record) *event.Problem {
 	items := s.readManifest(t, b)
 	index := lastIndexOf(items, r.ItemID)
 	if index < 0 {
-		return rejection(event.UnknownItem, "bin %d has no item %q: check the item_id and the bin_id", b.id, r.ItemID)
+		return event.NewProblem(event.UnknownItem, "bin %d has no item %q: check the item_id and the bin_id", b.id, r.ItemID)
 	}
 	item := items[index]
 	if !t.groupOf(b).packer.Remove(b.id, index, packerItem(item)) {
-		return rejection(event.Blocked, "item %q cannot leave bin %d, because items lie above it or the pile needs it to stand: cancel the later items first", r.ItemID, b.id)
+		return event.NewProblem(event.Blocked, "item %q cannot leave bin %d, because items lie above it or the pile needs it to stand: cancel the later items first", r.ItemID, b.id)
 	}
 	s.setItems(t, b, slices.Delete(items, index, index+1))
 	t.count(packerItem(item), -1)
-	t.cancelled++
 	s.window.forget(t.index, r.ItemID, b.id)
-
-	t.seq++
-	s.step.out.Emit(&event.Cancelled{
-		Tenant: t.name, Seq: t.seq, ItemID: item.ItemID, Size: item.Size, Volume: item.Volume, Group: t.groupOf(b).name,
-		BinID: b.id, Load: b.load, Capacity: t.rules.Capacity, MaxVolume: t.rules.MaxVolume,
-		Time: s.step.time, Source: s.step.source, Position: item.Position, Traceparent: r.Traceparent,
-	})
+	label := t.label(b)
+	s.recordCancellation(t, &label, b.load, &item, r)
 	if b.count == 0 {
 		t.opened--
 		s.close(t, b, event.Emptied)
@@ -44,7 +38,7 @@ func (s *State) cancel(r *event.Record) *event.Problem {
 // binToCancelFrom returns the open bin that a cancel names, or else the one that the duplicate window has for its item.
 func (s *State) binToCancelFrom(t *tenant, r *event.Record) (*bin, *event.Problem) {
 	if t == nil {
-		return nil, rejection(event.UnknownItem, "the tenant has placed no item %q: check the tenant and the item_id", r.ItemID)
+		return nil, event.NewProblem(event.UnknownItem, "the tenant has placed no item %q: check the tenant and the item_id", r.ItemID)
 	}
 	placedIn, known := s.window.find(t.index, r.ItemID)
 	id := r.BinID
@@ -55,13 +49,13 @@ func (s *State) binToCancelFrom(t *tenant, r *event.Record) (*bin, *event.Proble
 	case b != nil:
 		return b, nil
 	case id == 0:
-		return nil, rejection(event.UnknownItem, "item %q is not among those placed lately, or is cancelled already: check the item_id, or give its bin_id too", r.ItemID)
+		return nil, event.NewProblem(event.UnknownItem, "item %q is not among those placed lately, or is cancelled already: check the item_id, or give its bin_id too", r.ItemID)
 	case known && id != placedIn:
-		return nil, rejection(event.UnknownItem, "item %q went to bin %d, not bin %d: leave the bin_id out", r.ItemID, placedIn, id)
+		return nil, event.NewProblem(event.UnknownItem, "item %q went to bin %d, not bin %d: leave the bin_id out", r.ItemID, placedIn, id)
 	case id > t.lastBin:
-		return nil, rejection(event.UnknownItem, "the tenant has no bin %d: check the tenant and the bin_id", id)
+		return nil, event.NewProblem(event.UnknownItem, "the tenant has no bin %d: check the tenant and the bin_id", id)
 	default:
-		return nil, rejection(event.TooLate, "bin %d has closed, so item %q can no longer be taken out", id, r.ItemID)
+		return nil, event.NewProblem(event.TooLate, "bin %d has closed, so item %q can no longer be taken out", id, r.ItemID)
 	}
 }
 

@@ -14,10 +14,10 @@ type control struct {
 	Type     string `json:"type"`
 	Pipeline string `json:"pipeline"`
 
-	// Rules stands for a level. A release halts at a record with higher rules than it knows,
+	// Rules is a level. A release halts at a record with higher rules than it knows,
 	// so an upgrade is a defaults record with the new level's rules and no settings.
 	Rules int `json:"rules,omitempty"`
-	*Defaults
+	storedDefaults
 
 	At     int64 `json:"at,omitempty"`     // a tick's time, in milliseconds since 1970
 	Number int64 `json:"number,omitempty"` // a tick counts only if this follows the last one's
@@ -25,7 +25,7 @@ type control struct {
 
 // DefaultsRecord returns the value to append to the partition to change its defaults.
 func (s *State) DefaultsRecord(defaults Defaults) []byte {
-	return s.encodeControl(event.KindDefaults, control{Rules: level.At(s.level).Rules, Defaults: &defaults})
+	return s.encodeControl(event.KindDefaults, control{Rules: s.Level(), storedDefaults: defaults.stored()})
 }
 
 // TickRecord returns the value to append to the partition to tell it the time.
@@ -35,7 +35,7 @@ func (s *State) TickRecord(now event.Time) []byte {
 
 // UpgradeRecord returns the value to append to a partition of the state's pipeline to raise it to the newest level.
 func (s *State) UpgradeRecord() []byte {
-	return s.encodeControl(event.KindDefaults, control{Rules: level.At(level.Newest).Rules})
+	return s.encodeControl(event.KindDefaults, control{Rules: level.Newest})
 }
 
 func (s *State) encodeControl(kind event.Kind, c control) []byte {
@@ -58,39 +58,43 @@ func (s *State) ownRules() (rules int, own bool) {
 // record asks for no more than that.
 func (s *State) followLevel() (done bool, err error) {
 	rules, own := s.ownRules()
-	if !own || rules <= level.At(level.First).Rules {
+	if !own || rules <= level.First {
 		return false, nil
 	}
 	if _, _, forwarded := s.origin(s.step.message); forwarded {
-		// The first release passes on whatever it finds in an added partition. Each home has an upgrade record of its own.
-		return s.level > level.First, nil
+		// A log of level 1 may hold a copy from an added partition. Each home has an upgrade record of its own.
+		return s.Level() > level.First, nil
 	}
-	to := level.Writing(rules, func(f level.Formats) int { return f.Rules })
-	if to == 0 {
+	if rules > level.Newest {
 		return false, fmt.Errorf("the record at offset %d asks for rules %d: it was %w", s.step.message.Offset, rules, ErrNewer)
 	}
-	s.Upgrade(to)
+	s.Upgrade(rules)
 	var c control
-	return json.Unmarshal([]byte(s.step.message.Value), &c) == nil && c.Defaults == nil && c.Number == 0, nil
+	return json.Unmarshal([]byte(s.step.message.Value), &c) == nil && c.Settings == nil && c.Number == 0, nil
 }
 
 // control carries out a tick or a defaults record, or says why not.
-func (s *State) control(kind event.Kind, forwarded bool) *event.Problem {
-	if _, own := s.ownRules(); !own || forwarded {
-		return rejection(event.Invalid, "only this pipeline's consumer writes tick and defaults records: use type item, configure, flush or close")
+func (s *State) control(kind event.Kind) *event.Problem {
+	if _, own := s.ownRules(); !own || s.step.forwarded {
+		return event.NewProblem(event.Invalid, "only this pipeline's consumer writes tick and defaults records: use type item, configure, flush or close")
 	}
 	var c control
-	switch err := json.Unmarshal([]byte(s.step.message.Value), &c); {
-	case err != nil:
-		return rejection(event.Invalid, "the record cannot be read: %.200s", err.Error())
-	case kind == event.KindTick:
+	if err := json.Unmarshal([]byte(s.step.message.Value), &c); err != nil {
+		return event.NewProblem(event.Invalid, "the record cannot be read: %.200s", err.Error())
+	}
+	if kind == event.KindTick {
 		s.tick(c.Number, event.Time(c.At))
-	case c.Defaults == nil:
-		return rejection(event.Invalid, "the defaults record has no settings")
-	default:
-		if err := s.setDefaults(*c.Defaults); err != nil {
-			return rejection(event.Invalid, "%v", err)
-		}
+		return nil
+	}
+	if c.Settings == nil {
+		return event.NewProblem(event.Invalid, "the defaults record has no settings")
+	}
+	defaults, err := c.read()
+	if err == nil {
+		err = s.setDefaults(defaults)
+	}
+	if err != nil {
+		return event.NewProblem(event.Invalid, "%.400s", err.Error())
 	}
 	return nil
 }

@@ -25,6 +25,8 @@ func (r *recorder) Emit(e event.Event) {
 		kept.(*event.Placement).Traceparent = e.Traceparent
 	case *event.Cancelled:
 		kept.(*event.Cancelled).Traceparent = e.Traceparent
+	case *event.Acknowledged:
+		kept.(*event.Acknowledged).Traceparent = e.Traceparent
 	case *event.BinClosed:
 	case *event.Rejected:
 		kept.(*event.Rejected).Traceparent = e.Traceparent
@@ -45,6 +47,8 @@ func (c counter) Emit(e event.Event) {
 		c[""]++
 	case *event.Cancelled:
 		c["cancelled"]++
+	case *event.Acknowledged:
+		c["acknowledged"]++
 	case *event.BinClosed:
 		c[e.Reason]++
 	case *event.Rejected:
@@ -67,7 +71,7 @@ func newMachine(tb testing.TB, partition, partitions int32) *machine {
 }
 
 func newMachineAt(tb testing.TB, at int, partition, partitions int32) *machine {
-	s, err := NewAt(at, Config{Pipeline: "pipe", Partition: partition, Partitions: partitions, Defaults: Defaults{event.DefaultSettings(), 1000}})
+	s, err := New(Config{Level: at, Pipeline: "pipe", Partition: partition, Partitions: partitions, Defaults: Defaults{event.DefaultSettings(), 1000}})
 	if err != nil {
 		tb.Fatal(err)
 	}

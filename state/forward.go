@@ -24,8 +24,8 @@ func (m marks) raise(source event.Source) {
 
 // home returns the partition that answers a record. One that names no tenant, or
 // cannot be read, is answered where it lies if that partition has outputs.
-func (s *State) home(r *event.Record, kind event.Kind) int32 {
-	if kind == event.KindUnknown || kind.IsOwn() || r.Tenant == "" {
+func (s *State) home(r *event.Record) int32 {
+	if r.Kind == event.KindUnknown || r.Kind.IsOwn() || r.Tenant == "" {
 		return s.config.Partition % s.config.Partitions
 	}
 	return event.Home(r.Tenant, s.config.Partitions)
@@ -45,7 +45,11 @@ func (s *State) forward(home int32, r *event.Record) {
 	if r.Traceparent != "" {
 		f.Headers = append(f.Headers, event.Header{Key: "traceparent", Value: r.Traceparent})
 	}
-	if f.Key = r.Tenant; f.Key == "" {
+	if r.Acknowledge {
+		f.Headers = append(f.Headers, event.Header{Key: event.AcknowledgeHeader, Value: "1"})
+	}
+	f.Key = r.Tenant
+	if f.Key == "" {
 		f.Key = m.Key[:min(len(m.Key), keyBytes)]
 	}
 	f.Value = m.Value[:min(len(m.Value), event.MaxValueBytes+1)]
@@ -57,9 +61,9 @@ func (s *State) forward(home int32, r *event.Record) {
 // locate notes where and when the user's record was written. A source sends its
 // forwards in order, each until it is acknowledged, so one at or below the highest
 // offset from that source is a repeat.
-func (s *State) locate(m *event.Message) (forwarded, repeat bool) {
+func (s *State) locate(m *event.Message) (repeat bool) {
 	if m.Offset < 0 {
-		return false, false
+		return false
 	}
 	source, time, forwarded := s.origin(m)
 	if forwarded {
@@ -70,7 +74,8 @@ func (s *State) locate(m *event.Message) (forwarded, repeat bool) {
 	}
 	s.scratch.source = source
 	s.step.source, s.step.time = &s.scratch.source, min(max(time, 1), codec.LastTime)
-	return forwarded, repeat
+	s.step.forwarded = forwarded
+	return repeat
 }
 
 // origin reads the forward header, if the message has one of this pipeline's.

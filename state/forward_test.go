@@ -2,10 +2,12 @@ package state
 
 import (
 	"errors"
+	"fmt"
 	"strings"
 	"testing"
 
 	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/level"
 )
 
 func TestARecordIsAnsweredOnceAtItsHome(t *testing.T) {
@@ -71,7 +73,7 @@ func TestAnyTimestampGivesATime(t *testing.T) {
 }
 
 func TestLaterRulesStopTheState(t *testing.T) {
-	message := event.Message{Value: `{"type":"defaults","pipeline":"pipe","rules":3,"settings":"of another shape"}`}
+	message := event.Message{Value: fmt.Sprintf(`{"type":"defaults","pipeline":"pipe","rules":%d,"settings":"of another shape"}`, level.Newest+1)}
 	if err := newMachine(t, 0, 1).Apply(&message, counter{}); !errors.Is(err, ErrNewer) {
 		t.Errorf("got %v", err)
 	}

@@ -5,6 +5,7 @@ import (
 	"container/list"
 	"slices"
 
+	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/algorithm"
 )
 
@@ -15,10 +16,11 @@ const (
 
 // group packs the items of one destination.
 type group struct {
-	name   string
-	packer algorithm.Packer
-	idle   *list.Element // nil while it has open bins
-	number uint16        // its index in the list, which its bins hold
+	name      string
+	packer    algorithm.Packer
+	container *event.Container // of each of its bins
+	idle      *list.Element    // nil while it has open bins
+	number    uint16           // its index in the list, which its bins hold
 }
 
 // groupList holds a tenant's groups. Most tenants have one, and a map would double their memory.

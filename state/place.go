@@ -12,40 +12,45 @@ func (s *State) place(r *event.Record) *event.Problem {
 	t := s.byName[r.Tenant]
 	if t != nil {
 		if id, found := s.window.find(t.index, r.ItemID); found {
-			return rejection(event.Duplicate, "item %q is already in bin %d: give a new item a new id", r.ItemID, id)
+			return event.NewProblem(event.Duplicate, "item %q is already in bin %d: give a new item a new id", r.ItemID, id)
 		}
 	}
-	item, problem := s.rulesOf(t).measure(r, s.step.message)
+	item, problem := s.rulesOf(t).measure(r)
 	if problem == nil && t == nil {
 		t, problem = s.admit(r.Tenant)
 	}
 	if problem != nil {
 		return problem
 	}
-	g, problem := t.activate(r.Group)
+	g, problem := s.activate(t, r.Group)
 	if problem != nil {
 		return problem
 	}
+	chosen := g.packer.Place(item, t.lastBin+1)
+	item.Position = chosen.Position
+	s.follow(t, g, r, item, &chosen)
+	return nil
+}
 
-	choice := g.packer.Place(item, t.lastBin+1)
-	if choice.Evicted != 0 {
-		s.emitClosing(t, t.bins.find(choice.Evicted), event.OpenLimit)
+// follow does what a group's packer has chosen for an item: the item joins its bin, and the bins that are done close.
+func (s *State) follow(t *tenant, g *group, r *event.Record, item algorithm.Item, chosen *algorithm.Placement) {
+	if chosen.Evicted != 0 {
+		s.ship(t, t.bins.find(chosen.Evicted), event.OpenLimit)
 	}
 	var b *bin
-	if choice.New {
+	if chosen.New {
 		b = s.openBin(t, g)
 	} else {
-		b = t.bins.find(choice.Bin)
+		b = t.bins.find(chosen.Bin)
 	}
-	item.Position = choice.Position
 	line := manifestLine(r.ItemID, item)
 	s.addItems(t, b, line)
 	t.count(item, 1)
-	t.placed++
 	s.window.add(t.index, r.ItemID, b.id, s.config.Defaults.DedupeWindow)
-	s.emitPlacement(t, b, r, &line, &choice)
+	label := t.label(b)
+	s.recordPlacement(t, &label, b.load, &line, choice{t.rules.Algorithm, string(chosen.Rule), chosen.New}, r)
 
-	if choice.Full {
+	if chosen.Full {
 		s.close(t, b, event.Full)
 	} else {
 		s.closeIfDone(t, b)
@@ -54,59 +59,45 @@ func (s *State) place(r *event.Record) *event.Problem {
 		s.close(t, t.bins.oldest(), event.OpenLimit)
 	}
 	s.touch(t)
-	return nil
 }
 
 // measure returns the item as a packer takes it, if it has all that these rules need and an empty bin would hold it.
-func (r *rules) measure(record *event.Record, m *event.Message) (item algorithm.Item, problem *event.Problem) {
+func (r *rules) measure(record *event.Record) (item algorithm.Item, problem *event.Problem) {
 	var volume event.Quantity
 	if r.MaxVolume != 0 {
 		if !record.HasVolume {
-			return item, rejection(event.Invalid, "volume is missing: the tenant has a max_volume, so give each item's volume")
+			return item, event.NewProblem(event.Invalid, "volume is missing: the tenant has a max_volume, so give each item's volume")
 		}
 		volume = record.Volume
 	}
-	if r.binSides != nil {
-		if item.Box, problem = r.measureBox(record, m); problem != nil {
+	if r.container.Sides != nil {
+		if item.Box, problem = r.measureBox(record); problem != nil {
 			return item, problem
 		}
 	}
 	switch {
 	case record.Size > r.Capacity:
-		return item, rejection(event.TooLarge, "size %s is over the capacity, %s", record.Size, r.Capacity)
+		return item, event.NewProblem(event.TooLarge, "size %s is over the capacity, %s", record.Size, r.Capacity)
 	case volume > r.MaxVolume:
-		return item, rejection(event.TooLarge, "volume %s is over the max_volume, %s", volume, r.MaxVolume)
+		return item, event.NewProblem(event.TooLarge, "volume %s is over the max_volume, %s", volume, r.MaxVolume)
 	}
 	item.Size, item.Volume = int64(record.Size), int64(volume)
 	return item, nil
 }
 
-func (r *rules) measureBox(record *event.Record, m *event.Message) (*space.Item, *event.Problem) {
-	box, problem := event.DecodeBox(m)
-	if problem != nil {
+func (r *rules) measureBox(record *event.Record) (*space.Item, *event.Problem) {
+	if problem := record.CheckBox(); problem != nil {
 		return nil, problem
 	}
-	item := packing.Box(record.Size, &box)
+	box := &record.Box
+	item := packing.Box(record.Size, box)
 	if !r.packers.Fits(item) {
 		rotation := r.Rotation
 		if box.Upright && rotation == event.AnyRotation {
 			rotation = event.Upright
 		}
-		return nil, rejection(event.TooLarge, "the item's sides, %s × %s × %s, do not fit an empty bin of %s × %s × %s with rotation %s",
+		return nil, event.NewProblem(event.TooLarge, "the item's sides, %s × %s × %s, do not fit an empty bin of %s × %s × %s with rotation %s",
 			box.Length, box.Width, box.Height, r.Length, r.Width, r.Height, rotation)
 	}
 	return &item, nil
-}
-
-func (s *State) emitPlacement(t *tenant, b *bin, r *event.Record, line *event.BinItem, choice *algorithm.Placement) {
-	t.seq++
-	e := &s.scratch.placement
-	// Each field is set in place, since a literal would be built elsewhere and then copied.
-	e.Tenant, e.Seq, e.Time, e.Source = t.name, t.seq, s.step.time, s.step.source
-	e.ItemID, e.Size, e.Volume, e.Position = line.ItemID, line.Size, line.Volume, line.Position
-	e.Group, e.BinID, e.NewBin, e.Load, e.Rule = t.groupOf(b).name, b.id, choice.New, b.load, string(choice.Rule)
-	e.Algorithm, e.Capacity, e.MaxVolume, e.BinSides = t.rules.Algorithm, t.rules.Capacity, t.rules.MaxVolume, t.rules.binSides
-	e.Meta, e.Traceparent = append(e.Meta[:0], r.Meta...), r.Traceparent
-	s.step.out.Emit(e)
-	e.ItemID, e.Traceparent = "", "" // let go of the message's memory
 }

@@ -26,7 +26,7 @@ func (s *subscriber) check(e event.Event) error {
 		return s.cancel(e)
 	case *event.BinClosed:
 		return s.close(e)
-	case *event.Rejected:
+	case *event.Acknowledged, *event.Rejected:
 	}
 	return nil
 }
@@ -77,7 +77,7 @@ func (s *subscriber) close(c *event.BinClosed) error {
 		s.emptied++
 	}
 	want := ""
-	if s.settings.BinTypes != (event.BinTypes{}) && c.Reason != event.Emptied {
+	if s.settings.BinTypes != nil && c.Reason != event.Emptied {
 		tall := slices.ContainsFunc(c.Items, func(item event.BinItem) bool {
 			return item.Position != nil && item.Position.Z+item.Position.Height > 300_000
 		})
@@ -112,7 +112,7 @@ func (s *subscriber) checkView(view Tenant) error {
 // answersRightly holds one message's events to its kind, and to which ids are in use. The window never fills here.
 func answersRightly(record *event.Record, events []event.Event, placed map[[2]string]bool) error {
 	answers := slices.DeleteFunc(slices.Clone(events), func(e event.Event) bool { return event.SourceOf(e) == nil })
-	if kind := record.Kind(); len(answers) > 1 || len(answers) == 0 && !kind.IsCommand() && !kind.IsOwn() {
+	if kind := record.Kind; len(answers) > 1 || len(answers) == 0 && !kind.IsCommand() && !kind.IsOwn() {
 		return fmt.Errorf("%+v has %d answers", record, len(answers))
 	}
 	id := [2]string{record.Tenant, record.ItemID}
@@ -129,7 +129,7 @@ func answersRightly(record *event.Record, events []event.Event, placed map[[2]st
 			} else if e.Reason == event.UnknownItem && record.BinID == 0 {
 				needsPlaced = false
 			}
-		case *event.BinClosed:
+		case *event.Acknowledged, *event.BinClosed:
 		}
 		if wasPlaced != needsPlaced {
 			return fmt.Errorf("%+v gets %+v", record, e)
@@ -153,7 +153,7 @@ func TestEventsKeepEveryPromise(t *testing.T) {
 				}
 			}
 			var out recorder
-			record, _ := event.DecodeAt(m.Level(), &message)
+			record, _ := event.Decode(&message, m.Level())
 			m.feed(&out, message)
 			check(answersRightly(&record, out.events, placed))
 			for _, e := range out.events {

@@ -53,13 +53,13 @@ func anyNewerRecord(r *rand.Rand, tenant string) event.Message {
 	return m
 }
 
-// anyStart returns a new machine and its log. For odd seeds it is at level 1, and the log has an upgrade in its first half.
+// anyStart returns a new machine and its log. For odd seeds it is at an older level, and the log has an upgrade in its first half.
 func anyStart(tb testing.TB, seed uint64, length int) (*machine, []event.Message) {
 	log := anyLog(seed, length)
 	if seed%2 == 0 {
 		return newMachine(tb, 0, 1), log
 	}
-	m := newMachineAt(tb, level.First, 0, 1)
+	m := newMachineAt(tb, level.First+int(seed/2)%(level.Newest-1), 0, 1)
 	return m, slices.Insert(log, int(seed*37)%(length/2), event.Message{Value: string(m.UpgradeRecord())})
 }
 

@@ -28,13 +28,19 @@ func (s *State) Reset(published iter.Seq[event.Event]) (abandoned int) {
 			s.applyCancellation(e, open)
 		case *event.BinClosed:
 			s.applyClosing(e, open)
+		case *event.Acknowledged:
+			if e.Command == event.KindConfigure.String() {
+				s.configured.add(e.Source)
+			}
 		case *event.Rejected:
 		}
 	}
 	s.answered.sort()
+	s.configured.sort()
 	for _, key := range slices.SortedFunc(maps.Keys(open), binKey.compare) {
 		closing := open[key]
-		if closing.Reason = event.Reset; closing.Load == 0 {
+		closing.Reason = event.Reset
+		if closing.Load == 0 {
 			closing.Reason = event.Emptied
 		}
 		s.abandoned = append(s.abandoned, closing)
@@ -59,10 +65,9 @@ func (s *State) abandonAll() map[binKey]*event.BinClosed {
 	}
 	for _, t := range s.tenants {
 		for b := range t.bins.all {
-			closing := new(event.BinClosed)
-			s.describe(closing, t, b)
-			closing.Items = slices.Clone(closing.Items)
-			open[binKey{t.index, b.id}] = closing
+			label := t.label(b)
+			items := slices.Clone(s.readManifest(t, b))
+			open[binKey{t.index, b.id}] = new(t.closingOf(&label, items, event.Reset))
 			t.bins.remove(b)
 		}
 		t.openItems = 0
@@ -75,7 +80,8 @@ func (s *State) abandonAll() map[binKey]*event.BinClosed {
 
 func (s *State) applyPlacement(p *event.Placement, open map[binKey]*event.BinClosed) {
 	t := s.raiseCounters(p.Tenant, p.Seq, p.BinID)
-	if t.placed++; p.NewBin {
+	t.placed++
+	if p.NewBin {
 		t.opened++
 	}
 	s.remember(t, p.ItemID, p.BinID)
@@ -90,7 +96,8 @@ func (s *State) applyPlacement(p *event.Placement, open map[binKey]*event.BinClo
 
 func (s *State) applyCancellation(c *event.Cancelled, open map[binKey]*event.BinClosed) {
 	t := s.raiseCounters(c.Tenant, c.Seq, c.BinID)
-	if t.cancelled++; c.Load == 0 {
+	t.cancelled++
+	if c.Load == 0 {
 		t.opened = max(t.opened-1, 0)
 	}
 	s.window.forget(t.index, c.ItemID, c.BinID)
@@ -115,7 +122,7 @@ func (s *State) applyClosing(c *event.BinClosed, open map[binKey]*event.BinClose
 	for _, item := range known {
 		if len(listed) > 0 && listed[0].ItemID == item.ItemID {
 			listed = listed[1:]
-		} else if s.level >= level.Cancel && lastIndexOf(c.Items, item.ItemID) < 0 {
+		} else if s.Level() >= level.Cancel && lastIndexOf(c.Items, item.ItemID) < 0 {
 			s.window.forget(t.index, item.ItemID, c.BinID)
 		}
 	}
@@ -140,7 +147,7 @@ func (s *State) Skip(events int64) {
 
 // ForgetInput is called after Reset if the items topic has been replaced. The new one counts its offsets
 // from 0 again, so its records must not be taken for forwards that have arrived or records that have an answer.
-func (s *State) ForgetInput() { s.forwarded, s.answered = marks{}, answers{} }
+func (s *State) ForgetInput() { s.forwarded, s.answered, s.configured = marks{}, answers{}, answers{} }
 
 // raiseCounters raises a tenant's counters to those of a published event.
 func (s *State) raiseCounters(name string, seq, bin int64) *tenant {
@@ -162,10 +169,8 @@ func (s *State) remember(t *tenant, id string, bin int64) {
 func (s *State) closeAbandoned() {
 	for _, closing := range s.abandoned {
 		t := s.raiseCounters(closing.Tenant, 0, closing.BinID)
-		t.seq++
-		closing.Seq, closing.ClosedAt = t.seq, s.step.time
 		t.chooseBinType(closing)
-		s.step.out.Emit(closing)
+		s.recordClosing(t, closing)
 		s.touch(t)
 	}
 	s.abandoned = nil

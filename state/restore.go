@@ -15,12 +15,11 @@ import (
 // wraps [ErrNewer] if the snapshot, or anything in it, is of a later version.
 func Restore(snapshot []byte) (*State, error) {
 	r := &restorer{Reader: codec.Reader{Rest: string(snapshot)}}
-	version := int(r.Counter())
-	r.level = level.Writing(version, func(f level.Formats) int { return f.State })
-	if r.level == 0 && version > 0 {
-		return nil, fmt.Errorf("the snapshot has version %d: it was %w", version, ErrNewer)
+	r.version = r.Counter()
+	if r.version > level.Newest {
+		return nil, fmt.Errorf("the snapshot has version %d: it was %w", r.version, ErrNewer)
 	}
-	r.Require(version > 0, "it has no version")
+	r.Require(r.version > 0, "it has no version")
 	r.all()
 	if err := r.Finish(); err != nil {
 		return nil, fmt.Errorf("the snapshot cannot be restored: %w", err)
@@ -28,20 +27,26 @@ func Restore(snapshot []byte) (*State, error) {
 	return r.state, nil
 }
 
-// restorer reads what AppendSnapshot wrote, and checks all that Apply relies on.
+// restorer reads what any release's AppendSnapshot wrote, and checks all that Apply relies on.
 type restorer struct {
 	codec.Reader
 
-	level int
-	state *State
-	items []event.BinItem
+	version int64
+	state   *State
+	items   []event.BinItem
 }
 
 func (r *restorer) all() {
-	config := Config{Pipeline: strings.Clone(r.Text()), Partition: r.Index(), Partitions: r.Index()}
-	config.Defaults = Defaults{DedupeWindow: int(r.Index()), Settings: r.Settings(r.level)}
-	s, err := NewAt(r.level, config)
-	if r.Fail(err); r.Err != nil {
+	at := r.version
+	if r.version >= 3 {
+		at = r.Number(r.version)
+		r.Require(at >= level.First, "it has no level")
+	}
+	config := Config{Level: int(at), Pipeline: strings.Clone(r.Text()), Partition: r.Index(), Partitions: r.Index()}
+	config.Defaults = Defaults{DedupeWindow: int(r.Index()), Settings: r.settings()}
+	s, err := New(config)
+	r.Fail(err)
+	if r.Err != nil {
 		return
 	}
 	r.state = s
@@ -51,6 +56,9 @@ func (r *restorer) all() {
 		s.forwarded[partition] = r.Counter()
 	}
 	s.answered.readFrom(&r.Reader)
+	if r.version >= 3 {
+		s.configured.readFrom(&r.Reader)
+	}
 	for range r.Count() {
 		e, _ := event.Parse([]byte(r.Text()))
 		closing, ok := e.(*event.BinClosed)
@@ -65,16 +73,25 @@ func (r *restorer) all() {
 	r.window()
 }
 
+func (r *restorer) settings() event.Settings {
+	if r.version == 1 {
+		return r.FixedSettings()
+	}
+	return r.Settings()
+}
+
 func (r *restorer) tenant() {
 	name := r.Name()
 	if !r.Require(r.state.byName[name] == nil, "a tenant is there twice") {
 		return
 	}
 	t := r.state.addTenant(name)
-	if t.configured = r.Bool(); t.configured {
+	t.configured = r.Bool()
+	if t.configured {
 		var err error
-		t.rules, err = r.state.rulesFor(r.Settings(r.level))
-		if r.Fail(err); r.Err != nil {
+		t.rules, err = r.state.rulesFor(r.settings())
+		r.Fail(err)
+		if r.Err != nil {
 			return
 		}
 	}
@@ -98,7 +115,7 @@ func (r *restorer) tenant() {
 func (r *restorer) counters(t *tenant) {
 	t.seq, t.lastBin, t.placed, t.opened = r.Counter(), r.Counter(), r.Counter(), r.Counter()
 	t.weight = total{r.Counter(), int64(r.Quantity())}
-	if r.level == level.First {
+	if r.version == 1 {
 		return
 	}
 	t.volume, t.cancelled, t.cost = total{r.Counter(), int64(r.Quantity())}, r.Counter(), r.Quantity()
@@ -109,10 +126,13 @@ func (r *restorer) counters(t *tenant) {
 
 // group adds the open bins of a group's packer to bins.
 func (r *restorer) group(t *tenant, bins []bin) []bin {
-	g := &group{name: strings.Clone(r.Name())}
+	g := &group{name: strings.Clone(r.Name()), container: t.rules.container}
 	var err error
 	g.packer, err = t.rules.packers.Restore([]byte(r.Text()))
-	if r.Fail(err); !r.Require(t.groups.find(g.name) == nil, "a group is there twice") || !r.Require(t.groups.count() < maxGroups+maxIdle, "a tenant has too many groups") {
+	r.Fail(err)
+	r.Require(t.groups.find(g.name) == nil, "a group is there twice")
+	r.Require(t.groups.count() < maxGroups+maxIdle, "a tenant has too many groups")
+	if r.Err != nil {
 		return nil
 	}
 	t.groups.add(g)

@@ -3,9 +3,11 @@ package state
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/algorithm"
+	"github.com/stowage/stowage/internal/codec"
 	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/packing"
 )
@@ -15,18 +17,15 @@ import (
 type rules struct {
 	event.Settings
 
-	packers  algorithm.Config
-	maxItems int          // MaxItems, or the algorithm's lower limit
-	binSides *event.Sides // nil unless the algorithm is spatial
-	binTypes []event.BinType
+	packers   algorithm.Config
+	container *event.Container
+	maxItems  int    // MaxItems, or the algorithm's lower limit
+	stored    []byte // the settings, as a snapshot has them
 }
 
-// Check returns why items cannot be packed with these settings at the newest level, or nil.
-func Check(settings event.Settings) error { return CheckAt(level.Newest, settings) }
-
-// CheckAt is Check for a pipeline at a level.
-func CheckAt(at int, settings event.Settings) error {
-	_, err := newRules(at, settings)
+// Check returns why items cannot be packed with these settings, or nil.
+func Check(settings event.Settings) error {
+	_, err := newRules(level.Newest, settings)
 	return err
 }
 
@@ -35,9 +34,10 @@ func newRules(at int, settings event.Settings) (*rules, error) {
 	if err := checkEach(at, settings); err != nil {
 		return nil, err
 	}
+	settings.BinTypes = slices.Clone(settings.BinTypes)
 	r := &rules{
-		Settings: settings, packers: packing.Config(at, &settings), maxItems: packing.MaxItems(&settings),
-		binSides: settings.BinSides(), binTypes: settings.BinTypes.List(),
+		Settings: settings, packers: packing.Config(at, &settings), container: settings.Container(),
+		maxItems: packing.MaxItems(&settings), stored: codec.AppendSettings(nil, &settings),
 	}
 	if err := r.checkTogether(); err != nil {
 		return nil, err
@@ -49,10 +49,15 @@ func newRules(at int, settings event.Settings) (*rules, error) {
 func checkEach(at int, settings event.Settings) error {
 	defaults := event.DefaultSettings()
 	for _, name := range event.SettingNames() {
-		if text := settings.Get(name); text != defaults.Get(name) {
-			if err := settings.SetAt(at, name, text); err != nil {
-				return err
-			}
+		change := event.Change{Name: name, Text: settings.Get(name)}
+		if change.Text == defaults.Get(name) {
+			continue
+		}
+		if err := change.RequireLevel(at); err != nil {
+			return err
+		}
+		if err := settings.Set(name, change.Text); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -80,9 +85,9 @@ func (r *rules) packsAs(other *rules) bool {
 
 func settingProblem(err error) *event.Problem {
 	if errors.Is(err, event.ErrOverLimit) {
-		return rejection(event.Limit, "%v", err)
+		return event.NewProblem(event.Limit, "%v", err)
 	}
-	return rejection(event.Invalid, "%v", err)
+	return event.NewProblem(event.Invalid, "%v", err)
 }
 
 // must takes the result of a call whose only error is for settings that newRules refuses.

@@ -18,6 +18,7 @@ var update = flag.Bool("update", false, "rewrite the scripts with the events tha
 // the indented lines after it are its effects:
 //
 //	{...}                  a record with the key "acme"
+//	ask {...}              the same, with the header that asks for an acknowledgement
 //	level N                start afresh at that level, in place of the newest
 //	view                   ask for the counters of the tenant "acme"
 //	tick MILLIS            the owner's tick
@@ -73,7 +74,10 @@ func runScript(t *testing.T, script string, restarts bool) string {
 func runCommand(t *testing.T, m *machine, command string) (effects []string) {
 	verb, rest, _ := strings.Cut(command, " ")
 	number, _ := strconv.ParseInt(rest, 10, 64)
+	var headers []event.Header
 	switch verb {
+	case "ask":
+		command, headers = rest, askingHeaders
 	case "level":
 		*m = *newMachineAt(t, int(number), 0, 1)
 		return nil
@@ -101,7 +105,7 @@ func runCommand(t *testing.T, m *machine, command string) (effects []string) {
 		command = string(m.DefaultsRecord(defaults))
 	}
 	var out recorder
-	m.send(&out, "%s", command)
+	m.feed(&out, event.Message{Key: "acme", Time: 1, Value: command, Headers: headers})
 	for _, e := range out.events {
 		effects = append(effects, brief(e))
 	}
@@ -129,6 +133,8 @@ func brief(e event.Event) string {
 		}
 		return fmt.Sprintf("%s %d: bin %d closed (%s) with %v, load %s of %s", e.Tenant, e.Seq, e.BinID, e.Reason, ids, e.Load, e.Capacity) +
 			optional("group", e.Group) + optional("volume", e.Volume) + optional("type", e.BinType) + optional("cost", e.Cost)
+	case *event.Acknowledged:
+		return fmt.Sprintf("%s acknowledged, %d bins closed", e.Command, e.BinsClosed)
 	case *event.Rejected:
 		return fmt.Sprintf("rejected (%s): %s", e.Reason, e.Message)
 	default:

@@ -1,26 +1,6 @@
 package state
 
-import (
-	"fmt"
-
-	"github.com/stowage/stowage/event"
-)
-
-// MaxDedupeWindow is the largest duplicate window.
-const MaxDedupeWindow = 10_000_000
-
-// Defaults are what a pipeline's environment sets.
-type Defaults struct {
-	Settings     event.Settings `json:"settings"`      // of tenants that have configured none
-	DedupeWindow int            `json:"dedupe_window"` // how many of the last placed ids are refused as duplicates
-}
-
-func (d *Defaults) rules(at int) (*rules, error) {
-	if d.DedupeWindow < 0 || d.DedupeWindow > MaxDedupeWindow {
-		return nil, fmt.Errorf("the duplicate window is %d: choose one from 0 to %d", d.DedupeWindow, MaxDedupeWindow)
-	}
-	return newRules(at, d.Settings)
-}
+import "github.com/stowage/stowage/event"
 
 // configure changes all the given settings or none.
 func (s *State) configure(r *event.Record) *event.Problem {
@@ -37,7 +17,10 @@ func (s *State) configure(r *event.Record) *event.Problem {
 		if change.ToDefault {
 			change.Text = s.defaultRules.Get(change.Name)
 		}
-		if err := settings.SetAt(s.level, change.Name, change.Text); err != nil {
+		if err := change.RequireLevel(s.Level()); err != nil {
+			return settingProblem(err)
+		}
+		if err := settings.Set(change.Name, change.Text); err != nil {
 			return settingProblem(err)
 		}
 	}
@@ -66,31 +49,12 @@ func (s *State) rulesOf(t *tenant) *rules {
 
 // rulesFor is newRules at the state's level. Tenants that are configured alike, one after another, share the result.
 func (s *State) rulesFor(settings event.Settings) (*rules, error) {
-	if last := s.scratch.rules; last != nil && last.Settings == settings && last.packers.Level == s.level {
+	if last := s.scratch.rules; last != nil && last.packers.Level == s.Level() && last.Equal(settings) {
 		return last, nil
 	}
-	made, err := newRules(s.level, settings)
+	made, err := newRules(s.Level(), settings)
 	s.scratch.rules = made
 	return made, err
-}
-
-func (s *State) setDefaults(defaults Defaults) error {
-	changed, err := defaults.rules(s.level)
-	if err != nil {
-		return err
-	}
-	s.config.Defaults = defaults
-	s.window.trim(defaults.DedupeWindow)
-	if changed.Settings == s.defaultRules.Settings {
-		return nil
-	}
-	s.defaultRules = changed
-	for _, t := range s.tenants {
-		if !t.configured {
-			s.applyRules(t, changed)
-		}
-	}
-	return nil
 }
 
 // applyRules gives a tenant other rules, and closes the bins that they do not allow.
@@ -113,7 +77,7 @@ func (s *State) applyRules(t *tenant, changed *rules) {
 	if changed.MaxOpenBins != old.MaxOpenBins {
 		for _, g := range t.groups.sorted() {
 			for _, id := range must(g.packer.SetMaxOpenBins(changed.MaxOpenBins)) {
-				s.emitClosing(t, t.bins.find(id), event.OpenLimit)
+				s.ship(t, t.bins.find(id), event.OpenLimit)
 			}
 		}
 	}

@@ -8,17 +8,20 @@ import (
 	"github.com/stowage/stowage/internal/level"
 )
 
-// AppendSnapshot appends the whole state, in the format of its level. Equal histories give
+// AppendSnapshot appends the whole state, in the newest format whatever its level. Equal histories give
 // equal bytes. It has no checksum: that is for whoever stores it.
 func (s *State) AppendSnapshot(b []byte) []byte {
 	if bytes := s.snapshotBytes(); cap(b)-len(b) < bytes {
 		b = slices.Grow(b, bytes+bytes/8) // so that a buffer that is used again seldom has to grow
 	}
-	b = codec.AppendText(codec.AppendNumbers(b, int64(level.At(s.level).State)), s.config.Pipeline)
+	b = codec.AppendNumbers(b, level.Newest, int64(s.Level()))
+	b = codec.AppendText(b, s.config.Pipeline)
 	b = codec.AppendNumbers(b, int64(s.config.Partition), int64(s.config.Partitions), int64(s.config.Defaults.DedupeWindow))
-	b = codec.AppendSettings(b, &s.config.Defaults.Settings, s.level)
+	b = append(b, s.defaultRules.stored...)
 	b = codec.AppendNumbers(b, s.ticks, int64(s.clock), s.skipped)
-	b = s.answered.appendTo(s.forwarded.appendTo(b))
+	b = s.forwarded.appendTo(b)
+	b = s.answered.appendTo(b)
+	b = s.configured.appendTo(b)
 	b = codec.AppendNumbers(b, int64(len(s.abandoned)))
 	for _, closing := range s.abandoned {
 		b = codec.AppendText(b, closing.AppendJSON(nil))
@@ -26,7 +29,7 @@ func (s *State) AppendSnapshot(b []byte) []byte {
 	b = codec.AppendNumbers(b, int64(len(s.tenants)))
 	var packed []byte
 	for _, t := range s.tenants {
-		b = t.appendTo(b, s.level)
+		b = t.appendTo(b)
 		b = codec.AppendNumbers(b, int64(t.groups.count()))
 		for _, g := range t.groups.sorted() {
 			packed = must(g.packer.AppendBinary(packed[:0]))
@@ -50,14 +53,13 @@ func (s *State) snapshotBytes() int {
 }
 
 // appendTo appends a tenant's name, settings and counters.
-func (t *tenant) appendTo(b []byte, at int) []byte {
-	if b = codec.AppendBool(codec.AppendText(b, t.name), t.configured); t.configured {
-		b = codec.AppendSettings(b, &t.rules.Settings, at)
+func (t *tenant) appendTo(b []byte) []byte {
+	b = codec.AppendText(b, t.name)
+	b = codec.AppendBool(b, t.configured)
+	if t.configured {
+		b = append(b, t.rules.stored...)
 	}
 	b = codec.AppendNumbers(b, t.seq, t.lastBin, t.placed, t.opened, t.weight.bins, t.weight.rest)
-	if at == level.First {
-		return b
-	}
 	b = codec.AppendNumbers(b, t.volume.bins, t.volume.rest, t.cancelled, int64(t.cost), int64(len(t.binsByType)))
 	for _, count := range t.binsByType {
 		b = codec.AppendNumbers(codec.AppendText(b, count.Name), count.Bins)

@@ -11,6 +11,8 @@ import (
 	"testing"
 
 	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/codec"
+	"github.com/stowage/stowage/internal/level"
 )
 
 // sampleOf returns a snapshot that fills every part of today's format, and the messages that follow it.
@@ -99,7 +101,7 @@ func sample(t *testing.T, name string, current []byte) []byte {
 }
 
 func TestRestoreRefusesALaterVersionAndAPart(t *testing.T) {
-	if _, err := Restore([]byte{3}); !errors.Is(err, ErrNewer) {
+	if _, err := Restore([]byte{level.Newest + 1}); !errors.Is(err, ErrNewer) {
 		t.Errorf("a later version: %v", err)
 	}
 	whole := sample(t, "snapshot-v1.bin", nil)
@@ -123,6 +125,13 @@ func TestRestoreRefusesAStateThatContradictsItself(t *testing.T) {
 			bins.oldest().agedFrom, bins.newest().agedFrom = older, newer
 		}
 	}
+	stores := func(change func(*event.Settings)) func(*State) {
+		return func(s *State) {
+			r := s.tenants[0].rules
+			change(&r.Settings)
+			r.stored = codec.AppendSettings(nil, &r.Settings)
+		}
+	}
 	const half = event.Unit / 2
 	for _, c := range []struct {
 		damage func(*State)
@@ -133,7 +142,7 @@ func TestRestoreRefusesAStateThatContradictsItself(t *testing.T) {
 		{holding(line(1, half), line(1, half+1)), "does not fit"},
 		{holding(line(half, 1), line(half, 1)), "its packer disagree"},
 		{func(s *State) {
-			s.tenants[0].rules.MaxItems = 1
+			stores(func(settings *event.Settings) { settings.MaxItems = 1 })(s)
 			holding(line(1, 1), line(1, 1))(s)
 		}, "does not fit"},
 		{func(s *State) {
@@ -148,7 +157,7 @@ func TestRestoreRefusesAStateThatContradictsItself(t *testing.T) {
 				s.tenants[0].groups.add(&group{name: fmt.Sprint(i), packer: must(s.tenants[0].rules.packers.New())})
 			}
 		}, "too many groups"},
-		{func(s *State) { s.tenants[0].rules.MinRoom = event.Unit }, "min_room"},
+		{stores(func(settings *event.Settings) { settings.MinRoom = event.Unit }), "min_room"},
 		{aged(0, 5), "ages are out of order"},
 		{aged(6, 5), "ages are out of order"},
 		{func(s *State) { s.window.add(1, "y", 1, 10) }, "duplicate window is damaged"},

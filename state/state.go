@@ -7,10 +7,12 @@
 package state
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
 	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/algorithm"
 	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/packer"
 )
@@ -25,6 +27,11 @@ type Config struct {
 	Partition  int32  // from Partitions on, the state only forwards
 	Partitions int32  // how many the tenants are spread over
 	Defaults   Defaults
+	Level      int // at which it decides; 0 is the newest
+
+	// NewPacker, if set, makes each group's packer in place of the tenant's algorithm. It lets
+	// stowage compare hold other algorithms to the same rules. A snapshot does not keep it.
+	NewPacker func(algorithm.Config) (algorithm.Packer, error)
 }
 
 // Output receives the effects of a message, in order. Its arguments are reused
@@ -39,7 +46,6 @@ type Output interface {
 // State is one partition's state, for one goroutine.
 type State struct {
 	config       Config
-	level        int
 	defaultRules *rules // for config.Defaults.Settings
 
 	tenants  []*tenant // in order of arrival
@@ -51,21 +57,27 @@ type State struct {
 	clock    event.Time // of the last one
 	schedule schedule
 
-	skipped   int64              // a new tenant counts on from here, after events that left no trace
-	forwarded marks              // records that have arrived from other partitions
-	answered  answers            // records answered before the last reset
-	abandoned []*event.BinClosed // the last reset's closings, which the next message emits
+	skipped    int64              // a new tenant counts on from here, after events that left no trace
+	forwarded  marks              // records that have arrived from other partitions
+	answered   answers            // records answered before the last reset
+	configured answers            // those of them that are configure records, and were acknowledged
+	abandoned  []*event.BinClosed // the last reset's closings, which the next message emits
 
 	step    step
 	scratch scratch
 }
 
-// step is the message being applied.
+// step is the record being applied.
 type step struct {
-	message *event.Message
-	out     Output
-	source  *event.Source // nil with no broker
-	time    event.Time
+	message   *event.Message // nil for a record that a program has made
+	offset    int64          // negative with no broker
+	forwarded bool
+	source    *event.Source // nil with no broker
+	time      event.Time
+	out       Output
+
+	closer   *event.Source // the source that closings name, if any
+	closings int64         // how many bins the record has closed
 }
 
 // scratch is memory that is used again, so that an item costs no allocation.
@@ -84,23 +96,24 @@ type scratch struct {
 	sum       uint32 // of what was prefetched, so that the compiler keeps the loads
 }
 
-// New returns a state with no tenants, at the newest level.
-func New(config Config) (*State, error) { return NewAt(level.Newest, config) }
-
-// NewAt returns a state that decides, and is stored, as the first release of a level did.
-func NewAt(at int, config Config) (*State, error) {
+// New returns a state with no tenants.
+func New(config Config) (*State, error) {
+	config.Level = cmp.Or(config.Level, level.Newest)
 	switch {
-	case at < level.First || at > level.Newest:
-		return nil, fmt.Errorf("there is no level %d: use %d to %d", at, level.First, level.Newest)
+	case config.Level < level.First || config.Level > level.Newest:
+		return nil, fmt.Errorf("there is no level %d: use %d to %d", config.Level, level.First, level.Newest)
 	case config.Partitions < 1 || config.Partition < 0:
 		return nil, fmt.Errorf("partition %d of %d: count partitions from 0, and have at least one", config.Partition, config.Partitions)
 	}
-	defaultRules, err := config.Defaults.rules(at)
+	defaultRules, err := config.Defaults.rules(config.Level)
 	if err != nil {
 		return nil, err
 	}
-	return &State{config: config, level: at, defaultRules: defaultRules, byName: map[string]*tenant{}, forwarded: marks{}, answered: answers{}}, nil
+	return &State{
+		config: config, defaultRules: defaultRules, byName: map[string]*tenant{},
+		forwarded: marks{}, answered: answers{}, configured: answers{},
+	}, nil
 }
 
-// Config returns the state's configuration, with the defaults now in force.
+// Config returns the state's configuration, with the defaults and the level now in force.
 func (s *State) Config() Config { return s.config }

@@ -5,7 +5,6 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/algorithm"
-	"github.com/stowage/stowage/internal/level"
 )
 
 const (
@@ -39,7 +38,7 @@ type tenant struct {
 
 func (s *State) admit(name string) (*tenant, *event.Problem) {
 	if len(s.tenants) >= maxTenants {
-		return nil, rejection(event.Limit, "the partition is at its limit of %d tenants: use a tenant that it has, or a pipeline with more partitions", maxTenants)
+		return nil, event.NewProblem(event.Limit, "the partition is at its limit of %d tenants: use a tenant that it has, or a pipeline with more partitions", maxTenants)
 	}
 	return s.addTenant(name), nil
 }
@@ -53,19 +52,19 @@ func (s *State) addTenant(name string) *tenant {
 
 // touch must be called after each change to a tenant. It marks the tenant for the next view, and reschedules its ages.
 func (s *State) touch(t *tenant) {
-	t.changed = s.step.message.Offset
+	t.changed = s.step.offset
 	s.schedule.update(t)
 }
 
 // activate returns the group that an item is about to be placed in.
-func (t *tenant) activate(name string) (*group, *event.Problem) {
+func (s *State) activate(t *tenant, name string) (*group, *event.Problem) {
 	g := t.groups.find(name)
 	switch {
 	case g != nil && g.idle == nil:
 	case t.groups.count()-t.groups.idle.Len() >= maxGroups:
-		return nil, rejection(event.Limit, "the tenant is at its limit of %d groups with open bins: flush some, or set max_age", maxGroups)
+		return nil, event.NewProblem(event.Limit, "the tenant is at its limit of %d groups with open bins: flush some, or set max_age", maxGroups)
 	case g == nil:
-		g = &group{name: strings.Clone(name), packer: must(t.rules.packers.New())}
+		g = &group{name: strings.Clone(name), packer: must(s.newPacker(t.rules)), container: t.rules.container}
 		t.groups.add(g)
 	default:
 		t.groups.idle.Remove(g.idle)
@@ -74,13 +73,18 @@ func (t *tenant) activate(name string) (*group, *event.Problem) {
 	return g, nil
 }
 
+func (s *State) newPacker(r *rules) (algorithm.Packer, error) {
+	if s.config.NewPacker != nil {
+		return s.config.NewPacker(r.packers)
+	}
+	return r.packers.New()
+}
+
 // forgetPackers drops what was learned under other settings, and rounds the totals up to whole bins. No bin may be open.
 func (t *tenant) forgetPackers() {
 	t.groups = groupList{}
 	t.weight = total{bins: t.lowerBound()}
-	if t.volume = (total{}); t.rules.packers.Level > level.First {
-		t.volume = t.weight
-	}
+	t.volume = t.weight
 }
 
 // count adds an item to the tenant's open items and totals (sign 1), or takes it out of them (sign -1).

@@ -1,5 +1,7 @@
 package state
 
+import "math/bits"
+
 // total is a sum of amounts, as whole bins and a rest that is less than one. It cannot overflow.
 type total struct{ bins, rest int64 }
 
@@ -16,3 +18,14 @@ func (t *total) add(amount, limit int64) {
 
 // roundedUp returns the fewest bins that could hold the sum.
 func (t total) roundedUp() int64 { return t.bins + min(t.rest, 1) }
+
+func (t total) exceeds(other total) bool {
+	return t.bins > other.bins || t.bins == other.bins && t.rest > other.rest
+}
+
+// inUnits returns the same share of bins, rounded down, where a bin holds to instead of from.
+func (t total) inUnits(from, to int64) total {
+	high, low := bits.Mul64(uint64(t.rest), uint64(to))
+	rest, _ := bits.Div64(high, low, uint64(from))
+	return total{t.bins, int64(rest)}
+}

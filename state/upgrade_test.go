@@ -23,8 +23,10 @@ func TestUpgradeOnlyRaisesToALevelThatExists(t *testing.T) {
 			t.Errorf("after Upgrade(%d) the level is %d, want %d", step[0], m.Level(), step[1])
 		}
 	}
-	for _, at := range []int{0, level.Newest + 1} {
-		if _, err := NewAt(at, m.Config()); err == nil {
+	for _, at := range []int{-1, level.Newest + 1} {
+		config := m.Config()
+		config.Level = at
+		if _, err := New(config); err == nil {
 			t.Errorf("a state was made at level %d", at)
 		}
 	}
@@ -50,7 +52,7 @@ func TestACancelSentDuringAnUpgradeHasOneAnswer(t *testing.T) {
 	}
 	m := newMachine(t, other, 2)
 	m.feed(&got, sent.forwards[0])
-	want := []string{"rejected (invalid): the cancel was sent while `stowage upgrade` was under way: send it again"}
+	want := []string{"rejected (invalid): the cancel was sent while the pipeline's level was rising: send it again"}
 	if !slices.Equal(briefs(got.events), want) || got.forwards != nil {
 		t.Errorf("got %q and %+v", briefs(got.events), got.forwards)
 	}
@@ -118,5 +120,26 @@ func TestARepeatedUpgradeChangesNothing(t *testing.T) {
 	before := m.AppendSnapshot(nil)
 	if m.send(counter{}, "%s", m.UpgradeRecord()); !slices.Equal(m.AppendSnapshot(nil), before) {
 		t.Errorf("the tenant is now %+v", m.tenants[0].view())
+	}
+}
+
+func TestEachLevelHasAConversion(t *testing.T) {
+	for at := level.First + 1; at <= level.Newest; at++ {
+		if conversions[at] == nil || len(level.Brings[at]) == 0 {
+			t.Errorf("level %d lacks its conversion, or what it brings", at)
+		}
+	}
+}
+
+// The second release left the shares of volume in the total of the weights when it raised a tenant from level 1.
+func TestLevel3MendsALowerBoundThatLevel2LeftTooHigh(t *testing.T) {
+	m := newMachineAt(t, 2, 0, 1)
+	m.send(counter{}, `{"type":"configure","settings":{"capacity":500,"max_volume":1}}`)
+	m.send(counter{}, `{"item_id":"a","size":1,"volume":0.6}`)
+	m.tenants[0].weight = total{bins: 2}
+	m.Upgrade(3)
+	m.send(counter{}, `{"type":"cancel","item_id":"a"}`)
+	if got := m.tenants[0].lowerBound(); got != 0 {
+		t.Errorf("with no items the lower bound is %d", got)
 	}
 }

@@ -2,6 +2,7 @@ package state
 
 import (
 	"iter"
+	"slices"
 
 	"github.com/stowage/stowage/event"
 )
@@ -35,6 +36,7 @@ type BinTypeCount struct {
 type Bin struct {
 	ID                 int64
 	Group              string
+	Container          *event.Container // which never changes
 	Load, Volume, Room event.Quantity
 	OpenedAt           event.Time
 	Items              []event.BinItem
@@ -57,10 +59,11 @@ type Usage struct {
 func (s *State) Usage() Usage {
 	u := Usage{Tenants: int64(len(s.tenants)), OpenBins: s.openBins, IDs: int64(s.window.count), WindowBytes: int64(s.window.bytes() + s.window.index.bytes())}
 	for _, t := range s.tenants {
-		if t.rules.binSides != nil {
+		if t.rules.container.Sides != nil {
 			u.Piles, u.Boxes = u.Piles+int64(t.bins.open), u.Boxes+int64(t.openItems)
 		}
-		if u.OpenItems += int64(t.openItems); int64(t.bins.open) > u.LargestOpenBins {
+		u.OpenItems += int64(t.openItems)
+		if int64(t.bins.open) > u.LargestOpenBins {
 			u.LargestTenant, u.LargestOpenBins = t.name, int64(t.bins.open)
 		}
 	}
@@ -86,13 +89,17 @@ func (t *tenant) view() Tenant {
 	for b := range t.bins.all {
 		first := len(items)
 		items, _ = t.rules.appendManifest(items, manifests[b.start:b.start+b.bytes]) // an open bin's manifest is sound
-		bins = append(bins, Bin{
-			ID: b.id, Group: t.groupOf(b).name, Load: b.load, Volume: volumeOf(items[first:]), Room: t.room(b),
-			OpenedAt: b.openedAt, Items: items[first:len(items):len(items)],
-		})
+		g := t.groupOf(b)
+		copied := Bin{ID: b.id, Group: g.name, Container: g.container, Load: b.load, Room: t.room(b), OpenedAt: b.openedAt, Items: slices.Clip(items[first:])}
+		for _, item := range copied.Items {
+			copied.Volume += item.Volume
+		}
+		bins = append(bins, copied)
 	}
+	settings := t.rules.Settings
+	settings.BinTypes = slices.Clone(settings.BinTypes)
 	return Tenant{
-		Name: t.name, Settings: t.rules.Settings, Configured: t.configured, Seq: t.seq, Items: t.placed,
+		Name: t.name, Settings: settings, Configured: t.configured, Seq: t.seq, Items: t.placed,
 		BinsOpened: t.opened, BinsClosed: t.opened - int64(len(bins)), LowerBound: t.lowerBound(), Bins: bins,
 		Cancelled: t.cancelled, Cost: t.cost, BinsByType: append([]BinTypeCount(nil), t.binsByType...),
 	}

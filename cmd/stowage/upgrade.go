@@ -108,7 +108,7 @@ func describeLevels(s cli.Streams, levels ledger.Levels) {
 		}
 	}
 	for at := levels.Reached + 1; at <= level.Newest; at++ {
-		list("brings", at, level.At(at).Brings)
-		list("ends", at, level.At(at).Ends)
+		list("brings", at, level.Brings[at])
 	}
+	list("ends", level.Newest, []string{"Replicas of earlier releases can no longer run this pipeline: they halt. A level cannot be lowered again."})
 }

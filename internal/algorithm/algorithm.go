@@ -1,5 +1,5 @@
 // Package algorithm lists the packing algorithms, and puts their packers behind the one
-// interface that package state uses. An algorithm is a file here and a row in the table.
+// interface that package state uses. An algorithm is a file here, a row in the table, and a name in package event.
 //
 // Like the packers, it does no I/O and reads no clock.
 package algorithm
@@ -8,24 +8,22 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/packer"
 	"github.com/stowage/stowage/packer/space"
 )
 
 var table = []Algorithm{
-	{Name: string(packer.HM), Since: level.First, validate: validateScalar, open: openScalar},
-	{Name: string(packer.RHM), Since: level.First, validate: validateScalar, open: openScalar},
-	{Name: string(packer.BestFit), Since: level.First, validate: validateScalar, open: openScalar},
-	{Name: string(packer.Adaptive), Since: level.First, validate: validateScalar, open: openScalar},
-	{Name: "vector", Since: level.Vector, validate: validateVector, open: openVector},
-	{Name: "3d", Since: level.Space, Spatial: true, validate: validateSpace, open: openSpace},
+	{Name: string(packer.HM), validate: validateScalar, open: openScalar},
+	{Name: string(packer.RHM), validate: validateScalar, open: openScalar},
+	{Name: string(packer.BestFit), validate: validateScalar, open: openScalar},
+	{Name: string(packer.Adaptive), validate: validateScalar, open: openScalar},
+	{Name: "vector", validate: validateVector, open: openVector},
+	{Name: "3d", Spatial: true, validate: validateSpace, open: openSpace},
 }
 
 // Algorithm is one row of the table.
 type Algorithm struct {
 	Name    string
-	Since   int  // the level at which it starts
 	Spatial bool // its items have sides, and get positions
 
 	validate func(*Config) error
@@ -38,16 +36,6 @@ func Named(name string) *Algorithm {
 		return &table[i]
 	}
 	return nil
-}
-
-// Names returns the names of the algorithms that a level has.
-func Names(at int) (names []string) {
-	for _, a := range table {
-		if a.Since <= at {
-			names = append(names, a.Name)
-		}
-	}
-	return names
 }
 
 // Config is the part of a tenant's settings that its packers depend on. Amounts are in millionths.

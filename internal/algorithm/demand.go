@@ -27,7 +27,7 @@ func (c *Config) Demand(item Item) Amount {
 		volume, _ = multiplyDivide(at.Height, volume, bin.Height)
 		return Amount{item.Size, volume}
 	case c.Level < level.ExactShares:
-		return Amount{Weight: roundedShare(item, c.Capacity, c.MaxVolume)}
+		return Amount{Weight: RoundedShare(item, c.Capacity, c.MaxVolume)}
 	default:
 		return Amount{item.Size, item.Volume}
 	}

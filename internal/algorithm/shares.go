@@ -51,19 +51,10 @@ func multiplyDivide(a, b, c int64) (quotient, remainder int64) {
 	return int64(q), int64(r)
 }
 
-// roundedShare returns the room that an item takes at level 1.
-func roundedShare(item Item, capacity, maxVolume int64) int64 {
-	if item.Volume == 0 {
-		return item.Size
-	}
-	share, rest := multiplyDivide(item.Volume, capacity, maxVolume)
-	return max(item.Size, share+min(rest, 1))
-}
-
 // share returns the room that an item takes, as whole parts and a fraction of one.
 func (p *sharePacker) share(item Item) (whole, fraction int64) {
 	if p.roundsUp {
-		return roundedShare(item, p.capacity, p.maxVolume), 0
+		return RoundedShare(item, p.capacity, p.maxVolume), 0
 	}
 	if whole, fraction = multiplyDivide(item.Volume, p.capacity*p.parts, p.maxVolume); whole < item.Size*p.parts {
 		return item.Size * p.parts, 0

@@ -5,22 +5,18 @@ import (
 	"strings"
 
 	"github.com/stowage/stowage/event"
-	"github.com/stowage/stowage/internal/level"
 )
 
-// AppendSettings appends settings as a level stores them. The first level's eight have fixed places.
-// Later levels add the name and text of each other one that is not at its default, so a new setting needs no code here.
-func AppendSettings(b []byte, s *event.Settings, at int) []byte {
-	b = AppendNumbers(AppendText(b, s.Algorithm), int64(s.Capacity), int64(s.Classes), int64(s.MaxOpenBins),
+// AppendSettings appends settings. Eight of them have fixed places. The name and text of each
+// other one follow if it is not at its default, so a new setting needs no code here.
+func AppendSettings(b []byte, s *event.Settings) []byte {
+	b = AppendText(b, s.Algorithm)
+	b = AppendNumbers(b, int64(s.Capacity), int64(s.Classes), int64(s.MaxOpenBins),
 		int64(s.MaxItems), int64(s.MinRoom), int64(s.MaxAge), int64(s.MaxVolume))
-	if at == level.First {
-		return b
-	}
-	fixed := event.Settings{
-		Algorithm: s.Algorithm, Capacity: s.Capacity, Classes: s.Classes, MaxOpenBins: s.MaxOpenBins,
-		MaxItems: s.MaxItems, MinRoom: s.MinRoom, MaxAge: s.MaxAge, MaxVolume: s.MaxVolume,
-	}
-	if fixed != *s {
+	fixed := event.DefaultSettings()
+	fixed.Algorithm, fixed.Capacity, fixed.Classes, fixed.MaxOpenBins = s.Algorithm, s.Capacity, s.Classes, s.MaxOpenBins
+	fixed.MaxItems, fixed.MinRoom, fixed.MaxAge, fixed.MaxVolume = s.MaxItems, s.MinRoom, s.MaxAge, s.MaxVolume
+	if !fixed.Equal(*s) {
 		b = appendDifferences(b, *s, fixed)
 	}
 	return AppendText(b, "")
@@ -29,25 +25,27 @@ func AppendSettings(b []byte, s *event.Settings, at int) []byte {
 func appendDifferences(b []byte, s, from event.Settings) []byte {
 	for _, name := range event.SettingNames() {
 		if text := s.Get(name); text != from.Get(name) {
-			b = AppendText(AppendText(b, name), text)
+			b = AppendText(b, name)
+			b = AppendText(b, text)
 		}
 	}
 	return b
 }
 
 // Settings reads what AppendSettings wrote. It does not check that they go together.
-func (r *Reader) Settings(at int) event.Settings {
-	s := event.Settings{
-		Algorithm: strings.Clone(r.Text()), Capacity: r.Quantity(), Classes: int(r.Index()), MaxOpenBins: int(r.Index()),
-		MaxItems: int(r.Index()), MinRoom: r.Quantity(), MaxAge: event.Duration(r.Time()), MaxVolume: r.Quantity(),
+func (r *Reader) Settings() event.Settings {
+	s := r.FixedSettings()
+	for name := r.Text(); name != ""; name = r.Text() {
+		r.Fail(s.Set(name, strings.Clone(r.Text())))
 	}
-	for at > level.First {
-		name := r.Text()
-		if name == "" {
-			break
-		}
-		r.Fail(s.SetAt(at, name, strings.Clone(r.Text())))
-	}
+	return s
+}
+
+// FixedSettings reads the settings that have fixed places, and gives the others their defaults.
+func (r *Reader) FixedSettings() event.Settings {
+	s := event.DefaultSettings()
+	s.Algorithm, s.Capacity, s.Classes, s.MaxOpenBins = strings.Clone(r.Text()), r.Quantity(), int(r.Index()), int(r.Index())
+	s.MaxItems, s.MinRoom, s.MaxAge, s.MaxVolume = int(r.Index()), r.Quantity(), event.Duration(r.Time()), r.Quantity()
 	return s
 }
 

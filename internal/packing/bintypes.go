@@ -54,7 +54,7 @@ func CheapestType(types []event.BinType, contents *Contents) int {
 
 // CheckBinTypes returns an error if there are bin types and none holds a full bin. It names the one with the most capacity.
 func CheckBinTypes(s *event.Settings) error {
-	types, full := s.BinTypes.List(), Contents{Weight: s.Capacity, Volume: s.MaxVolume}
+	types, full := s.BinTypes, Contents{Weight: s.Capacity, Volume: s.MaxVolume}
 	if sides := s.BinSides(); sides != nil {
 		full.Extent = *sides
 	}

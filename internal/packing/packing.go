@@ -1,5 +1,4 @@
 // Package packing works out what a tenant's settings mean for its packers and its closed bins.
-// The service and stowage compare both use it, so that they decide alike.
 package packing
 
 import (
@@ -36,7 +35,7 @@ func Config(at int, s *event.Settings) algorithm.Config {
 func SpaceConfig(s *event.Settings) space.Config {
 	return space.Config{
 		Length: int64(s.Length), Width: int64(s.Width), Height: int64(s.Height), Capacity: int64(s.Capacity), MaxOpenBins: s.MaxOpenBins,
-		Rotation: rotations[s.Rotation], MinSupport: s.MinSupport.Percent(), Tolerance: int64(s.Tolerance), Balance: s.Balance.Required(),
+		Rotation: rotations[s.Rotation], MinSupport: s.MinSupport, Tolerance: int64(s.Tolerance), Balance: s.Balance,
 	}
 }
 

@@ -47,12 +47,12 @@ func New(client redis.UniversalClient, namespace string) *Cache {
 	return &Cache{client: client, namespace: url.QueryEscape(namespace)}
 }
 
-// keyPrefix carries the version of what a level stores, so that no release meets a format that it cannot read.
-func keyPrefix(at int) string { return "stowage:v" + strconv.Itoa(level.At(at).RedisKeys) + ":" }
+// keyPrefix has the release's newest level, so that no release meets another's format.
+var keyPrefix = "stowage:v" + strconv.Itoa(level.Newest) + ":"
 
-// key names one of a partition's keys at a level. The braces choose the Cluster slot.
-func (c *Cache) key(at int, partition int32, kind string) string {
-	return keyPrefix(at) + "{" + c.namespace + ":" + strconv.Itoa(int(partition)) + "}:" + kind
+// key names one of a partition's keys. The braces choose the Cluster slot.
+func (c *Cache) key(partition int32, kind string) string {
+	return keyPrefix + "{" + c.namespace + ":" + strconv.Itoa(int(partition)) + "}:" + kind
 }
 
 // Mark says which state a snapshot or a view was taken from. Within a pipeline, the newer
@@ -62,12 +62,7 @@ type Mark struct {
 	Partitions int32 // how many the pipeline has
 	Epoch      int16
 	Offset     int64
-	// Level is the state's, and chooses the keys and their format. Zero is the first level,
-	// whose view has no place for what later ones add, such as positions and bin types.
-	Level int
 }
-
-func (m Mark) level() int { return min(max(m.Level, level.First), level.Newest) }
 
 const markLayout = "%q %d %d %d"
 

@@ -47,7 +47,7 @@ func (f fixture) replica() fixture {
 	return f
 }
 
-func (f fixture) key(kind string) string { return "stowage:v1:{" + f.namespace + ":0}:" + kind }
+func (f fixture) key(kind string) string { return "stowage:v3:{" + f.namespace + ":0}:" + kind }
 
 func (f fixture) keys() []string {
 	keys, err := f.client.Keys(f.t.Context(), "*"+f.namespace+"*").Result()

@@ -5,11 +5,10 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/codec"
-	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/state"
 )
 
-// A tenant is stored as two values, its summary and its bins. The keys' prefix says at which level.
+// A tenant is stored as two values, its summary and its bins.
 
 // encodedBytes estimates the size of both values.
 func encodedBytes(t *state.Tenant) int {
@@ -24,12 +23,10 @@ func encodedBytes(t *state.Tenant) int {
 	return bytes
 }
 
-func appendSummary(data []byte, t *state.Tenant, at int) []byte {
-	data = codec.AppendBool(codec.AppendSettings(data, &t.Settings, at), t.Configured)
+func appendSummary(data []byte, t *state.Tenant) []byte {
+	data = codec.AppendSettings(data, &t.Settings)
+	data = codec.AppendBool(data, t.Configured)
 	data = codec.AppendNumbers(data, t.Seq, t.Items, t.BinsOpened, t.BinsClosed, t.LowerBound)
-	if at == level.First {
-		return data
-	}
 	data = codec.AppendNumbers(data, t.Cancelled, int64(t.Cost), int64(len(t.BinsByType)))
 	for _, count := range t.BinsByType {
 		data = codec.AppendNumbers(codec.AppendText(data, count.Name), count.Bins)
@@ -37,17 +34,15 @@ func appendSummary(data []byte, t *state.Tenant, at int) []byte {
 	return data
 }
 
-func decodeSummary(name, data string, at int) (state.Tenant, bool) {
+func decodeSummary(name, data string) (state.Tenant, bool) {
 	r := codec.Reader{Rest: data}
 	t := state.Tenant{
-		Name: name, Settings: r.Settings(at), Configured: r.Bool(),
+		Name: name, Settings: r.Settings(), Configured: r.Bool(),
 		Seq: r.Counter(), Items: r.Counter(), BinsOpened: r.Counter(), BinsClosed: r.Counter(), LowerBound: r.Counter(),
+		Cancelled: r.Counter(), Cost: r.Quantity(),
 	}
-	if at > level.First {
-		t.Cancelled, t.Cost = r.Counter(), r.Quantity()
-		for range r.Count() {
-			t.BinsByType = append(t.BinsByType, state.BinTypeCount{Name: r.Text(), Bins: r.Counter()})
-		}
+	for range r.Count() {
+		t.BinsByType = append(t.BinsByType, state.BinTypeCount{Name: r.Text(), Bins: r.Counter()})
 	}
 	return t, r.Finish() == nil
 }
@@ -65,17 +60,17 @@ func appendBins(data []byte, bins []state.Bin) []byte {
 	return data
 }
 
-// decodeBins reads the bins of a tenant, whose settings say whether the items have positions.
-func decodeBins(data string, positioned bool) ([]state.Bin, bool) {
+// decodeBins reads the bins of a tenant. Open bins all have the container that its settings give.
+func decodeBins(data string, container *event.Container) ([]state.Bin, bool) {
 	r := codec.Reader{Rest: data}
 	bins := make([]state.Bin, r.Count())
 	for i := range bins {
 		bins[i] = state.Bin{
 			ID: r.Number(math.MaxInt64), Group: r.Text(), Load: r.Quantity(), Volume: r.Quantity(), Room: r.Quantity(), OpenedAt: r.Time(),
-			Items: make([]event.BinItem, r.Count()),
+			Items: make([]event.BinItem, r.Count()), Container: container,
 		}
 		for j := range bins[i].Items {
-			bins[i].Items[j] = r.Item(positioned)
+			bins[i].Items[j] = r.Item(container.Sides != nil)
 		}
 	}
 	return bins, r.Finish() == nil

@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"github.com/stowage/stowage/event"
-	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/state"
 )
 
@@ -25,7 +24,7 @@ func someBins(count int) []state.Bin {
 func TestBinsCutShortAreDamaged(t *testing.T) {
 	data := string(appendBins(nil, someBins(3)))
 	for length := range len(data) {
-		if _, ok := decodeBins(data[:length], false); ok {
+		if _, ok := decodeBins(data[:length], &event.Container{}); ok {
 			t.Errorf("the first %d bytes of %d were accepted", length, len(data))
 		}
 	}
@@ -33,16 +32,16 @@ func TestBinsCutShortAreDamaged(t *testing.T) {
 
 func FuzzDecode(f *testing.F) {
 	f.Add(string(appendBins(nil, someBins(2))))
-	f.Add(string(appendSummary(nil, &state.Tenant{Settings: event.DefaultSettings()}, level.Newest)))
+	f.Add(string(appendSummary(nil, &state.Tenant{Settings: event.DefaultSettings()})))
 	f.Add("\xff\xff\xff\xff\xff\xff\xff\xff\x7f")
 	f.Fuzz(func(t *testing.T, data string) {
-		if bins, ok := decodeBins(data, true); ok {
-			if again, _ := decodeBins(string(appendBins(nil, bins)), true); !reflect.DeepEqual(again, bins) {
+		if bins, ok := decodeBins(data, &event.Container{Sides: &event.Sides{}}); ok {
+			if again, _ := decodeBins(string(appendBins(nil, bins)), &event.Container{Sides: &event.Sides{}}); !reflect.DeepEqual(again, bins) {
 				t.Errorf("%+v came back as %+v", bins, again)
 			}
 		}
-		if tenant, ok := decodeSummary("", data, level.Newest); ok {
-			if again, _ := decodeSummary("", string(appendSummary(nil, &tenant, level.Newest)), level.Newest); !reflect.DeepEqual(again, tenant) {
+		if tenant, ok := decodeSummary("", data); ok {
+			if again, _ := decodeSummary("", string(appendSummary(nil, &tenant))); !reflect.DeepEqual(again, tenant) {
 				t.Errorf("%+v came back as %+v", tenant, again)
 			}
 		}
@@ -60,7 +59,7 @@ func BenchmarkEncodeView(b *testing.B) {
 		var buffer []byte
 		for b.Loop() {
 			buffer = buffer[:0]
-			encodeBatch(&buffer, tenants, level.Newest)
+			encodeBatch(&buffer, tenants)
 		}
 	})
 	b.Run("json", func(b *testing.B) {

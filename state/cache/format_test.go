@@ -37,75 +37,54 @@ func dump(f fixture) string {
 	return text.String()
 }
 
-// pallets returns a tenant with all that level 2 adds.
+// pallets returns a tenant with every field set.
 func pallets(t *testing.T) state.Tenant {
 	sample := tenant("pallets", 1)
 	for name, text := range map[string]string{
 		"algorithm": "3d", "bin_types": `[{"name":"half","cost":6,"height":1},{"name":"whole","cost":10}]`,
-		"length": "1.2", "width": "0.8", "height": "2", "rotation": "any", "min_support": "0", "tolerance": "0.01", "balance": "false",
+		"length": "1.2", "width": "0.8", "height": "2", "rotation": "any", "min_support": "50", "tolerance": "0.01",
 	} {
 		must(t, sample.Settings.Set(name, text))
 	}
 	sample.Cancelled, sample.Cost, sample.BinsByType = 3, 16*event.Unit, []state.BinTypeCount{{Name: "whole", Bins: 1}, {Name: "half", Bins: 1}}
+	sample.Bins[0].Container = sample.Settings.Container()
 	for i := range sample.Bins[0].Items {
 		sample.Bins[0].Items[i].Position = &event.Position{X: 1, Y: 2, Z: event.Quantity(3 + i), Length: 4, Width: 5, Height: 1}
 	}
 	return sample
 }
 
-// Replicas of two releases share a Redis. If this test fails, leave the samples as
-// they are: give the next level new keys, and add a sample of those.
-func TestTheStoredFormats(t *testing.T) {
-	checkFormat(t, "testdata/v1.txt", 0, tenant("acme", 2), tenant("idle", 0))
-	checkFormat(t, "testdata/v2.txt", 2, tenant("acme", 2), pallets(t))
-}
-
-func checkFormat(t *testing.T, path string, level int, tenants ...state.Tenant) {
-	sample, err := os.ReadFile(path)
-	must(t, err)
-	mark := cache.Mark{Pipeline: "p", Partitions: 1, Epoch: 2, Offset: 1207, Level: level}
-
-	written := newFixture(t)
-	must(t, written.Store(t.Context(), 0, mark, []byte("opaque")))
-	must(t, written.storeView(mark, true, tenants...))
-	if got := dump(written); got != strings.ReplaceAll(string(sample), "\r", "") {
-		t.Errorf("Redis holds\n%s\nwant\n%s", got, sample)
-	}
-
-	read := newFixture(t)
-	for line := range strings.Lines(strings.ReplaceAll(string(sample), "NAMESPACE", read.namespace)) {
-		var kind, key, field, value string
-		_, err := fmt.Sscanf(line, "%s %s %q %q", &kind, &key, &field, &value)
-		must(t, err)
-		command := map[string][]any{"hash": {"HSET", key, field, value}, "zset": {"ZADD", key, value, field}, "string": {"SET", key, value}}[kind]
-		must(t, read.client.Do(t.Context(), command...).Err())
-	}
-	read.wantSnapshot("p", []byte("opaque"))
-	for _, want := range tenants {
-		read.wantTenant(want)
-	}
-}
-
-func TestAnUpgradedPartitionLeavesItsOldKeys(t *testing.T) {
+func TestAViewKeepsEveryField(t *testing.T) {
 	f := newFixture(t)
-	before := cache.Mark{Pipeline: "p", Partitions: 1, Offset: 5, Level: 1}
-	after := cache.Mark{Pipeline: "p", Partitions: 1, Offset: 6, Level: 2}
-	storeBefore := func() {
-		must(t, f.replica().Store(t.Context(), 0, before, []byte("before")))
-		must(t, f.replica().storeView(before, true, tenant("pallets", 2)))
-	}
-	storeBefore()
-	f.wantTouch(after, false, false)
-	must(t, f.storeView(after, true, pallets(t)))
-	must(t, f.Store(t.Context(), 0, after, []byte("after")))
-	f.wantTouch(after, true, true)
-	if left := slices.DeleteFunc(f.keys(), func(key string) bool { return !strings.HasPrefix(key, f.key("")) }); len(left) > 0 {
-		t.Errorf("level 1 has left %q", left)
-	}
-
-	storeBefore() // by an owner that was paused through the upgrade
-	f.wantSnapshot("p", []byte("after"))
+	must(t, f.storeView(cache.Mark{Pipeline: "p", Partitions: 1}, true, tenant("acme", 2), pallets(t)))
+	f.wantTenant(tenant("acme", 2))
 	f.wantTenant(pallets(t))
+}
+
+// An earlier release may take the pipeline back, and then starts from its own keys.
+func TestTheKeysOfEarlierReleasesAreLeftAlone(t *testing.T) {
+	for _, path := range []string{"testdata/v1.txt", "testdata/v2.txt"} {
+		sample, err := os.ReadFile(path)
+		must(t, err)
+		f := newFixture(t)
+		for line := range strings.Lines(strings.ReplaceAll(string(sample), "NAMESPACE", f.namespace)) {
+			var kind, key, field, value string
+			_, err := fmt.Sscanf(line, "%s %s %q %q", &kind, &key, &field, &value)
+			must(t, err)
+			command := map[string][]any{"hash": {"HSET", key, field, value}, "zset": {"ZADD", key, value, field}, "string": {"SET", key, value}}[kind]
+			must(t, f.client.Do(t.Context(), command...).Err())
+		}
+		before := dump(f)
+		f.wantSnapshot("p", nil)
+
+		mark := cache.Mark{Pipeline: "p", Partitions: 1, Offset: 1}
+		must(t, f.Store(t.Context(), 0, mark, []byte("new")))
+		must(t, f.storeView(mark, true, pallets(t)))
+		f.wantSnapshot("p", []byte("new"))
+		if after := dump(f); before == "" || !strings.Contains(after, before) {
+			t.Errorf("Redis held\n%s\nand now holds\n%s", before, after)
+		}
+	}
 }
 
 // A field added to state.Tenant fails here until the sample has it, and then above until the codec has.

@@ -10,7 +10,6 @@ import (
 	"github.com/redis/go-redis/v9"
 
 	"github.com/stowage/stowage/event"
-	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/state"
 )
 
@@ -41,12 +40,12 @@ func (c *Cache) Tenants(ctx context.Context, prefix, after string, limit int) (P
 	if after >= prefix {
 		stretch.Min = "(" + after
 	}
-	views := make([][]view, pipeline.Partitions)
+	views := make([]viewStatus, pipeline.Partitions)
+	stretches := make([]*redis.StringSliceCmd, pipeline.Partitions)
 	err = send(ctx, c.client.Pipeline(), func(p redis.Pipeliner) {
 		for partition := range pipeline.Partitions {
-			views[partition] = c.queueViews(ctx, p, partition, func(v *view) {
-				v.names = p.ZRangeByLex(ctx, c.key(v.level, partition, namesKey), stretch)
-			})
+			views[partition] = c.queueStatus(ctx, p, partition)
+			stretches[partition] = p.ZRangeByLex(ctx, c.key(partition, namesKey), stretch)
 		}
 	})
 	if err != nil {
@@ -55,35 +54,30 @@ func (c *Cache) Tenants(ctx context.Context, prefix, after string, limit int) (P
 
 	var page Page
 	var names []string
-	levels := slices.Repeat([]int{level.First}, len(views))
-	for partition := range pipeline.Partitions {
-		listing := newestOf(views[partition], pipeline)
-		if listing == nil {
-			page.Missing = append(page.Missing, partition)
+	for partition, view := range views {
+		if !view.usableFor(pipeline) {
+			page.Missing = append(page.Missing, int32(partition))
 			continue
 		}
-		levels[partition] = listing.level
-		page.Total += listing.nameCount.Val()
-		page.Age = max(page.Age, listing.age())
-		names = append(names, listing.names.Val()...)
+		page.Total += view.nameCount.Val()
+		page.Age = max(page.Age, view.age())
+		names = append(names, stretches[partition].Val()...)
 	}
 	if len(page.Missing) == len(views) {
 		return Page{}, ErrNoView
 	}
 	slices.Sort(names)
 	page.More = len(names) > limit
-	page.Tenants, err = c.summaries(ctx, levels, names[:min(limit, len(names))])
+	page.Tenants, err = c.summaries(ctx, pipeline.Partitions, names[:min(limit, len(names))])
 	return page, err
 }
 
-// summaries reads the named tenants, given the level of each partition's view.
-func (c *Cache) summaries(ctx context.Context, levels []int, names []string) ([]state.Tenant, error) {
-	partitions := int32(len(levels))
+// summaries reads the named tenants.
+func (c *Cache) summaries(ctx context.Context, partitions int32, names []string) ([]state.Tenant, error) {
 	replies := make([]*redis.StringCmd, len(names))
 	err := send(ctx, c.client.Pipeline(), func(p redis.Pipeliner) {
 		for i, name := range names {
-			home := event.Home(name, partitions)
-			replies[i] = p.HGet(ctx, c.key(levels[home], home, viewKey), summaryField+name)
+			replies[i] = p.HGet(ctx, c.key(event.Home(name, partitions), viewKey), summaryField+name)
 		}
 	})
 	if err != nil {
@@ -92,9 +86,8 @@ func (c *Cache) summaries(ctx context.Context, levels []int, names []string) ([]
 	tenants := make([]state.Tenant, len(names))
 	for i, name := range names {
 		var ok bool
-		home := event.Home(name, partitions)
-		if tenants[i], ok = decodeSummary(name, replies[i].Val(), levels[home]); !ok {
-			return nil, c.discardView(ctx, levels[home], home)
+		if tenants[i], ok = decodeSummary(name, replies[i].Val()); !ok {
+			return nil, c.discardView(ctx, event.Home(name, partitions))
 		}
 	}
 	return tenants, nil
@@ -108,98 +101,67 @@ func (c *Cache) Tenant(ctx context.Context, name string) (tenant state.Tenant, a
 		return tenant, 0, err
 	}
 	home := event.Home(name, pipeline.Partitions)
-	var views []view
+	var view viewStatus
+	var summary, bins *redis.StringCmd
 	err = transact(ctx, c.client, func(p redis.Pipeliner) {
-		views = c.queueViews(ctx, p, home, func(v *view) {
-			key := c.key(v.level, home, viewKey)
-			v.summary, v.bins = p.HGet(ctx, key, summaryField+name), p.HGet(ctx, key, binsField+name)
-		})
+		view = c.queueStatus(ctx, p, home)
+		summary = p.HGet(ctx, c.key(home, viewKey), summaryField+name)
+		bins = p.HGet(ctx, c.key(home, viewKey), binsField+name)
 	})
-	if err != nil {
-		return tenant, 0, fmt.Errorf("read the tenant from Redis: %w", err)
-	}
-	v := newestOf(views, pipeline)
 	switch {
-	case v == nil:
+	case err != nil:
+		return tenant, 0, fmt.Errorf("read the tenant from Redis: %w", err)
+	case !view.usableFor(pipeline):
 		return tenant, 0, fmt.Errorf("partition %d: %w", home, ErrNoView)
-	case v.summary.Err() != nil:
-		return tenant, v.age(), ErrNoTenant
+	case summary.Err() != nil:
+		return tenant, view.age(), ErrNoTenant
 	}
-	tenant, ok := decodeSummary(name, v.summary.Val(), v.level)
+	tenant, ok := decodeSummary(name, summary.Val())
 	if ok {
-		tenant.Bins, ok = decodeBins(v.bins.Val(), tenant.Settings.BinSides() != nil)
+		tenant.Bins, ok = decodeBins(bins.Val(), tenant.Settings.Container())
 	}
 	if !ok {
-		return state.Tenant{}, 0, c.discardView(ctx, v.level, home)
+		return state.Tenant{}, 0, c.discardView(ctx, home)
 	}
-	return tenant, v.age(), nil
+	return tenant, view.age(), nil
 }
 
 // discardView deletes a damaged view, so that its owner stores a whole one.
-func (c *Cache) discardView(ctx context.Context, at int, partition int32) error {
-	c.client.Unlink(ctx, c.key(at, partition, viewKey), c.key(at, partition, namesKey)) // if this fails, the next reader tries again
+func (c *Cache) discardView(ctx context.Context, partition int32) error {
+	c.client.Unlink(ctx, c.key(partition, viewKey), c.key(partition, namesKey)) // if this fails, the next reader tries again
 	return fmt.Errorf("partition %d's view was damaged: %w", partition, ErrNoView)
 }
 
-// pipeline returns the Mark that was written last, at any level.
+// pipeline returns the Mark that was written last.
 func (c *Cache) pipeline(ctx context.Context) (Mark, error) {
-	var marks []*redis.StringCmd
-	var timesLeft []*redis.DurationCmd
-	err := send(ctx, c.client.Pipeline(), func(p redis.Pipeliner) {
-		for at := level.Newest; at >= level.First; at-- {
-			marks, timesLeft = append(marks, p.Get(ctx, c.pipelineKey(at))), append(timesLeft, p.PTTL(ctx, c.pipelineKey(at)))
-		}
-	})
-	if err != nil {
+	reply := c.client.Get(ctx, c.pipelineKey())
+	if err := failure(reply); err != nil {
 		return Mark{}, fmt.Errorf("read from Redis: %w", err)
 	}
-	latest := 0
-	for i := range timesLeft {
-		if timesLeft[i].Val() > timesLeft[latest].Val() {
-			latest = i
-		}
-	}
-	mark := parseMark(marks[latest].Val())
+	mark := parseMark(reply.Val())
 	if mark.Partitions < 1 || mark.Partitions > maxPartitions {
 		return Mark{}, ErrNoView
 	}
 	return mark, nil
 }
 
-// view holds the replies about a partition's view at one level: whose it is, whether it is complete, and how fresh.
-type view struct {
-	level                 int
+// viewStatus holds the replies that say whose a partition's view is, whether it is complete, and how fresh.
+type viewStatus struct {
 	mark                  *redis.StringCmd
 	fieldCount, nameCount *redis.IntCmd
 	timeLeft              *redis.DurationCmd
-
-	// What the caller asked for.
-	names         *redis.StringSliceCmd
-	summary, bins *redis.StringCmd
 }
 
-// queueViews asks about a partition's view at each level, the newest first, since partitions are upgraded one by one.
-func (c *Cache) queueViews(ctx context.Context, p redis.Pipeliner, partition int32, askMore func(*view)) (views []view) {
-	for at := level.Newest; at >= level.First; at-- {
-		key := c.key(at, partition, viewKey)
-		v := view{
-			level: at, mark: p.HGet(ctx, key, markField), timeLeft: p.PTTL(ctx, key),
-			fieldCount: p.HLen(ctx, key), nameCount: p.ZCard(ctx, c.key(at, partition, namesKey)),
-		}
-		askMore(&v)
-		views = append(views, v)
+func (c *Cache) queueStatus(ctx context.Context, p redis.Pipeliner, partition int32) viewStatus {
+	key := c.key(partition, viewKey)
+	return viewStatus{
+		mark: p.HGet(ctx, key, markField), timeLeft: p.PTTL(ctx, key),
+		fieldCount: p.HLen(ctx, key), nameCount: p.ZCard(ctx, c.key(partition, namesKey)),
 	}
-	return views
 }
 
-// newestOf returns the first view that is complete and belongs to the pipeline, or nil.
-func newestOf(views []view, pipeline Mark) *view {
-	for i, v := range views {
-		if parseMark(v.mark.Val()).Pipeline == pipeline.Pipeline && complete(v.fieldCount, v.nameCount) {
-			return &views[i]
-		}
-	}
-	return nil
+func (v viewStatus) usableFor(pipeline Mark) bool {
+	return parseMark(v.mark.Val()).Pipeline == pipeline.Pipeline && complete(v.fieldCount, v.nameCount)
 }
 
-func (v *view) age() time.Duration { return max(lifetime-v.timeLeft.Val(), 0) }
+func (v viewStatus) age() time.Duration { return max(lifetime-v.timeLeft.Val(), 0) }

@@ -8,8 +8,6 @@ import (
 	"strconv"
 
 	"github.com/redis/go-redis/v9"
-
-	"github.com/stowage/stowage/internal/level"
 )
 
 // A snapshot is a hash: its mark, its checksum, and its bytes in the fields 0, 1, 2 and so on.
@@ -25,7 +23,7 @@ func checksum(snapshot []byte) string {
 
 // Store replaces the partition's snapshot, unless the stored one is newer.
 func (c *Cache) Store(ctx context.Context, partition int32, mark Mark, snapshot []byte) error {
-	key := c.key(mark.level(), partition, snapshotKey)
+	key := c.key(partition, snapshotKey)
 	err := c.swap(ctx, key, mark, func(tx *redis.Tx, _ Mark) error {
 		return transact(ctx, tx, func(p redis.Pipeliner) {
 			p.Del(ctx, key)
@@ -42,17 +40,10 @@ func (c *Cache) Store(ctx context.Context, partition int32, mark Mark, snapshot 
 	return nil
 }
 
-// Load returns the partition's snapshot of the highest level, or nil if the pipeline has none. It reports a
+// Load returns the partition's snapshot, or nil if the pipeline has none. It reports a
 // damaged one as an error and deletes it, so that its mark cannot keep a good one out.
-func (c *Cache) Load(ctx context.Context, partition int32, pipeline string) (snapshot []byte, err error) {
-	for at := level.Newest; at >= level.First && snapshot == nil && err == nil; at-- {
-		snapshot, err = c.load(ctx, at, partition, pipeline)
-	}
-	return snapshot, err
-}
-
-func (c *Cache) load(ctx context.Context, at int, partition int32, pipeline string) ([]byte, error) {
-	key := c.key(at, partition, snapshotKey)
+func (c *Cache) Load(ctx context.Context, partition int32, pipeline string) ([]byte, error) {
+	key := c.key(partition, snapshotKey)
 	reply := c.client.HGetAll(ctx, key)
 	if err := failure(reply); err != nil {
 		return nil, fmt.Errorf("load partition %d's snapshot from Redis: %w", partition, err)

@@ -9,7 +9,6 @@ import (
 
 	"github.com/redis/go-redis/v9"
 
-	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/state"
 )
 
@@ -30,7 +29,7 @@ const (
 var ErrNoView = errors.New("no view of the tenants is in Redis")
 
 // pipelineKey holds a recent Mark of any partition, from which readers learn the pipeline and its size.
-func (c *Cache) pipelineKey(at int) string { return keyPrefix(at) + c.namespace + ":pipeline" }
+func (c *Cache) pipelineKey() string { return keyPrefix + c.namespace + ":pipeline" }
 
 // complete reports whether a view's two keys agree. They do not after Redis evicts one.
 func complete(fields, names *redis.IntCmd) bool { return fields.Val() == 1+2*names.Val() }
@@ -39,8 +38,7 @@ func complete(fields, names *redis.IntCmd) bool { return fields.Val() == 1+2*nam
 // they replace it. Otherwise they are those that changed since the last StoreView that
 // succeeded, and the error is ErrNoView if Redis has lost anything written up to then.
 func (c *Cache) StoreView(ctx context.Context, partition int32, mark Mark, tenants []state.Tenant, whole bool) error {
-	at := mark.level()
-	view, names := c.key(at, partition, viewKey), c.key(at, partition, namesKey)
+	view, names := c.key(partition, viewKey), c.key(partition, namesKey)
 	err := c.swap(ctx, view, mark, func(tx *redis.Tx, stored Mark) error {
 		if !whole {
 			fieldCount, nameCount := tx.HLen(ctx, view), tx.ZCard(ctx, names)
@@ -57,13 +55,10 @@ func (c *Cache) StoreView(ctx context.Context, partition int32, mark Mark, tenan
 		return transact(ctx, tx, func(p redis.Pipeliner) {
 			if whole {
 				p.Unlink(ctx, view, names)
-				for below := level.First; below < at; below++ { // what an upgrade has left behind
-					p.Unlink(ctx, c.key(below, partition, viewKey), c.key(below, partition, namesKey), c.key(below, partition, snapshotKey))
-				}
 			}
 			p.HSet(ctx, view, markField, mark.text())
 			for batch := range slices.Chunk(tenants, tenantsPerCommand) {
-				fields, members := encodeBatch(buffer, batch, at)
+				fields, members := encodeBatch(buffer, batch)
 				p.HSet(ctx, view, fields...)
 				p.ZAdd(ctx, names, members...)
 			}
@@ -72,7 +67,7 @@ func (c *Cache) StoreView(ctx context.Context, partition int32, mark Mark, tenan
 		})
 	})
 	if err == nil {
-		err = c.client.Set(ctx, c.pipelineKey(at), mark.text(), lifetime).Err()
+		err = c.client.Set(ctx, c.pipelineKey(), mark.text(), lifetime).Err()
 	}
 	if err != nil {
 		return fmt.Errorf("store partition %d's view in Redis: %w", partition, err)
@@ -84,7 +79,7 @@ func (c *Cache) StoreView(ctx context.Context, partition int32, mark Mark, tenan
 var buffers = sync.Pool{New: func() any { return new([]byte) }}
 
 // encodeBatch appends the tenants to the buffer, and returns arguments that point into it.
-func encodeBatch(buffer *[]byte, tenants []state.Tenant, at int) (fields []any, members []redis.Z) {
+func encodeBatch(buffer *[]byte, tenants []state.Tenant) (fields []any, members []redis.Z) {
 	for i := range tenants {
 		tenant := &tenants[i]
 		if needed := encodedBytes(tenant); cap(*buffer)-len(*buffer) < needed {
@@ -92,7 +87,7 @@ func encodeBatch(buffer *[]byte, tenants []state.Tenant, at int) (fields []any, 
 			*buffer = make([]byte, 0, max(needed, min(2*cap(*buffer), chunkBytes)))
 		}
 		start := len(*buffer)
-		summary := appendSummary(*buffer, tenant, at)
+		summary := appendSummary(*buffer, tenant)
 		*buffer = appendBins(summary, tenant.Bins)
 		fields = append(fields, summaryField+tenant.Name, summary[start:], binsField+tenant.Name, (*buffer)[len(summary):])
 		members = append(members, redis.Z{Member: tenant.Name})
@@ -103,8 +98,7 @@ func encodeBatch(buffer *[]byte, tenants []state.Tenant, at int) (fields []any, 
 // Touch says that the partition stands at mark. That keeps its snapshot alive, and makes a view
 // stored with that very mark fresh again. It reports whether Redis still has the two.
 func (c *Cache) Touch(ctx context.Context, partition int32, mark Mark) (snapshot, view bool, err error) {
-	at := mark.level()
-	snapshotName, viewName, names := c.key(at, partition, snapshotKey), c.key(at, partition, viewKey), c.key(at, partition, namesKey)
+	snapshotName, viewName, names := c.key(partition, snapshotKey), c.key(partition, viewKey), c.key(partition, namesKey)
 	var snapshotMark, viewMark *redis.StringCmd
 	var fieldCount, nameCount *redis.IntCmd
 	err = transact(ctx, c.client, func(p redis.Pipeliner) {
@@ -125,7 +119,7 @@ func (c *Cache) Touch(ctx context.Context, partition int32, mark Mark) (snapshot
 		if view && storedView.text() == mark.text() {
 			p.PExpire(ctx, viewName, lifetime)
 			p.PExpire(ctx, names, lifetime)
-			p.Set(ctx, c.pipelineKey(at), mark.text(), lifetime)
+			p.Set(ctx, c.pipelineKey(), mark.text(), lifetime)
 		}
 	})
 	if err != nil {

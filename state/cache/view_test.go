@@ -20,11 +20,12 @@ func tenant(name string, bins int) state.Tenant {
 		Name: name, Configured: true, Seq: 901, Items: 800, BinsOpened: 101 + int64(bins), BinsClosed: 101, LowerBound: 99, Bins: []state.Bin{},
 		Settings: event.Settings{
 			Capacity: event.MaxQuantity, Algorithm: "rhm", Classes: 20, MaxOpenBins: 1000, MaxItems: 3000, MinRoom: 5, MaxAge: 900_000, MaxVolume: 2 * event.Unit,
+			MinSupport: 60, Balance: true,
 		},
 	}
 	for id := range int64(bins) {
 		t.Bins = append(t.Bins, state.Bin{
-			ID: 102 + id, Group: "köln", Load: 29_500_000, Volume: 70_000, Room: 500_000, OpenedAt: 1_797_845_400_000,
+			ID: 102 + id, Group: "köln", Load: 29_500_000, Volume: 70_000, Room: 500_000, OpenedAt: 1_797_845_400_000, Container: t.Settings.Container(),
 			Items: []event.BinItem{{ItemID: "p-0990", Size: 17_000_000, Volume: 30_000}, {ItemID: "p-1001", Size: 12_500_000, Volume: 40_000}},
 		})
 	}

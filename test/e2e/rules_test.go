@@ -11,6 +11,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/test/pipeline"
 )
 
@@ -94,7 +95,7 @@ func TestAnIdlePipelineWritesNothing(t *testing.T) {
 	p.AwaitCount(1, p.Topics.BinsClosed, tenants[2])
 	p.Await(func() error {
 		for _, message := range p.Messages(p.Topics.Items) {
-			if record, _ := event.Decode(&message); message.Partition == 1 && record.Type == "tick" {
+			if record, _ := event.Decode(&message, level.Newest); message.Partition == 1 && record.Kind == event.KindTick {
 				return nil
 			}
 		}

@@ -8,6 +8,7 @@ import (
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/state"
 )
@@ -113,11 +114,11 @@ func (r *replay) apply(input logs) error {
 // noteExpected notes which answer a record must get.
 func (r *replay) noteExpected(message *event.Message) {
 	source := event.Source{Partition: message.Partition, Offset: message.Offset}
-	record, problem := event.Decode(message)
+	record, problem := event.Decode(message, level.Newest)
 	origin, forwarded := strings.CutPrefix(message.Header("stowage-forward"), r.pipeline+" ")
 	switch {
-	case record.Kind().IsOwn() && strings.Contains(message.Value, r.pipeline):
-	case problem != nil || !record.Kind().IsCommand():
+	case record.Kind.IsOwn() && strings.Contains(message.Value, r.pipeline):
+	case problem != nil || !record.Kind.IsCommand():
 		if !forwarded {
 			r.owe(source, 1)
 		}

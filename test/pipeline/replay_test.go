@@ -19,7 +19,7 @@ func TestTheReplayCatchesEachBreach(t *testing.T) {
 	items, placements := kafka.Partition{Topic: topics.Items}, kafka.Partition{Topic: topics.Placements}
 	tenants := Tenants("tenant", 2)
 	replayOf := func(input []event.Message) *replay {
-		r, err := newReplay(ledger.Genesis{Version: level.At(level.Newest).Genesis, Pipeline: "id", Partitions: 2, Defaults: state.Defaults{Settings: event.DefaultSettings()}}, topics)
+		r, err := newReplay(ledger.Genesis{Version: level.Newest, Pipeline: "id", Partitions: 2, Defaults: state.Defaults{Settings: event.DefaultSettings()}}, topics)
 		if err != nil {
 			t.Fatal(err)
 		}

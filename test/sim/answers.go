@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/level"
 )
 
 // judgeAnswers expects each user's record to have reached its home once, each item and cancel to have
@@ -17,8 +18,8 @@ func (w *world) judgeAnswers(answers map[event.Source]int) {
 				continue
 			}
 			source := event.Source{Partition: s.index, Offset: m.Offset}
-			record, problem := event.Decode(m)
-			command := problem == nil && record.Kind().IsCommand()
+			record, problem := event.Decode(m, level.Newest)
+			command := problem == nil && record.Kind.IsCommand()
 			lost, forwarded := arrivals[source]
 			lost = lost || m.Offset < s.lostBefore
 			switch count := answers[source]; {

@@ -40,7 +40,7 @@ func (s *assignment) hasStandIn() bool {
 
 // reassign gives the partition of a holder whose session has timed out to the process that took it over, or to a new one.
 func (w *world) reassign(s *assignment) {
-	if s.hasStandIn() && s.standIn.awake() && s.standIn.startedWith == w.defaults && w.chance(0.7) {
+	if s.hasStandIn() && s.standIn.awake() && s.standIn.startedWith.Equal(w.defaults) && w.chance(0.7) {
 		w.note("takeover confirmed by the group")
 		s.assignTo(s.standIn)
 		return

@@ -94,7 +94,7 @@ func (c *client) judge(ctx context.Context) {
 		if _, needed := final.NextTick(event.Time(c.Now().UnixMilli())); needed {
 			c.failf("partition %d has left a bin open past its max_age", s.index)
 		}
-		if final.Config().Defaults != c.defaults {
+		if !final.Config().Defaults.Equal(c.defaults) {
 			c.failf("partition %d has not taken up the environment's defaults", s.index)
 		}
 		if final.Level() != c.level {

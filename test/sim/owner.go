@@ -183,7 +183,7 @@ func (s *assignment) contested() bool {
 func (w *world) rebalance(o *owner) {
 	switch s := o.assignment; {
 	case s.holder == o:
-	case o.awake() && o.startedWith == w.defaults && w.chance(0.3):
+	case o.awake() && o.startedWith.Equal(w.defaults) && w.chance(0.3):
 		w.note("partition handed back")
 		s.holder.stop()
 		s.assignTo(o)

@@ -150,7 +150,7 @@ func TestAnIdlePartitionOnlyRenewsItsCopiesEveryThreeSeconds(t *testing.T) {
 		writes, commands := len(s.redis.history), s.commandsDuring(30*time.Second, never)
 		got, mark := s.status(), s.redis.keys[redisKey{}].mark
 		s.expect(commands == 10 && got.SnapshotAge == 0 && got.CheckpointAge == 0, "%d commands, and %+v", commands, got)
-		s.expect(mark.Offset == 2 && mark.Level == level.Newest, "the snapshot has the mark %+v", mark)
+		s.expect(mark.Offset == 2, "the snapshot has the mark %+v", mark)
 		s.stop()
 		s.expect(len(s.saved()) == 1 && len(s.redis.history) == writes, "%d checkpoints, and %d more writes to Redis", len(s.saved()), len(s.redis.history)-writes)
 	})

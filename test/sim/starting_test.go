@@ -147,7 +147,7 @@ func TestAnUpgradeWaitsForOldReplicasAndReachesPartitionsAddedLater(t *testing.T
 			plan, err := operator.PlanUpgrade(s.t.Context(), s.environment().Env)
 			return errors.Join(err, plan.Apply(s.t.Context(), members))
 		}
-		current := kafka.Member{ID: "current", Level: level.Newest}
+		current := kafka.Member{ID: "current"}
 		s.expectError(upgrade(current, kafka.Member{ID: "old", Host: "there"}), ":\n  old, on host there\nReplace")
 		s.expect(s.count(names.Items) == 0, "a refused upgrade wrote a record")
 		s.expectError(upgrade(current), "")

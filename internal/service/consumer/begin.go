@@ -61,16 +61,13 @@ func tryBegin(ctx context.Context, client *kafka.Client, cluster config.Kafka, e
 	return genesis, checkLevel(ctx, env, genesis)
 }
 
-// checkLevel reports the pipeline's level to the metrics, and refuses defaults that need a higher one.
+// checkLevel reports the pipeline's level to the metrics.
 func checkLevel(ctx context.Context, env *partition.Env, genesis ledger.Genesis) error {
 	levels, err := ledger.ReadLevels(ctx, env.Log, env.Topics, genesis)
 	if err != nil {
 		return err
 	}
 	env.Metrics.ReachedLevel(levels.Reached)
-	if err := state.CheckAt(levels.Reached, env.Defaults.Settings); err != nil {
-		return unfit("the PACK_ variables cannot be used: %w", err)
-	}
 	return nil
 }
 

@@ -41,7 +41,7 @@ func TestVersion1Opens(t *testing.T) {
 	check(t, err)
 	want := Position{Next: 4, Outputs: [OutputCount]Cursor{placements: {3, 3}, Rejections: {1, 1}}}
 	tenants := slices.Collect(r.State.Tenants(-1))
-	if g.Defaults != p.env.Defaults || r.From != "kafka" || r.Position != want || len(r.Known) != 1 ||
+	if !g.Defaults.Equal(p.env.Defaults) || r.From != "kafka" || r.Position != want || len(r.Known) != 1 ||
 		len(tenants) != 1 || len(tenants[0].Bins) != 3 || tenants[0].Bins[2].Items[0].ItemID != "c" {
 		t.Errorf("got %+v, %+v and %+v", g, r, tenants)
 	}

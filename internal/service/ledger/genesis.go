@@ -78,7 +78,7 @@ func propose(ctx context.Context, env *Env) error {
 		return err
 	}
 	g := Genesis{
-		Version: level.At(env.FirstLevel).Genesis, Pipeline: fmt.Sprintf("%016x%016x", env.Runtime.Random(), env.Runtime.Random()),
+		Version: env.FirstLevel, Pipeline: fmt.Sprintf("%016x%016x", env.Runtime.Random(), env.Runtime.Random()),
 		ProducerID: producer.ID, ProducerEpoch: producer.Epoch, Defaults: env.Defaults, TopicIDs: env.TopicIDs,
 	}
 	if err := g.readOffsets(ctx, env); err != nil {
@@ -129,7 +129,7 @@ func ReadGenesis(ctx context.Context, log Log, topics config.Topics) (g Genesis,
 	}
 	err = json.Unmarshal([]byte(value), &g)
 	switch {
-	case g.Version > level.At(level.Newest).Genesis:
+	case g.Version > level.Newest:
 		return g, false, fmt.Errorf("the genesis record in %s was %w: upgrade", topics.Checkpoints, state.ErrNewer)
 	case err != nil || !g.whole():
 		return g, false, fmt.Errorf("the genesis record in %s is %w: restore that topic, or start a new pipeline under another TOPIC_PREFIX", topics.Checkpoints, ErrDamaged)
@@ -148,7 +148,7 @@ func RequireGenesis(ctx context.Context, log Log, topics config.Topics) (Genesis
 
 // Level returns the level at which the pipeline started.
 func (g Genesis) Level() int {
-	return max(level.Writing(g.Version, func(f level.Formats) int { return f.Genesis }), level.First)
+	return max(g.Version, level.First)
 }
 
 func (g *Genesis) outputs() [OutputCount]*[]int64 {
@@ -162,7 +162,7 @@ func (g *Genesis) whole() bool {
 
 // NewState returns a partition's state before its first record.
 func (g Genesis) NewState(index int32) (*state.State, error) {
-	return state.NewAt(g.Level(), state.Config{Pipeline: g.Pipeline, Partition: index, Partitions: g.Partitions, Defaults: g.Defaults})
+	return state.New(state.Config{Level: g.Level(), Pipeline: g.Pipeline, Partition: index, Partitions: g.Partitions, Defaults: g.Defaults})
 }
 
 // Origin returns where a partition starts. One that was added later starts at 0 and has no outputs.

@@ -76,7 +76,7 @@ func (s Snapshot) Encode() (data []byte, release func()) {
 	if spare := spareBuffer.Swap(nil); spare != nil {
 		data = (*spare)[:0]
 	}
-	h := header{Version: uint16(level.At(s.State.Level()).Snapshot), Epoch: s.Epoch, Next: s.Next}
+	h := header{Version: level.Newest, Epoch: s.Epoch, Next: s.Next}
 	for i, c := range s.Outputs {
 		h.Offsets[i], h.Sequences[i] = c.Offset, c.Sequence
 	}
@@ -103,7 +103,7 @@ func OpenSnapshot(data []byte) (stored, error) {
 	if end < 2 || crc32.Checksum(data[:end], castagnoli) != binary.BigEndian.Uint32(data[end:]) {
 		return stored{}, errors.New("the snapshot's checksum is wrong")
 	}
-	if version := binary.BigEndian.Uint16(data); int(version) > level.At(level.Newest).Snapshot {
+	if version := binary.BigEndian.Uint16(data); int(version) > level.Newest {
 		return stored{}, fmt.Errorf("the snapshot has version %d: it was %w", version, state.ErrNewer)
 	}
 	var h header

@@ -86,7 +86,7 @@ func (u *Upgrade) Missed(ctx context.Context) (missed []int32, err error) {
 		}
 		for _, c := range stored.Checkpoints {
 			if s, err := ledger.OpenSnapshot(c.Join()); err == nil {
-				if s.Epoch > u.genesis.ProducerEpoch && s.Version < level.At(u.Reached).Snapshot {
+				if s.Epoch > u.genesis.ProducerEpoch && s.Version < u.Reached {
 					missed = append(missed, index)
 				}
 				break

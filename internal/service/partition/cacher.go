@@ -133,7 +133,7 @@ func (c *cacher) finish(ctx context.Context, s ledger.Snapshot) {
 // begin returns a snapshot's mark, and a result that says that the copies are unchanged.
 func (c *cacher) begin(s ledger.Snapshot) (cache.Mark, cacheResult) {
 	mark := c.mark
-	mark.Epoch, mark.Offset, mark.Level = s.Epoch, s.Next, s.State.Level()
+	mark.Epoch, mark.Offset = s.Epoch, s.Next
 	return mark, cacheResult{snapshot: c.snapshot.next, view: c.view.next}
 }
 

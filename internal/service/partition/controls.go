@@ -39,7 +39,7 @@ func newControls(r *Runner) controls {
 func (c *controls) write(ctx context.Context, s *state.State, next int64) time.Duration {
 	now := c.env.Runtime.Now()
 	if !c.runner.temporary.Load() && !c.defaultsLogged(s, next) && !now.Before(c.defaults.notBefore) {
-		c.defaults = control{c.append(ctx, s.DefaultsRecord(c.env.Defaults)), now.Add(defaultsSpacing)}
+		c.defaults = control{c.append(ctx, s.DefaultsRecord(s.Attainable(c.env.Defaults))), now.Add(defaultsSpacing)}
 		return 0
 	}
 	clock := event.Time(now.UnixMilli())
@@ -57,7 +57,7 @@ func (c *controls) write(ctx context.Context, s *state.State, next int64) time.D
 // defaultsLogged reports whether the environment's defaults will apply to items that are sent from now on.
 func (c *controls) defaultsLogged(s *state.State, next int64) bool {
 	config := s.Config()
-	return config.Defaults == c.env.Defaults || next < c.defaults.after || config.Partition >= config.Partitions
+	return config.Defaults.Equal(s.Attainable(c.env.Defaults)) || next < c.defaults.after || config.Partition >= config.Partitions
 }
 
 // append returns the offset after the record, or 0 if it may not have been written.

@@ -212,6 +212,8 @@ func describe(value string) string {
 		return fmt.Sprintf("item %q of %q (source %v) taken out of bin %d as seq %d", e.ItemID, e.Tenant, e.Source, e.BinID, e.Seq)
 	case *event.BinClosed:
 		return fmt.Sprintf("bin %d of %q closed for %q as seq %d", e.BinID, e.Tenant, e.Reason, e.Seq) + detail(" in type %q", e.BinType)
+	case *event.Acknowledged:
+		return fmt.Sprintf("the %s of %q (source %v) acknowledged", e.Command, e.Tenant, e.Source)
 	case *event.Rejected:
 		return fmt.Sprintf("item %q of %q (source %v) rejected as %q", e.ItemID, e.Tenant, e.Source, e.Reason)
 	default:

@@ -16,7 +16,6 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/config"
-	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/service/metrics"
 	"github.com/stowage/stowage/internal/service/partition"
@@ -104,7 +103,7 @@ func (s *site) sendRejecting(rejections int, tenant string, records ...string) {
 		s.t.Fatalf("want %d rejections, got %q", rejections, s.rejected)
 	}
 	s.listener.Published()
-	mark := cache.Mark{Pipeline: "p", Partitions: 1, Offset: s.offset, Level: level.Newest}
+	mark := cache.Mark{Pipeline: "p", Partitions: 1, Offset: s.offset}
 	must(s.t, s.env.Cache.StoreView(s.t.Context(), 0, mark, slices.Collect(s.state.Tenants(-1)), true))
 	must(s.t, s.recorder.Flush(s.t.Context()))
 }

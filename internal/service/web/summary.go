@@ -12,15 +12,15 @@ import (
 // maxPileItems is the most that a bin takes under the algorithm 3d, whatever max_items says.
 const maxPileItems = 1000
 
-// settings are a tenant's, as they apply. event.Settings leaves a setting of 3d out of its JSON
-// when it is at its default, so the fields here stand in for those under that algorithm.
+// settings are a tenant's, as they apply. The fields here stand in for those of event.Settings,
+// so that a setting of 3d shows only under that algorithm, or if it is not at its default.
 type settings struct {
 	event.Settings
 
 	Rotation   *event.Rotation `json:"rotation,omitempty"`
-	MinSupport *event.Support  `json:"min_support,omitempty"`
+	MinSupport *int            `json:"min_support,omitempty"`
 	Tolerance  *event.Quantity `json:"tolerance,omitempty"`
-	Balance    *event.Balance  `json:"balance,omitempty"`
+	Balance    *bool           `json:"balance,omitempty"`
 }
 
 func effective(s event.Settings) settings {
@@ -28,12 +28,16 @@ func effective(s event.Settings) settings {
 	if spatial {
 		s.MaxItems = min(s.MaxItems, maxPileItems)
 	}
-	return settings{s, ifSetOr(spatial, s.Rotation), ifSetOr(spatial, s.MinSupport), ifSetOr(spatial, s.Tolerance), ifSetOr(spatial, s.Balance)}
+	defaults := event.DefaultSettings()
+	return settings{
+		s, shown(spatial, s.Rotation, defaults.Rotation), shown(spatial, s.MinSupport, defaults.MinSupport),
+		shown(spatial, s.Tolerance, defaults.Tolerance), shown(spatial, s.Balance, defaults.Balance),
+	}
 }
 
-// ifSetOr returns nil for the zero value, unless it is wanted all the same.
-func ifSetOr[V comparable](wanted bool, value V) *V {
-	if !wanted && value == *new(V) {
+// shown returns nil for a value at its default, unless it is wanted all the same.
+func shown[V comparable](wanted bool, value, usual V) *V {
+	if !wanted && value == usual {
 		return nil
 	}
 	return &value
@@ -64,10 +68,10 @@ func summarize(t *state.Tenant) summary {
 	for _, count := range t.BinsByType {
 		used[count.Name] = count.Bins
 	}
-	for _, binType := range t.Settings.BinTypes.List() {
+	for _, binType := range t.Settings.BinTypes {
 		s.BinsByType = append(s.BinsByType, state.BinTypeCount{Name: binType.Name, Bins: used[binType.Name]})
 	}
-	s.Cost = ifSetOr(s.BinsByType != nil, t.Cost)
+	s.Cost = shown(s.BinsByType != nil, t.Cost, 0)
 	return s
 }
 

@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/stowage/stowage/event"
@@ -18,7 +19,7 @@ type typedBin struct {
 }
 
 // typeLists holds values of the setting bin_types, each once.
-type typeLists map[event.BinTypes][]event.BinType
+type typeLists map[string][]event.BinType
 
 // binTypes collects one partition's typed bins, and every list of types that its input has given.
 // A closing does not say which record caused it, so a bin passes if it is right by any list that its tenant has had.
@@ -39,8 +40,8 @@ func (b *binTypes) noteClosing(at place, tenant string, e *event.BinClosed) {
 	b.closed = append(b.closed, typedBin{at, tenant, e.BinID, e.BinType, e.Cost, e.Load, e.Volume, reach})
 }
 
-func (b *binTypes) noteList(tenant string, list event.BinTypes) {
-	if list == (event.BinTypes{}) {
+func (b *binTypes) noteList(tenant string, list []event.BinType) {
+	if len(list) == 0 {
 		return
 	}
 	if b.lists == nil {
@@ -49,7 +50,7 @@ func (b *binTypes) noteList(tenant string, list event.BinTypes) {
 	if b.lists[tenant] == nil {
 		b.lists[tenant] = typeLists{}
 	}
-	b.lists[tenant][list] = list.List()
+	b.lists[tenant][fmt.Sprintf("%q", list)] = list
 }
 
 // noteChanges takes the list from a configure record, if it has a sound one.

@@ -47,7 +47,7 @@ func TestCatchesEachBreachOfACancel(t *testing.T) {
 		{"other items were to be cancelled", audit.WrongAnswer, func(p *pipeline) { // two, since fingerprints may collide
 			p.records[items][2].Value, p.records[itemsAway][0].Value = cancel("b"), cancel("b")
 		}},
-		{"the pipeline is at level 1", audit.WrongAnswer, func(p *pipeline) { p.genesis.Version = level.At(level.First).Genesis }},
+		{"the pipeline is at level 1", audit.WrongAnswer, func(p *pipeline) { p.genesis.Version = level.First }},
 		{"the item is not in the bin", audit.WrongCancel, cancellationOfA(func(e *event.Cancelled) { e.ItemID = "z" })},
 		{"the item had another size", audit.WrongCancel, cancellationOfA(func(e *event.Cancelled) { e.Size-- })},
 		{"the load keeps the item", audit.WrongLoad, cancellationOfA(func(e *event.Cancelled) { e.Load += e.Size })},

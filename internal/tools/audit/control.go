@@ -15,6 +15,6 @@ type control struct {
 
 // readControl reads a record if it is one of the pipeline's own defaults records.
 func readControl(r *record, pipeline string) (c control, own bool) {
-	own = r.Kind() == event.KindDefaults && json.Unmarshal([]byte(r.message.Value), &c) == nil && c.Pipeline == pipeline
+	own = r.Kind == event.KindDefaults && json.Unmarshal([]byte(r.message.Value), &c) == nil && c.Pipeline == pipeline
 	return c, own
 }

@@ -40,8 +40,8 @@ type record struct {
 }
 
 func decode(m *event.Message) record {
-	decoded, problem := event.Decode(m)
-	kind := decoded.Kind()
+	decoded, problem := event.Decode(m, level.Newest)
+	kind := decoded.Kind
 	return record{decoded, m, problem != nil || !kind.IsCommand() && !kind.IsOwn()}
 }
 
@@ -91,14 +91,14 @@ func (in *input) visitOriginal(r *record) {
 	source := event.Source{Partition: in.Index, Offset: r.message.Offset}
 	m := in.answers.at(source)
 	*m |= present
-	answer, kind := *m&answerBits, r.Kind()
+	answer, kind := *m&answerBits, r.Kind
 	if answer > rejection {
 		in.checkSubject(r, source, answer)
 	}
 	if r.due {
 		in.report.Items++
 	}
-	if c, own := readControl(r, in.Genesis.Pipeline); own && c.Rules > level.At(level.First).Rules {
+	if c, own := readControl(r, in.Genesis.Pipeline); own && c.Rules > level.First {
 		in.atFirstLevel = false
 		if c.Settings != nil && in.home != nil {
 			in.home.types.noteList("", c.Settings.BinTypes)
@@ -121,11 +121,11 @@ func (in *input) visitOriginal(r *record) {
 
 // checkSubject compares a record with the fingerprint of its placement or cancellation.
 func (in *input) checkSubject(r *record, source event.Source, answer mark) {
-	s := subject{kind: r.Kind(), tenant: r.Tenant, itemID: r.ItemID, size: r.Size}
+	s := subject{kind: r.Kind, tenant: r.Tenant, itemID: r.ItemID, size: r.Size}
 	if s.fingerprint() == answer {
 		return
 	}
-	box, problem := event.DecodeBox(r.message)
+	box, problem := r.Box, r.CheckBox()
 	placedAs := func(extent event.Sides) bool {
 		s.extent = extent
 		return s.fingerprint() == answer
@@ -149,7 +149,7 @@ func (in *input) visitAtHome(r *record, source event.Source) {
 	switch answer := *in.answers.at(source) & answerBits; {
 	case answer == 0 && r.due:
 		in.countMissing(source, in.missingCounter(source, done))
-	case answer > rejection && in.atFirstLevel && r.Kind() == event.KindCancel:
+	case answer > rejection && in.atFirstLevel && r.Kind == event.KindCancel:
 		in.report.add(WrongAnswer, in.item(source), "it is a cancel, and was carried out at level 1")
 	}
 }

@@ -71,7 +71,7 @@ func newEmptyPipeline(t *testing.T, at int) *pipeline {
 	settings.Capacity, settings.Algorithm, settings.MaxVolume = 10*event.Unit, "best-fit", 100*event.Unit
 	zeros := make([]int64, partitions)
 	p.genesis = ledger.Genesis{
-		Version: level.At(at).Genesis, Pipeline: "p", ProducerID: producerID, Partitions: partitions, Defaults: state.Defaults{Settings: settings, DedupeWindow: 100},
+		Version: at, Pipeline: "p", ProducerID: producerID, Partitions: partitions, Defaults: state.Defaults{Settings: settings, DedupeWindow: 100},
 		Items: zeros, Placements: zeros, BinsClosed: zeros, Rejected: zeros,
 	}
 	for index := range int32(partitions) {

@@ -83,7 +83,7 @@ func (r *Report) configureCommand(algorithm string, settings event.Settings) str
 		switch value := settings.Get(name); {
 		case value == defaults.Get(name):
 		case name == "bin_types":
-			words = append(words, binTypes(settings.BinTypes.List()).flags()...)
+			words = append(words, binTypes(settings.BinTypes).flags()...)
 		default:
 			words = append(words, "--"+strings.ReplaceAll(name, "_", "-"), value)
 		}

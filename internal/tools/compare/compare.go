@@ -47,7 +47,7 @@ func (c Comparison) Run(ctx context.Context, w *Workload, step func()) (*Report,
 	if err != nil {
 		return nil, cli.Usagef("%w", err) // a setting that an instance's limits rule out
 	}
-	n, types := len(w.instances), binTypes(c.Settings.BinTypes.List())
+	n, types := len(w.instances), binTypes(c.Settings.BinTypes)
 	outcomes := make([]outcome, len(algorithms)*n)
 	err = parallel.Each(ctx, len(outcomes), func(ctx context.Context, i int) (err error) {
 		defer step()

@@ -123,7 +123,7 @@ func (c Comparison) keepsLimits(name string) error {
 	if dimensions(name) == 2 {
 		largest.maxVolume = largest.capacity
 	}
-	c.Settings.BinTypes = event.BinTypes{}
+	c.Settings.BinTypes = nil
 	_, err := c.settingsFor(name, &largest)
 	return err
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/packing"
 	"github.com/stowage/stowage/internal/tools/itemfile"
 	"github.com/stowage/stowage/packer/space"
@@ -83,8 +84,8 @@ func (rr *recordReader) read(record *itemfile.Record) error {
 		return nil
 	}
 	if record.Command || rr.placed == 0 {
-		decoded, _ := event.Decode(&rr.message)
-		switch decoded.Kind() {
+		decoded, _ := event.Decode(&rr.message, level.Newest)
+		switch decoded.Kind {
 		case event.KindItem:
 			rr.workload.offersVolumes = rr.workload.offersVolumes || decoded.HasVolume
 		case event.KindCancel:
@@ -160,7 +161,8 @@ func (rr *recordReader) box(weight event.Quantity) (item space.Item, ok bool) {
 	if rr.sides == nil {
 		return item, true
 	}
-	box, problem := event.DecodeBox(&rr.message)
+	decoded, _ := event.Decode(&rr.message, level.Newest)
+	box, problem := decoded.Box, decoded.CheckBox()
 	if problem != nil {
 		rr.reject(rr.line, *problem)
 		return item, false

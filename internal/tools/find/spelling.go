@@ -11,6 +11,7 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/tools/itemfile/grid"
 )
 
@@ -63,8 +64,8 @@ func Spelling(ctx context.Context, client *kafka.Client, topic string, typed Nam
 	composed := typed.Composed()
 	tenants, whole := map[Names]bool{}, map[Names]bool{}
 	_ = scanNewestFirst(ctx, client, topic, func() bool { return whole[typed] }, func(record *kafka.Record) { // what was seen before a failure still counts
-		r, _ := event.Decode(&record.Message)
-		if r.Kind() != event.KindItem || grid.Tidy(r.Tenant) != composed.Tenant {
+		r, _ := event.Decode(&record.Message, level.Newest)
+		if r.Kind != event.KindItem || grid.Tidy(r.Tenant) != composed.Tenant {
 			return
 		}
 		seen := Names{Tenant: strings.Clone(r.Tenant)}

@@ -2,6 +2,7 @@ package find
 
 import (
 	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/level"
 )
 
 // trace holds the latest events of each type about one item.
@@ -31,7 +32,7 @@ func (t *trace) add(e event.Event, published event.Time) {
 	case *event.BinClosed:
 		t.closing = e
 	case *event.Rejected:
-		if record, _ := event.Decode(&event.Message{Value: string(e.Original)}); record.Kind() == event.KindCancel {
+		if record, _ := event.Decode(&event.Message{Value: string(e.Original)}, level.Newest); record.Kind == event.KindCancel {
 			t.refusal = e
 		} else {
 			t.rejection = e

@@ -13,6 +13,7 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/cli"
+	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/tools/itemfile/grid"
 	"github.com/stowage/stowage/internal/tools/itemfile/layout"
 	"github.com/stowage/stowage/internal/tools/itemfile/measure"
@@ -145,7 +146,7 @@ func Name(flag, text string) (string, error) {
 	if text == "" {
 		return "", cli.Usagef("%s is empty: give a name", flag)
 	}
-	if decoded, _ := event.Decode(&event.Message{Key: text}); decoded.Tenant != text {
+	if decoded, _ := event.Decode(&event.Message{Key: text}, level.Newest); decoded.Tenant != text {
 		return "", cli.Usagef("%s %s is not a name: use at most %d bytes of UTF-8, with no control characters", flag, grid.Quote(text), event.MaxNameBytes)
 	}
 	return text, nil

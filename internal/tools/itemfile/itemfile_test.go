@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/tools/itemfile"
 )
 
@@ -65,14 +66,14 @@ func read(ctx context.Context, content string, flags itemfile.Flags, with ...ite
 }
 
 func show(record itemfile.Record) string {
-	decoded, problem := event.Decode(new(record.Message()))
+	decoded, problem := event.Decode(new(record.Message()), level.Newest)
 	switch {
 	case record.Problem != nil:
 		return fmt.Sprintf("line %d: %s", record.Line, record.Problem.Reason)
 	case problem != nil:
 		return "sent to be " + string(problem.Reason)
 	case record.Command:
-		return decoded.Type + " " + record.Key
+		return decoded.Kind.String() + " " + record.Key
 	}
 	volume := ""
 	if decoded.HasVolume {
@@ -179,7 +180,7 @@ func FuzzRecords(f *testing.F) {
 		}
 		defer file.Close()
 		for record, err := range file.Records(t.Context()) {
-			decoded, problem := event.Decode(new(record.Message()))
+			decoded, problem := event.Decode(new(record.Message()), level.Newest)
 			if err == nil && record.Problem == nil && (decoded.Tenant != record.Key && decoded.Tenant != "" || problem != nil && !strings.HasPrefix(problem.Message, "size ")) {
 				t.Errorf("%+v passes, but the pipeline reads tenant %q and says %v", record, decoded.Tenant, problem)
 			}

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/tools/itemfile/grid"
 	"github.com/stowage/stowage/internal/tools/itemfile/heading"
 	"github.com/stowage/stowage/internal/tools/itemfile/layout"
@@ -67,7 +68,7 @@ func (f *File) openJSON(values textfile.Values) error {
 // that configures a volume or 3d shows that some tenant may need them.
 func (j *jsonItems) sample(sample *grid.Sample, object string) bool {
 	if isWhole(object) {
-		if command, _ := event.Decode(&event.Message{Key: defaultTenant, Value: object}); command.Changes != nil {
+		if command, _ := event.Decode(&event.Message{Key: defaultTenant, Value: object}, level.Newest); command.Changes != nil {
 			needs := Needs{}.after(command.Changes, Needs{})
 			if needs.Sides {
 				j.request.Sides = max(j.request.Sides, layout.Optional)

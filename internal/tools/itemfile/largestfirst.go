@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/level"
 )
 
 // largestFirst sorts the items between one command and the next, which it holds in
@@ -31,7 +32,7 @@ func largestFirst(records iter.Seq2[Record, error], defaults Needs) iter.Seq2[Re
 			if !run.drain(yield) || !yield(record, err) {
 				return
 			}
-			if command, problem := event.Decode(new(record.Message())); problem == nil && command.Kind() == event.KindConfigure {
+			if command, problem := event.Decode(new(record.Message()), level.Newest); problem == nil && command.Kind == event.KindConfigure {
 				needs[record.Key] = needsOf(record.Key).after(command.Changes, defaults)
 			}
 		}

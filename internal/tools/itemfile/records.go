@@ -10,6 +10,7 @@ import (
 	"strconv"
 
 	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/tools/itemfile/grid"
 	"github.com/stowage/stowage/internal/tools/itemfile/layout"
 )
@@ -162,8 +163,8 @@ func (b *builder) fillNames(e *entry) {
 func (b *builder) decode(e *entry, value string, size number) Record {
 	r := Record{Line: e.row.Line, Key: b.tenant, Value: value, Problem: e.flaw}
 	if e.flaw == nil || e.flaw.Reason != event.Malformed || value != e.raw { // else it is not even JSON
-		decoded, problem := event.Decode(new(r.Message()))
-		r.Key, r.ItemID, r.Size, r.Command = decoded.Tenant, decoded.ItemID, decoded.Size, isCommand(decoded.Kind())
+		decoded, problem := event.Decode(new(r.Message()), level.Newest)
+		r.Key, r.ItemID, r.Size, r.Command = decoded.Tenant, decoded.ItemID, decoded.Size, isCommand(decoded.Kind)
 		r.group, r.volume = decoded.Group, decoded.Volume
 		if r.Problem = cmp.Or(e.flaw, problem); size.isNumber && size.value <= 0 && decoded.ItemID != "" && decoded.Tenant != "" {
 			r.Problem = e.flaw

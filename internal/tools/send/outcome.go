@@ -123,7 +123,7 @@ func (o *Outcome) addCommand(command *event.Record, line int, closings []*closin
 			commanded[c.binKey], closedAny = true, true
 		}
 	}
-	switch kind := command.Kind(); {
+	switch kind := command.Kind; {
 	case kind == event.KindConfigure:
 		o.configured++
 	case kind == event.KindFlush && line == 0:
@@ -134,7 +134,7 @@ func (o *Outcome) addCommand(command *event.Record, line int, closings []*closin
 }
 
 func (c *closing) mayComeOf(command *event.Record) bool {
-	kind := command.Kind()
+	kind := command.Kind
 	if c.reason == event.Flush {
 		return kind == event.KindFlush && (command.Group == "" || command.Group == c.group)
 	}

@@ -4,6 +4,7 @@ import (
 	"sort"
 
 	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/level"
 )
 
 // SentRecords notes the records that a Sender has sent and where they lie, so that their answers can
@@ -50,11 +51,11 @@ func (s *SentRecords) add(partition int32, line int, tenant string, value []byte
 		p = new(sentPartition)
 		s.partitions[partition] = p
 	}
-	decoded, _ := event.Decode(&event.Message{Key: tenant, Value: string(value)}) // a problem comes back as a rejection
-	if decoded.Kind().IsCommand() {
+	decoded, _ := event.Decode(&event.Message{Key: tenant, Value: string(value)}, level.Newest) // a problem comes back as a rejection
+	if decoded.Kind.IsCommand() {
 		p.commands = append(p.commands, sentCommand{Record: decoded, index: len(p.records)})
 	}
-	p.records = append(p.records, sentRecord{line: int32(line), kind: decoded.Kind()})
+	p.records = append(p.records, sentRecord{line: int32(line), kind: decoded.Kind})
 	s.tenants[tenant] = partition
 }
 
