@@ -65,7 +65,7 @@ linters:
       rules:
         pure:
           list-mode: strict
-          files: ["${base-path}/packer/**", "${base-path}/event/**", "${base-path}/state/**", "${base-path}/internal/{algorithm,codec,level,packing}/**", "!${base-path}/state/cache/**", "!$test"]
+          files: ["${base-path}/packer/**", "${base-path}/event/**", "${base-path}/state/**", "${base-path}/internal/{algorithm,codec,level,packing,varint,wide}/**", "!${base-path}/state/cache/**", "!$test"]
           allow:
             - bytes$
             - cmp$
@@ -97,6 +97,8 @@ linters:
             - github.com/stowage/stowage/internal/codec
             - github.com/stowage/stowage/internal/level
             - github.com/stowage/stowage/internal/packing
+            - github.com/stowage/stowage/internal/varint
+            - github.com/stowage/stowage/internal/wide
         consumer:
           list-mode: lax
           files: ["${base-path}/cmd/consumer/**", "${base-path}/internal/service/consumer/**", "!$test"]
@@ -147,7 +149,7 @@ linters:
     presets: [std-error-handling]
     rules:
       - linters: [forbidigo]
-        path-except: ^(packer|event|state|internal/(algorithm|codec|level|packing))/
+        path-except: ^(packer|event|state|internal/(algorithm|codec|level|packing|varint|wide))/
       - linters: [forbidigo]
         path: ^state/cache/|_test\.go$
       # Tests start programs, hold made-up passwords and write scratch files.

@@ -1,6 +1,6 @@
 package packer
 
-import "math/bits"
+import "github.com/stowage/stowage/internal/wide"
 
 // wholeBin is one bin in the fixed point of weights and credit.
 const (
@@ -56,15 +56,8 @@ func weight(size int64, config Config) int64 {
 	if fit := config.Capacity / size; fit <= classes {
 		return wholeBin / fit
 	}
-	share := scale(wholeBin, size, config.Capacity)
+	share := wide.MulDiv(wholeBin, size, config.Capacity)
 	return share + share/classes
-}
-
-// scale returns ⌊n × part / whole⌋, for 0 ≤ part ≤ whole, without overflow.
-func scale(n, part, whole int64) int64 {
-	high, low := bits.Mul64(uint64(n), uint64(part))
-	quotient, _ := bits.Div64(high, low, uint64(whole))
-	return int64(quotient)
 }
 
 // adaptToLimit follows a change of MaxOpenBins. Without the guard, its Next Fit

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+
+	"github.com/stowage/stowage/internal/varint"
 )
 
 // The stored form starts with a byte for its version. Unsigned varints follow:
@@ -38,38 +40,39 @@ func (p *Packer) AppendBinary(data []byte) ([]byte, error) {
 	if p.parts == 1 {
 		data = append(data, wholeUnitsVersion)
 	} else {
-		data = appendNumbers(append(data, subdividedVersion), p.parts)
+		data = varint.Append(append(data, subdividedVersion), p.parts)
 	}
-	data = appendNumbers(data, int64(p.Len()))
+	data = varint.Append(data, int64(p.Len()))
 	previous := int64(0)
 	for _, b := range p.bins.all {
 		if b.pool != closed {
-			data = appendNumbers(data, b.id-previous, int64(b.pool), b.room)
+			data = varint.Append(data, b.id-previous, int64(b.pool), b.room)
 			previous = b.id
 		}
 	}
 	switch l := p.learner; {
 	case p.config.Algorithm == RHM:
-		data = appendNumbers(data, p.colours.red, p.colours.blue)
+		data = varint.Append(data, p.colours.red, p.colours.blue)
 	case l != nil:
-		data = appendNumbers(data, l.grid.grain, l.credit, l.horizon, l.reviewedHorizon, l.shortHorizonItems)
-		data = appendHistogram(appendHistogram(data, &l.past), &l.recent)
-		data = appendNumbers(data, int64(len(l.sizePrices)))
+		data = varint.Append(data, l.grid.grain, l.credit, l.horizon, l.reviewedHorizon, l.shortHorizonItems)
+		data = appendHistogram(data, &l.past)
+		data = appendHistogram(data, &l.recent)
+		data = varint.Append(data, int64(len(l.sizePrices)))
 		for _, sizePrice := range l.sizePrices {
 			data = binary.AppendVarint(data, int64(sizePrice))
 		}
 	case p.config.Algorithm == Adaptive:
-		data = appendNumbers(data, 0)
+		data = varint.Append(data, 0)
 	}
 	return data, nil
 }
 
 func appendHistogram(data []byte, h *histogram) []byte {
-	data = appendNumbers(data, h.distinct)
+	data = varint.Append(data, h.distinct)
 	previous := 0
 	for level, count := range h.counts {
 		if count > 0 {
-			data = appendNumbers(data, int64(level-previous), int64(count))
+			data = varint.Append(data, int64(level-previous), int64(count))
 			previous = level
 		}
 	}
@@ -89,31 +92,34 @@ func Restore(config Config, data []byte) (*Packer, error) {
 	case data[0] > subdividedVersion:
 		return nil, fmt.Errorf("packer state has format %d, which was %w: upgrade", data[0], ErrNewer)
 	}
-	r := reader{rest: data[1:]}
+	r := reader{Rest: data[1:]}
 	if data[0] == subdividedVersion {
-		r.require(p.Subdivide(r.number(maxSubdivided)) == nil && p.parts > 1)
+		r.Fail(p.Subdivide(r.Between(2, maxSubdivided)))
 	}
 	p.restoreBins(&r)
 	if config.Algorithm == RHM {
-		p.colours = colours{red: r.number(maxCount), blue: r.number(maxCount)}
+		p.colours = colours{red: r.Number(maxCount), blue: r.Number(maxCount)}
 	}
 	if config.Algorithm == Adaptive {
 		p.restoreLearner(&r)
 	}
-	if r.failed || len(r.rest) > 0 || !config.allows(p.Len()) {
-		return nil, errDamaged
+	r.Require(config.allows(p.Len()), "too many bins are open")
+	if err := r.Finish(); err != nil {
+		return nil, fmt.Errorf("%w: %w", errDamaged, err)
 	}
 	return p, nil
 }
 
 func (p *Packer) restoreBins(r *reader) {
-	for left := r.number(math.MaxInt32); left > 0; left-- {
+	for left := r.Number(math.MaxInt32); left > 0; left-- {
 		previous := p.bins.newest()
-		id := previous + r.number(math.MaxInt64-previous)
-		in := pool(r.number(int64(nextFit(maxClasses))))
-		room := r.number(p.config.Capacity - 1)
+		id := previous + r.Between(1, math.MaxInt64-previous)
+		in := pool(r.Number(int64(nextFit(maxClasses))))
+		room := r.Number(p.config.Capacity - 1)
 		_, occupied := p.bins.bestFit(in, 0)
-		if !r.require(id > previous && p.config.uses(in) && (!occupied || !in.isNextFit())) {
+		r.Require(p.config.uses(in), "a bin is in a pool that the algorithm does not have")
+		r.Require(!occupied || !in.isNextFit(), "a class has two Next Fit bins")
+		if r.Err != nil {
 			return
 		}
 		p.bins.add(id, in, room)
@@ -121,33 +127,33 @@ func (p *Packer) restoreBins(r *reader) {
 }
 
 func (p *Packer) restoreLearner(r *reader) {
-	grain := r.number(p.config.Capacity)
+	grain := r.Number(p.config.Capacity)
 	if grain == 0 {
-		r.require(p.Len() == 0)
+		r.Require(p.Len() == 0, "it has bins but no sizes")
 		return
 	}
 	l := &learner{grid: newGrid(grain, p.config.Capacity)}
-	l.credit, l.horizon, l.reviewedHorizon = r.number(maxCredit), r.number(maxHorizon), r.number(maxHorizon)
-	l.shortHorizonItems = r.number(briefHorizon)
-	l.past, l.recent = r.histogram(l.grid, maxRemembered), r.histogram(l.grid, maxReviewGap)
-	for range r.number(int64(l.grid.levels())) {
-		zigzag := r.number(2 * maxSizePrice)
+	l.credit, l.horizon, l.reviewedHorizon = r.Number(maxCredit), r.Number(maxHorizon), r.Number(maxHorizon)
+	l.shortHorizonItems = r.Number(briefHorizon)
+	l.past, l.recent = readHistogram(r, l.grid, maxRemembered), readHistogram(r, l.grid, maxReviewGap)
+	for range r.Number(int64(l.grid.levels())) {
+		zigzag := r.Number(2 * maxSizePrice)
 		l.sizePrices = append(l.sizePrices, int32(zigzag>>1^-(zigzag&1)))
 	}
 	for _, room := range p.Rooms() {
-		r.require((p.config.Capacity-room)%grain == 0)
+		r.Require((p.config.Capacity-room)%grain == 0, "the grain does not divide a bin's load")
 	}
 	p.learner = l
 }
 
-// histogram reads a histogram of at most so many sizes.
-func (r *reader) histogram(g grid, most int64) (h histogram) {
+// readHistogram reads a histogram of at most so many sizes.
+func readHistogram(r *reader, g grid, most int64) (h histogram) {
 	highest, level := int64(g.sizeLevel(g.full*g.grain)), int64(0)
-	for range r.number(highest) {
-		step := r.number(highest - level)
-		count := r.number(most - h.total)
+	for range r.Number(highest) {
+		step := r.Number(highest - level)
+		count := r.Number(most - h.total)
 		level += step
-		r.require(step > 0 && count > 0)
+		r.Require(step > 0 && count > 0, "a histogram has an empty or repeated level")
 		h.addMany(int(level), uint16(count))
 	}
 	return h
@@ -171,31 +177,4 @@ func (c Config) uses(in pool) bool {
 // and little enough that sums of counts cannot overflow.
 const maxCount = 1 << 60
 
-func appendNumbers(data []byte, numbers ...int64) []byte {
-	for _, n := range numbers {
-		data = binary.AppendUvarint(data, uint64(n))
-	}
-	return data
-}
-
-// A reader takes numbers from stored bytes. After a failure it returns zeros.
-type reader struct {
-	rest   []byte
-	failed bool
-}
-
-// require fails unless ok, and reports whether all is well so far.
-func (r *reader) require(ok bool) bool {
-	r.failed = r.failed || !ok
-	return !r.failed
-}
-
-// number reads a number from 0 to most.
-func (r *reader) number(most int64) int64 {
-	n, length := binary.Uvarint(r.rest)
-	if !r.require(length > 0 && n <= uint64(most)) {
-		return 0
-	}
-	r.rest = r.rest[length:]
-	return int64(n)
-}
+type reader = varint.Reader[[]byte]

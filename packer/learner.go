@@ -1,5 +1,7 @@
 package packer
 
+import "github.com/stowage/stowage/internal/wide"
+
 const (
 	// A forecast lasts an eighth of the horizon, within these bounds.
 	minReviewGap = 8
@@ -146,6 +148,6 @@ func (l *learner) sizePrice(level int) int64 {
 // max_age for the items that come in that time.
 func (l *learner) closing(p *Packer, b bin) {
 	if m := l.roomPrices(p); m != nil && b.pool == mature && m.usableRoom > 0 {
-		l.horizon = scale(l.horizon+1, m.usableRoom-m.usable(b.room), m.usableRoom+1)
+		l.horizon = wide.MulDiv(l.horizon+1, m.usableRoom-m.usable(b.room), m.usableRoom+1)
 	}
 }

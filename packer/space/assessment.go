@@ -24,7 +24,7 @@ type ratedSpace struct {
 func (s *search) assess(b *bin, a *assessment) {
 	a.useful, a.best = a.useful[:0], a.best[:0]
 	for i := range b.spaces {
-		if space := &b.spaces[i]; min(space.length(), space.width()) >= s.narrowest && space.z <= s.highest {
+		if space := &b.spaces[i]; min(space.Length(), space.Width()) >= s.narrowest && space.z <= s.highest {
 			a.useful = append(a.useful, *space)
 		}
 	}
@@ -46,7 +46,7 @@ func (s *search) assess(b *bin, a *assessment) {
 func (a *assessment) cutBy(base *rectangle, top int64) (uncut, cut int64) {
 	for i := range a.best {
 		space := &a.best[i]
-		if space.z >= top || !space.overlaps(base) {
+		if space.z >= top || !space.Overlaps(base) {
 			return space.fits.loose, cut
 		}
 		cut += space.fits.large

@@ -1,6 +1,11 @@
 package space
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/stowage/stowage/internal/wide"
+	"github.com/stowage/stowage/packer/internal/geometry"
+)
 
 // A lister lists the places for the item in one bin.
 type lister struct {
@@ -15,8 +20,8 @@ type lister struct {
 // list adds a bin's places to the candidates, from the lowest space up. rank is the number
 // of fuller bins that are compared with it. A thorough listing tries more places in each space.
 func (s *search) list(b *bin, rank int, thorough bool) {
-	l := lister{search: s, bin: b, rank: int32(rank), workLimit: s.work + stepWork, countLimit: len(s.candidates) + maxCandidates}
-	s.work += len(b.spaces)
+	l := lister{search: s, bin: b, rank: int32(rank), workLimit: s.Work + stepWork, countLimit: len(s.candidates) + maxCandidates}
+	s.Work += len(b.spaces)
 	orientations := s.orientations
 	if s.onGrid {
 		orientations = orientations[:1]
@@ -27,16 +32,17 @@ func (s *search) list(b *bin, rank int, thorough bool) {
 			s.listed.reset()
 		}
 		s.floor = s.floor[:0]
-		var floorArea uint128
+		var floorArea wide.Uint128
 		for orientation, e := range orientations {
-			if e.length > space.length() || e.width > space.width() || e.height > s.config.Height-space.z {
+			if e.length > space.Length() || e.width > space.Width() || e.height > s.config.Height-space.z {
 				continue
 			}
 			if len(s.floor) == 0 {
 				floorArea = l.findFloor(space)
 			}
+			base := rectangle{X1: e.length, Y1: e.width}
 			switch {
-			case !s.config.supports(floorArea, &rectangle{x1: e.length, y1: e.width}):
+			case !base.CoveredBy(floorArea, s.config.MinSupport):
 			case thorough:
 				l.listThoroughly(space, orientation)
 			default:
@@ -46,17 +52,17 @@ func (s *search) list(b *bin, rank int, thorough bool) {
 	}
 }
 
-func (l *lister) done() bool { return l.work >= l.workLimit || len(l.candidates) >= l.countLimit }
+func (l *lister) done() bool { return l.Work >= l.workLimit || len(l.candidates) >= l.countLimit }
 
 // findFloor sets floor to the parts of tiles that would carry a box in the space, and returns their area.
-func (l *lister) findFloor(space *plane) (area uint128) {
+func (l *lister) findFloor(space *plane) (area wide.Uint128) {
 	tiles := tilesBetween(l.bin.tiles, l.config.lowestCarrying(space.z), space.z)
-	l.work += len(tiles)
+	l.Work += len(tiles)
 	for i := range tiles {
-		if t := &tiles[i]; t.overlaps(&space.rectangle) {
-			part := t.intersection(&space.rectangle)
+		if t := &tiles[i]; t.Overlaps(&space.rectangle) {
+			part := t.Intersection(&space.rectangle)
 			l.floor = append(l.floor, plane{part, t.z})
-			area = area.plus(part.area())
+			area = area.Plus(part.Area())
 		}
 	}
 	return area
@@ -70,14 +76,14 @@ func (c *Config) lowestCarrying(z int64) int64 { return max(z-c.Tolerance, min(z
 // An empty bin's corners are all alike. Its first item takes the one at the origin, so that a smaller bin could hold it as it lies.
 func (l *lister) listCorners(space *plane, orientation int) {
 	e := l.orientations[orientation]
-	if l.onGrid || len(l.bin.boxes) == 0 {
-		l.try(space.x0, space.y0, space.z, orientation)
+	if l.onGrid || l.bin.pile.Len() == 0 {
+		l.try(space.X0, space.Y0, space.z, orientation)
 		return
 	}
 	corners := func(r *rectangle) {
-		for _, y := range [...]int64{r.y0, r.y1 - e.width} {
-			for _, x := range [...]int64{r.x0, r.x1 - e.length} {
-				l.try(min(max(x, space.x0), space.x1-e.length), min(max(y, space.y0), space.y1-e.width), space.z, orientation)
+		for _, y := range [...]int64{r.Y0, r.Y1 - e.width} {
+			for _, x := range [...]int64{r.X0, r.X1 - e.length} {
+				l.try(min(max(x, space.X0), space.X1-e.length), min(max(y, space.Y0), space.Y1-e.width), space.z, orientation)
 			}
 		}
 	}
@@ -93,7 +99,7 @@ func (l *lister) listCorners(space *plane, orientation int) {
 // with a tile of the floor, or centred on one or on all, as far as the space lets it.
 func (l *lister) listThoroughly(space *plane, orientation int) {
 	e := l.orientations[orientation]
-	divisor := gcd(e.length, gcd(e.width, gcd(e.height, l.bin.divisor)))
+	divisor := wide.GCD(e.length, wide.GCD(e.width, wide.GCD(e.height, l.bin.divisor)))
 	add := func(to []int64, from, until, side, least, most int64) []int64 {
 		for _, v := range [...]int64{from, until - side, (from + until - side) / (2 * divisor) * divisor} {
 			if v = min(max(v, least), most-side); !slices.Contains(to, v) {
@@ -104,14 +110,14 @@ func (l *lister) listThoroughly(space *plane, orientation int) {
 	}
 	l.xs, l.ys = l.xs[:0], l.ys[:0]
 	over := func(r *rectangle) {
-		l.work += len(l.xs) + len(l.ys)
-		l.xs = add(l.xs, r.x0, r.x1, e.length, space.x0, space.x1)
-		l.ys = add(l.ys, r.y0, r.y1, e.width, space.y0, space.y1)
+		l.Work += len(l.xs) + len(l.ys)
+		l.xs = add(l.xs, r.X0, r.X1, e.length, space.X0, space.X1)
+		l.ys = add(l.ys, r.Y0, r.Y1, e.width, space.Y0, space.Y1)
 	}
-	bounds := noBounds
+	bounds := geometry.NoBounds()
 	for i := 0; i < len(l.floor) && !l.done(); i++ {
 		over(&l.floor[i].rectangle)
-		bounds.extend(&l.floor[i].rectangle)
+		bounds.Extend(&l.floor[i].rectangle)
 	}
 	over(&bounds)
 	for i := 0; i < len(l.ys) && !l.done(); i++ {
@@ -123,28 +129,28 @@ func (l *lister) listThoroughly(space *plane, orientation int) {
 
 // try lists a place with its screening score, unless it is listed already or the floor's tiles rule it out.
 func (l *lister) try(x, y, z int64, orientation int) {
-	l.work += 4
-	if l.done() || !l.listed.add(place{x: x, y: y, orientation: int32(orientation)}, l.scale, &l.work) {
+	l.Work += 4
+	if l.done() || !l.listed.add(place{x: x, y: y, orientation: int32(orientation)}, l.scale, &l.Work) {
 		return
 	}
 	e := l.orientations[orientation]
-	base := plane{rectangle{x, y, x + e.length, y + e.width}, z}
-	l.work += len(l.floor)
-	touches, supported, bounds := false, uint128{}, noBounds
+	base := plane{rectangle{X0: x, Y0: y, X1: x + e.length, Y1: y + e.width}, z}
+	l.Work += len(l.floor)
+	touches, supported, bounds := false, wide.Uint128{}, geometry.NoBounds()
 	for i := range l.floor {
-		if t := &l.floor[i]; t.overlaps(&base.rectangle) {
-			part := t.intersection(&base.rectangle)
-			touches, supported = touches || t.z == z, supported.plus(part.area())
-			bounds.extend(&part)
+		if t := &l.floor[i]; t.Overlaps(&base.rectangle) {
+			part := t.Intersection(&base.rectangle)
+			touches, supported = touches || t.z == z, supported.Plus(part.Area())
+			bounds.Extend(&part)
 		}
 	}
-	if !touches || !l.config.supports(supported, &base.rectangle) {
+	if !touches || !base.CoveredBy(supported, l.config.MinSupport) {
 		return
 	}
-	if cx, cy := base.x0+base.x1, base.y0+base.y1; l.config.Balance && (cx <= 2*bounds.x0 || cx >= 2*bounds.x1 || cy <= 2*bounds.y0 || cy >= 2*bounds.y1) {
+	if cx, cy := base.X0+base.X1, base.Y0+base.Y1; l.config.Balance && (cx <= 2*bounds.X0 || cx >= 2*bounds.X1 || cy <= 2*bounds.Y0 || cy >= 2*bounds.Y1) {
 		return
 	}
-	l.work += 32 + len(l.bin.tiles)
+	l.Work += 32 + len(l.bin.tiles)
 	c := candidate{0, x, y, z, l.bin, int32(orientation), l.rank}
 	if !l.lowestFirst() {
 		if !l.scoring {

@@ -4,6 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/stowage/stowage/packer/internal/geometry"
+	"github.com/stowage/stowage/packer/pile"
 )
 
 // Rotation says how items may be turned.
@@ -19,7 +22,7 @@ const (
 )
 
 const (
-	maxMeasure  = 1_000_000_000_000_000_000
+	maxMeasure  = geometry.MaxMeasure
 	maxOpenBins = 64
 )
 
@@ -106,6 +109,14 @@ func (c Config) orientations(item Item, to []extent) []extent {
 		}
 	}
 	return to
+}
+
+// rules returns the rules of a new bin's pile.
+func (c *Config) rules() pile.Rules {
+	return pile.Rules{
+		Length: c.Length, Width: c.Width, Height: c.Height, Capacity: c.Capacity,
+		MaxBoxes: maxBoxes, MinSupport: c.MinSupport, Tolerance: c.Tolerance, Balance: c.Balance,
+	}
 }
 
 // needsSupport reports whether a rule asks more of a box than that it touches something below.

@@ -1,6 +1,10 @@
 package space
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/stowage/stowage/packer/pile"
+)
 
 // TunedWeights returns the weights that New uses, in the order of tuned.go.
 func TunedWeights() (flat []float64) {
@@ -41,7 +45,7 @@ func (p *Packer) SurfaceTerms(bin int64) (terms []float64, room float64) {
 		terms = append(terms, float64(value)/one)
 	}
 	for _, t := range p.bins[at].tiles {
-		room += float64(t.length()) * float64(t.width()) * float64(p.config.Height-t.z)
+		room += float64(t.Length()) * float64(t.Width()) * float64(p.config.Height-t.z)
 	}
 	return terms, room / float64(p.config.Length) / float64(p.config.Width) / float64(p.config.Height)
 }
@@ -49,9 +53,9 @@ func (p *Packer) SurfaceTerms(bin int64) (terms []float64, room float64) {
 // Try searches the open bins for an item's place, changes nothing, and returns the work that it counted.
 func (p *Packer) Try(item Item) int {
 	s := p.search
-	s.item, s.orientations, s.work = item, p.config.orientations(item, nil), 0
+	s.item, s.orientations, s.Work = item, p.config.orientations(item, nil), 0
 	s.inOpenBins()
-	return s.work
+	return s.Work
 }
 
 // MostWork is the most work that an item of the hard streams may take, as docs/3d.md states.
@@ -60,9 +64,13 @@ const MostWork = 500_000
 // OpenCopies replaces the open bins by as many as the limit allows, each with the
 // first boxes of the oldest. The copies may be searched, but not changed.
 func (p *Packer) OpenCopies(boxes int) {
-	original := p.bins[0].boxes
-	b, _ := buildBin(&p.config, 0, original[:min(boxes, len(original))])
-	b.updateSurface(new(buffers))
+	original := &p.bins[0].pile
+	first := make([]pile.Box, min(boxes, original.Len()))
+	for i := range first {
+		first[i] = original.Box(i)
+	}
+	b := newBin(original.Rules(), 0)
+	b.load(first, new(buffers))
 	p.bins = nil
 	for id := range p.config.MaxOpenBins {
 		twin := *b

@@ -1,12 +1,13 @@
 package space
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
 
+	"github.com/stowage/stowage/internal/varint"
 	"github.com/stowage/stowage/packer"
+	"github.com/stowage/stowage/packer/pile"
 )
 
 // formatVersion is the first byte of the stored form. Unsigned varints follow:
@@ -28,28 +29,27 @@ func (p *Packer) AppendBinary(data []byte) ([]byte, error) {
 		return nil, errors.New("deepest-bottom-left cannot be stored: use space.New")
 	}
 	data = append(data, formatVersion)
-	write := func(numbers ...int64) {
-		for _, n := range numbers {
-			data = binary.AppendUvarint(data, uint64(n))
-		}
-	}
-	write(int64(len(p.sample.shapes)), int64(p.sample.pending))
+	data = varint.Append(data, len(p.sample.shapes), p.sample.pending)
 	for _, x := range p.sample.shapes {
 		last := 2 * int64(x.sides[2])
 		if x.tips {
 			last++
 		}
-		write(int64(x.sides[0]), int64(x.sides[1]), last)
+		data = varint.Append(data, int64(x.sides[0]), int64(x.sides[1]), last)
 	}
-	write(int64(len(p.bins)))
+	data = varint.Append(data, len(p.bins))
 	previous := int64(0)
 	for _, b := range p.bins {
 		g := b.divisor
-		write(b.id-previous, g, int64(len(b.boxes)))
+		data = varint.Append(data, b.id-previous, g, int64(b.pile.Len()))
 		previous = b.id
-		for i := range b.boxes {
-			x := &b.boxes[i]
-			write(x.x0/g, x.y0/g, x.base/g, x.length()/g, x.width()/g, (x.top-x.base)/g, x.weight, (x.maxLoad+1)%(noLimit+1))
+		for i := range b.pile.Len() {
+			x := b.pile.Box(i)
+			maxLoad := int64(0)
+			if x.HasMaxLoad {
+				maxLoad = x.MaxLoad + 1
+			}
+			data = varint.Append(data, x.X/g, x.Y/g, x.Z/g, x.Length/g, x.Width/g, x.Height/g, x.Weight, maxLoad)
 		}
 	}
 	return data, nil
@@ -69,64 +69,51 @@ func Restore(config Config, data []byte) (*Packer, error) {
 	case data[0] > formatVersion:
 		return nil, fmt.Errorf("3d packer state has format %d, which was %w: upgrade", data[0], packer.ErrNewer)
 	}
-	d := decoder{rest: data[1:]}
-	p.sample = d.sample()
-	for left := d.between(0, int64(config.MaxOpenBins)); left > 0 && !d.damaged; left-- {
-		id := p.newest() + d.between(1, math.MaxInt64-p.newest())
-		boxes := d.boxes(&p.config)
-		if d.damaged {
-			break
-		}
-		b, valid := buildBin(&p.config, id, boxes)
-		if d.damaged = !valid; valid {
-			b.updateSurface(new(buffers))
-			p.bins = append(p.bins, b)
-		}
-	}
-	if d.damaged || len(d.rest) > 0 {
-		return nil, errDamaged
+	r := reader{Rest: data[1:]}
+	p.sample = readSample(&r)
+	p.restoreBins(&r)
+	if err := r.Finish(); err != nil {
+		return nil, fmt.Errorf("%w: %w", errDamaged, err)
 	}
 	return p, nil
 }
 
-// A decoder reads the stored form.
-type decoder struct {
-	rest    []byte
-	damaged bool
-}
+type reader = varint.Reader[[]byte]
 
-// between reads a number from least to most. Once the data is found damaged, it returns least.
-func (d *decoder) between(least, most int64) int64 {
-	n, length := binary.Uvarint(d.rest)
-	if d.damaged = d.damaged || length <= 0 || int64(n) < least || int64(n) > most; d.damaged {
-		return least
-	}
-	d.rest = d.rest[length:]
-	return int64(n)
-}
-
-func (d *decoder) sample() (s sample) {
-	count := d.between(0, sampleSize+renewEvery-1)
-	s.pending = int(d.between(max(count-sampleSize, 0), min(count/4, renewEvery-1)))
+func readSample(r *reader) (s sample) {
+	count := r.Number(sampleSize + renewEvery - 1)
+	s.pending = int(r.Between(max(count-sampleSize, 0), min(count/4, renewEvery-1)))
 	for range count {
-		length, width, last := d.between(0, scaledSide), d.between(0, scaledSide), d.between(0, 2*scaledSide+1)
+		length, width, last := r.Number(scaledSide), r.Number(scaledSide), r.Number(2*scaledSide+1)
 		s.shapes = append(s.shapes, shape{[3]uint16{uint16(length), uint16(width), uint16(last / 2)}, last%2 == 1})
 	}
 	return s
 }
 
-// boxes reads one bin's boxes, each of which is inside the bin.
-func (d *decoder) boxes(c *Config) (boxes []box) {
-	g := d.between(1, maxMeasure)
-	for left := d.between(0, maxBoxes); left > 0 && !d.damaged; left-- {
-		var x box
-		x.x0, x.y0, x.base = g*d.between(0, c.Length/g), g*d.between(0, c.Width/g), g*d.between(0, c.Height/g)
-		x.x1 = x.x0 + g*d.between(1, (c.Length-x.x0)/g)
-		x.y1 = x.y0 + g*d.between(1, (c.Width-x.y0)/g)
-		x.top = x.base + g*d.between(1, (c.Height-x.base)/g)
-		x.weight = d.between(1, c.Capacity)
-		x.maxLoad = (d.between(0, noLimit) + noLimit) % (noLimit + 1)
-		boxes = append(boxes, x)
+func (p *Packer) restoreBins(r *reader) {
+	var scratch buffers
+	for range r.Number(int64(p.config.MaxOpenBins)) {
+		b := newBin(p.config.rules(), p.newest()+r.Between(1, math.MaxInt64-p.newest()))
+		valid := b.load(readBoxes(r, &p.config), &scratch)
+		if !r.Require(valid, "a pile breaks a rule") {
+			return
+		}
+		p.bins = append(p.bins, b)
+	}
+}
+
+// readBoxes reads one bin's boxes.
+func readBoxes(r *reader, c *Config) []pile.Box {
+	g := r.Between(1, maxMeasure)
+	length, width, height := c.Length/g, c.Width/g, c.Height/g
+	boxes := make([]pile.Box, r.Number(maxBoxes))
+	for i := range boxes {
+		x := &boxes[i]
+		x.X, x.Y, x.Z = g*r.Number(length), g*r.Number(width), g*r.Number(height)
+		x.Length, x.Width, x.Height = g*r.Number(length), g*r.Number(width), g*r.Number(height)
+		x.Weight = r.Number(c.Capacity)
+		x.MaxLoad = r.Number(maxMeasure) - 1
+		x.HasMaxLoad = x.MaxLoad >= 0
 	}
 	return boxes
 }

@@ -17,10 +17,10 @@ func (s *search) findGrid() bool {
 	for _, e := range s.orientations {
 		most = max(most, count(e))
 	}
-	floor := rectangle{x1: c.Length, y1: c.Width}
+	floor := rectangle{X1: c.Length, Y1: c.Width}
 	for i, e := range s.orientations {
-		base, covered := rectangle{x1: e.length, y1: e.width}, rectangle{x1: c.Length - c.Length%e.length, y1: c.Width - c.Width%e.width}
-		if count(e) == most && floor.area().minus(covered.area()).less(base.area()) {
+		base, covered := rectangle{X1: e.length, Y1: e.width}, rectangle{X1: c.Length - c.Length%e.length, Y1: c.Width - c.Width%e.width}
+		if count(e) == most && floor.Area().Minus(covered.Area()).Less(base.Area()) {
 			s.orientations[0], s.orientations[i] = e, s.orientations[0]
 			return true
 		}

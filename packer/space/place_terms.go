@@ -1,5 +1,10 @@
 package space
 
+import (
+	"github.com/stowage/stowage/internal/wide"
+	"github.com/stowage/stowage/packer/internal/geometry"
+)
+
 // surroundings is what lies under and around a place, in scaled measures.
 type surroundings struct {
 	// under is the volume from the floor up to the tiles under the base, and carrying the area of those that carry it.
@@ -22,14 +27,14 @@ type surroundings struct {
 // surroundingsOf compares a place with every tile.
 func (s *search) surroundingsOf(tiles []plane, base *plane, top int64) (a surroundings) {
 	c, scale, r := &s.config, s.scale, base.rectangle
-	a.bounds = noBounds
+	a.bounds = geometry.NoBounds()
 	i := 0
 	for ; i < len(tiles) && tiles[i].z <= base.z; i++ {
 		t := &tiles[i]
-		if !t.touches(&r) {
+		if !t.Touches(&r) {
 			continue
 		}
-		alongX, alongY := min(t.x1, r.x1)-max(t.x0, r.x0), min(t.y1, r.y1)-max(t.y0, r.y0)
+		alongX, alongY := min(t.X1, r.X1)-max(t.X0, r.X0), min(t.Y1, r.Y1)-max(t.Y0, r.Y0)
 		if min(alongX, alongY) == 0 {
 			s.addNeighbour(&a, scale.of(alongX+alongY), t.z, base.z, top)
 			continue
@@ -38,15 +43,15 @@ func (s *search) surroundingsOf(tiles []plane, base *plane, top int64) (a surrou
 		a.under += area * scale.of(t.z)
 		if t.z >= base.z-c.Tolerance {
 			a.carrying += area
-			a.bounds.extend(&t.rectangle)
+			a.bounds.Extend(&t.rectangle)
 		}
 	}
-	a.bounds = a.bounds.intersection(&r)
+	a.bounds = a.bounds.Intersection(&r)
 	// The other tiles are higher, and so beside the place. A negative distance is a huge unsigned one.
-	left, right, front, back := uint64(r.x0), uint64(c.Length-r.x1), uint64(r.y0), uint64(c.Width-r.y1)
+	left, right, front, back := uint64(r.X0), uint64(c.Length-r.X1), uint64(r.Y0), uint64(c.Width-r.Y1)
 	for ; i < len(tiles); i++ {
 		t := &tiles[i]
-		toLeft, toRight, toFront, toBack := r.x0-t.x1, t.x0-r.x1, r.y0-t.y1, t.y0-r.y1
+		toLeft, toRight, toFront, toBack := r.X0-t.X1, t.X0-r.X1, r.Y0-t.Y1, t.Y0-r.Y1
 		offX, offY := ^(toLeft&toRight)>>63, ^(toFront&toBack)>>63 // all ones unless they overlap along the axis
 		left, right = min(left, uint64(toLeft|offY)), min(right, uint64(toRight|offY))
 		front, back = min(front, uint64(toFront|offX)), min(back, uint64(toBack|offX))
@@ -54,7 +59,7 @@ func (s *search) surroundingsOf(tiles []plane, base *plane, top int64) (a surrou
 		if gap != 0 && distance(t.z, top) > c.Tolerance || gap < 0 {
 			continue
 		}
-		edge := scale.of(max(min(t.x1, r.x1)-max(t.x0, r.x0), min(t.y1, r.y1)-max(t.y0, r.y0)))
+		edge := scale.of(max(min(t.X1, r.X1)-max(t.X0, r.X0), min(t.Y1, r.Y1)-max(t.Y0, r.Y0)))
 		if gap == 0 {
 			s.addNeighbour(&a, edge, t.z, base.z, top)
 		} else {
@@ -98,14 +103,14 @@ func (s *search) addNeighbour(a *surroundings, edge, z, base, top int64) {
 func (s *search) placeScore(at *candidate) int64 {
 	c, f, scale, v := &s.config, &s.forecast, s.scale, &s.values
 	e := s.orientations[at.orientation]
-	base := plane{rectangle{at.x, at.y, at.x + e.length, at.y + e.width}, at.z}
+	base := plane{rectangle{X0: at.x, Y0: at.y, X1: at.x + e.length, Y1: at.y + e.width}, at.z}
 	a := s.surroundingsOf(at.bin.tiles, &base, at.z+e.height)
 	edges := [2]int64{scale.of(e.width), scale.of(e.length)}
 	h, z, headroom := scale.of(e.height), scale.of(at.z), scale.of(c.Height-at.z-e.height)
 	area := edges[0] * edges[1]
 
 	var walls, closed, narrow, leftover, slivers int64
-	for side, toWall := range [...]int64{base.x0, c.Length - base.x1, base.y0, c.Width - base.y1} {
+	for side, toWall := range [...]int64{base.X0, c.Length - base.X1, base.Y0, c.Width - base.Y1} {
 		edge, gap := edges[side/2], scale.of(a.gaps[side])
 		if toWall == 0 {
 			walls += edge
@@ -144,8 +149,8 @@ func (s *search) placeScore(at *candidate) int64 {
 		return s.sum(0, supportTrapped)
 	}
 	left, bounds := one-rise, &a.bounds
-	outside := area - scale.of(bounds.length())*scale.of(bounds.width())
-	offCentre := scale.of(distance(bounds.x0-base.x0, base.x1-bounds.x1))*edges[0] + scale.of(distance(bounds.y0-base.y0, base.y1-bounds.y1))*edges[1]
+	outside := area - scale.of(bounds.Length())*scale.of(bounds.Width())
+	offCentre := scale.of(distance(bounds.X0-base.X0, base.X1-bounds.X1))*edges[0] + scale.of(distance(bounds.Y0-base.Y0, base.Y1-bounds.Y1))*edges[1]
 	v[supportTrapped], v[supportOverhang] = v[trappedRoom], v[overhangArea]*left/one
 	v[supportCantilever], v[supportOffCentre] = f.area.of(outside)*left/one, f.area.of(offCentre)*left/one
 	v[supportLevelTop], v[supportNearTop] = v[levelTopEdge]*left/one, f.length.of(a.nearTop)*left/one
@@ -158,7 +163,7 @@ func (s *search) placeScore(at *candidate) int64 {
 // density of the bin's boxes with the item among them. volume is the item's.
 func (s *search) bearableRoom(b *bin, volume int64) int64 {
 	const most = 1 << 12 // a bound on the multiple, against overflow
-	c, weight := &s.config, b.weight+s.item.Weight
-	volume += fraction(s.scale.of(c.Length)*s.scale.of(c.Width)*s.scale.of(c.Height), b.volume, fullShare)
-	return volume*min(s.item.MaxLoad/weight, most) + fraction(volume, s.item.MaxLoad%weight, weight)
+	c, weight := &s.config, b.pile.Weight()+s.item.Weight
+	volume += wide.MulDiv(s.scale.of(c.Length)*s.scale.of(c.Width)*s.scale.of(c.Height), b.volume, fullShare)
+	return volume*min(s.item.MaxLoad/weight, most) + wide.MulDiv(volume, s.item.MaxLoad%weight, weight)
 }

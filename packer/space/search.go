@@ -3,6 +3,9 @@ package space
 import (
 	"math"
 	"slices"
+
+	"github.com/stowage/stowage/internal/wide"
+	"github.com/stowage/stowage/packer/pile"
 )
 
 // The limits of the search for one item. Work counts the tiles, spaces, boxes and contacts looked at.
@@ -65,26 +68,27 @@ type search struct {
 // begin adds an item to the sample and makes it the one to place.
 func (s *search) begin(item Item) {
 	c := &s.config
-	if s.sample.add(s.shapeOf(item)) || s.forecast.length == (unit{}) {
+	renewed := s.sample.add(s.shapeOf(item))
+	if renewed || s.forecast.length == (unit{}) {
 		s.forecast.build(s.sample.settled(), c, s.scale)
 		longest := max(c.Length, c.Width, c.Height)
 		s.narrowest = max(leastScaledTo(s.forecast.narrowest, longest), 1)
 		s.highest = c.Height - max(leastScaledTo(s.forecast.lowest, longest), 1)
 	}
-	s.item, s.orientations, s.work = item, c.orientations(item, s.orientations[:0]), 0
+	s.item, s.orientations, s.Work = item, c.orientations(item, s.orientations[:0]), 0
 	s.hasGrid = s.weights != nil && s.override == nil && s.findGrid()
 }
 
 // leastScaledTo returns the least length that is scaled to at least this.
 func leastScaledTo(scaled, longest int64) int64 {
-	return longest - fraction(longest, scaledSide-scaled, scaledSide)
+	return longest - wide.MulDiv(longest, scaledSide-scaled, scaledSide)
 }
 
 // inOpenBins returns the best allowed place in the open bins, if it finds one.
 func (s *search) inOpenBins() (best candidate, found bool) {
 	s.order = s.order[:0]
 	for _, b := range s.bins {
-		if b.takes(s.item.Weight) {
+		if b.pile.Takes(s.item.Weight) {
 			s.order = append(s.order, b)
 		}
 	}
@@ -93,14 +97,16 @@ func (s *search) inOpenBins() (best candidate, found bool) {
 	if len(s.order) > 0 {
 		s.emptiest = s.order[len(s.order)-1]
 	}
-	if s.onGrid = s.hasGrid; s.onGrid {
-		if best, found = s.among(s.order, false); found {
+	s.onGrid = s.hasGrid
+	if s.onGrid {
+		best, found = s.among(s.order, false)
+		if found {
 			return best, true
 		}
 		s.onGrid = false
 	}
 	best, found = s.among(s.order, false)
-	if !found && s.config.needsSupport() && s.work < itemWork {
+	if !found && s.config.needsSupport() && s.Work < itemWork {
 		best, found = s.among(s.order, true)
 	}
 	return best, found
@@ -114,8 +120,8 @@ func (s *search) among(bins []*bin, thorough bool) (best candidate, found bool) 
 	}
 	for len(bins) > 0 && !found {
 		compared := 0
-		for ; len(bins) > 0 && compared < most && (compared == 0 || s.work < muchWork); bins = bins[1:] {
-			if s.work >= itemWork {
+		for ; len(bins) > 0 && compared < most && (compared == 0 || s.Work < muchWork); bins = bins[1:] {
+			if s.Work >= itemWork {
 				bins = bins[len(bins)-1:]
 			}
 			before := len(s.candidates)
@@ -147,18 +153,19 @@ func (s *search) choose() (best candidate, found bool) {
 		siftDown(heap, i)
 	}
 	var weighed *bin
-	limit, tried, cutoff := s.work+stepWork, 0, int64(math.MinInt64)
-	for len(heap) > 0 && heap[0].score >= cutoff && s.work < limit && s.wantsTrial(tried) {
+	limit, tried, cutoff := s.Work+stepWork, 0, int64(math.MinInt64)
+	for len(heap) > 0 && heap[0].score >= cutoff && s.Work < limit && s.wantsTrial(tried) {
 		c := heap[0]
 		heap[0], heap = heap[len(heap)-1], heap[:len(heap)-1]
 		siftDown(heap, 0)
-		if !c.bin.allows(s.boxAt(c), &s.buffers) {
+		if !c.bin.pile.Allows(s.boxAt(c), &s.Scratch) {
 			continue
 		}
 		if s.lowestFirst() {
 			return c, true
 		}
-		if tried++; tried == 1 {
+		tried++
+		if tried == 1 {
 			cutoff = c.score - farBehind
 		}
 		if c.bin != weighed {
@@ -178,7 +185,7 @@ func (s *search) choose() (best candidate, found bool) {
 
 // wantsTrial reports whether the work so far leaves time for another trial after so many.
 func (s *search) wantsTrial(tried int) bool {
-	return tried == 0 || tried < fewestTrials && s.work < 2*muchWork || tried < mostTrials && s.work < usualWork
+	return tried == 0 || tried < fewestTrials && s.Work < 2*muchWork || tried < mostTrials && s.Work < usualWork
 }
 
 // siftDown restores a heap, with the best score on top, below a candidate that may be out of place.
@@ -195,14 +202,10 @@ func siftDown(heap []candidate, at int) {
 }
 
 // boxAt returns the item as a box in a candidate's place.
-func (s *search) boxAt(c candidate) box {
+func (s *search) boxAt(c candidate) pile.Box {
 	e := s.orientations[c.orientation]
-	x := box{
-		rectangle: rectangle{c.x, c.y, c.x + e.length, c.y + e.width}, base: c.z, top: c.z + e.height,
-		weight: s.item.Weight, maxLoad: noLimit,
+	return pile.Box{
+		X: c.x, Y: c.y, Z: c.z, Length: e.length, Width: e.width, Height: e.height,
+		Weight: s.item.Weight, MaxLoad: s.item.MaxLoad, HasMaxLoad: s.item.HasMaxLoad,
 	}
-	if s.item.HasMaxLoad {
-		x.maxLoad = min(s.item.MaxLoad, noLimit)
-	}
-	return x
 }

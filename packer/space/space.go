@@ -1,8 +1,8 @@
 // Package space gives each box of a stream its place in a bin, at once and for good.
 //
-// A box is lowered from above, so nothing placed earlier lies over it. It stays
-// inside the bin, has the support that the Config asks for, and crushes nothing.
-// With Balance, the pile is in static equilibrium after every call.
+// Every bin keeps the rules of package [pile]: a box is lowered from above, stays inside the
+// bin, has the support that the Config asks for, and crushes nothing. With Balance, the pile
+// is in static equilibrium after every call. This package chooses among the places that they allow.
 //
 // Sides are integers in any one unit, and so are weights. The rules are checked
 // exactly; only the scores that choose among allowed places are rounded. A decision
@@ -89,7 +89,7 @@ func (p *Packer) Place(item Item, nextBin int64) Placement {
 		if len(p.bins) == p.config.MaxOpenBins {
 			placement.Evicted = p.evict()
 		}
-		b := newBin(&p.config, nextBin)
+		b := newBin(p.config.rules(), nextBin)
 		p.bins = append(p.bins, b)
 		placement.New = true
 		chosen = s.inEmptyBin(b)
@@ -97,7 +97,7 @@ func (p *Packer) Place(item Item, nextBin int64) Placement {
 	placed := s.boxAt(chosen)
 	chosen.bin.add(placed, &s.buffers)
 	p.search = s // evict may have dropped it
-	placement.Bin, placement.Position = chosen.bin.id, placed.position()
+	placement.Bin, placement.Position = chosen.bin.id, positionOf(placed)
 	return placement
 }
 
@@ -107,22 +107,22 @@ func (p *Packer) Place(item Item, nextBin int64) Placement {
 // pile needs it to balance. A bin that it empties stays open.
 func (p *Packer) Remove(bin int64, index int) bool {
 	at, found := p.find(bin)
-	if !found || index < 0 || index >= len(p.bins[at].boxes) || p.bins[at].covered(index) {
+	if !found {
+		return false
+	}
+	var scratch buffers
+	if !p.bins[at].pile.Remove(index, &scratch.Scratch) {
 		return false
 	}
 	// A run of removals from one bin builds its surface once, afterwards. Only one
 	// bin may wait for that, or one Place could have to build them all.
 	for i, other := range p.bins {
-		if i != at && other.inSurface < len(other.boxes) {
-			other.updateSurface(new(buffers))
+		if i != at {
+			other.updateSurface(&scratch)
 		}
 	}
-	rest := slices.Delete(slices.Clone(p.bins[at].boxes), index, index+1)
-	rebuilt, stands := buildBin(&p.config, bin, rest)
-	if stands {
-		p.bins[at] = rebuilt
-	}
-	return stands
+	p.bins[at].recount()
+	return true
 }
 
 // Full reports whether a bin is open and its items fill its whole volume.
@@ -170,9 +170,9 @@ func (p *Packer) Remembers() bool { return len(p.sample.shapes) > 0 }
 func (p *Packer) Bins() iter.Seq2[int64, []Position] {
 	return func(yield func(int64, []Position) bool) {
 		for _, b := range p.bins {
-			positions := make([]Position, len(b.boxes))
-			for i := range b.boxes {
-				positions[i] = b.boxes[i].position()
+			positions := make([]Position, b.pile.Len())
+			for i := range positions {
+				positions[i] = positionOf(b.pile.Box(i))
 			}
 			if !yield(b.id, positions) {
 				return

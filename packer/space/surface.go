@@ -3,41 +3,11 @@ package space
 import (
 	"cmp"
 	"slices"
+
+	"github.com/stowage/stowage/packer/internal/geometry"
 )
 
-// A rectangle is a part of the bin seen from above. It includes x0 and y0, but not x1 and y1.
-type rectangle struct{ x0, y0, x1, y1 int64 }
-
-func (r *rectangle) length() int64 { return r.x1 - r.x0 }
-func (r *rectangle) width() int64  { return r.y1 - r.y0 }
-func (r *rectangle) area() uint128 { return product(uint64(r.length()), uint64(r.width())) }
-
-// overlaps and contains test the sign of several differences at once, because a
-// branch for each comparison is hard to predict and these are the inner loops.
-func (r *rectangle) overlaps(o *rectangle) bool {
-	return (r.x0-o.x1)&(o.x0-r.x1)&(r.y0-o.y1)&(o.y0-r.y1) < 0
-}
-
-func (r *rectangle) contains(o *rectangle) bool {
-	return (o.x0-r.x0)|(r.x1-o.x1)|(o.y0-r.y0)|(r.y1-o.y1) >= 0
-}
-
-// touches reports whether the rectangles overlap or meet at an edge or a corner.
-func (r *rectangle) touches(o *rectangle) bool {
-	return (o.x1-r.x0)|(r.x1-o.x0)|(o.y1-r.y0)|(r.y1-o.y0) >= 0
-}
-
-func (r *rectangle) intersection(o *rectangle) rectangle {
-	return rectangle{max(r.x0, o.x0), max(r.y0, o.y0), min(r.x1, o.x1), min(r.y1, o.y1)}
-}
-
-// extend grows r to the smallest rectangle that also holds o.
-func (r *rectangle) extend(o *rectangle) {
-	*r = rectangle{min(r.x0, o.x0), min(r.y0, o.y0), max(r.x1, o.x1), max(r.y1, o.y1)}
-}
-
-// noBounds is the rectangle that extend replaces by its argument.
-var noBounds = rectangle{maxMeasure, maxMeasure, 0, 0}
+type rectangle = geometry.Rectangle
 
 // A plane is a rectangle at a height.
 type plane struct {
@@ -64,18 +34,18 @@ type surface struct {
 func cutTiles(to, tiles []plane, top plane) []plane {
 	for i := range tiles {
 		t := &tiles[i]
-		if !t.overlaps(&top.rectangle) {
+		if !t.Overlaps(&top.rectangle) {
 			to = append(to, *t)
 			continue
 		}
-		hidden := t.intersection(&top.rectangle)
+		hidden := t.Intersection(&top.rectangle)
 		for _, r := range [...]rectangle{
-			{t.x0, t.y0, hidden.x0, t.y1},
-			{hidden.x1, t.y0, t.x1, t.y1},
-			{hidden.x0, t.y0, hidden.x1, hidden.y0},
-			{hidden.x0, hidden.y1, hidden.x1, t.y1},
+			{X0: t.X0, Y0: t.Y0, X1: hidden.X0, Y1: t.Y1},
+			{X0: hidden.X1, Y0: t.Y0, X1: t.X1, Y1: t.Y1},
+			{X0: hidden.X0, Y0: t.Y0, X1: hidden.X1, Y1: hidden.Y0},
+			{X0: hidden.X0, Y0: hidden.Y1, X1: hidden.X1, Y1: t.Y1},
 		} {
-			if r.x0 < r.x1 && r.y0 < r.y1 {
+			if r.X0 < r.X1 && r.Y0 < r.Y1 {
 				to = addTile(to, plane{r, t.z})
 			}
 		}
@@ -87,8 +57,8 @@ func cutTiles(to, tiles []plane, top plane) []plane {
 func addTile(tiles []plane, tile plane) []plane {
 	for i := len(tiles) - 1; i >= 0 && tiles[i].z >= tile.z; i-- {
 		t := &tiles[i]
-		if t.z == tile.z && t.touches(&tile.rectangle) && (t.x0 == tile.x0 && t.x1 == tile.x1 || t.y0 == tile.y0 && t.y1 == tile.y1) {
-			tile.extend(&t.rectangle)
+		if t.z == tile.z && t.Touches(&tile.rectangle) && (t.X0 == tile.X0 && t.X1 == tile.X1 || t.Y0 == tile.Y0 && t.Y1 == tile.Y1) {
+			tile.Extend(&t.rectangle)
 			tiles = append(tiles[:i], tiles[i+1:]...)
 			i = len(tiles)
 		}
@@ -124,17 +94,20 @@ func (c *spaceCutter) cut(to, spaces []plane, top plane, narrowest, highest int6
 	}
 	for i := range spaces {
 		s := &spaces[i]
-		if s.z >= top.z || !s.overlaps(&top.rectangle) {
+		if s.z >= top.z || !s.Overlaps(&top.rectangle) {
 			to = append(to, *s)
-			if s.z <= top.z && s.touches(&top.rectangle) {
+			if s.z <= top.z && s.Touches(&top.rectangle) {
 				c.adjacent = append(c.adjacent, *s)
 			}
 			continue
 		}
 		for side, r := range [...]rectangle{
-			{s.x0, s.y0, top.x0, s.y1}, {top.x1, s.y0, s.x1, s.y1}, {s.x0, s.y0, s.x1, top.y0}, {s.x0, top.y1, s.x1, s.y1},
+			{X0: s.X0, Y0: s.Y0, X1: top.X0, Y1: s.Y1},
+			{X0: top.X1, Y0: s.Y0, X1: s.X1, Y1: s.Y1},
+			{X0: s.X0, Y0: s.Y0, X1: s.X1, Y1: top.Y0},
+			{X0: s.X0, Y0: top.Y1, X1: s.X1, Y1: s.Y1},
 		} {
-			if min(r.length(), r.width()) >= narrowest {
+			if min(r.Length(), r.Width()) >= narrowest {
 				c.pieces[side] = append(c.pieces[side], plane{r, s.z})
 			}
 		}
@@ -160,7 +133,7 @@ func (c *spaceCutter) cut(to, spaces []plane, top plane, narrowest, highest int6
 // within reports whether a space is a part of one of the others.
 func within(space *plane, others []plane) bool {
 	for i := range others {
-		if o := &others[i]; o.contains(&space.rectangle) && o.z <= space.z {
+		if o := &others[i]; o.Contains(&space.rectangle) && o.z <= space.z {
 			return true
 		}
 	}
@@ -176,14 +149,14 @@ func dropNarrowest(planes []plane, limit int) []plane {
 	keep := limit - limit/8
 	widths := make([]int64, len(planes))
 	for i := range planes {
-		widths[i] = min(planes[i].length(), planes[i].width())
+		widths[i] = min(planes[i].Length(), planes[i].Width())
 	}
 	slices.Sort(widths)
 	least := widths[len(planes)-keep]
 	above, _ := slices.BinarySearch(widths, least+1)
 	ties := keep - (len(planes) - above)
 	return slices.DeleteFunc(planes, func(p plane) bool {
-		order := cmp.Compare(min(p.length(), p.width()), least)
+		order := cmp.Compare(min(p.Length(), p.Width()), least)
 		if order == 0 {
 			ties--
 			return ties < 0

@@ -1,5 +1,7 @@
 package space
 
+import "github.com/stowage/stowage/packer/internal/geometry"
+
 // A fitCount is how many items, out of sampleSize, fit a space. A tile has the best of the spaces whose floor it is part of.
 type fitCount struct{ loose, firm, large int64 }
 
@@ -13,11 +15,11 @@ func steep(share int64) int64 { return one * share / (share + one/32) }
 // It needs the weights in use to be the final ones for that bin.
 func (s *search) finalScore(c *candidate) int64 {
 	x, before := s.boxAt(*c), &s.assessed[c.rank]
-	top := plane{x.rectangle, x.top}
+	top := topOf(x)
 	var work int
 	s.trial.tiles = cutTiles(s.trial.tiles[:0], c.bin.tiles, top)
 	s.trial.spaces, work = s.cutter.cut(s.trial.spaces[:0], before.useful, top, s.narrowest, s.highest)
-	s.work += work
+	s.Work += work
 	s.setSurfaceTerms(s.trial.tiles, s.trial.spaces)
 	for i, value := range before.terms {
 		s.values[placeTermCount+i] -= value
@@ -40,14 +42,14 @@ func (s *search) setSurfaceTerms(tiles, spaces []plane) {
 		for end = max(end, first); end < len(tiles) && tiles[end].z <= space.z; {
 			end++
 		}
-		s.work += 16 + 2*(end-first)
+		s.Work += 16 + 2*(end-first)
 		looseFit, firmFit, carried := s.fitting(space, tiles[first:end])
-		room = max(room, s.scale.of(space.length())*s.scale.of(space.width())*s.scale.of(c.Height-space.z))
+		room = max(room, s.scale.of(space.Length())*s.scale.of(space.Width())*s.scale.of(c.Height-space.z))
 		platform = max(platform, carried)
 		fits := fitCount{looseFit.count(), firmFit.count(), looseFit.largest()}
 		s.spaceFits = append(s.spaceFits, fits)
 		for t := first; t < end; t++ {
-			if tiles[t].overlaps(&space.rectangle) {
+			if tiles[t].Overlaps(&space.rectangle) {
 				r := &s.tileFits[t]
 				r.loose, r.firm, r.large = max(r.loose, fits.loose), max(r.firm, fits.firm), max(r.large, fits.large)
 			}
@@ -73,24 +75,24 @@ func (s *search) setSurfaceTerms(tiles, spaces []plane) {
 // It also returns the area of the floor that those tiles carry.
 func (s *search) fitting(space *plane, tiles []plane) (loose, firm mask, area int64) {
 	c, f, scale := &s.config, &s.forecast, s.scale
-	bounds := noBounds
+	bounds := geometry.NoBounds()
 	for i := range tiles {
-		if t := &tiles[i]; t.overlaps(&space.rectangle) {
-			part := t.intersection(&space.rectangle)
-			area += scale.of(part.length()) * scale.of(part.width())
-			bounds.extend(&part)
+		if t := &tiles[i]; t.Overlaps(&space.rectangle) {
+			part := t.Intersection(&space.rectangle)
+			area += scale.of(part.Length()) * scale.of(part.Width())
+			bounds.Extend(&part)
 		}
 	}
-	if bounds == noBounds {
+	if bounds == geometry.NoBounds() {
 		return loose, firm, 0
 	}
-	height, boundsLength, boundsWidth := scale.of(c.Height-space.z), scale.of(bounds.length()), scale.of(bounds.width())
+	height, boundsLength, boundsWidth := scale.of(c.Height-space.z), scale.of(bounds.Length()), scale.of(bounds.Width())
 	firm = f.fitting(boundsLength, boundsWidth, height).and(f.bases.atMost(area + area/64))
 
-	length, width := scale.of(space.length()), scale.of(space.width())
+	length, width := scale.of(space.Length()), scale.of(space.Width())
 	if c.Balance { // the centre must be over the bounds
-		length = min(length, 2*scale.of(min(bounds.x1-space.x0, space.x1-bounds.x0))*15/16, 3*boundsLength)
-		width = min(width, 2*scale.of(min(bounds.y1-space.y0, space.y1-bounds.y0))*15/16, 3*boundsWidth)
+		length = min(length, 2*scale.of(min(bounds.X1-space.X0, space.X1-bounds.X0))*15/16, 3*boundsLength)
+		width = min(width, 2*scale.of(min(bounds.Y1-space.Y0, space.Y1-bounds.Y0))*15/16, 3*boundsWidth)
 	}
 	if c.MinSupport == 0 {
 		return f.fitting(length, width, height), firm, area
@@ -103,11 +105,11 @@ func (s *search) fitting(space *plane, tiles []plane) (loose, firm mask, area in
 // setTileTerms works out the terms that sum, over the tiles, the room that few items can use.
 func (s *search) setTileTerms(tiles []plane) {
 	f, scale, v := &s.forecast, s.scale, &s.values
-	s.work += 4 * len(tiles)
+	s.Work += 4 * len(tiles)
 	var looseArea, firmArea, looseRoom, firmRoom, largeRoom, scarceRoom, unusableRoom, usable, usableByLarge, usableByTall int64
 	for i := range tiles {
 		t := &tiles[i]
-		area := scale.of(t.length()) * scale.of(t.width())
+		area := scale.of(t.Length()) * scale.of(t.Width())
 		headroom := scale.of(s.config.Height - t.z)
 		room := area * headroom
 		usable += area * s.tileFits[i].loose

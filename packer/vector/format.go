@@ -1,11 +1,11 @@
 package vector
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
 
+	"github.com/stowage/stowage/internal/varint"
 	"github.com/stowage/stowage/packer"
 )
 
@@ -34,26 +34,20 @@ var errDamaged = errors.New("vector state is damaged, or was saved with other se
 // Equal histories give equal bytes. The error is always nil.
 func (p *Packer) AppendBinary(data []byte) ([]byte, error) {
 	h := &p.history
-	data = appendNumbers(append(data, formatVersion), h.sampled, len(h.recent)-h.sampled)
+	data = varint.Append(append(data, formatVersion), h.sampled, len(h.recent)-h.sampled)
 	for _, item := range h.recent {
-		data = appendNumbers(data, item[:]...)
+		data = varint.Append(data, item[:]...)
 	}
-	data = appendNumbers(appendNumbers(data, h.demand[:]...), p.Len())
+	data = varint.Append(data, h.demand[:]...)
+	data = varint.Append(data, p.Len())
 	for b, previous := p.bins.oldest, int64(0); b != nil; b, previous = b.newer, b.id {
 		next := p.bins.opened
 		if b.newer != nil {
 			next = b.newer.serial
 		}
-		data = appendNumbers(data, b.id-previous, b.room.Weight, b.room.Volume, next-b.serial-1)
+		data = varint.Append(data, b.id-previous, b.room.Weight, b.room.Volume, next-b.serial-1)
 	}
 	return data, nil
-}
-
-func appendNumbers[T ~int | ~int32 | ~int64](data []byte, numbers ...T) []byte {
-	for _, n := range numbers {
-		data = binary.AppendUvarint(data, uint64(n))
-	}
-	return data
 }
 
 // Restore returns a Packer that goes on exactly as the one that gave data would
@@ -70,51 +64,37 @@ func Restore(config Config, data []byte) (*Packer, error) {
 	case data[0] > formatVersion:
 		return nil, fmt.Errorf("vector state has format %d, which was %w: upgrade", data[0], packer.ErrNewer)
 	}
-	d := decoder{rest: data[1:]}
-	p.history = d.history()
-	p.restoreBins(&d)
-	if d.damaged || len(d.rest) > 0 || !config.allows(p.Len()) || p.Len() > 0 && !p.Remembers() {
-		return nil, errDamaged
+	r := reader{Rest: data[1:]}
+	p.history = readHistory(&r)
+	p.restoreBins(&r)
+	r.Require(config.allows(p.Len()), "too many bins are open")
+	r.Require(p.Len() == 0 || p.Remembers(), "it has bins but no items")
+	if err := r.Finish(); err != nil {
+		return nil, fmt.Errorf("%w: %w", errDamaged, err)
 	}
 	return p, nil
 }
 
-func (p *Packer) restoreBins(d *decoder) {
-	for left := d.number(0, math.MaxInt32); left > 0 && !d.damaged; left-- {
+func (p *Packer) restoreBins(r *reader) {
+	for left := r.Number(math.MaxInt32); left > 0 && r.Err == nil; left-- {
 		previous := p.bins.newestID()
-		b := p.bins.open(previous + d.number(1, math.MaxInt64-previous))
-		p.setRoom(b, Size{d.number(0, p.config.Capacity), d.number(0, p.config.MaxVolume)})
-		p.bins.opened += d.number(0, maxOpened-p.bins.opened)
+		b := p.bins.open(previous + r.Between(1, math.MaxInt64-previous))
+		p.setRoom(b, Size{r.Number(p.config.Capacity), r.Number(p.config.MaxVolume)})
+		p.bins.opened += r.Number(maxOpened - p.bins.opened)
 	}
 }
 
-// A decoder takes numbers from stored bytes.
-type decoder struct {
-	rest    []byte
-	damaged bool
-}
+type reader = varint.Reader[[]byte]
 
-// number reads a number from least to most. Once the bytes are found damaged,
-// it returns least.
-func (d *decoder) number(least, most int64) int64 {
-	unsigned, length := binary.Uvarint(d.rest)
-	n := int64(unsigned)
-	if d.damaged = d.damaged || length <= 0 || n < least || n > most; d.damaged {
-		return least
-	}
-	d.rest = d.rest[length:]
-	return n
-}
-
-func (d *decoder) history() (h history) {
-	sampled := d.number(0, sampleSize)
-	h.sampled, h.recent = int(sampled), make([]shares, sampled+d.number(0, reviewGap))
+func readHistory(r *reader) (h history) {
+	sampled := r.Number(sampleSize)
+	h.sampled, h.recent = int(sampled), make([]shares, sampled+r.Number(reviewGap))
 	for i := range h.recent {
-		h.recent[i] = shares{int32(d.number(0, int64(one))), int32(d.number(0, int64(one)))}
+		h.recent[i] = shares{int32(r.Number(int64(one))), int32(r.Number(int64(one)))}
 	}
-	for r := range h.demand {
-		h.demand[r] = fraction(d.number(0, maxDemand*min(sampled, 1)))
+	for resource := range h.demand {
+		h.demand[resource] = fraction(r.Number(maxDemand * min(sampled, 1)))
 	}
-	d.damaged = d.damaged || h.reviewDue()
+	r.Require(!h.reviewDue(), "a review is overdue")
 	return h
 }

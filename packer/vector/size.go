@@ -1,6 +1,10 @@
 package vector
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"github.com/stowage/stowage/internal/wide"
+)
 
 // Size is an item's weight and volume, or the room that a bin has for each.
 type Size struct{ Weight, Volume int64 }
@@ -43,9 +47,7 @@ func ratio[T ~int64](part, whole T) fraction {
 	if whole == 0 {
 		return 0
 	}
-	high, low := bits.Mul64(uint64(part), uint64(one))
-	quotient, _ := bits.Div64(high, low, uint64(whole))
-	return fraction(quotient)
+	return wide.MulDiv(fraction(part), one, fraction(whole))
 }
 
 // shares is a Size as fractions of a bin's limits, by resource. They are stored

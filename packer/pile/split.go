@@ -1,6 +1,11 @@
-package space
+package pile
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"github.com/stowage/stowage/internal/wide"
+	"github.com/stowage/stowage/packer/internal/geometry"
+)
 
 // splitWork is the work of splitting a load, for each contact.
 const splitWork = 32
@@ -14,8 +19,8 @@ type forceArea struct {
 	load load
 }
 
-func newForceArea(r rectangle, supportCentre [2]uint64) (p forceArea) {
-	for axis, edges := range [2][2]int64{{r.x0, r.x1}, {r.y0, r.y1}} {
+func newForceArea(r geometry.Rectangle, supportCentre [2]uint64) (p forceArea) {
+	for axis, edges := range [2][2]int64{{r.X0, r.X1}, {r.Y0, r.Y1}} {
 		from, to, margin := 16*uint64(edges[0]), 16*uint64(edges[1]), uint64(edges[1]-edges[0])
 		p.low[axis], p.high[axis] = from+margin, to-margin
 		p.best[axis] = min(max(supportCentre[axis], from+2*margin), to-2*margin)
@@ -45,7 +50,7 @@ func (s *splitter) split(total *load, side int64) bool {
 		s.areas[0].load.force = total.force
 		return s.placeForces(total)
 	}
-	at := [2]uint64{total.moment[0].over(total.force), total.moment[1].over(total.force)}
+	at := [2]uint64{total.moment[0].Over(total.force), total.moment[1].Over(total.force)}
 	shift := max(bits.Len64(16*uint64(side))-24, 0)
 	for _, sixtyFourths := range [...]int64{8, 32, 63} {
 		s.findCorners(at, shift, sixtyFourths)
@@ -95,7 +100,7 @@ func (s *splitter) chooseForces(force uint64) bool {
 	for i := range s.areas {
 		s.areas[i].load.force = 0
 	}
-	toLeft, toRight := uint64(fraction(int64(force), parts[1], sum)), uint64(fraction(int64(force), parts[2], sum))
+	toLeft, toRight := uint64(wide.MulDiv(int64(force), parts[1], sum)), uint64(wide.MulDiv(int64(force), parts[2], sum))
 	s.areas[left.area].load.force += toLeft
 	s.areas[right.area].load.force += toRight
 	s.areas[first.area].load.force += force - toLeft - toRight
@@ -107,22 +112,22 @@ func (s *splitter) chooseForces(force uint64) bool {
 // They then move towards the edges a quarter of the way at a time, until the sum is right.
 func (s *splitter) placeForces(total *load) bool {
 	for axis, wanted := range total.moment {
-		var sum uint128
+		var sum wide.Uint128
 		for i := range s.areas {
 			p := &s.areas[i]
-			p.load.moment[axis] = product(p.load.force, p.best[axis])
-			sum = sum.plus(p.load.moment[axis])
+			p.load.moment[axis] = wide.Product(p.load.force, p.best[axis])
+			sum = sum.Plus(p.load.moment[axis])
 		}
-		raise, missing := sum.less(wanted), sum.minus(wanted)
+		raise, missing := sum.Less(wanted), sum.Minus(wanted)
 		if raise {
-			missing = wanted.minus(sum)
+			missing = wanted.Minus(sum)
 		}
-		for quarter := uint64(0); missing != (uint128{}); quarter++ {
+		for quarter := uint64(0); missing != (wide.Uint128{}); quarter++ {
 			if quarter == 4 {
 				return false
 			}
 			for i := range s.areas {
-				missing = missing.minus(s.areas[i].move(axis, raise, quarter, missing))
+				missing = missing.Minus(s.areas[i].move(axis, raise, quarter, missing))
 			}
 		}
 	}
@@ -131,19 +136,19 @@ func (s *splitter) placeForces(total *load) bool {
 
 // move changes the area's moment by moving its force one quarter of the way from the best
 // point to an edge, or less if that would change it by more than most. It returns the change.
-func (p *forceArea) move(axis int, raise bool, quarter uint64, most uint128) uint128 {
+func (p *forceArea) move(axis int, raise bool, quarter uint64, most wide.Uint128) wide.Uint128 {
 	way := p.best[axis] - p.low[axis]
 	if raise {
 		way = p.high[axis] - p.best[axis]
 	}
-	change := product(p.load.force, (way+quarter)/4) // the four steps add up to way
-	if most.less(change) {
+	change := wide.Product(p.load.force, (way+quarter)/4) // the four steps add up to way
+	if most.Less(change) {
 		change = most
 	}
 	if raise {
-		p.load.moment[axis] = p.load.moment[axis].plus(change)
+		p.load.moment[axis] = p.load.moment[axis].Plus(change)
 	} else {
-		p.load.moment[axis] = p.load.moment[axis].minus(change)
+		p.load.moment[axis] = p.load.moment[axis].Minus(change)
 	}
 	return change
 }
