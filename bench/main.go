@@ -1,5 +1,5 @@
 // Command bench measures Stowage against the same job on Kafka Streams, and against a
-// plain copy. Run it through scripts/bench. docs/performance.md gives the method.
+// plain copy. Run it through scripts/bench. docs/dev/benchmarks.md gives the method.
 package main
 
 import (

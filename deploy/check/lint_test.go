@@ -113,10 +113,10 @@ func TestGoCollectsGarbageBeforeThePodIsKilled(t *testing.T) {
 
 func TestAlerts(t *testing.T) {
 	rules := named[*monitoring.PrometheusRule](t, build(t, "monitoring"), "stowage").Spec
-	manual := read(t, root+"/docs/operations.md")
+	manual := read(t, root+"/docs/troubleshooting.md")
 	for _, rule := range rules.Groups[0].Rules {
 		if !strings.Contains(manual, "### "+rule.Alert+"\n") {
-			t.Errorf("docs/operations.md has no section on %s", rule.Alert)
+			t.Errorf("docs/troubleshooting.md has no section on %s", rule.Alert)
 		}
 	}
 

@@ -58,7 +58,7 @@ func (p *Packer) Try(item Item) int {
 	return s.Work
 }
 
-// MostWork is the most work that an item of the hard streams may take, as docs/3d.md states.
+// MostWork is the most work that an item of the hard streams may take, as docs/dev/3d.md states.
 const MostWork = 500_000
 
 // OpenCopies replaces the open bins by as many as the limit allows, each with the

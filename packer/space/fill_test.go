@@ -64,7 +64,7 @@ func TestFillIsAtLeast(t *testing.T) {
 	t.Run("E", func(t *testing.T) { check(t, streamE(t).Open(4), 30, 68) })
 }
 
-// TestFillTable prints the table in docs/3d.md.
+// TestFillTable prints the table in docs/dev/3d.md.
 func TestFillTable(t *testing.T) {
 	if *fillBins == 0 {
 		t.Skip("needs -bins")

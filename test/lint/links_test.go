@@ -1,4 +1,4 @@
-package lint_test
+package lint
 
 import (
 	"io/fs"
@@ -56,10 +56,10 @@ func TestLinksAndMentionsLeadToPages(t *testing.T) {
 
 // targets returns what the named file refers to, as paths from the repository's root.
 func targets(name, text string) []string {
-	found := mention.FindAllString(text, -1)
 	if path.Ext(name) != ".md" {
-		return found
+		return mention.FindAllString(text, -1)
 	}
+	var found []string
 	for _, match := range link.FindAllStringSubmatch(codeBlock.ReplaceAllString(text, ""), -1) {
 		if strings.HasPrefix(match[1], "#") {
 			found = append(found, name+match[1])

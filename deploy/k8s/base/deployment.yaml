@@ -56,7 +56,7 @@ spec:
             - name: GOMEMLIMIT # keep it a little under the memory limit
               value: 900MiB
           # The memory requested holds all 12 partitions with 100,000 open bins. The limit
-          # allows a million, also when 100,000 tenants share them. See docs/performance.md.
+          # allows a million, also when 100,000 tenants share them. See docs/dev/benchmarks.md.
           # There is no CPU limit, because throttling would show as latency.
           resources:
             requests:

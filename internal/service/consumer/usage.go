@@ -6,7 +6,7 @@ import (
 	"github.com/stowage/stowage/state"
 )
 
-// The bytes that each thing takes, from the tables in docs/performance.md and docs/3d.md. A tenant's are those with
+// The bytes that each thing takes, from the tables in docs/dev/benchmarks.md and docs/dev/3d.md. A tenant's are those with
 // one bin less a bin's, and a bin's leave out its item. A pile's and a box's come on top of a bin's and an item's.
 const (
 	tenantBytes, binBytes, itemBytes = 647, 129, 21

@@ -6,7 +6,7 @@ import (
 	"testing"
 )
 
-// These tests hold what docs/algorithms.md says of cancels and the worst case.
+// These tests hold what docs/dev/algorithms.md says of cancels and the worst case.
 
 // capacity is a multiple of 96 and of each number up to 10.
 const capacity = 10_080
