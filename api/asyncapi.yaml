@@ -2,7 +2,7 @@ asyncapi: 3.0.0
 id: urn:stowage
 info:
   title: Stowage
-  version: 2.0.0
+  version: 3.0.0
   description: |
     Stowage packs a stream of items into bins. Each item gets exactly one answer, and none is taken back.
     The operations are the consumer's: a client sends what it receives, and reads what it sends.
@@ -36,6 +36,7 @@ channels:
     messages:
       placement: { $ref: "#/components/messages/placement" }
       cancelled: { $ref: "#/components/messages/cancelled" }
+      acknowledged: { $ref: "#/components/messages/acknowledged" }
   binsClosed:
     address: stowage.bins-closed
     messages:
@@ -60,7 +61,7 @@ operations:
   place:
     action: send
     channel: { $ref: "#/channels/placements" }
-    summary: Say which bin an item goes to, or that it has been taken out.
+    summary: Say which bin an item goes to, that it has been taken out, or that a command has been carried out.
   closeBin:
     action: send
     channel: { $ref: "#/channels/binsClosed" }
@@ -78,13 +79,13 @@ components:
       traits: [$ref: "#/components/messageTraits/keyed", $ref: "#/components/messageTraits/traced"]
     configure:
       payload: { $ref: schemas/configure.json }
-      traits: [$ref: "#/components/messageTraits/keyed", $ref: "#/components/messageTraits/traced"]
+      traits: [$ref: "#/components/messageTraits/keyed", $ref: "#/components/messageTraits/command"]
     flush:
       payload: { $ref: schemas/flush.json }
-      traits: [$ref: "#/components/messageTraits/keyed", $ref: "#/components/messageTraits/traced"]
+      traits: [$ref: "#/components/messageTraits/keyed", $ref: "#/components/messageTraits/command"]
     close:
       payload: { $ref: schemas/close.json }
-      traits: [$ref: "#/components/messageTraits/keyed", $ref: "#/components/messageTraits/traced"]
+      traits: [$ref: "#/components/messageTraits/keyed", $ref: "#/components/messageTraits/command"]
     cancel:
       payload: { $ref: schemas/cancel.json }
       traits: [$ref: "#/components/messageTraits/keyed", $ref: "#/components/messageTraits/traced"]
@@ -97,6 +98,9 @@ components:
       traits: [$ref: "#/components/messageTraits/keyed", $ref: "#/components/messageTraits/traced"]
     cancelled:
       payload: { $ref: schemas/cancelled.json }
+      traits: [$ref: "#/components/messageTraits/keyed", $ref: "#/components/messageTraits/traced"]
+    acknowledged:
+      payload: { $ref: schemas/acknowledged.json }
       traits: [$ref: "#/components/messageTraits/keyed", $ref: "#/components/messageTraits/traced"]
     binClosed:
       payload: { $ref: schemas/bin-closed.json }
@@ -114,6 +118,15 @@ components:
       headers:
         type: object
         properties:
-          traceparent:
+          traceparent: &traceparent
             type: string
             description: A W3C trace context. A record's is carried to its answer.
+    command:
+      headers:
+        type: object
+        properties:
+          traceparent: *traceparent
+          stowage-acknowledge:
+            type: string
+            minLength: 1
+            description: From level 3, any value asks for an acknowledged event. A command that is refused gets its rejection instead.

@@ -58,7 +58,10 @@ func TestEventsAreAsDescribed(t *testing.T) {
 	must(t, m.Apply(&event.Message{Offset: -1, Key: "as in stowage pack", Value: `{"item_id":"a","size":1}`}, m))
 
 	schemas := messages(t)
-	topicOf := map[string]string{"placement": topics.Placements, "cancelled": topics.Placements, "bin_closed": topics.BinsClosed, "rejected": topics.Rejected}
+	topicOf := map[string]string{
+		"placement": topics.Placements, "cancelled": topics.Placements, "acknowledged": topics.Placements,
+		"bin_closed": topics.BinsClosed, "rejected": topics.Rejected,
+	}
 	for _, text := range m.events {
 		var head struct{ Type string }
 		must(t, json.Unmarshal([]byte(text), &head))

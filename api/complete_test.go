@@ -114,6 +114,7 @@ func TestEveryFieldIsDescribed(t *testing.T) {
 		"configure.json#/definitions/binType":     jsonFields[event.BinType](),
 		"placement.json":                          jsonFields[event.Placement]("type"),
 		"cancelled.json":                          jsonFields[event.Cancelled]("type"),
+		"acknowledged.json":                       jsonFields[event.Acknowledged]("type"),
 		"bin-closed.json":                         jsonFields[event.BinClosed]("type"),
 		"rejected.json":                           jsonFields[event.Rejected]("type"),
 		"common.json#/definitions/manifest/items": jsonFields[event.BinItem](),

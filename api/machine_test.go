@@ -45,11 +45,13 @@ func (m *machine) Emit(e event.Event) {
 
 func (*machine) Forward(int32, *event.Message) {}
 
+var asking = []event.Header{{Key: event.AcknowledgeHeader, Value: "yes"}}
+
 func (m *machine) send(tenant string, records ...string) {
 	m.t.Helper()
 	for _, record := range records {
 		m.offset++
-		must(m.t, m.Apply(&event.Message{Offset: m.offset, Time: now, Key: tenant, Value: record}, m))
+		must(m.t, m.Apply(&event.Message{Offset: m.offset, Time: now, Key: tenant, Value: record, Headers: asking}, m))
 		if m.afterRecord != nil {
 			m.afterRecord(tenant)
 		}

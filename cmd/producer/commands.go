@@ -58,7 +58,7 @@ type cancelCommand struct {
 }
 
 func (*cancelCommand) Help() string {
-	return `The item's room is freed, and its id may be sent again, which is how a weight is corrected. If its bin has closed, the consumer rejects the command, as --wait shows. The pipeline must be at level 2: see stowage upgrade.
+	return `The item's room is freed, and its id may be sent again, which is how a weight is corrected. If its bin has closed, the consumer rejects the command, as --wait shows.
 
 Example:
 

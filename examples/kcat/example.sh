@@ -15,5 +15,5 @@ EOF
 
 exec 3< <(exec kcat -C -b "$brokers" -t "$prefix.placements" -o beginning -q -u)
 trap 'kill -KILL $!' EXIT # given time to stop, it could complain that nobody reads its output
-# The topic also has an event of the type "cancelled" for each item that is taken out again.
+# The topic also has events of other types, such as "cancelled" and "acknowledged".
 grep -m 3 "\"type\":\"placement\".*\"item_id\":\"$order-" <&3

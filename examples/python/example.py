@@ -35,7 +35,7 @@ def subscribe(sent: set[str]) -> None:
         if error := message.error():
             raise KafkaException(error)
         event = json.loads(message.value() or "{}")
-        if event.get("item_id") not in sent:
+        if event.get("item_id") not in sent:  # an "acknowledged" event has no item_id
             continue
         waiting.discard(event["item_id"])
         if event["type"] == "placement":

@@ -160,6 +160,13 @@ func TestEveryClientAndWrapping(t *testing.T) {
 
 func TestExamples(t *testing.T) {
 	p := start(t)
+	// The examples read the placements topic from its start, so each meets these acknowledgements.
+	p.kcatSends(`{"type":"configure","settings":null}`, "-H", event.AcknowledgeHeader+"=yes")
+	for _, e := range p.await(p.topics.Placements, len(tenants)) {
+		if _, ok := e.(*event.Acknowledged); !ok {
+			t.Fatalf("%s is no acknowledgement", e.AppendJSON(nil))
+		}
+	}
 	bins := regexp.MustCompile(`-(\d)(?: goes to bin |".*"bin_id":)(\d+)`)
 	for _, command := range [][]string{{"go", "run", "./examples/go"}, {p.python(), "examples/python/example.py"}, {"examples/kcat/example.sh"}} {
 		output := p.run("", command...)

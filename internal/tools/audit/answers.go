@@ -17,14 +17,14 @@ const (
 	present mark = 1 << 15 // a committed record lies there
 	arrived mark = 1 << 14 // its forward reached its home
 
-	// The other bits hold its answer: none, a rejection, or the fingerprint of a placement or a cancellation.
+	// The other bits hold its answer: none, a rejection, or the fingerprint of any other.
 	answerBits      = arrived - 1
 	rejection  mark = 1
 )
 
 var seed = maphash.MakeSeed()
 
-// subject is what a placement or a cancellation repeats of the record that it answers.
+// subject is what a placement, a cancellation or an acknowledgement repeats of the record that it answers.
 type subject struct {
 	kind           event.Kind
 	tenant, itemID string
@@ -53,7 +53,7 @@ func (a answers) at(source event.Source) *mark {
 	return &page[within]
 }
 
-// answer notes a placement, a cancellation or a rejection, and reports whether it names its source.
+// answer notes an answer of any type, and reports whether it names its source.
 func (a *auditor) answer(at place, log *answerLog, source *event.Source, answer mark) bool {
 	if source == nil {
 		a.report.add(WrongAnswer, at, "it names no source")
@@ -74,18 +74,24 @@ func (a *auditor) answer(at place, log *answerLog, source *event.Source, answer 
 
 // findAnswersWithoutRecord reports answers to records that no reader of the input can see.
 func (a *auditor) findAnswersWithoutRecord() {
-	inOrder := func(a, b event.Source) int {
-		return cmp.Or(cmp.Compare(a.Partition, b.Partition), cmp.Compare(a.Offset, b.Offset))
-	}
-	for _, source := range slices.SortedFunc(maps.Keys(a.answers), inOrder) {
-		known := source.Partition >= 0 && int(source.Partition) < len(a.inputs)
+	for _, source := range slices.SortedFunc(maps.Keys(a.answers), compareSources) {
 		for _, m := range a.answers[source] {
-			if m&answerBits != 0 && m&present == 0 && (!known || source.Offset >= a.inputs[source.Partition].start) {
+			if m&answerBits != 0 && m&present == 0 && !a.hasExpired(source) {
 				a.report.add(WrongAnswer, a.item(source), "an answer names this offset, where no client's committed record lies")
 			}
 			source.Offset++
 		}
 	}
+}
+
+// hasExpired reports whether a source lies before the part of the items topic that was read.
+func (a *auditor) hasExpired(source event.Source) bool {
+	known := source.Partition >= 0 && int(source.Partition) < len(a.inputs)
+	return known && source.Offset < a.inputs[source.Partition].start
+}
+
+func compareSources(a, b event.Source) int {
+	return cmp.Or(cmp.Compare(a.Partition, b.Partition), cmp.Compare(a.Offset, b.Offset))
 }
 
 func (a *auditor) item(source event.Source) place {

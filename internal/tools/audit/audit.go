@@ -1,7 +1,7 @@
 // Package audit checks a pipeline's promises against its topics, without the state
-// machine that made them: one answer for each item and cancel, no bin over capacity or used
-// after closing, manifests equal to placements less cancellations, and no gap in seq. Under 3d it
-// checks each position with geometry of its own.
+// machine that made them: one answer for each item, cancel and command that asks for one, no bin over
+// capacity or used after closing, manifests equal to placements less cancellations, no gap in seq, and
+// the right source on a closing. Under 3d it checks each position with geometry of its own.
 //
 // It raises no false alarm on a pipeline that is running, behind, reset, or partly
 // deleted by retention. What it cannot judge for those reasons, it counts.
@@ -36,7 +36,7 @@ type Pipeline struct {
 func Run(ctx context.Context, pipeline Pipeline) (*Report, error) {
 	const attempts = 3 // retention may delete a segment under the reader
 	for attempt := 1; ; attempt++ {
-		a := auditor{Pipeline: pipeline, answers: answers{}, report: new(Report)}
+		a := auditor{Pipeline: pipeline, answers: answers{}, effects: recordEffects{}, report: new(Report)}
 		err := a.run(ctx)
 		if err == nil {
 			return a.report, nil
@@ -52,6 +52,7 @@ type auditor struct {
 
 	report  *Report
 	answers answers
+	effects recordEffects
 	inputs  []*input // by partition
 }
 
@@ -92,5 +93,6 @@ func (a *auditor) run(ctx context.Context) error {
 		in.conclude()
 	}
 	a.findAnswersWithoutRecord()
+	a.findClosingsWithoutRecord()
 	return nil
 }

@@ -52,13 +52,16 @@ type closing struct {
 	written
 	contents
 
-	seq, bin int64
-	group    string
+	seq, bin      int64
+	tenant, group string
+	reason        event.Reason
+	source        *event.Source
 }
 
 // summarize checks a closing by itself.
 func (t *tenant) summarize(at written, e *event.BinClosed) closing {
-	c := closing{written: at, contents: contentsOf(e.Items), seq: e.Seq, bin: e.BinID, group: e.Group}
+	c := closing{written: at, contents: contentsOf(e.Items), seq: e.Seq, bin: e.BinID, tenant: t.name, group: e.Group, reason: e.Reason, source: e.Source}
+	t.checkSourceGiven(&c)
 	// A reset knows only those placements and cancellations that it could still read.
 	byReset := e.Reason == event.Reset || e.Reason == event.Emptied && at.epoch > t.firstEpoch
 	if byReset && t.placements.trimmed {

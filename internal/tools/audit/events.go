@@ -8,12 +8,14 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/service/ledger"
 )
 
 // home is one partition of the three output topics.
 type home struct {
 	report  *Report
+	effects recordEffects
 	tenants map[string]*tenant
 	types   binTypes
 
@@ -21,6 +23,7 @@ type home struct {
 
 	placements, rejections answerLog
 	closingsTrimmed        bool
+	namesSources           bool // the closings so far show that the partition is at a level where they do
 	pastClosingsCut        bool // every closing from here on has survived retention
 
 	// lagging is the first placement that follows a closing which is not published. That is a
@@ -72,9 +75,9 @@ func (a *auditor) readEvents(ctx context.Context, index int32) (*home, error) {
 		return nil, err
 	}
 	h := &home{
-		report: a.report, tenants: map[string]*tenant{}, firstEpoch: a.Genesis.ProducerEpoch, epoch: epoch,
+		report: a.report, effects: a.effects, tenants: map[string]*tenant{}, firstEpoch: a.Genesis.ProducerEpoch, epoch: epoch,
 		placements: answerLog{placements.trimmed, map[int32]span{}}, rejections: answerLog{rejections.trimmed, map[int32]span{}},
-		closingsTrimmed: closings.trimmed, pastClosingsCut: !closings.trimmed,
+		closingsTrimmed: closings.trimmed, pastClosingsCut: !closings.trimmed, namesSources: a.Genesis.Level() >= level.Acknowledgements,
 	}
 	h.types.noteList("", a.Genesis.Defaults.Settings.BinTypes)
 	err := readTopic(ctx, a, closings, func(at written, c *event.BinClosed) {
@@ -119,6 +122,12 @@ func (a *auditor) visitPlacementsTopic(h *home, at written, e event.Event) {
 			t := h.tenant(e.Tenant)
 			t.merge(at, e.Seq, *e.Source)
 			t.takeOut(at.place, e)
+		}
+	case *event.Acknowledged:
+		a.report.Acknowledgements++
+		s := subject{kind: event.KindNamed(e.Command), tenant: e.Tenant}
+		if a.answer(at.place, &h.placements, e.Source, s.fingerprint()) {
+			a.effects.of(*e.Source).announced = e.BinsClosed
 		}
 	case *event.BinClosed, *event.Rejected:
 		a.report.add(Unreadable, at.place, wrongTopic)

@@ -21,7 +21,8 @@ type input struct {
 	forwards  nextOffsets
 	sent      []pendingForward // unanswered records that are another partition's to answer
 
-	atFirstLevel bool // the partition is known to be at level 1 here
+	level      int  // the partition is at this level here, or at a higher one
+	levelKnown bool // no rise can be hidden by retention or a reset
 }
 
 // pendingForward is a record that must be forwarded, unless it is a cancel that met level 1.
@@ -36,7 +37,7 @@ type record struct {
 	event.Record
 
 	message *event.Message
-	due     bool // it must have an answer
+	due     bool // it must have an answer, whether or not it asks for one
 }
 
 func decode(m *event.Message) record {
@@ -53,13 +54,16 @@ func (in *input) walk(ctx context.Context, index int32) (err error) {
 	if in.extent, err = in.measure(ctx, in.Topics.Items, index, first); err != nil {
 		return err
 	}
-	in.atFirstLevel = in.Genesis.Level() == level.First && in.home != nil && !in.trimmed && !in.home.wasReset()
+	in.level = in.Genesis.Level()
+	in.levelKnown = in.home != nil && !in.trimmed && !in.home.wasReset()
 	return in.read(ctx, in.extent, in.Log.Follow(in.Partition, in.start), func(stored *kafka.Record) {
 		r := decode(&stored.Message)
 		if source, ok := forwardedFrom(r.message, in.Genesis.Pipeline); !ok || in.home == nil {
 			in.visitOriginal(&r)
 		} else if in.forwards.advance(source) {
-			*in.answers.at(source) |= arrived
+			if r.due || r.Acknowledge { // a forward that has lost the request does not count
+				*in.answers.at(source) |= arrived
+			}
 			in.visitAtHome(&r, source)
 		}
 	})
@@ -95,11 +99,12 @@ func (in *input) visitOriginal(r *record) {
 	if answer > rejection {
 		in.checkSubject(r, source, answer)
 	}
+	in.checkClosings(r, source, answer)
 	if r.due {
 		in.report.Items++
 	}
 	if c, own := readControl(r, in.Genesis.Pipeline); own && c.Rules > level.First {
-		in.atFirstLevel = false
+		in.level = max(in.level, c.Rules)
 		if c.Settings != nil && in.home != nil {
 			in.home.types.noteList("", c.Settings.BinTypes)
 		}
@@ -114,12 +119,13 @@ func (in *input) visitOriginal(r *record) {
 	switch {
 	case home == in.Index:
 		in.visitAtHome(r, source)
-	case r.due && answer == 0:
+	case answer != 0:
+	case r.due, r.Acknowledge && in.Genesis.Level() >= level.Acknowledgements: // otherwise either partition may have been below that level
 		in.sent = append(in.sent, pendingForward{source.Offset, home, kind == event.KindCancel})
 	}
 }
 
-// checkSubject compares a record with the fingerprint of its placement or cancellation.
+// checkSubject compares a record with the fingerprint of its answer.
 func (in *input) checkSubject(r *record, source event.Source, answer mark) {
 	s := subject{kind: r.Kind, tenant: r.Tenant, itemID: r.ItemID, size: r.Size}
 	if s.fingerprint() == answer {
@@ -146,13 +152,24 @@ func (in *input) visitAtHome(r *record, source event.Source) {
 	if s := in.home.lagging; s != nil && s.source == source && done {
 		in.report.add(SeqGap, s.at, "%s", s.detail)
 	}
-	switch answer := *in.answers.at(source) & answerBits; {
+	answer := *in.answers.at(source) & answerBits
+	carriedOut := answer > rejection
+	switch {
 	case answer == 0 && r.due:
 		in.countMissing(source, in.missingCounter(source, done))
-	case answer > rejection && in.atFirstLevel && r.Kind == event.KindCancel:
+	case answer == 0 && r.Acknowledge && in.level >= level.Acknowledgements:
+		in.countMissing(source, in.missingCounter(source, done))
+	case carriedOut && r.Kind == event.KindCancel && in.isBelow(level.Cancel):
 		in.report.add(WrongAnswer, in.item(source), "it is a cancel, and was carried out at level 1")
+	case carriedOut && r.Kind.IsCommand() && (!r.Acknowledge || in.isBelow(level.Acknowledgements)):
+		in.report.add(WrongAnswer, in.item(source), "it is a command that has an answer, though it did not ask for one at level 3 or higher")
+	case carriedOut && r.Kind.IsCommand():
+		in.checkAnnounced(source, done)
 	}
 }
+
+// isBelow reports whether the partition is known to be below a level here.
+func (in *input) isBelow(at int) bool { return in.levelKnown && in.level < at }
 
 // missingCounter returns the report's count for the reason why this partition may lack an answer to a record,
 // or nil if it has no reason. The record is done if the partition has published all that it caused.
@@ -182,7 +199,7 @@ func (in *input) forwardCounter(source event.Source, home *input) *int64 {
 
 func (in *input) countMissing(source event.Source, counter *int64) {
 	if counter == nil {
-		in.report.add(Unanswered, in.item(source), "it has no placement, cancellation or rejection")
+		in.report.add(Unanswered, in.item(source), "it has no placement, cancellation, acknowledgement or rejection")
 	} else {
 		*counter++
 	}

@@ -179,7 +179,7 @@ func (p *pipeline) mustFind(kind audit.Kind, detail string) {
 func (p *pipeline) mustReport(want audit.Report) {
 	p.t.Helper()
 	got := p.audit()
-	got.Items, got.Placements, got.Cancellations, got.BinsClosed, got.Rejections = 0, 0, 0, 0, 0
+	got.Items, got.Placements, got.Cancellations, got.Acknowledgements, got.BinsClosed, got.Rejections = 0, 0, 0, 0, 0, 0
 	if !reflect.DeepEqual(*got, want) {
 		p.t.Errorf("got %+v\nwant %+v", *got, want)
 	}

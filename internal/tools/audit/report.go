@@ -15,7 +15,7 @@ type Kind string
 
 // The kinds of breach.
 const (
-	Unanswered     Kind = "unanswered"       // an item or a cancel has no answer
+	Unanswered     Kind = "unanswered"       // an item, a cancel or a command that asked for one has no answer
 	AnsweredTwice  Kind = "answered_twice"   // a record has more than one
 	WrongAnswer    Kind = "wrong_answer"     // an answer is not for the record that it names
 	SeqGap         Kind = "seq_gap"          // a tenant's seq skips a number
@@ -31,6 +31,7 @@ const (
 	WrongRotation  Kind = "wrong_rotation"   // an item that must stay upright lies on its side
 	Unsupported    Kind = "unsupported"      // an item touches neither the floor nor an item below it
 	WrongBinType   Kind = "wrong_bin_type"   // a closed bin names another type or cost than the cheapest that holds it
+	WrongSource    Kind = "wrong_source"     // a closed bin does not name the record that closed it
 	Unreadable     Kind = "unreadable"       // the pipeline's producer wrote something that is not its event
 )
 
@@ -49,11 +50,12 @@ type Halt struct {
 
 // Report is what an audit found.
 type Report struct {
-	Items         int64 `json:"items"` // records that call for an answer, cancels among them
-	Placements    int64 `json:"placements"`
-	Cancellations int64 `json:"cancellations,omitempty"`
-	BinsClosed    int64 `json:"bins_closed"`
-	Rejections    int64 `json:"rejections"`
+	Items            int64 `json:"items"` // records that call for an answer unasked, cancels among them
+	Placements       int64 `json:"placements"`
+	Cancellations    int64 `json:"cancellations,omitempty"`
+	Acknowledgements int64 `json:"acknowledgements,omitempty"`
+	BinsClosed       int64 `json:"bins_closed"`
+	Rejections       int64 `json:"rejections"`
 
 	Waiting int64  `json:"waiting"`  // items that the pipeline has yet to answer
 	Expired int64  `json:"expired"`  // items whose answer retention may have deleted
@@ -100,6 +102,7 @@ func (r *Report) String() string {
 		count        int64
 		noun, format string
 	}{
+		{r.Acknowledgements, "command", "Acknowledged: %s."},
 		{r.Waiting, "item", "Not answered yet: %s."},
 		{r.Expired, "item", "Not checked, since retention may have deleted the answer: %s."},
 		{int64(r.Resets), "reset", "The pipeline has had %s."},

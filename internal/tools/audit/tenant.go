@@ -15,8 +15,9 @@ type tenant struct {
 	seq      int64
 	epoch    int16 // of the last event
 	whole    bool  // retention has deleted none of its events after the last one merged
-	placed   bool  // a placement has been merged
 	gaps     int   // in seq so far, excused or not
+
+	lastAnswered *event.Source // of the last placement or cancellation that was merged
 
 	open     map[int64]*bin
 	closedAt map[int64]int64 // the seq of each bin's closing
@@ -31,12 +32,12 @@ func (t *tenant) queue(at written, c *event.BinClosed) {
 // merge moves on to a placement or a cancellation, and merges the closings before it.
 func (t *tenant) merge(at written, seq int64, source event.Source) {
 	for len(t.closings) > 0 && t.closings[0].seq <= seq && t.closings[0].epoch <= at.epoch {
-		c := t.nextClosing()
+		c := t.nextClosing(&source)
 		t.pastClosingsCut = true
 		if gap := t.advance(c.written, c.seq); gap != "" && c.epoch == at.epoch {
 			t.report.add(SeqGap, c.place, "%s", gap)
 		}
-		t.whole = t.whole || t.placed || !t.placements.trimmed
+		t.whole = t.whole || t.lastAnswered != nil || !t.placements.trimmed
 		t.close(&c)
 	}
 	switch gap := t.advance(at, seq); {
@@ -46,24 +47,27 @@ func (t *tenant) merge(at written, seq int64, source event.Source) {
 	case t.lagging == nil && at.epoch == t.home.epoch:
 		t.lagging = &possibleGap{at.place, gap, source}
 	}
-	t.placed, t.whole = true, t.whole || t.pastClosingsCut
+	t.lastAnswered = &source
+	t.whole = t.whole || t.pastClosingsCut
 }
 
 // finish merges the closings that no placement follows.
 func (t *tenant) finish() {
 	for len(t.closings) > 0 {
-		c := t.nextClosing()
+		c := t.nextClosing(nil)
 		if gap := t.advance(c.written, c.seq); gap != "" && t.leading == nil && c.epoch == t.home.epoch {
 			t.leading = &possibleGap{at: c.place, detail: gap}
 		}
-		t.whole = t.whole || t.placed || !t.placements.trimmed
+		t.whole = t.whole || t.lastAnswered != nil || !t.placements.trimmed
 		t.close(&c)
 	}
 }
 
-func (t *tenant) nextClosing() closing {
+// nextClosing takes a closing from the queue, given the source of the answer that follows it, if any.
+func (t *tenant) nextClosing(following *event.Source) closing {
 	c := t.closings[0]
 	t.closings = t.closings[1:]
+	t.noteSource(&c, following)
 	return c
 }
 

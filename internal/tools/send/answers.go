@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 	"strings"
 	"time"
@@ -13,6 +12,7 @@ import (
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/wait"
 )
@@ -21,9 +21,10 @@ const pollInterval = 100 * time.Millisecond
 
 // Answers collects what a pipeline makes of the records in Sent.
 //
-// A command that is carried out has no answer. But every release's consumer commits an offset
-// only once it has published all that the records before it caused. So when the group's offset
-// has passed a command, the output topics hold its rejection or the bins that it closed.
+// Each record has one answer, and a command's acknowledgement says how many closings to expect.
+// The group's offsets tell what the answers cannot: that an answer will never come, as below level 3,
+// and that no closing is still to come of an item. A consumer commits an offset only once it has
+// published all that the records before it caused.
 type Answers struct {
 	Sent SentRecords
 
@@ -45,16 +46,12 @@ type Answers struct {
 func Expect(ctx context.Context, client *kafka.Client, topics config.Topics, group string) (*Answers, error) {
 	a := &Answers{client: client, topics: topics, group: group, next: map[kafka.Partition]int64{}}
 	for _, topic := range topics.Outputs() {
-		count, err := client.Partitions(ctx, topic)
-		if errors.Is(err, kafka.ErrNoTopic) {
-			continue // it will be read from its start
-		}
-		for index := int32(0); index < count && err == nil; index++ {
-			p := kafka.Partition{Topic: topic, Index: index}
-			_, a.next[p], err = client.Offsets(ctx, p)
-		}
-		if err != nil {
+		extents, err := client.Extents(ctx, topic)
+		if err != nil && !errors.Is(err, kafka.ErrNoTopic) { // a topic that is made later is read from its start
 			return nil, err
+		}
+		for _, e := range extents {
+			a.next[e.Partition] = e.End
 		}
 	}
 	return a, nil
@@ -63,11 +60,10 @@ func Expect(ctx context.Context, client *kafka.Client, topics config.Topics, gro
 // Await returns once the pipeline has dealt with every record. It gives up when the pipeline has made no
 // progress in their partitions for as long as timeout. Even with an error, the outcome has the answers so far.
 func (a *Answers) Await(ctx context.Context, timeout time.Duration) (*Outcome, error) {
-	records, commands := a.Sent.count()
 	for deadline, progress := time.Now().Add(timeout), int64(0); ; {
-		dealtWith, err := a.poll(ctx, commands > 0)
-		if err == nil && (dealtWith || commands == 0 && a.outcome.answers() == records) {
-			a.outcome.conclude(&a.Sent)
+		dealtWith, err := a.poll(ctx)
+		if dealtWith {
+			a.outcome.conclude(&a.Sent, a.genesis.Level())
 			return &a.outcome, nil
 		}
 		if now := a.progress(); now != progress {
@@ -87,7 +83,7 @@ func (a *Answers) Await(ctx context.Context, timeout time.Duration) (*Outcome, e
 
 // progress returns a number that changes as the pipeline works on the records' partitions.
 func (a *Answers) progress() int64 {
-	sum := a.outcome.answers()
+	sum := a.outcome.answers
 	for index, p := range a.Sent.partitions {
 		sum += min(a.commits[index].Offset, p.lastBatch().endOffset())
 	}
@@ -98,7 +94,7 @@ func (a *Answers) progress() int64 {
 }
 
 // poll reads the group's offsets and then the new events. It reports whether those are all that the records cause.
-func (a *Answers) poll(ctx context.Context, hasCommands bool) (dealtWith bool, err error) {
+func (a *Answers) poll(ctx context.Context) (dealtWith bool, err error) {
 	if a.genesis == nil {
 		genesis, found, err := ledger.ReadGenesis(ctx, a.client, a.topics)
 		if errors.Is(err, kafka.ErrNoTopic) {
@@ -108,14 +104,23 @@ func (a *Answers) poll(ctx context.Context, hasCommands bool) (dealtWith bool, e
 		}
 		a.genesis = &genesis
 	}
-	dealtWith, offsetsErr := a.groupHasPassed(ctx)
-	if err := a.readEvents(ctx); err != nil || offsetsErr != nil && hasCommands {
-		return false, errors.Join(err, offsetsErr)
+	passed, offsetsErr := a.groupHasPassed(ctx)
+	if err := a.readEvents(ctx); err != nil {
+		return false, err
 	}
-	if dealtWith {
-		err = a.readCommandTimes(ctx)
+	if passed || a.outcome.isWhole(&a.Sent) {
+		return true, nil
 	}
-	return dealtWith, err
+	if a.needsOffsets() {
+		return false, offsetsErr
+	}
+	return false, nil
+}
+
+// needsOffsets reports whether the wait may have no end but by the group's offsets.
+func (a *Answers) needsOffsets() bool {
+	mayBeUnacknowledged := a.Sent.commands > 0 && a.genesis.Level() < level.Acknowledgements
+	return mayBeUnacknowledged || a.Sent.isMixed()
 }
 
 func (a *Answers) groupHasPassed(ctx context.Context) (bool, error) {
@@ -160,7 +165,7 @@ func (a *Answers) answering(forwardsOnly bool) []int32 {
 	return slices.Sorted(maps.Keys(found))
 }
 
-func (a *Answers) readEvents(ctx context.Context) (err error) {
+func (a *Answers) readEvents(ctx context.Context) error {
 	visit := func(record *kafka.Record) {
 		if _, ours := a.Sent.tenants[record.Key]; record.Producer.ID != a.genesis.ProducerID || !ours && record.Key != "" {
 			return
@@ -172,28 +177,14 @@ func (a *Answers) readEvents(ctx context.Context) (err error) {
 	for _, index := range a.answering(false) {
 		for _, topic := range a.topics.Outputs() {
 			p := kafka.Partition{Topic: topic, Index: index}
-			if a.next[p], err = a.client.Visit(ctx, p, a.next[p], math.MaxInt64, visit); err != nil {
+			_, end, err := a.client.Offsets(ctx, p)
+			if err != nil {
 				return err
 			}
-		}
-	}
-	return nil
-}
-
-// readCommandTimes reads back the commands' timestamps, which the broker may have set. A closing names
-// no source, but has the timestamp of the record that caused it. The records of a batch share theirs.
-func (a *Answers) readCommandTimes(ctx context.Context) error {
-	for index, p := range a.Sent.partitions {
-		times := map[int64]event.Time{}
-		for i := range p.commands {
-			offset := p.batchOf(p.commands[i].index).offset
-			if _, known := times[offset]; !known {
-				items := kafka.Partition{Topic: a.topics.Items, Index: index}
-				if _, err := a.client.Visit(ctx, items, offset, offset+1, func(r *kafka.Record) { times[offset] = r.Time }); err != nil {
-					return err
-				}
+			a.next[p], err = a.client.Visit(ctx, p, a.next[p], end, visit)
+			if err != nil {
+				return err
 			}
-			p.commands[i].time = times[offset]
 		}
 	}
 	return nil

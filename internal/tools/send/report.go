@@ -18,53 +18,52 @@ const mostListed = 10
 
 // Write tells a person what was carried out, and then what was not, with the cures.
 func (o *Outcome) Write(w io.Writer) {
-	line := func(format string, args ...any) { cli.Printf(w, "%s\n", cli.Printable(fmt.Sprintf(format, args...))) }
 	if o.configured > 0 && o.rejected == 0 {
-		line("The settings are in force.")
+		cli.Linef(w, "The settings are in force.")
 	} else if o.configured > 0 {
-		line("Carried out %s.", cli.Count(o.configured, "configure command"))
+		cli.Linef(w, "Carried out %s.", cli.Count(o.configured, "configure command"))
 	}
 	if o.placed > 0 {
-		line("Placed %s in %s.", cli.Count(o.placed, "item"), cli.Count(len(o.bins), "bin"))
+		cli.Linef(w, "Placed %s in %s.", cli.Count(o.placed, "item"), cli.Count(len(o.bins), "bin"))
 	}
 	switch c := o.lastCancellation; {
 	case o.cancelled > 1:
-		line("Cancelled %s.", cli.Count(o.cancelled, "item"))
+		cli.Linef(w, "Cancelled %s.", cli.Count(o.cancelled, "item"))
 	case c != nil && c.Load == 0:
-		line("Cancelled %s. Bin %d is now empty, and has closed.", c.ItemID, c.BinID)
+		cli.Linef(w, "Cancelled %s. Bin %d is now empty, and has closed.", c.ItemID, c.BinID)
 	case c != nil:
-		line("Cancelled %s. Bin %d now holds %v of %v.", c.ItemID, c.BinID, c.Load, c.Capacity)
+		cli.Linef(w, "Cancelled %s. Bin %d now holds %v of %v.", c.ItemID, c.BinID, c.Load, c.Capacity)
 	}
-	if o.hasCommands && len(o.closings) > 0 {
-		line("Closed %s.", o.describeClosings())
+	if o.concluded && len(o.closings) > 0 {
+		cli.Linef(w, "Closed %s.", o.describeClosings())
 		if types := o.describeBinTypes(); types != "" {
-			line("Bin types: %s.", types)
+			cli.Linef(w, "Bin types: %s.", types)
 		}
+	}
+	if o.closerUnknown {
+		cli.Linef(w, "Those bins closed during the wait. Below level 3, a closing does not say whose command caused it.")
 	}
 	if o.flushedNothing() {
-		line("The flush did nothing, because no bin was open: check --tenant and --group.")
+		cli.Linef(w, "The flush did nothing, because no bin was open: check --tenant and --group.")
 	}
 	if len(o.idleFlushes) > 0 {
-		line("A flush did nothing, because no bin was open, on %s.", listNumbers("line", o.idleFlushes))
+		cli.Linef(w, "A flush did nothing, because no bin was open, on %s.", listNumbers("line", o.idleFlushes))
 	}
 	if o.unanswered > 0 {
-		line("No answer is left for %s: retention or a reset has taken it, as `stowage audit` shows.", cli.Count(o.unanswered, "record"))
+		cli.Linef(w, "No answer is left for %s: retention or a reset has taken it, as `stowage audit` shows.", cli.Count(o.unanswered, "record"))
 	}
 	for _, r := range o.lineless {
-		line("Rejected as %s: %s", r.Reason, r.Message)
-		if r.Reason == event.Invalid && strings.HasPrefix(r.Message, `type "cancel" is unknown`) {
-			line("The consumer is of the first release. Cancelling needs a later one, and then `stowage upgrade`.")
-		}
+		cli.Linef(w, "Rejected as %s: %s", r.Reason, r.Message)
 	}
 	if o.causes.Total > 0 {
-		line("%s rejected:", cli.Number(o.causes.Total))
+		cli.Linef(w, "%s rejected:", cli.Number(o.causes.Total))
 		o.causes.Write(w)
 	}
 	if o.tooLargeTenant != "" {
-		line("The capacity is 1 until you say what a bin holds: `producer configure --tenant %s --capacity SIZE`. Then send the rejected items again.", ShellWord(o.tooLargeTenant))
+		cli.Linef(w, "If a bin holds more, say so, as with `producer configure --tenant %s --capacity SIZE`. Then send the rejected items again.", ShellWord(o.tooLargeTenant))
 	}
 	if o.hasDuplicates {
-		line("An id is placed once. If rows that share one are different items, give --id-column none.")
+		cli.Linef(w, "An id is placed once. If rows that share one are different items, give --id-column none.")
 	}
 }
 
@@ -77,7 +76,8 @@ func (o *Outcome) describeClosings() string {
 		tenants[c.tenant], ids = true, append(ids, c.id)
 	}
 	text := fmt.Sprintf("%s (%s)", cli.Count(len(ids), "bin"), listCounts(reasons))
-	if slices.Sort(ids); len(tenants) == 1 {
+	slices.Sort(ids)
+	if len(tenants) == 1 {
 		text += ": " + listNumbers("bin", ids)
 	}
 	return text

@@ -11,6 +11,7 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/wait"
 )
 
@@ -40,6 +41,7 @@ type Config struct {
 	// OnWritten, if set, is told of each batch that Kafka has acknowledged.
 	OnWritten func(firstOffset int64, records int)
 	// Sent, if set, notes each record and where Kafka put it, for [Answers.Await].
+	// Each command then asks to be acknowledged.
 	Sent *SentRecords
 }
 
@@ -96,16 +98,24 @@ func (s *Sender) Send(ctx context.Context, tenant string, value []byte) error {
 // sendLine is Send for a record that is on a line of a file. The line of any other is 0.
 func (s *Sender) sendLine(ctx context.Context, line int, tenant string, value []byte) error {
 	partition := event.Home(tenant, int32(len(s.queues)))
+	var record event.Record
+	if s.config.Sent != nil {
+		record, _ = event.Decode(&event.Message{Key: tenant, Value: string(value)}, level.Newest) // a problem comes back as a rejection
+	}
+	var headers []event.Header
+	if record.Kind.IsCommand() {
+		headers = []event.Header{{Key: event.AcknowledgeHeader, Value: "yes"}}
+	}
 	batch := &s.queues[partition].batch
-	if !batch.Fits(tenant, value) || s.heldBytes > maxHeldBytes {
+	if !batch.Fits(tenant, value, headers...) || s.heldBytes > maxHeldBytes {
 		if err := s.Sync(ctx); err != nil {
 			return err
 		}
 	}
-	batch.Add(tenant, value)
+	batch.Add(tenant, value, headers...)
 	s.heldBytes += len(value)
 	if s.config.Sent != nil {
-		s.config.Sent.add(partition, line, tenant, value)
+		s.config.Sent.add(partition, line, tenant, &record)
 	}
 	return nil
 }
@@ -125,7 +135,7 @@ func (s *Sender) Sync(ctx context.Context) error {
 		failed := writes[:0]
 		for _, w := range writes {
 			if w.Err == nil {
-				s.acknowledge(w)
+				s.noteWritten(w)
 				continue
 			}
 			failed = append(failed, w)
@@ -138,13 +148,13 @@ func (s *Sender) Sync(ctx context.Context) error {
 	})
 }
 
-func (s *Sender) acknowledge(w kafka.Write) {
+func (s *Sender) noteWritten(w kafka.Write) {
 	q, records := &s.queues[w.Partition.Index], w.Batch.Len()
 	q.producer.Sequence = (q.producer.Sequence + int32(records)) & math.MaxInt32 // as Kafka wraps it
 	q.batch.Reset()
 	s.written += int64(records)
 	if s.config.Sent != nil {
-		s.config.Sent.acknowledge(w.Partition.Index, w.Offset)
+		s.config.Sent.written(w.Partition.Index, w.Offset)
 	}
 	if s.config.OnWritten != nil {
 		s.config.OnWritten(w.Offset, records)

@@ -4,7 +4,6 @@ import (
 	"sort"
 
 	"github.com/stowage/stowage/event"
-	"github.com/stowage/stowage/internal/level"
 )
 
 // SentRecords notes the records that a Sender has sent and where they lie, so that their answers can
@@ -12,12 +11,14 @@ import (
 type SentRecords struct {
 	partitions map[int32]*sentPartition
 	tenants    map[string]int32 // each one's partition
+
+	records, commands int64 // how many were sent; the commands are among the records
 }
 
 // sentPartition is what was sent to one partition of the items topic.
 type sentPartition struct {
 	records  []sentRecord
-	commands []sentCommand // those of the records that have no answer unless they are rejected
+	commands []sentCommand // of the records
 	batches  []sentBatch   // that Kafka has acknowledged
 }
 
@@ -28,10 +29,8 @@ type sentRecord struct {
 }
 
 type sentCommand struct {
-	event.Record
-
-	index int        // among the partition's records
-	time  event.Time // its Kafka timestamp; 0 until that has been read back
+	index int // among the partition's records
+	scope scope
 }
 
 // sentBatch says that a partition's records from first to before end lie at consecutive offsets.
@@ -42,7 +41,7 @@ type sentBatch struct {
 
 func (b sentBatch) endOffset() int64 { return b.offset + int64(b.end-b.first) }
 
-func (s *SentRecords) add(partition int32, line int, tenant string, value []byte) {
+func (s *SentRecords) add(partition int32, line int, tenant string, record *event.Record) {
 	if s.partitions == nil {
 		s.partitions, s.tenants = map[int32]*sentPartition{}, map[string]int32{}
 	}
@@ -51,16 +50,17 @@ func (s *SentRecords) add(partition int32, line int, tenant string, value []byte
 		p = new(sentPartition)
 		s.partitions[partition] = p
 	}
-	decoded, _ := event.Decode(&event.Message{Key: tenant, Value: string(value)}, level.Newest) // a problem comes back as a rejection
-	if decoded.Kind.IsCommand() {
-		p.commands = append(p.commands, sentCommand{Record: decoded, index: len(p.records)})
+	if record.Kind.IsCommand() {
+		p.commands = append(p.commands, sentCommand{len(p.records), scopeOf(record)})
+		s.commands++
 	}
-	p.records = append(p.records, sentRecord{line: int32(line), kind: decoded.Kind})
+	p.records = append(p.records, sentRecord{line: int32(line), kind: record.Kind})
+	s.records++
 	s.tenants[tenant] = partition
 }
 
-// acknowledge notes the offset of a batch with all the records that were added since the last.
-func (s *SentRecords) acknowledge(partition int32, offset int64) {
+// written notes the offset of a batch with all the records that were added since the last.
+func (s *SentRecords) written(partition int32, offset int64) {
 	p := s.partitions[partition]
 	p.batches = append(p.batches, sentBatch{offset, p.lastBatch().end, len(p.records)})
 }
@@ -70,11 +70,6 @@ func (p *sentPartition) lastBatch() sentBatch {
 		return sentBatch{}
 	}
 	return p.batches[len(p.batches)-1]
-}
-
-// batchOf returns the batch that has the record with an index.
-func (p *sentPartition) batchOf(index int) sentBatch {
-	return p.batches[sort.Search(len(p.batches), func(i int) bool { return p.batches[i].end > index })]
 }
 
 // at returns the record that was sent to a source, or nil if another sender wrote there.
@@ -90,10 +85,5 @@ func (s *SentRecords) at(source *event.Source) *sentRecord {
 	return &p.records[p.batches[i].first+int(source.Offset-p.batches[i].offset)]
 }
 
-// count returns how many records were sent, and how many of them are commands.
-func (s *SentRecords) count() (records, commands int64) {
-	for _, p := range s.partitions {
-		records, commands = records+int64(len(p.records)), commands+int64(len(p.commands))
-	}
-	return records, commands
-}
+// isMixed reports whether commands were sent together with other records.
+func (s *SentRecords) isMixed() bool { return 0 < s.commands && s.commands < s.records }

@@ -39,6 +39,9 @@ func appendRow(text []byte, e event.Event) []byte {
 		return appendCells(text, [...]string{
 			clock(e.Time), e.Tenant, number(e.Seq), "cancelled", number(e.BinID), e.ItemID, e.Size.String(), fill(e.Load, e.Capacity),
 		}, joinNotes(forGroup(e.Group), DescribePosition(e.Position)))
+	case *event.Acknowledged:
+		note := fmt.Sprintf("%s, which closed %s", e.Command, cli.Count(e.BinsClosed, "bin"))
+		return appendCells(text, [...]string{clock(e.Time), e.Tenant, "", "done", "", "", "", ""}, note)
 	case *event.BinClosed:
 		return appendCells(text, [...]string{
 			clock(e.ClosedAt), e.Tenant, number(e.Seq), "closed", number(e.BinID), cli.Count(len(e.Items), "item"), "", fill(e.Load, e.Capacity),

@@ -76,7 +76,9 @@ func TestTable(t *testing.T) {
 	f.publish(f.topics.Rejected, (&event.Rejected{
 		Tenant: "a-tenant-with-a-long-name", ItemID: "\x1b[2J", Reason: event.TooLarge, Message: "too\nbig",
 	}).AppendJSON(nil))
+	f.publish(f.topics.Placements, (&event.Acknowledged{Tenant: "東京", Command: "flush", BinsClosed: 1, Time: 34_200_000}).AppendJSON(nil))
 	f.expect(watch.Options{},
+		`09:30:00.000 東京                   done                                                     flush, which closed 1 bin`,
 		`TIME (UTC)   TENANT         SEQ     EVENT     BIN    ITEM             SIZE     LOAD          NOTE`,
 		`09:30:00.000 acme           1       placed    17     p-1001           12.5     12.5/30       new bin, for berlin`,
 		`             東京           2       closed    17     2 items                   1/2           flush`,

@@ -1,0 +1,45 @@
+package send
+
+import "github.com/stowage/stowage/event"
+
+// Below level 3 a command that is carried out has no answer, and a closing names no source. What is
+// known is that the command was not rejected, and which bins in its scope closed during the wait.
+
+// scope names the closings that a command can cause.
+type scope struct {
+	tenant string
+	reason event.Reason
+	group  string // of a flush that names one
+	bin    int64  // of a close
+}
+
+func scopeOf(command *event.Record) scope {
+	reasons := map[event.Kind]event.Reason{event.KindConfigure: event.Reconfigured, event.KindFlush: event.Flush, event.KindClose: event.Manual}
+	return scope{command.Tenant, reasons[command.Kind], command.Group, command.BinID}
+}
+
+// addUnacknowledged counts the commands that a pipeline has passed with no answer.
+func (o *Outcome) addUnacknowledged(sent *SentRecords) {
+	closedIn := map[scope][]*closing{}
+	for i, c := range o.closings {
+		if !c.hasSource {
+			for _, s := range []scope{{c.tenant, c.reason, "", 0}, {c.tenant, c.reason, c.group, 0}, {c.tenant, c.reason, "", c.id}} {
+				closedIn[s] = append(closedIn[s], &o.closings[i])
+			}
+		}
+	}
+	for _, p := range sent.partitions {
+		for _, command := range p.commands {
+			record := p.records[command.index]
+			if record.answered {
+				continue
+			}
+			o.answers++
+			o.addCommand(record, len(closedIn[command.scope]) > 0)
+			for _, c := range closedIn[command.scope] {
+				c.commanded = true
+				o.closerUnknown = o.closerUnknown || record.kind != event.KindClose // a bin is closed only once
+			}
+		}
+	}
+}
