@@ -84,23 +84,59 @@ func TestWaitingCountsOnlyItsOwnRecords(t *testing.T) {
 	p.Verify()
 }
 
-func TestWaitingWorksAtLevel1(t *testing.T) {
-	p := newPipeline(t, "PACK_CAPACITY=10", "PACK_ALGORITHM=best-fit")
-	release := p.StartRelease(teststack.FirstRelease)
-	produce(t, p, 0, "send --flush "+writeFile(t, "parcels.csv", parcels), "Placed 4 items in 3 bins.", "Closed 3 bins")
-	produce(t, p, 1, "flush", "The flush did nothing")
-	produce(t, p, 1, "cancel --item-id a", "Rejected as invalid")
-	release.Stop()
+// Of two flushes, only the first closes a bin. A file's share a timestamp. The later two are given another group, whose offsets cannot help.
+func TestWaitingTellsACommandsBinsFromAnothers(t *testing.T) {
+	p := newPipeline(t)
 	p.Start()
-	produce(t, p, 1, "cancel --item-id a", "needs level 2", "stowage upgrade")
-	produce(t, p, 0, "configure --capacity 20", "The settings are in force.")
-	contains(t, "find", p.MustRun("stowage", "find", "d").Stdout, "d is in bin 3 for paris, which closed")
-	p.MustRun("stowage", "upgrade", "--yes")
-	produce(t, p, 1, "cancel --item-id a", "too_late")
-	p.MustRun("stowage", "audit")
+	produce(t, p, 1, "send "+writeFile(t, "twice.jsonl", `{"item_id":"a","size":0.5}
+{"type":"flush"}
+{"type":"flush"}
+`), "Closed 1 bin (1 flush): bin 1.", "A flush did nothing, because no bin was open, on line 3.")
+
+	p.Send(pipeline.Item("acme", "a", 0.5))
+	p.Settle()
+	p.Replicas()[0].Stop()
+	var flushes []*teststack.Process
+	for range 2 {
+		cmd := exec.CommandContext(t.Context(), teststack.Binary(t, "producer"), "flush", "--tenant", "acme", "--wait")
+		cmd.Env = append(p.Env(), "KAFKA_GROUP="+p.Topics.Items+"-other")
+		flush := teststack.Start(t, cmd)
+		flush.Await("Sent ")
+		flushes = append(flushes, flush)
+	}
+	p.Start()
+	equal(t, "the first flush's exit status", flushes[0].Wait(), 0)
+	contains(t, "the first flush's output", flushes[0].Output(), "Closed 1 bin (1 flush): bin 1.")
+	equal(t, "the second flush's exit status", flushes[1].Wait(), 1)
+	contains(t, "the second flush's output", flushes[1].Output(), "The flush did nothing")
+	contains(t, "the audit", p.MustRun("stowage", "audit").Stdout, "Acknowledged: 4 commands.")
+	p.Verify()
 }
 
-func TestWaitingFollowsForwardsAndTheBrokersTimestamps(t *testing.T) {
+func TestWaitingSaysOnlyWhatIsKnownBelowLevel3(t *testing.T) {
+	const doubt = "does not say whose command"
+	p := newPipeline(t, "PACK_CAPACITY=10", "PACK_ALGORITHM=best-fit")
+	release := p.StartRelease(teststack.LastRelease)
+	send := "send " + writeFile(t, "parcels.csv", parcels)
+	produce(t, p, 0, send, "Placed 4 items in 3 bins.")
+	produce(t, p, 1, "flush --group rome", "The flush did nothing")
+	if says := produce(t, p, 0, "close --bin-id 1", "Closed 1 bin (1 manual): bin 1."); strings.Contains(says, doubt) {
+		t.Errorf("got\n%s", says)
+	}
+	release.Stop()
+	p.Start()
+	produce(t, p, 1, "close --bin-id 1", "Rejected as unknown_bin")
+	produce(t, p, 0, "flush --group berlin", "Closed 1 bin (1 flush): bin 2.", doubt)
+	produce(t, p, 0, "configure --max-items 20", "The settings are in force.")
+	contains(t, "find", p.MustRun("stowage", "find", "c").Stdout, "c is in bin 2 for berlin, which closed")
+	p.MustRun("stowage", "upgrade", "--yes")
+	if says := produce(t, p, 0, "flush", "Closed 1 bin (1 flush): bin 3."); strings.Contains(says, doubt) {
+		t.Errorf("got\n%s", says)
+	}
+	contains(t, "the audit", p.MustRun("stowage", "audit").Stdout, "Acknowledged: 1 command.")
+}
+
+func TestWaitingFollowsForwards(t *testing.T) {
 	p := newPipeline(t)
 	createTopic(t, p, p.Topics.Items, pipeline.Partitions, map[string]*string{"message.timestamp.type": new("LogAppendTime")})
 	p.Start().Stop()
@@ -113,6 +149,10 @@ func TestWaitingFollowsForwardsAndTheBrokersTimestamps(t *testing.T) {
 	produce(t, p, 0, "send --tenant "+tenant+" "+writeFile(t, "one.csv", "id,weight\na,0.5\n"), "Placed 1 item in 1 bin.")
 	produce(t, p, 0, "flush --tenant "+tenant, "Closed 1 bin (1 flush): bin 1.")
 	equal(t, "the partition that the item was sent to", p.Placements()[0].Source.Partition, grown-1)
+	equal(t, "the closing's source", *p.Closings()[0].Source, event.Source{Partition: grown - 1, Offset: 1})
+	contains(t, "watch", p.MustRun("stowage", "watch", "--from-beginning", "--exit").Stdout, "flush, which closed 1 bin")
+	contains(t, "the audit", p.MustRun("stowage", "audit").Stdout, "Acknowledged: 1 command.")
+	p.Verify()
 }
 
 func startProducer(t *testing.T, p *pipeline.Pipeline, stdin *os.File, args ...string) *teststack.Process {

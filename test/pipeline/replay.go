@@ -143,6 +143,8 @@ func route(topics config.Topics, e event.Event) (topic, traceparent string, answ
 		return topics.Placements, e.Traceparent, e.Source
 	case *event.Cancelled:
 		return topics.Placements, e.Traceparent, e.Source
+	case *event.Acknowledged:
+		return topics.Placements, e.Traceparent, e.Source
 	case *event.Rejected:
 		return topics.Rejected, e.Traceparent, e.Source
 	case *event.BinClosed:
@@ -194,7 +196,7 @@ func (r *replay) outstanding() error {
 		}
 	}
 	for source, answers := range r.owed {
-		if refusedCommand := r.commands[source] && answers == -1; !refusedCommand {
+		if answeredCommand := r.commands[source] && answers == -1; !answeredCommand {
 			return fmt.Errorf("the record at %+v is owed %d answers", source, answers)
 		}
 	}
