@@ -134,7 +134,9 @@ func (p *Pile) Takes(weight int64) bool {
 }
 
 // Allows reports whether the rules let box be the next one. Allows only reads the Pile.
-// Under Balance a yes is a proof, and a no may be too cautious.
+//
+// A yes is a proof. A no may be too cautious in two cases: the search for balance can miss forces that exist,
+// and a top gives no support if a box no thicker than the Tolerance lies on a part of it under the new box.
 func (p *Pile) Allows(box Box, s *Scratch) bool {
 	var x member
 	return p.admits(&box, &x, s) && (!p.rules.Balance || p.balancesWith(&x, s, false))
