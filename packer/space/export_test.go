@@ -1,54 +1,6 @@
 package space
 
-import (
-	"slices"
-
-	"github.com/stowage/stowage/packer/pile"
-)
-
-// TunedWeights returns the weights that New uses, in the order of tuned.go.
-func TunedWeights() (flat []float64) {
-	for _, w := range slices.Concat(tuned.screening[:], tuned.final[:]) {
-		flat = append(flat, float64(w[0]), float64(w[1]), float64(w[2]))
-	}
-	return flat
-}
-
-// SetWeights, Screening, Override and SurfaceTerms make a Packer a boxes.Tunable.
-func (p *Packer) SetWeights(flat []float64) {
-	all := make([]weight, len(flat)/3)
-	for i, w := range flat {
-		all[i/3][i%3] = int64(w)
-	}
-	p.weights = &weights{[placeTermCount]weight(all), [termCount]weight(all[placeTermCount:])}
-}
-
-func (p *Packer) Screening() int { return 3 * placeTermCount }
-
-func (p *Packer) Override(rate func(option []float64) float64) {
-	option := make([]float64, 3*termCount)
-	p.override = func(s *search, c candidate) int64 {
-		fill, notEmptiest := float64(s.conditions(c.bin)[1])/one, float64(s.conditions(c.bin)[2])/one
-		for term, value := range s.values {
-			v := float64(value) / one
-			option[3*term], option[3*term+1], option[3*term+2] = v, v*fill, v*notEmptiest
-		}
-		return int64(rate(option) * one)
-	}
-}
-
-func (p *Packer) SurfaceTerms(bin int64) (terms []float64, room float64) {
-	at, _ := p.find(bin)
-	a := &p.search.assessed[0]
-	p.search.assess(p.bins[at], a)
-	for _, value := range a.terms {
-		terms = append(terms, float64(value)/one)
-	}
-	for _, t := range p.bins[at].tiles {
-		room += float64(t.Length()) * float64(t.Width()) * float64(p.config.Height-t.z)
-	}
-	return terms, room / float64(p.config.Length) / float64(p.config.Width) / float64(p.config.Height)
-}
+import "github.com/stowage/stowage/packer/pile"
 
 // Try searches the open bins for an item's place, changes nothing, and returns the work that it counted.
 func (p *Packer) Try(item Item) int {

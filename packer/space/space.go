@@ -34,7 +34,7 @@ type Packer struct {
 	config  Config
 	scale   scale
 	weights *weights // nil for deepest-bottom-left
-	// override is set only by the tuner. It replaces a place's final score.
+	// override is set only by a Tunable. It replaces a place's final score.
 	override func(*search, candidate) int64
 	bins     []*bin // by rising id
 	sample   sample

@@ -1,6 +1,6 @@
 package space
 
-// tuned is the one set of weights for all streams and settings. TestTune writes the numbers.
+// tuned is the one set of weights for all streams and settings. The command research/tune writes the numbers.
 // Stored logs replay with them, so released weights must stay as they are.
 //
 // The tuner judges only fill, on which cornerDistance has no measurable effect. Its weights are set
