@@ -9,9 +9,9 @@ import (
 	"github.com/stowage/stowage/internal/varint"
 )
 
-// The stored form starts with a byte for its version. Unsigned varints follow:
+// formatVersion is the first byte of the stored form. Unsigned varints follow:
 //
-//	in version 2: the parts of a unit
+//	the parts of a unit
 //	the number of open bins
 //	for each, by rising id: its id less the one before, its pool, its room
 //	for RHM: the red and the blue count
@@ -22,12 +22,7 @@ import (
 //
 // A histogram is its number of distinct levels, and for each, by rising level,
 // that level less the one before and its count.
-//
-// Version 2 is written only after Subdivide, so the first release reads all else.
-const (
-	wholeUnitsVersion = 1
-	subdividedVersion = 2
-)
+const formatVersion = 3
 
 // ErrNewer is wrapped by the error for a stored state that a later release wrote.
 var ErrNewer = errors.New("written by a newer release of Stowage")
@@ -37,12 +32,8 @@ var errDamaged = errors.New("packer state is damaged, or was saved with other se
 // AppendBinary appends the Packer's state, without its Config, for Restore.
 // Equal histories give equal bytes. The error is always nil.
 func (p *Packer) AppendBinary(data []byte) ([]byte, error) {
-	if p.parts == 1 {
-		data = append(data, wholeUnitsVersion)
-	} else {
-		data = varint.Append(append(data, subdividedVersion), p.parts)
-	}
-	data = varint.Append(data, int64(p.Len()))
+	data = append(data, formatVersion)
+	data = varint.Append(data, p.parts, int64(p.Len()))
 	previous := int64(0)
 	for _, b := range p.bins.all {
 		if b.pool != closed {
@@ -89,12 +80,14 @@ func Restore(config Config, data []byte) (*Packer, error) {
 		return nil, err
 	case len(data) == 0 || data[0] == 0:
 		return nil, errDamaged
-	case data[0] > subdividedVersion:
+	case data[0] > formatVersion:
 		return nil, fmt.Errorf("packer state has format %d, which was %w: upgrade", data[0], ErrNewer)
 	}
 	r := reader{Rest: data[1:]}
-	if data[0] == subdividedVersion {
-		r.Fail(p.Subdivide(r.Between(2, maxSubdivided)))
+	if data[0] == formatVersion {
+		r.Fail(p.Subdivide(r.Between(1, maxSubdivided)))
+	} else {
+		r.Fail(p.Subdivide(partsUpToLevel2(data[0], &r)))
 	}
 	p.restoreBins(&r)
 	if config.Algorithm == RHM {

@@ -68,7 +68,7 @@ func TestRestoreRefusesWhatItCannotRead(t *testing.T) {
 		if _, err := packer.Restore(smaller, data); err == nil {
 			t.Errorf("%s: took rooms over the capacity", algorithm)
 		}
-		data[0] = 3
+		data[0] = 4
 		if _, err := packer.Restore(s.config, data); !errors.Is(err, packer.ErrNewer) || !strings.Contains(err.Error(), "upgrade") {
 			t.Errorf("%s: a newer format gave %v", algorithm, err)
 		}
@@ -88,6 +88,7 @@ func TestRestoreRefusesAStateThatNoPackerCanHave(t *testing.T) {
 		sound, damaged []uint64
 	}{
 		{"version 2 with whole units", packer.BestFit, []uint64{2, 2, 0}, []uint64{2, 1, 0}},
+		{"a unit with no parts", packer.BestFit, []uint64{3, 1, 0}, []uint64{3, 0, 0}},
 		{"an empty bin", packer.BestFit, []uint64{1, 1, 1, 0, 9}, []uint64{1, 1, 1, 0, 10}},
 		{"one id twice", packer.BestFit, []uint64{1, 2, 1, 0, 5, 1, 0, 5}, []uint64{1, 2, 1, 0, 5, 0, 0, 5}},
 		{"a pool of another algorithm", packer.BestFit, []uint64{1, 1, 1, 0, 5}, []uint64{1, 1, 1, 6, 5}},
