@@ -55,7 +55,7 @@ func (t *tenant) room(b *bin) event.Quantity {
 
 // appendManifest decodes the manifest of a bin under these rules. The ids point into it.
 func (r *rules) appendManifest(items []event.BinItem, manifest string) ([]event.BinItem, error) {
-	reader := codec.Reader{Rest: manifest}
+	reader := codec.NewReader(manifest)
 	for reader.Rest != "" {
 		items = append(items, reader.Item(r.container.Sides != nil))
 	}

@@ -14,7 +14,7 @@ import (
 // Restore returns the state that a snapshot holds, at the level at which that was taken. The error
 // wraps [ErrNewer] if the snapshot, or anything in it, is of a later version.
 func Restore(snapshot []byte) (*State, error) {
-	r := &restorer{Reader: codec.Reader{Rest: string(snapshot)}}
+	r := &restorer{Reader: codec.NewReader(string(snapshot))}
 	r.version = r.Counter()
 	if r.version > level.Newest {
 		return nil, fmt.Errorf("the snapshot has version %d: it was %w", r.version, ErrNewer)

@@ -1,6 +1,6 @@
 package state
 
-import "math/bits"
+import "github.com/stowage/stowage/internal/wide"
 
 // total is a sum of amounts, as whole bins and a rest that is less than one. It cannot overflow.
 type total struct{ bins, rest int64 }
@@ -25,7 +25,5 @@ func (t total) exceeds(other total) bool {
 
 // inUnits returns the same share of bins, rounded down, where a bin holds to instead of from.
 func (t total) inUnits(from, to int64) total {
-	high, low := bits.Mul64(uint64(t.rest), uint64(to))
-	rest, _ := bits.Div64(high, low, uint64(from))
-	return total{t.bins, int64(rest)}
+	return total{t.bins, wide.MulDiv(t.rest, to, from)}
 }

@@ -1,6 +1,9 @@
 package algorithm
 
-import "github.com/stowage/stowage/internal/level"
+import (
+	"github.com/stowage/stowage/internal/level"
+	"github.com/stowage/stowage/internal/wide"
+)
 
 // Amount is a weight and a volume, in the units of a Config's Limits.
 type Amount struct{ Weight, Volume int64 }
@@ -22,9 +25,9 @@ func (c *Config) Demand(item Item) Amount {
 	switch {
 	case c.Spatial:
 		at, bin := item.Position, &c.Space
-		volume, _ := multiplyDivide(at.Length, wholeSpace, bin.Length)
-		volume, _ = multiplyDivide(at.Width, volume, bin.Width)
-		volume, _ = multiplyDivide(at.Height, volume, bin.Height)
+		volume := wide.MulDiv(at.Length, wholeSpace, bin.Length)
+		volume = wide.MulDiv(at.Width, volume, bin.Width)
+		volume = wide.MulDiv(at.Height, volume, bin.Height)
 		return Amount{item.Size, volume}
 	case c.Level < level.ExactShares:
 		return Amount{Weight: RoundedShare(item, c.Capacity, c.MaxVolume)}

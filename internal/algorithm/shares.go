@@ -1,10 +1,10 @@
 package algorithm
 
 import (
-	"math/bits"
 	"slices"
 
 	"github.com/stowage/stowage/internal/level"
+	"github.com/stowage/stowage/internal/wide"
 )
 
 // sharePacker packs weight and volume in one dimension. An item takes the larger of its two
@@ -30,25 +30,11 @@ func newSharePacker(p sizePacker, c *Config) (Packer, error) {
 	s := &sharePacker{sizePacker: p, capacity: c.Capacity, maxVolume: c.MaxVolume, parts: 1, roundsUp: c.Level < level.ExactShares}
 	if !s.roundsUp {
 		const mostParts = 1_000_000_000_000_000_000
-		if s.parts = c.MaxVolume / gcd(c.Capacity, c.MaxVolume); s.parts > mostParts/c.Capacity {
+		if s.parts = c.MaxVolume / wide.GCD(c.Capacity, c.MaxVolume); s.parts > mostParts/c.Capacity {
 			s.parts = max(mostParts/c.Capacity, (c.MaxVolume+c.Capacity-1)/c.Capacity)
 		}
 	}
 	return s, p.Subdivide(s.parts)
-}
-
-func gcd(a, b int64) int64 {
-	for b != 0 {
-		a, b = b, a%b
-	}
-	return a
-}
-
-// multiplyDivide returns the quotient and remainder of a × b / c, for a ≤ c.
-func multiplyDivide(a, b, c int64) (quotient, remainder int64) {
-	high, low := bits.Mul64(uint64(a), uint64(b))
-	q, r := bits.Div64(high, low, uint64(c))
-	return int64(q), int64(r)
 }
 
 // share returns the room that an item takes, as whole parts and a fraction of one.
@@ -56,7 +42,8 @@ func (p *sharePacker) share(item Item) (whole, fraction int64) {
 	if p.roundsUp {
 		return RoundedShare(item, p.capacity, p.maxVolume), 0
 	}
-	if whole, fraction = multiplyDivide(item.Volume, p.capacity*p.parts, p.maxVolume); whole < item.Size*p.parts {
+	whole, fraction = wide.MulDivRem(item.Volume, p.capacity*p.parts, p.maxVolume)
+	if whole < item.Size*p.parts {
 		return item.Size * p.parts, 0
 	}
 	return whole, fraction

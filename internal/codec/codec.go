@@ -5,22 +5,17 @@ package codec
 
 import (
 	"encoding/binary"
-	"errors"
 	"math"
 
 	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/varint"
 )
 
 // LastTime is the end of the year 9999, the last that RFC 3339 can write.
 const LastTime = 253402300799999
 
 // AppendNumbers appends numbers that are not negative.
-func AppendNumbers(b []byte, numbers ...int64) []byte {
-	for _, n := range numbers {
-		b = binary.AppendUvarint(b, uint64(n))
-	}
-	return b
-}
+func AppendNumbers(b []byte, numbers ...int64) []byte { return varint.Append(b, numbers...) }
 
 // AppendText appends a text after its length.
 func AppendText[T string | []byte](b []byte, text T) []byte {
@@ -36,48 +31,10 @@ func AppendBool(b []byte, value bool) []byte {
 }
 
 // Reader reads values in turn. After a failure Err is set and all else reads as zero, so its user can check once, at the end.
-type Reader struct {
-	Rest string
-	Err  error
-}
+type Reader struct{ varint.Reader[string] }
 
-// Require fails the reader unless the condition holds, and reports whether all is well.
-func (r *Reader) Require(condition bool, otherwise string) bool {
-	if !condition {
-		r.Fail(errors.New(otherwise))
-	}
-	return r.Err == nil
-}
-
-// Fail keeps the first error that is not nil.
-func (r *Reader) Fail(err error) {
-	if r.Err == nil && err != nil {
-		r.Rest, r.Err = "", err
-	}
-}
-
-// Finish returns the first failure, or an error if something is left unread.
-func (r *Reader) Finish() error {
-	r.Require(r.Rest == "", "it goes on after its end")
-	return r.Err
-}
-
-// Number reads a number from 0 to most.
-func (r *Reader) Number(most int64) int64 {
-	var n uint64
-	for i := range min(len(r.Rest), binary.MaxVarintLen64) {
-		n |= uint64(r.Rest[i]&0x7f) << (7 * i)
-		if r.Rest[i] < 0x80 {
-			if !r.Require(n <= uint64(most), "a number is out of range") {
-				return 0
-			}
-			r.Rest = r.Rest[i+1:]
-			return int64(n)
-		}
-	}
-	r.Require(false, "it is cut short")
-	return 0
-}
+// NewReader returns a Reader at the start of data.
+func NewReader(data string) Reader { return Reader{varint.Reader[string]{Rest: data}} }
 
 // Counter reads a count of events, which is small enough to add to another.
 func (r *Reader) Counter() int64 { return r.Number(math.MaxInt64 / 2) }

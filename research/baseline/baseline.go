@@ -7,8 +7,9 @@ package baseline
 
 import (
 	"fmt"
-	"math/bits"
 	"strings"
+
+	"github.com/stowage/stowage/internal/wide"
 )
 
 // An algorithm starts a packing with no bins. Those with no parameter K
@@ -69,7 +70,7 @@ func Pack(name string, capacity int64, classes int, sizes []int64) (Packing, err
 		if size < 1 || size > capacity {
 			return Packing{}, fmt.Errorf("item %d has size %d: it must be from 1 to the capacity, %d", i+1, size, capacity)
 		}
-		unit = greatestCommonDivisor(size, unit)
+		unit = wide.GCD(size, unit)
 	}
 	for _, algorithm := range algorithms() {
 		if algorithm.name != name {
@@ -84,18 +85,4 @@ func Pack(name string, capacity int64, classes int, sizes []int64) (Packing, err
 		return Packing{Bins: len(set.room), MostOpen: set.mostOpen, BinOf: binOf}, nil
 	}
 	return Packing{}, fmt.Errorf("there is no baseline %q: choose from %s", name, strings.Join(Names(), ", "))
-}
-
-func greatestCommonDivisor(a, b int64) int64 {
-	for b != 0 {
-		a, b = b, a%b
-	}
-	return a
-}
-
-// scale returns ⌊x × numerator / denominator⌋, whose product may pass 64 bits.
-func scale(x, numerator, denominator int64) int64 {
-	high, low := bits.Mul64(uint64(x), uint64(numerator))
-	quotient, _ := bits.Div64(high, low, uint64(denominator))
-	return int64(quotient)
 }

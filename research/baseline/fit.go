@@ -1,5 +1,7 @@
 package baseline
 
+import "github.com/stowage/stowage/internal/wide"
+
 // nextFit keeps one bin open, and closes it when an item does not fit.
 func nextFit(set *binSet, _ int64) placer {
 	bin := none
@@ -39,7 +41,7 @@ func firstFit(set *binSet, _ int64) placer {
 // item of (1/3, 2/5] goes among the bins of the large items.
 func refinedFirstFit(set *binSet, _ int64) placer {
 	const large, overTwoFifths, overAThird, rest = 0, 1, 2, 3
-	twoFifths, seen := scale(set.capacity, 2, 5), 0
+	twoFifths, seen := wide.MulDiv(set.capacity, 2, 5), 0
 	return byClass(set, func(size int64) int64 {
 		switch {
 		case set.large(size):
@@ -61,8 +63,8 @@ func refinedFirstFit(set *binSet, _ int64) placer {
 func intervalFirstFit(set *binSet, classes int64) placer {
 	k := classes | 1
 	intervalOf := func(size int64) int64 {
-		below := scale(size, k, set.capacity)
-		if size <= scale(set.capacity, below, k) {
+		below := wide.MulDiv(size, k, set.capacity)
+		if size <= wide.MulDiv(set.capacity, below, k) {
 			return below // the size is the upper end of that interval
 		}
 		return below + 1

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 	"sync"
+
+	"github.com/stowage/stowage/internal/wide"
 )
 
 // The parameters are those of Lee and Lee (1985), of Ramanan, Brown, Lee and
@@ -39,7 +41,7 @@ type fraction struct{ numerator, denominator int64 }
 func newFraction(r *big.Rat) fraction { return fraction{r.Num().Int64(), r.Denom().Int64()} }
 
 // of returns that fraction of x, rounded down.
-func (f fraction) of(x int64) int64 { return scale(x, f.numerator, f.denominator) }
+func (f fraction) of(x int64) int64 { return wide.MulDiv(x, f.numerator, f.denominator) }
 
 func readTypes(table string) []itemType {
 	rows := strings.Split(strings.TrimSpace(table), "\n")[1:]

@@ -3,6 +3,7 @@ package baseline
 import (
 	"math"
 
+	"github.com/stowage/stowage/internal/wide"
 	"github.com/stowage/stowage/packer/vector"
 )
 
@@ -44,7 +45,7 @@ var noRooms = rooms{most: vector.Size{Weight: -1}, leastSum: math.MaxInt64}
 
 func (f *VectorFit) roomsOf(s vector.Size) rooms {
 	const whole = 1 << 60
-	weight, volume := scale(whole, s.Weight, f.config.Capacity), scale(whole, s.Volume, f.config.MaxVolume)
+	weight, volume := wide.MulDiv(whole, s.Weight, f.config.Capacity), wide.MulDiv(whole, s.Volume, f.config.MaxVolume)
 	return rooms{s, min(weight, volume), weight + volume}
 }
 

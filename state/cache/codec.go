@@ -35,7 +35,7 @@ func appendSummary(data []byte, t *state.Tenant) []byte {
 }
 
 func decodeSummary(name, data string) (state.Tenant, bool) {
-	r := codec.Reader{Rest: data}
+	r := codec.NewReader(data)
 	t := state.Tenant{
 		Name: name, Settings: r.Settings(), Configured: r.Bool(),
 		Seq: r.Counter(), Items: r.Counter(), BinsOpened: r.Counter(), BinsClosed: r.Counter(), LowerBound: r.Counter(),
@@ -62,7 +62,7 @@ func appendBins(data []byte, bins []state.Bin) []byte {
 
 // decodeBins reads the bins of a tenant. Open bins all have the container that its settings give.
 func decodeBins(data string, container *event.Container) ([]state.Bin, bool) {
-	r := codec.Reader{Rest: data}
+	r := codec.NewReader(data)
 	bins := make([]state.Bin, r.Count())
 	for i := range bins {
 		bins[i] = state.Bin{

@@ -110,7 +110,7 @@ func decodeEvents[E any](data string, readOne func(*codec.Reader) E) []E {
 
 // decode returns the zero value for data that is missing or damaged.
 func decode[V any](data string, read func(*codec.Reader) V) (zero V) {
-	r := codec.Reader{Rest: data}
+	r := codec.NewReader(data)
 	if value := read(&r); r.Finish() == nil {
 		return value
 	}

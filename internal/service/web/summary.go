@@ -2,10 +2,10 @@ package web
 
 import (
 	"math"
-	"math/bits"
 	"time"
 
 	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/wide"
 	"github.com/stowage/stowage/state"
 )
 
@@ -106,7 +106,5 @@ func share(used, limit event.Quantity) event.Quantity {
 	if limit <= 0 {
 		return 0
 	}
-	high, low := bits.Mul64(uint64(min(max(used, 0), limit)), uint64(event.Unit))
-	quotient, _ := bits.Div64(high, low, uint64(limit))
-	return event.Quantity(quotient)
+	return wide.MulDiv(min(max(used, 0), limit), event.Unit, limit)
 }

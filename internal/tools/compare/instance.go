@@ -6,6 +6,7 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/algorithm"
+	"github.com/stowage/stowage/internal/wide"
 	"github.com/stowage/stowage/packer/space"
 )
 
@@ -69,9 +70,8 @@ func (in *instance) shares() (capacity int64, sizes []int64) {
 
 // shareUp returns ⌈x × numerator / denominator⌉, for x up to the denominator.
 func shareUp(x, numerator, denominator int64) int64 {
-	high, low := bits.Mul64(uint64(x), uint64(numerator))
-	share, rest := bits.Div64(high, low, uint64(denominator))
-	return int64(share + min(rest, 1))
+	share, rest := wide.MulDivRem(x, numerator, denominator)
+	return share + min(rest, 1)
 }
 
 // A load is how many bins some items would fill.

@@ -4,13 +4,13 @@ import (
 	"context"
 	"crypto/rand"
 	"encoding/json"
-	"math/bits"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/wait"
+	"github.com/stowage/stowage/internal/wide"
 	"github.com/stowage/stowage/research/distribution"
 )
 
@@ -53,8 +53,7 @@ func (s *Sender) Generate(ctx context.Context, stream Stream) error {
 
 // scale rounds down, so that sizes which filled a bin still fit one.
 func (stream *Stream) scale(size int64) event.Quantity {
-	high, low := bits.Mul64(uint64(size), uint64(stream.Capacity))
-	scaled, _ := bits.Div64(high, low, uint64(stream.Set.Capacity))
+	scaled := wide.MulDiv(size, int64(stream.Capacity), stream.Set.Capacity)
 	return max(event.Quantity(scaled), 1)
 }
 
