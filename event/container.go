@@ -11,6 +11,9 @@ type Container struct {
 	Cost Quantity
 }
 
+// LimitsVolume reports whether the container has a max_volume or sides.
+func (c *Container) LimitsVolume() bool { return c.MaxVolume > 0 || c.Sides != nil }
+
 // Container returns the container in which the tenant's streamed items are packed.
 func (s *Settings) Container() *Container {
 	return &Container{Capacity: s.Capacity, MaxVolume: s.MaxVolume, Sides: s.BinSides()}

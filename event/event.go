@@ -151,19 +151,9 @@ type BinClosed struct {
 	Source *Source `json:"source,omitempty"`
 }
 
-// Fill returns how full the bin is, from 0 to 1: by load or by volume, whichever is more. Under the
-// algorithm 3d the volume is that of the items' sides. It is for showing: no decision rests on it.
-func (c *BinClosed) Fill() float64 {
-	share := func(used, limit Quantity) float64 { return float64(used) / float64(max(limit, 1)) }
-	volume := share(c.Volume, c.MaxVolume)
-	if bin := c.BinSides; bin != nil {
-		for _, item := range c.Items {
-			if p := item.Position; p != nil {
-				volume += share(p.Length, bin.Length) * share(p.Width, bin.Width) * share(p.Height, bin.Height)
-			}
-		}
-	}
-	return min(max(share(c.Load, c.Capacity), volume), 1)
+// Container returns the bin's limits, and the type that it was given.
+func (c *BinClosed) Container() *Container {
+	return &Container{Capacity: c.Capacity, MaxVolume: c.MaxVolume, Sides: c.BinSides, Type: c.BinType, Cost: c.Cost}
 }
 
 // BinItem is one line of a bin's manifest.
@@ -186,6 +176,11 @@ type Rejected struct {
 
 	Cause       string `json:"-"` // see [Problem]
 	Traceparent string `json:"-"` // travels as a header
+}
+
+// Problem returns why the record was rejected.
+func (r *Rejected) Problem() Problem {
+	return Problem{Reason: r.Reason, Message: r.Message, Cause: r.Cause}
 }
 
 // Key returns the tenant.

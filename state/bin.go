@@ -17,7 +17,7 @@ type bin struct {
 	agedFrom event.Time // by the first tick after it opened; 0 before that
 
 	start, bytes uint32 // of its manifest
-	count        int16  // of its items
+	count        int32  // of its items
 	group        uint16 // its group's number
 	closed       bool
 }

@@ -124,18 +124,6 @@ func TestAStateKeepsNoPartOfAMessage(t *testing.T) {
 	}
 }
 
-func TestATotalCarriesEachWholeBin(t *testing.T) {
-	var sum total
-	for _, step := range []struct {
-		amount int64
-		want   total
-	}{{4, total{0, 4}}, {6, total{1, 0}}, {10, total{2, 0}}, {-1, total{1, 9}}} {
-		if sum.add(step.amount, 10); sum != step.want {
-			t.Errorf("adding %d gives %v, want %v", step.amount, sum, step.want)
-		}
-	}
-}
-
 func TestUsageNamesTheFirstTenantWithTheMostOpenBins(t *testing.T) {
 	m := newMachine(t, 0, 1)
 	for i, tenant := range []string{"one", "two", "two", "also two", "also two"} {

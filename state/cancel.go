@@ -23,7 +23,7 @@ func (s *State) cancel(r *event.Record) *event.Problem {
 		return event.NewProblem(event.Blocked, "item %q cannot leave bin %d, because items lie above it or the pile needs it to stand: cancel the later items first", r.ItemID, b.id)
 	}
 	s.setItems(t, b, slices.Delete(items, index, index+1))
-	t.count(packerItem(item), -1)
+	t.count(&item, -1)
 	s.window.forget(t.index, r.ItemID, b.id)
 	label := t.label(b)
 	s.recordCancellation(t, &label, b.load, &item, r)

@@ -42,7 +42,7 @@ func (s *State) closeIfDone(t *tenant, b *bin) {
 	switch {
 	case t.room(b) <= t.rules.MinRoom:
 		s.close(t, b, event.Full)
-	case int(b.count) >= t.rules.maxItems:
+	case int(b.count) >= t.rules.maxItems && !s.config.AnyNumberOfItems:
 		s.close(t, b, event.MaxItems)
 	}
 }

@@ -45,7 +45,7 @@ func (s *State) follow(t *tenant, g *group, r *event.Record, item algorithm.Item
 	}
 	line := manifestLine(r.ItemID, item)
 	s.addItems(t, b, line)
-	t.count(item, 1)
+	t.count(&line, 1)
 	s.window.add(t.index, r.ItemID, b.id, s.config.Defaults.DedupeWindow)
 	label := t.label(b)
 	s.recordPlacement(t, &label, b.load, &line, choice{t.rules.Algorithm, string(chosen.Rule), chosen.New}, r)
@@ -55,7 +55,7 @@ func (s *State) follow(t *tenant, g *group, r *event.Record, item algorithm.Item
 	} else {
 		s.closeIfDone(t, b)
 	}
-	for t.openItems > maxOpenItems {
+	for t.openItems > maxOpenItems && !s.config.AnyNumberOfItems {
 		s.close(t, t.bins.oldest(), event.OpenLimit)
 	}
 	s.touch(t)

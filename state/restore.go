@@ -9,6 +9,7 @@ import (
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/codec"
 	"github.com/stowage/stowage/internal/level"
+	"github.com/stowage/stowage/internal/packing"
 )
 
 // Restore returns the state that a snapshot holds, at the level at which that was taken. The error
@@ -114,11 +115,12 @@ func (r *restorer) tenant() {
 
 func (r *restorer) counters(t *tenant) {
 	t.seq, t.lastBin, t.placed, t.opened = r.Counter(), r.Counter(), r.Counter(), r.Counter()
-	t.weight = total{r.Counter(), int64(r.Quantity())}
+	t.bound.Weight = packing.Total{Bins: r.Counter(), Rest: int64(r.Quantity())}
 	if r.version == 1 {
 		return
 	}
-	t.volume, t.cancelled, t.cost = total{r.Counter(), int64(r.Quantity())}, r.Counter(), r.Quantity()
+	t.bound.Volume = packing.Total{Bins: r.Counter(), Rest: int64(r.Quantity())}
+	t.cancelled, t.cost = r.Counter(), r.Quantity()
 	for range r.Count() {
 		t.binsByType = append(t.binsByType, BinTypeCount{strings.Clone(r.Name()), r.Counter()})
 	}

@@ -59,8 +59,8 @@ func (t *tenant) appendTo(b []byte) []byte {
 	if t.configured {
 		b = append(b, t.rules.stored...)
 	}
-	b = codec.AppendNumbers(b, t.seq, t.lastBin, t.placed, t.opened, t.weight.bins, t.weight.rest)
-	b = codec.AppendNumbers(b, t.volume.bins, t.volume.rest, t.cancelled, int64(t.cost), int64(len(t.binsByType)))
+	b = codec.AppendNumbers(b, t.seq, t.lastBin, t.placed, t.opened, t.bound.Weight.Bins, t.bound.Weight.Rest)
+	b = codec.AppendNumbers(b, t.bound.Volume.Bins, t.bound.Volume.Rest, t.cancelled, int64(t.cost), int64(len(t.binsByType)))
 	for _, count := range t.binsByType {
 		b = codec.AppendNumbers(codec.AppendText(b, count.Name), count.Bins)
 	}

@@ -32,6 +32,9 @@ type Config struct {
 	// NewPacker, if set, makes each group's packer in place of the tenant's algorithm. It lets
 	// stowage compare hold other algorithms to the same rules. A snapshot does not keep it.
 	NewPacker func(algorithm.Config) (algorithm.Packer, error)
+	// AnyNumberOfItems lifts max_items and the limit on a tenant's items in open bins, so that stowage
+	// compare can show an algorithm by itself. Such a state may be too large to be restored from its snapshot.
+	AnyNumberOfItems bool
 }
 
 // Output receives the effects of a message, in order. Its arguments are reused

@@ -5,6 +5,8 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/algorithm"
+	"github.com/stowage/stowage/internal/level"
+	"github.com/stowage/stowage/internal/packing"
 )
 
 const (
@@ -21,9 +23,9 @@ type tenant struct {
 	seq     int64 // of its last event
 	lastBin int64
 
-	placed, cancelled int64 // items
-	opened            int64 // bins, but for those that were emptied
-	weight, volume    total // of the items that were not cancelled
+	placed, cancelled int64         // items
+	opened            int64         // bins, but for those that were emptied
+	bound             packing.Bound // of the items that were not cancelled
 	cost              event.Quantity
 	binsByType        []BinTypeCount
 
@@ -83,17 +85,15 @@ func (s *State) newPacker(r *rules) (algorithm.Packer, error) {
 // forgetPackers drops what was learned under other settings, and rounds the totals up to whole bins. No bin may be open.
 func (t *tenant) forgetPackers() {
 	t.groups = groupList{}
-	t.weight = total{bins: t.lowerBound()}
-	t.volume = t.weight
+	whole := packing.Total{Bins: t.bound.Bins()}
+	t.bound = packing.Bound{Weight: whole, Volume: whole}
 }
 
 // count adds an item to the tenant's open items and totals (sign 1), or takes it out of them (sign -1).
-func (t *tenant) count(item algorithm.Item, sign int64) {
-	demand, limits := t.rules.packers.Demand(item), t.rules.packers.Limits()
-	t.weight.add(sign*demand.Weight, limits.Weight)
-	t.volume.add(sign*demand.Volume, limits.Volume)
+func (t *tenant) count(item *event.BinItem, sign int64) {
+	if t.rules.packers.Level < level.ExactShares {
+		item = &event.BinItem{Size: t.weightAtLevel1(packerItem(*item))}
+	}
+	t.bound.Add(t.rules.container, item, sign)
 	t.openItems += int(sign)
 }
-
-// lowerBound returns the fewest bins that could hold the tenant's items.
-func (t *tenant) lowerBound() int64 { return max(t.weight.roundedUp(), t.volume.roundedUp()) }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/level"
+	"github.com/stowage/stowage/internal/packing"
 )
 
 func briefs(events []event.Event) (lines []string) {
@@ -136,10 +137,10 @@ func TestLevel3MendsALowerBoundThatLevel2LeftTooHigh(t *testing.T) {
 	m := newMachineAt(t, 2, 0, 1)
 	m.send(counter{}, `{"type":"configure","settings":{"capacity":500,"max_volume":1}}`)
 	m.send(counter{}, `{"item_id":"a","size":1,"volume":0.6}`)
-	m.tenants[0].weight = total{bins: 2}
+	m.tenants[0].bound.Weight = packing.Total{Bins: 2}
 	m.Upgrade(3)
 	m.send(counter{}, `{"type":"cancel","item_id":"a"}`)
-	if got := m.tenants[0].lowerBound(); got != 0 {
+	if got := m.tenants[0].bound.Bins(); got != 0 {
 		t.Errorf("with no items the lower bound is %d", got)
 	}
 }

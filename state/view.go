@@ -100,7 +100,7 @@ func (t *tenant) view() Tenant {
 	settings.BinTypes = slices.Clone(settings.BinTypes)
 	return Tenant{
 		Name: t.name, Settings: settings, Configured: t.configured, Seq: t.seq, Items: t.placed,
-		BinsOpened: t.opened, BinsClosed: t.opened - int64(len(bins)), LowerBound: t.lowerBound(), Bins: bins,
+		BinsOpened: t.opened, BinsClosed: t.opened - int64(len(bins)), LowerBound: t.bound.Bins(), Bins: bins,
 		Cancelled: t.cancelled, Cost: t.cost, BinsByType: append([]BinTypeCount(nil), t.binsByType...),
 	}
 }

@@ -1,15 +1,27 @@
 package packing
 
-import "github.com/stowage/stowage/internal/algorithm"
+import (
+	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/wide"
+)
 
 // Bound adds up items that may share bins, for the lower bound on the number of those bins.
 type Bound struct{ Weight, Volume Total }
 
-// Add counts a placed item (sign 1), or takes it out again (sign -1). The limits of config must be the same in each call.
-func (b *Bound) Add(config *algorithm.Config, item algorithm.Item, sign int64) {
-	demand, limits := config.Demand(item), config.Limits()
-	b.Weight.Add(sign*demand.Weight, limits.Weight)
-	b.Volume.Add(sign*demand.Volume, limits.Volume)
+// wholeSpace stands for the volume of a container with sides, whose product could overflow.
+const wholeSpace = 1_000_000_000_000_000_000
+
+// Add counts a placed item (sign 1), or takes it out again (sign -1). The container's limits must be the same in each call.
+func (b *Bound) Add(c *event.Container, item *event.BinItem, sign int64) {
+	volume, limit := item.Volume, c.MaxVolume
+	if c.Sides != nil {
+		limit = wholeSpace
+		volume = wide.MulDiv(item.Position.Length, limit, c.Sides.Length)
+		volume = wide.MulDiv(item.Position.Width, volume, c.Sides.Width)
+		volume = wide.MulDiv(item.Position.Height, volume, c.Sides.Height)
+	}
+	b.Weight.Add(sign*int64(item.Size), int64(c.Capacity))
+	b.Volume.Add(sign*int64(volume), int64(limit))
 }
 
 // Bins returns the fewest bins that could hold both the items' weight and their volume.

@@ -101,7 +101,7 @@ func (a *api) bins(ctx context.Context, asked request) (any, *refusal) {
 			break
 		}
 		items += len(b.Items)
-		page.Bins = append(page.Bins, bin{b.ID, b.Group, b.Load, b.Volume, b.Room, fill(&b, &tenant.Settings), b.OpenedAt, b.Items})
+		page.Bins = append(page.Bins, bin{b.ID, b.Group, b.Load, b.Volume, b.Room, fill(&b), b.OpenedAt, b.Items})
 	}
 	return page, nil
 }

@@ -1,11 +1,9 @@
 package web
 
 import (
-	"math"
 	"time"
 
 	"github.com/stowage/stowage/event"
-	"github.com/stowage/stowage/internal/wide"
 	"github.com/stowage/stowage/state"
 )
 
@@ -87,24 +85,15 @@ func describe(t *state.Tenant, age time.Duration) detail {
 	d := detail{freshness: freshAsOf(age), summary: summarize(t)}
 	for i := range t.Bins {
 		d.OpenItems += len(t.Bins[i].Items)
-		d.BinsByFill[min(10*fill(&t.Bins[i], &t.Settings)/event.Unit, 9)]++
+		d.BinsByFill[min(10*fill(&t.Bins[i])/event.Unit, 9)]++
 	}
 	return d
 }
 
-// fill returns how full a bin is, from 0 to 1, by whichever of its limits it is nearest to.
-func fill(b *state.Bin, s *event.Settings) event.Quantity {
-	if sides := s.BinSides(); sides != nil {
-		pile := event.BinClosed{Load: b.Load, Capacity: s.Capacity, Items: b.Items, BinSides: sides}
-		return event.Quantity(math.Round(pile.Fill() * float64(event.Unit)))
-	}
-	return max(share(s.Capacity-b.Room, s.Capacity), share(b.Volume, s.MaxVolume))
-}
-
-// share returns used / limit, rounded down to millionths and kept from 0 to 1. With no limit it is 0.
-func share(used, limit event.Quantity) event.Quantity {
-	if limit <= 0 {
-		return 0
-	}
-	return wide.MulDiv(min(max(used, 0), limit), event.Unit, limit)
+// fill returns how full a bin is, rounded down to millionths. An algorithm of one dimension gives
+// a bulky item more room than its size, so the load that counts is all that is no longer room.
+func fill(b *state.Bin) event.Quantity {
+	const roundingError = 1e-6 // of a millionth
+	shares := b.Container.Shares(b.Container.Capacity-b.Room, b.Volume, b.Items)
+	return event.Quantity(shares.Fill()*float64(event.Unit) + roundingError)
 }

@@ -75,20 +75,44 @@ func (r *Report) margin(best Row) string {
 func (r *Report) configureCommand(algorithm string, settings event.Settings) string {
 	defaults := event.DefaultSettings()
 	settings.Algorithm = defaults.Algorithm
-	settings.Capacity = cmp.Or(r.workload.common(func(in *instance) int64 { return in.capacity }), defaults.Capacity)
-	settings.MaxVolume = r.workload.common(func(in *instance) int64 { return in.maxVolume })
+	settings.Capacity, settings.MaxVolume = r.workload.commonLimits()
+	settings.Capacity = cmp.Or(settings.Capacity, defaults.Capacity)
 	settings.MaxItems = cmp.Or(settings.MaxItems, defaults.MaxItems)
 	words := []string{"producer configure --tenant NAME --algorithm", algorithm}
 	for _, name := range event.SettingNames() {
 		switch value := settings.Get(name); {
 		case value == defaults.Get(name):
 		case name == "bin_types":
-			words = append(words, binTypes(settings.BinTypes).flags()...)
+			words = append(words, binTypeFlags(settings.BinTypes)...)
 		default:
 			words = append(words, "--"+strings.ReplaceAll(name, "_", "-"), value)
 		}
 	}
 	return strings.Join(words, " ")
+}
+
+// binTypeFlags returns the words that give a command these types.
+func binTypeFlags(types []event.BinType) (words []string) {
+	limitNames := []string{"capacity", "max_volume", "length", "width", "height"}
+	for _, t := range types {
+		fields := []string{"name=" + t.Name, "cost=" + t.Cost.String()}
+		for i, limit := range []event.Quantity{t.Capacity, t.MaxVolume, t.Length, t.Width, t.Height} {
+			if limit != 0 {
+				fields = append(fields, limitNames[i]+"="+limit.String())
+			}
+		}
+		words = append(words, "--bin-type", shellWord(strings.Join(fields, ",")))
+	}
+	return words
+}
+
+// shellWord quotes text for a POSIX shell, unless it needs no quotes.
+func shellWord(text string) string {
+	const plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789=,._-"
+	if strings.Trim(text, plain) == "" {
+		return text
+	}
+	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
 }
 
 // String returns the advice as lines for a terminal.

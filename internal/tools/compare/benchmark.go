@@ -48,7 +48,7 @@ func (w *Workload) ReadBenchmark(r io.Reader, format Format, reject Rejections) 
 	} else if file.err != nil {
 		return file.err
 	}
-	w.instances = append(w.instances, file.instances...)
+	w.streams = append(w.streams, file.instances...)
 	return nil
 }
 
@@ -60,7 +60,7 @@ type benchmarkFile struct {
 	line      int
 	text      string
 	err       error
-	instances []instance
+	instances []*stream
 	reject    Rejections
 }
 
@@ -78,20 +78,21 @@ func (f *benchmarkFile) readBPPLIB() {
 }
 
 func (f *benchmarkFile) readSizes(capacity event.Quantity, count int) {
-	in := instance{capacity: int64(capacity)}
+	in := &stream{container: event.Container{Capacity: capacity}}
 	what := "one of " + strconv.Itoa(count) + " sizes"
 	for ; count > 0 && f.err == nil; count-- {
-		switch size := f.quantity(f.fields(what, 1)[0]); {
+		size := f.quantity(f.fields(what, 1)[0])
+		switch {
 		case f.err != nil:
 		case size <= 0:
-			f.reject(f.line, event.Problem{Reason: event.Invalid, Message: fmt.Sprintf("size %s must be more than zero", size)})
+			f.reject(f.line, *event.NewProblem(event.Invalid, "size %s must be more than zero", size))
 		case size > capacity:
-			f.reject(f.line, event.Problem{Reason: event.TooLarge, Message: fmt.Sprintf("size %s is over the capacity, %s", size, capacity)})
+			f.reject(f.line, *event.NewProblem(event.TooLarge, "size %s is over the capacity, %s", size, capacity))
 		default:
-			in.sizes = append(in.sizes, int64(size))
+			in.entries = append(in.entries, entry{size: size})
 		}
 	}
-	if len(in.sizes) > 0 {
+	if len(in.entries) > 0 {
 		f.instances = append(f.instances, in)
 	}
 }
@@ -144,7 +145,8 @@ func (f *benchmarkFile) expect(what string) {
 func (f *benchmarkFile) advance() bool {
 	for f.err == nil && f.lines.Scan() {
 		f.line++
-		if f.text = strings.TrimSpace(f.lines.Text()); f.text != "" {
+		f.text = strings.TrimSpace(f.lines.Text())
+		if f.text != "" {
 			return true
 		}
 	}

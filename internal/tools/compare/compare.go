@@ -7,13 +7,15 @@ import (
 	"slices"
 
 	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/algorithm"
 	"github.com/stowage/stowage/internal/cli"
 	"github.com/stowage/stowage/internal/parallel"
+	"github.com/stowage/stowage/state"
 )
 
 // A Comparison says which algorithms to run, and by which rules.
 type Comparison struct {
-	// Settings begin as [Unlimited]. Each instance of the workload has a capacity
+	// Settings begin as [Unlimited]. Each stream of the workload has a capacity
 	// and a max_volume of its own, which take the place of theirs.
 	Settings   event.Settings
 	Algorithms []string // none stands for all that suit the workload and can keep the settings
@@ -29,29 +31,28 @@ func Unlimited(settings event.Settings) event.Settings {
 // Steps returns how many times [Comparison.Run] will call step.
 func (c Comparison) Steps(w *Workload) int {
 	algorithms, _, _ := c.algorithmsToRun(w)
-	return len(algorithms) * len(w.instances)
+	return len(algorithms) * len(w.streams)
 }
 
-// Run packs each instance with each algorithm on all cores, and calls step from
+// Run packs each stream with each algorithm on all cores, and calls step from
 // any of them as the work advances. The workload must have been read with
 // [Input.Spatial] set as [Comparison.Spatial] says.
 func (c Comparison) Run(ctx context.Context, w *Workload, step func()) (*Report, error) {
-	if len(w.instances) == 0 {
+	if len(w.streams) == 0 {
 		return nil, errors.New("there is no item to pack")
 	}
 	algorithms, notes, err := c.algorithmsToRun(w)
 	if err != nil {
 		return nil, cli.Usagef("%w", err)
 	}
-	settings, err := c.settingsOfRuns(algorithms, w)
-	if err != nil {
-		return nil, cli.Usagef("%w", err) // a setting that an instance's limits rule out
+	if err := c.checkLimits(algorithms, w); err != nil {
+		return nil, cli.Usagef("%w", err)
 	}
-	n, types := len(w.instances), binTypes(c.Settings.BinTypes)
+	n := len(w.streams)
 	outcomes := make([]outcome, len(algorithms)*n)
 	err = parallel.Each(ctx, len(outcomes), func(ctx context.Context, i int) (err error) {
 		defer step()
-		outcomes[i], err = w.instances[i%n].pack(ctx, *settings[i], types)
+		outcomes[i], err = c.pack(ctx, algorithms[i/n], w.streams[i%n])
 		return err
 	})
 	if err != nil {
@@ -61,32 +62,58 @@ func (c Comparison) Run(ctx context.Context, w *Workload, step func()) (*Report,
 	report := &Report{Notes: append(w.notes(), notes...), comparison: c, workload: w}
 	for i, name := range algorithms {
 		var total outcome
-		for _, one := range outcomes[i*n:][:n] {
-			total.add(one)
+		for j := range n {
+			total.add(&outcomes[i*n+j])
 		}
-		report.Rows = append(report.Rows, newRow(name, total, types))
+		report.Rows = append(report.Rows, newRow(name, &total, c.Settings.BinTypes))
 	}
 	slices.SortStableFunc(report.Rows, func(a, b Row) int { return cmp.Or(cmp.Compare(a.cost(), b.cost()), cmp.Compare(a.Bins, b.Bins)) })
 	return report, nil
 }
 
-// settingsOfRuns returns the settings for each algorithm on each instance. They
-// are checked once for each pair of limits, since there may be many instances.
-func (c Comparison) settingsOfRuns(algorithms []string, w *Workload) (all []*event.Settings, err error) {
-	for _, name := range algorithms {
-		checked := map[[2]int64]*event.Settings{}
-		for i := range w.instances {
-			in := &w.instances[i]
-			limits := [2]int64{in.capacity, in.maxVolume}
-			if checked[limits] == nil {
-				settings, err := c.settingsFor(name, in)
-				if err != nil {
-					return nil, err
-				}
-				checked[limits] = &settings
+// checkLimits returns an error if a stream's own limits rule out a setting, so that it comes before any packing.
+func (c Comparison) checkLimits(algorithms []string, w *Workload) error {
+	checked := map[event.Container]bool{}
+	for _, s := range w.streams {
+		if checked[s.container] {
+			continue
+		}
+		checked[s.container] = true
+		for _, name := range algorithms {
+			if err := state.Check(c.settingsFor(name, &s.container)); err != nil {
+				return err
 			}
-			all = append(all, checked[limits])
 		}
 	}
-	return all, nil
+	return nil
+}
+
+// pack runs one algorithm on one stream.
+func (c Comparison) pack(ctx context.Context, name string, s *stream) (outcome, error) {
+	settings := c.settingsFor(name, &s.container)
+	config := state.Config{Partitions: 1, Defaults: state.Defaults{Settings: settings}, AnyNumberOfItems: !c.limited()}
+	switch {
+	case inService(name):
+		return s.pack(ctx, config)
+	case fromPaper(name):
+		chosen, err := newPaperBaseline(name, settings.Classes, s)
+		if err != nil {
+			return outcome{}, err
+		}
+		result, err := s.pack(ctx, withGuest(config, chosen))
+		result.mostOpen = chosen.MostOpen
+		return result, err
+	default:
+		online, err := newBaseline(name, &settings)
+		if err != nil {
+			return outcome{}, err
+		}
+		return s.pack(ctx, withGuest(config, online))
+	}
+}
+
+// withGuest makes a chooser the packer of a state machine that will have only one.
+func withGuest(config state.Config, c chooser) state.Config {
+	config.NewPacker = func(algorithm.Config) (algorithm.Packer, error) { return &guest{chooser: c}, nil }
+	return config
 }

@@ -78,6 +78,15 @@ func numbered(n int) string {
 	return rows.String()
 }
 
+// ownGroups returns n rows of an id, a group that no other row has, and the size 1.
+func ownGroups(n int) string {
+	var rows strings.Builder
+	for i := range n {
+		fmt.Fprintf(&rows, "n%d,g%d,1\n", i, i)
+	}
+	return rows.String()
+}
+
 func TestWhatBestFitMakesOfAFile(t *testing.T) {
 	const configure = `{"type":"configure","tenant":"a","settings":{"capacity":20,"algorithm":"hm","max_items":1}}`
 	for _, example := range []struct {
@@ -98,6 +107,13 @@ func TestWhatBestFitMakesOfAFile(t *testing.T) {
 		{"a least room", "size\n8\n2\n", []string{"min_room=2"}, 2, 1, 1},
 		{"no default limit on bins", strings.Repeat("6\n", 1001) + strings.Repeat("4\n", 1001), nil, 1001, 1001, 1001},
 		{"no default limit on items", strings.Repeat("0.0001\n", 3001), nil, 1, 1, 1},
+		{"more items in a bin than 16 bits count", strings.Repeat("0.0001\n", 70_000), nil, 1, 1, 1},
+		{"more groups than the service keeps open", "id,group,size\n" + ownGroups(10_001), nil, 10_001, 10_001, 1},
+		{
+			"a cancel after a change of capacity has closed the bin",
+			`{"tenant":"a","item_id":"x","size":1}` + "\n" + configure + "\n" + `{"type":"cancel","tenant":"a","item_id":"x"}`,
+			nil, 1, 1, 1,
+		},
 		{
 			"a file's capacity, but not its limits",
 			configure + "\n" + `{"tenant":"a","size":12}` + "\n" + `{"type":"flush","tenant":"a"}` + "\n" + `{"tenant":"a","size":8}`,

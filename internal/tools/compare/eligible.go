@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/stowage/stowage/event"
-	"github.com/stowage/stowage/internal/packing"
 	"github.com/stowage/stowage/state"
 )
 
@@ -45,22 +44,17 @@ func (c Comparison) effective() event.Settings {
 	return settings
 }
 
-// settingsFor returns the settings with which an algorithm packs an instance, or
-// an error if the service would refuse them. A baseline is held to the rules
-// of the service's algorithm that it is compared with.
-func (c Comparison) settingsFor(name string, in *instance) (event.Settings, error) {
+// settingsFor returns the settings with which an algorithm packs a stream. A baseline is
+// held to the rules of the service's algorithm that it is compared with.
+func (c Comparison) settingsFor(name string, limits *event.Container) event.Settings {
 	settings := c.effective()
-	settings.Capacity, settings.MaxVolume, settings.MaxAge = event.Quantity(in.capacity), event.Quantity(in.maxVolume), 0
-	settings.MaxItems, settings.Algorithm = cmp.Or(settings.MaxItems, event.DefaultSettings().MaxItems), name
+	settings.Capacity, settings.MaxVolume, settings.MaxAge = limits.Capacity, limits.MaxVolume, 0
+	settings.MaxItems = cmp.Or(settings.MaxItems, event.DefaultSettings().MaxItems)
+	settings.Algorithm = name
 	if !inService(name) {
 		settings.Algorithm = [...]string{1: "best-fit", 2: vectorName, 3: spatialName}[dimensions(name)]
 	}
-	err := state.Check(settings)
-	if settings.MaxItems = packing.MaxItems(&settings); !c.limited() {
-		settings.MaxItems = 0
-	}
-	settings.Algorithm = name
-	return settings, err
+	return settings
 }
 
 // algorithmsToRun returns the algorithms to run on a workload, and notes on what is
@@ -119,11 +113,10 @@ func (c Comparison) suits(name string, w *Workload) error {
 // keepsLimits returns why the service would refuse an algorithm under these
 // settings, whatever capacity and max_volume a file may set.
 func (c Comparison) keepsLimits(name string) error {
-	largest := instance{capacity: int64(event.MaxQuantity), maxVolume: int64(c.Settings.MaxVolume)}
+	largest := event.Container{Capacity: event.MaxQuantity, MaxVolume: c.Settings.MaxVolume}
 	if dimensions(name) == 2 {
-		largest.maxVolume = largest.capacity
+		largest.MaxVolume = event.MaxQuantity
 	}
 	c.Settings.BinTypes = nil
-	_, err := c.settingsFor(name, &largest)
-	return err
+	return state.Check(c.settingsFor(name, &largest))
 }

@@ -35,7 +35,8 @@ func (in Input) Read(ctx context.Context, paths []string, streams cli.Streams) (
 		if err := read(ctx, workload, path, streams, rejected.Add); err != nil {
 			return nil, err
 		}
-		if workload.rejected += rejected.Total; rejected.Total > 0 {
+		workload.rejected += rejected.Total
+		if rejected.Total > 0 {
 			cli.Printf(streams.Err, "%s: %s rejected, and left out:\n", displayName(path), cli.Number(rejected.Total))
 			rejected.Write(streams.Err)
 		}

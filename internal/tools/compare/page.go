@@ -4,9 +4,9 @@ import (
 	_ "embed" // for the page
 	"html/template"
 	"io"
-	"math/big"
 	"slices"
 
+	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/cli"
 )
 
@@ -85,9 +85,13 @@ func (r *Report) bars(figure func(Row) (value float64, label string)) []bar {
 func (w *Workload) histogram() []column {
 	const step = 5
 	columns, tallest := make([]column, 100/step), 0
-	for _, in := range w.instances {
-		for item := range in.sizes {
-			c := &columns[in.shareOf(item, int64(len(columns)))-1]
+	for _, s := range w.streams {
+		for _, item := range s.entries {
+			if item.cancel {
+				continue
+			}
+			const roundingError = 1e-9 // so that a share on a border stays in the lower column
+			c := &columns[int(s.fillOf(item)*float64(len(columns))-roundingError)]
 			c.Items++
 			tallest = max(tallest, c.Items)
 		}
@@ -100,13 +104,11 @@ func (w *Workload) histogram() []column {
 	return columns
 }
 
-// shareOf returns the larger of an item's shares of a bin, rounded up to whole parts.
-func (in *instance) shareOf(item int, parts int64) int64 {
-	amounts := in.item(item)
-	share := shareUp(amounts.Size, parts, in.capacity)
-	if box := amounts.Box; box != nil {
-		volume := product(box.Length, box.Width, box.Height)
-		return max(share, int64(loadOf(volume.Mul(volume, big.NewInt(parts)), product(in.sides.Length, in.sides.Width, in.sides.Height)).lowerBound))
+// fillOf returns the larger of an item's shares of a bin.
+func (s *stream) fillOf(item entry) float64 {
+	var boxes []event.BinItem
+	if box := item.box; box != nil {
+		boxes = []event.BinItem{{Position: &event.Position{Length: box.Length, Width: box.Width, Height: box.Height}}}
 	}
-	return max(share, shareUp(amounts.Volume, parts, max(in.maxVolume, 1)))
+	return s.container.Shares(item.size, item.volume, boxes).Fill()
 }

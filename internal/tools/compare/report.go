@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strings"
 
@@ -21,14 +22,14 @@ type Report struct {
 	workload   *Workload
 }
 
-// A Row is one algorithm's result, summed over the instances.
+// A Row is one algorithm's result, summed over the streams.
 type Row struct {
 	Algorithm     string  `json:"algorithm"`
 	Bins          int     `json:"bins"`
 	LowerBound    int     `json:"lower_bound"`
 	ExcessPercent float64 `json:"excess_percent"`
 	FillPercent   float64 `json:"fill_percent"`
-	MostOpen      int     `json:"most_open"` // at once, in any one instance
+	MostOpen      int     `json:"most_open"` // at once, in any one stream
 	InService     bool    `json:"in_service"`
 
 	// Cost and BinsByType are there only under bin_types.
@@ -39,16 +40,23 @@ type Row struct {
 	mostItems int
 }
 
-func newRow(name string, total outcome, types binTypes) Row {
+func newRow(name string, total *outcome, types []event.BinType) Row {
 	row := Row{
-		Algorithm: name, InService: inService(name), Bins: total.bins, LowerBound: total.load.lowerBound,
-		ExcessPercent: excessPercent(float64(total.bins), float64(total.load.lowerBound)),
-		FillPercent:   percentOf(total.load.bins, float64(total.bins)),
-		MostOpen:      total.mostOpen, RefusedCancels: total.refusedCancels, mostItems: total.mostItems,
+		Algorithm: name, InService: inService(name), Bins: total.bins, LowerBound: total.lowerBound,
+		MostOpen: total.mostOpen, RefusedCancels: total.refusedCancels, mostItems: total.mostItems,
 	}
-	if len(types) > 0 {
-		row.Cost = new(event.Quantity)
-		row.BinsByType, *row.Cost = types.total(total.binsByType)
+	if total.bins > 0 {
+		const precision = 1e8 // finer digits are the rounding errors of a sum over many bins
+		row.FillPercent = math.Round(100*total.filled/float64(total.bins)*precision) / precision
+		row.ExcessPercent = 100 * float64(total.bins-total.lowerBound) / float64(total.lowerBound)
+	}
+	used := map[string]int64{}
+	for _, count := range total.binsByType {
+		used[count.Name] += count.Bins
+	}
+	for _, t := range types {
+		row.Cost = &total.cost
+		row.BinsByType = append(row.BinsByType, state.BinTypeCount{Name: t.Name, Bins: used[t.Name]})
 	}
 	return row
 }
@@ -116,7 +124,7 @@ func percent(value float64) string { return fmt.Sprintf("%.2f%%", value) }
 
 func (r *Report) summary() string {
 	text := cli.Count(r.workload.Items(), "item")
-	if n := len(r.workload.instances); n > 1 {
+	if n := len(r.workload.streams); n > 1 {
 		text += " in " + cli.Count(n, "stream") + " that share no bin"
 	}
 	if n := r.workload.cancels; n > 0 {
@@ -129,7 +137,8 @@ func (r *Report) summary() string {
 	for _, row := range r.Rows {
 		least, most = min(least, row.LowerBound), max(most, row.LowerBound)
 	}
-	if text += ". The lower bound is "; least < most {
+	text += ". The lower bound is "
+	if least < most {
 		text += cli.Number(least) + " to "
 	}
 	text += cli.Count(most, "bin") + ". "

@@ -9,10 +9,10 @@ import (
 
 // A Workload is the items to compare algorithms on. The zero value is empty.
 type Workload struct {
-	instances []instance // none is empty
-	rejected  int64
-	cancels   int
-	commands  int // other than cancels
+	streams  []*stream // none is empty
+	rejected int64
+	cancels  int
+	commands int // other than cancels
 	// offersVolumes is set if the first item of a file has a volume, needed or not.
 	offersVolumes bool
 }
@@ -20,29 +20,32 @@ type Workload struct {
 // Items returns the number of items.
 func (w *Workload) Items() int {
 	items := 0
-	for _, in := range w.instances {
-		items += len(in.sizes)
+	for _, s := range w.streams {
+		items += len(s.entries) - s.cancels
 	}
 	return items
 }
 
 func (w *Workload) someHaveVolumes() bool {
-	return slices.ContainsFunc(w.instances, func(in instance) bool { return in.maxVolume != 0 })
+	return slices.ContainsFunc(w.streams, func(s *stream) bool { return s.container.MaxVolume != 0 })
 }
 
 func (w *Workload) allHaveVolumes() bool {
-	return !slices.ContainsFunc(w.instances, func(in instance) bool { return in.maxVolume == 0 })
+	return !slices.ContainsFunc(w.streams, func(s *stream) bool { return s.container.MaxVolume == 0 })
 }
 
-// common returns a limit that all the instances have alike, or 0 if they differ.
-func (w *Workload) common(limit func(*instance) int64) event.Quantity {
-	first := limit(&w.instances[0])
-	for i := range w.instances {
-		if limit(&w.instances[i]) != first {
-			return 0
+// commonLimits returns the capacity and the max_volume that all the streams have alike, and 0 for one in which they differ.
+func (w *Workload) commonLimits() (capacity, maxVolume event.Quantity) {
+	capacity, maxVolume = w.streams[0].container.Capacity, w.streams[0].container.MaxVolume
+	for _, s := range w.streams {
+		if s.container.Capacity != capacity {
+			capacity = 0
+		}
+		if s.container.MaxVolume != maxVolume {
+			maxVolume = 0
 		}
 	}
-	return event.Quantity(first)
+	return capacity, maxVolume
 }
 
 func (w *Workload) notes() (notes []string) {
@@ -53,7 +56,7 @@ func (w *Workload) notes() (notes []string) {
 		notes = append(notes, "A cancel is refused if the item's bin has closed, or its pile needs it. The item then stays, and counts in that algorithm's lower bound.")
 	}
 	switch {
-	case w.instances[0].boxes != nil:
+	case w.streams[0].container.Sides != nil:
 		notes = append(notes, "The lower bound is by weight or by volume, whichever is more. The fill is the share of the bins' volume, the last bins' too.")
 	case w.allHaveVolumes():
 		notes = append(notes, "The lower bound and the fill are by weight or by volume, whichever is more.")

@@ -12,7 +12,6 @@ import (
 	"github.com/stowage/stowage/internal/cli"
 	"github.com/stowage/stowage/internal/tools/itemfile"
 	"github.com/stowage/stowage/internal/tools/pack/summary"
-	"github.com/stowage/stowage/internal/tools/send"
 	"github.com/stowage/stowage/state"
 )
 
@@ -45,21 +44,23 @@ func Run(ctx context.Context, file *itemfile.File, defaults state.Defaults, prog
 	read := 0
 	for record, err := range file.Records(ctx) {
 		// The reader does not look at ctx while it yields records that it has sorted.
-		if err = cmp.Or(err, ctx.Err()); err == nil {
-			err = out.answer(machine, record)
-		}
-		if err != nil {
+		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return nil, err
 		}
-		if read++; read%progressStep == 0 {
+		if err := out.answer(machine, record); err != nil {
+			return nil, err
+		}
+		read++
+		if read%progressStep == 0 {
 			progress.Add(progressStep)
 		}
 	}
+	out.record = itemfile.Record{Command: true}
 	for tenant := range machine.Tenants(-1) {
-		flush := itemfile.Record{Key: tenant.Name, Value: string(send.Flush(tenant.Name, "")), Command: true}
-		if err := out.answer(machine, flush); err != nil {
-			return nil, err
-		}
+		machine.ApplyRecord(&event.Record{Kind: event.KindFlush, Tenant: tenant.Name}, out)
+	}
+	if out.err != nil {
+		return nil, out.err
 	}
 	return out.summary, nil
 }
@@ -85,7 +86,7 @@ func (o *output) answer(machine *state.State, record itemfile.Record) error {
 // Unreadable returns the rejection of a record that has a Problem.
 func Unreadable(record *itemfile.Record) *event.Rejected {
 	return &event.Rejected{
-		Tenant: record.Key, ItemID: record.ItemID, Reason: record.Problem.Reason, Message: record.Problem.Message,
+		Tenant: record.Key, ItemID: record.ItemID, Reason: record.Problem.Reason, Message: record.Problem.Message, Cause: record.Problem.Cause,
 		Original: []byte(record.Value[:min(len(record.Value), event.MaxValueBytes)]),
 	}
 }

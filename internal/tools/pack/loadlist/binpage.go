@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/stowage/stowage/event"
-	"github.com/stowage/stowage/internal/tools/pack/fill"
 	"github.com/stowage/stowage/internal/tools/pack/loadlist/picture"
 )
 
@@ -29,8 +28,8 @@ func newBinPage(b *bin, line binLine, d *details) binPage {
 	page, room := binPage{binLine: line}, roomUnderBars
 	if isPile(b) {
 		room = page.drawPile(b, d.lengthUnit)
-	} else if page.Bars = []template.HTML{picture.Bar(&b.BinClosed, fill.Size)}; b.MaxVolume > 0 {
-		page.Bars = append(page.Bars, picture.Bar(&b.BinClosed, fill.Volume))
+	} else if page.Bars = []template.HTML{picture.Bar(&b.BinClosed, event.BySize)}; b.MaxVolume > 0 {
+		page.Bars = append(page.Bars, picture.Bar(&b.BinClosed, event.ByVolume))
 	}
 	page.checklist = newChecklist(b, d, room)
 	return page

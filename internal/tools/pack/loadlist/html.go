@@ -10,7 +10,6 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/cli"
-	"github.com/stowage/stowage/internal/tools/pack/fill"
 	"github.com/stowage/stowage/internal/tools/pack/summary"
 )
 
@@ -78,10 +77,10 @@ func (l *List) overview(d *details) overview {
 	for i, b := range l.bins {
 		line := binLine{
 			BinClosed: &b.BinClosed, Sheet: i + 1, Sheets: len(l.bins), ShowsTenant: o.HasTenants || l.flags.Tenant != "",
-			Size: partOf(b.Load, b.Capacity, d.weightUnit), SizeFill: percent(fill.Size.Of(&b.BinClosed)).Text + "%",
+			Size: partOf(b.Load, b.Capacity, d.weightUnit), SizeFill: percent(b.Shares()[event.BySize]).Text + "%",
 		}
 		if hasVolume(b) {
-			line.VolumeFill = percent(fill.Volume.Of(&b.BinClosed)).Text + "%"
+			line.VolumeFill = percent(b.Shares()[event.ByVolume]).Text + "%"
 		}
 		if b.MaxVolume > 0 {
 			line.VolumeUsed = partOf(b.Volume, b.MaxVolume, d.volumeUnit)

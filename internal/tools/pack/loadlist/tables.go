@@ -8,7 +8,7 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/tools/itemfile"
-	"github.com/stowage/stowage/internal/tools/pack/fill"
+	"github.com/stowage/stowage/internal/tools/pack/summary"
 )
 
 type cell = itemfile.Cell
@@ -54,7 +54,9 @@ func whole[N int | int64](n N) cell { return number(strconv.FormatInt(int64(n), 
 
 func amount(q event.Quantity) cell { return number(q.String()) }
 
-func percent(share float64) cell { return number(strconv.FormatFloat(fill.Percent(share), 'f', 1, 64)) }
+func percent(share float64) cell {
+	return number(strconv.FormatFloat(summary.FillPercent(share), 'f', 1, 64))
+}
 
 // when returns a cell, or an empty one if it does not apply.
 func when(applies bool, c cell) cell {
@@ -150,7 +152,7 @@ func (l *List) binTable() table {
 		{"items", func(b *bin) cell { return whole(len(b.Items)) }},
 		{"load", func(b *bin) cell { return amount(b.Load) }},
 		{"capacity", func(b *bin) cell { return amount(b.Capacity) }},
-		{"fill (%)", func(b *bin) cell { return percent(fill.Size.Of(&b.BinClosed)) }},
+		{"fill (%)", func(b *bin) cell { return percent(b.Shares()[event.BySize]) }},
 	}
 	if l.anyBin(func(b *bin) bool { return b.MaxVolume > 0 }) {
 		columns = append(columns,
@@ -158,12 +160,12 @@ func (l *List) binTable() table {
 			column[*bin]{"max_volume", func(b *bin) cell { return when(b.MaxVolume > 0, amount(b.MaxVolume)) }})
 	}
 	if l.anyBin(hasVolume) {
-		columns = append(columns, column[*bin]{"volume fill (%)", func(b *bin) cell { return when(hasVolume(b), percent(fill.Volume.Of(&b.BinClosed))) }})
+		columns = append(columns, column[*bin]{"volume fill (%)", func(b *bin) cell { return when(hasVolume(b), percent(b.Shares()[event.ByVolume])) }})
 	}
 	return newTable("Bins", l.bins, append(columns, column[*bin]{"cost", func(b *bin) cell { return when(hasType(b), amount(b.Cost)) }}))
 }
 
-func hasVolume(b *bin) bool { return fill.HasVolume(&b.BinClosed) }
+func hasVolume(b *bin) bool { return b.Container().LimitsVolume() }
 
 // rejectionTable has a row for each item that is in no bin, and each command that was rejected.
 func (l *List) rejectionTable() table {

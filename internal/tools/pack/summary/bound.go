@@ -1,14 +1,13 @@
 package summary
 
 import (
-	"math/big"
-
 	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/packing"
 )
 
-// lowerBound adds up the items that could have shared a bin: those of one tenant
-// and group, under the same limits.
-type lowerBound map[groupLimits]*groupSums
+// lowerBound adds up the items that could have shared a bin: those of one tenant and group,
+// under the same limits. That is tighter than the tenant's own bound, which lets groups mix.
+type lowerBound map[groupLimits]packing.Bound
 
 type groupLimits struct {
 	tenant, group       string
@@ -16,54 +15,22 @@ type groupLimits struct {
 	sides               event.Sides
 }
 
-// groupSums are big numbers, since a sum or a product of quantities can overflow.
-type groupSums struct{ size, volume big.Int }
-
 func (b lowerBound) add(bin *event.BinClosed) {
 	key := groupLimits{tenant: bin.Tenant, group: bin.Group, capacity: bin.Capacity, maxVolume: bin.MaxVolume}
 	if bin.BinSides != nil {
 		key.sides = *bin.BinSides
 	}
-	sums := b[key]
-	if sums == nil {
-		sums = new(groupSums)
-		b[key] = sums
+	bound := b[key]
+	for i := range bin.Items {
+		bound.Add(bin.Container(), &bin.Items[i], 1)
 	}
-	sums.size.Add(&sums.size, product(bin.Load))
-	sums.volume.Add(&sums.volume, product(bin.Volume))
-	for _, item := range bin.Items {
-		if p := item.Position; p != nil {
-			sums.volume.Add(&sums.volume, product(p.Length, p.Width, p.Height))
-		}
-	}
+	b[key] = bound
 }
 
-// bins returns the fewest bins that could hold the items. Each group needs the larger
-// of two counts: one by its sizes alone, and one by its volumes alone.
+// bins returns the fewest bins that could hold the items.
 func (b lowerBound) bins() (bins int64) {
-	for limits, sums := range b {
-		volume := product(limits.maxVolume)
-		if sides := limits.sides; sides.Length > 0 {
-			volume = product(sides.Length, sides.Width, sides.Height)
-		}
-		bins += max(binsFor(&sums.size, product(limits.capacity)), binsFor(&sums.volume, volume))
+	for _, bound := range b {
+		bins += bound.Bins()
 	}
 	return bins
-}
-
-// binsFor returns sum / limit, rounded up, or 0 if there is no limit.
-func binsFor(sum, limit *big.Int) int64 {
-	if limit.Sign() == 0 {
-		return 0
-	}
-	whole, rest := new(big.Int).QuoRem(sum, limit, new(big.Int))
-	return whole.Int64() + int64(rest.Sign())
-}
-
-func product(first event.Quantity, others ...event.Quantity) *big.Int {
-	result := big.NewInt(int64(first))
-	for _, factor := range others {
-		result.Mul(result, big.NewInt(int64(factor)))
-	}
-	return result
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -18,7 +17,8 @@ const (
 	mostLines  = 5
 )
 
-// Causes groups rejections by cause, and keeps the first lines of each.
+// Causes groups rejections by cause, and keeps the first lines of each. Those with no
+// [event.Problem.Cause], such as any that is read from Kafka, are grouped by their reason alone.
 type Causes struct {
 	Total int64
 
@@ -31,17 +31,14 @@ type cause struct {
 	lines []int
 }
 
-// valuesInMessage matches the quoted texts and the numbers, which differ from row to row.
-var valuesInMessage = regexp.MustCompile(`"(?:[^"\\]|\\.)*"…?|'.'|-?\d[\d.]*`)
-
 // Add counts the rejection of the record on a line.
 func (c *Causes) Add(line int, problem event.Problem) {
 	if c.causes == nil {
 		c.causes = map[event.Problem]*cause{}
 	}
-	key := event.Problem{Reason: problem.Reason, Message: valuesInMessage.ReplaceAllString(problem.Message, "")}
+	key := event.Problem{Reason: problem.Reason, Cause: problem.Cause}
 	if c.causes[key] == nil && len(c.causes) >= mostCauses {
-		key.Message = ""
+		key.Cause = ""
 	}
 	found := c.causes[key]
 	if found == nil {
@@ -49,7 +46,8 @@ func (c *Causes) Add(line int, problem event.Problem) {
 		c.causes[key] = found
 	}
 	c.Total++
-	if found.count++; len(found.lines) < mostLines {
+	found.count++
+	if len(found.lines) < mostLines {
 		found.lines = append(found.lines, line)
 	}
 }

@@ -1,7 +1,6 @@
 package summary_test
 
 import (
-	"fmt"
 	"strings"
 	"testing"
 
@@ -13,10 +12,10 @@ func TestCausesIgnoreTheValuesInAMessage(t *testing.T) {
 	var causes summary.Causes
 	causes.Add(1, event.Problem{Reason: event.Invalid, Message: "item_id is missing \x1b[2J"})
 	for line := 2; line < 1200; line++ {
-		causes.Add(line, event.Problem{Reason: event.Invalid, Message: fmt.Sprintf("size %q is not a number", strings.Repeat(`"x`, line%9))})
+		causes.Add(line, *event.NewProblem(event.Invalid, "size %q is not a number", strings.Repeat(`"x`, line%9)))
 	}
-	causes.Add(1200, event.Problem{Reason: event.TooLarge, Message: "size 41.5 is over the capacity, 30"})
-	causes.Add(1201, event.Problem{Reason: event.TooLarge, Message: "size 99 is over the capacity, 30"})
+	causes.Add(1200, *event.NewProblem(event.TooLarge, "size %v is over the capacity, 30", 41.5))
+	causes.Add(1201, *event.NewProblem(event.TooLarge, "size %v is over the capacity, 30", 99))
 
 	var got strings.Builder
 	causes.Write(&got)
@@ -34,7 +33,7 @@ func TestCausesIgnoreTheValuesInAMessage(t *testing.T) {
 func TestCausesAreFew(t *testing.T) {
 	var causes summary.Causes
 	for line := range 500 {
-		causes.Add(line, event.Problem{Reason: event.Malformed, Message: strings.Repeat("x", line+1)})
+		causes.Add(line, event.Problem{Reason: event.Malformed, Message: "wrong", Cause: strings.Repeat("x", line+1)})
 	}
 	var got strings.Builder
 	causes.Write(&got)

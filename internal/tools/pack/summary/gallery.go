@@ -10,7 +10,6 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/cli"
-	"github.com/stowage/stowage/internal/tools/pack/fill"
 )
 
 const (
@@ -27,12 +26,14 @@ type gallery struct {
 }
 
 func (g *gallery) offer(bin *event.BinClosed) {
-	if g.offered++; (g.offered-1)%(1<<g.halvings) != 0 {
+	g.offered++
+	if (g.offered-1)%(1<<g.halvings) != 0 {
 		return
 	}
 	kept := *bin
 	kept.Items = slices.Clone(bin.Items)
-	if g.bins = append(g.bins, kept); len(g.bins) == 8*binsDrawn {
+	g.bins = append(g.bins, kept)
+	if len(g.bins) == 8*binsDrawn {
 		for i := range len(g.bins) / 2 {
 			g.bins[i] = g.bins[2*i]
 		}
@@ -57,25 +58,33 @@ func (s *Summary) DrawBins(w io.Writer, color bool) {
 	})
 	cli.Printf(w, "\n%d of %s:\n", count, cli.Count(s.bins, "bin"))
 	for _, bin := range bins {
-		measure, remark := fill.Fuller(&bin), ""
-		if measure == fill.Volume {
+		shares := bin.Shares()
+		measure, remark := shares.Fuller(), ""
+		if measure == event.ByVolume {
 			remark = ", by volume"
 		}
 		cli.Printf(w, "  %s %*s %s %5.1f%%  %s%s\n", cli.Fit(ownerName(&bin), nameWidth), len(fmt.Sprint(s.bins))+1, fmt.Sprint("#", bin.BinID),
-			bar(&bin, measure, color), fill.Percent(measure.Of(&bin)), cli.Count(len(bin.Items), "item"), remark)
+			bar(&bin, measure, color), FillPercent(shares[measure]), cli.Count(len(bin.Items), "item"), remark)
 	}
+}
+
+// FillPercent returns a share of a bin as a percentage with one decimal. It rounds down, so that
+// only a full bin shows 100.
+func FillPercent(share float64) float64 {
+	const roundingError = 1e-9
+	return math.Floor(1000*share+roundingError) / 10
 }
 
 func ownerName(bin *event.BinClosed) string {
 	return strings.TrimSuffix(bin.Tenant+" "+bin.Group, " ")
 }
 
-func bar(bin *event.BinClosed, measure fill.Measure, color bool) string {
+func bar(bin *event.BinClosed, measure event.Measure, color bool) string {
 	var text strings.Builder
 	var filled float64
 	drawn, segments := 0, 0
-	for _, item := range bin.Items {
-		filled += measure.OfItem(bin, &item)
+	for i := range bin.Items {
+		filled += bin.ItemShares(i)[measure]
 		end := max(1, int(math.Round(barWidth*filled)))
 		if end == drawn {
 			continue

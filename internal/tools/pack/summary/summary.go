@@ -14,7 +14,6 @@ import (
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/cli"
 	"github.com/stowage/stowage/internal/tools/itemfile"
-	"github.com/stowage/stowage/internal/tools/pack/fill"
 	"github.com/stowage/stowage/state"
 )
 
@@ -25,14 +24,14 @@ type Summary struct {
 	rejectedCommands  int64
 
 	// A bin that cancels have emptied counts in emptied, and in nothing else.
-	bins, emptied        int64
-	closings             map[event.Reason]int64
-	binTypes             map[string]int64
-	cost                 big.Int // in millionths
-	bound                lowerBound
-	sizeFill, volumeFill float64 // summed over the bins
-	volumeBins           int64
-	gallery              gallery
+	bins, emptied int64
+	closings      map[event.Reason]int64
+	binTypes      map[string]int64
+	cost          big.Int // in millionths
+	bound         lowerBound
+	shares        event.Shares // summed over the bins
+	volumeBins    int64
+	gallery       gallery
 
 	// Whether any item was placed in these ways.
 	byClass      bool // by an algorithm with size classes
@@ -59,7 +58,7 @@ func (s *Summary) Add(e event.Event, line int, command bool) {
 	case *event.BinClosed:
 		s.addBin(e)
 	case *event.Rejected:
-		s.rejections.Add(line, event.Problem{Reason: e.Reason, Message: e.Message})
+		s.rejections.Add(line, e.Problem())
 		if command {
 			s.rejectedCommands++
 		}
@@ -78,9 +77,9 @@ func (s *Summary) addBin(bin *event.BinClosed) {
 		s.cost.Add(&s.cost, big.NewInt(int64(bin.Cost)))
 	}
 	s.bound.add(bin)
-	s.sizeFill += fill.Size.Of(bin)
-	if fill.HasVolume(bin) {
-		s.volumeFill, s.volumeBins = s.volumeFill+fill.Volume.Of(bin), s.volumeBins+1
+	s.shares = s.shares.Plus(bin.Shares())
+	if bin.Container().LimitsVolume() {
+		s.volumeBins++
 	}
 	s.gallery.offer(bin)
 }
@@ -136,9 +135,9 @@ func (s *Summary) Totals() []Total {
 		return totals
 	}
 	bound := s.bound.bins()
-	fillRate := Total{Name: "Fill rate", Value: percent(s.sizeFill, s.bins)}
+	fillRate := Total{Name: "Fill rate", Value: percent(s.shares[event.BySize], s.bins)}
 	if s.volumeBins > 0 {
-		fillRate.Detail = "by size, and " + percent(s.volumeFill, s.volumeBins) + " by volume"
+		fillRate.Detail = "by size, and " + percent(s.shares[event.ByVolume], s.volumeBins) + " by volume"
 	}
 	excess := percent(float64(s.bins-bound), bound)
 	totals = append(totals, Total{"Lower bound", cli.Number(bound), "no packing has fewer; this one has " + excess + " more"}, fillRate)

@@ -11,7 +11,6 @@ import (
 	"strings"
 
 	"github.com/stowage/stowage/event"
-	"github.com/stowage/stowage/internal/tools/pack/fill"
 )
 
 // The colours are light, so that black numbers can be read on them, also in a grey print.
@@ -64,12 +63,12 @@ func colours(bin *event.BinClosed) []colour {
 }
 
 // Bar draws a bin as a bar, with a segment for each item's share of one limit.
-func Bar(bin *event.BinClosed, measure fill.Measure) template.HTML {
+func Bar(bin *event.BinClosed, measure event.Measure) template.HTML {
 	const width, height = 1000, 60
 	c := newCanvas("bar", "Each item's share of the bin", point{-2, -2}, point{width + 2, height + 2})
 	left := 0.0
 	for i, colour := range Colours(bin) {
-		length := width * measure.OfItem(bin, &bin.Items[i])
+		length := width * bin.ItemShares(i)[measure]
 		c.rectangle(point{left, 0}, length, height, colour, min(1, length/8))
 		c.number(i+1, point{left + length/2, height / 2}, length, height, 9, 16)
 		left += length

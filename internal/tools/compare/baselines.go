@@ -3,37 +3,25 @@ package compare
 import (
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/algorithm"
-	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/packing"
 	"github.com/stowage/stowage/packer/space"
 	"github.com/stowage/stowage/packer/vector"
 	"github.com/stowage/stowage/research/baseline"
 )
 
-// An onlinePacker has the methods of an [algorithm.Packer] that a replay needs.
-type onlinePacker interface {
-	Place(item algorithm.Item, nextBin int64) algorithm.Placement
-	Remove(bin int64, index int, item algorithm.Item) bool
-	Room(bin, load int64) int64
-	Close(bin int64) bool
-}
-
-// newPacker starts the algorithm that the settings name, which must not be from
-// the paper. The service's are the very ones that it runs at the newest level.
-func newPacker(s *event.Settings) (onlinePacker, error) {
+// newBaseline starts one of the baselines that keep closing limits and take cancels.
+func newBaseline(name string, s *event.Settings) (chooser, error) {
 	room := weightRoom(s.Capacity)
 	vectorConfig := vector.Config{Capacity: int64(s.Capacity), MaxVolume: int64(s.MaxVolume), MaxOpenBins: s.MaxOpenBins}
-	switch s.Algorithm {
+	switch name {
 	case vectorFirstFit:
 		return vectorBaseline{baseline.NewVectorFirstFit(vectorConfig), room}, nil
 	case vectorBestFit:
 		return vectorBaseline{baseline.NewVectorBestFit(vectorConfig), room}, nil
-	case deepestBottomLeft:
+	default:
 		p, err := space.NewDeepestBottomLeft(packing.SpaceConfig(s))
 		return spatialBaseline{p, room}, err
 	}
-	config := packing.Config(level.Newest, s)
-	return config.New()
 }
 
 // weightRoom is the capacity of a packer for which min_room looks at the weight alone.
