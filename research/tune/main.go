@@ -56,5 +56,5 @@ func writeWeights(file string, weights []float64) error {
 		weights = weights[1:]
 		return []byte(text)
 	})
-	return os.WriteFile(file, source, 0o600)
+	return os.WriteFile(file, source, 0o600) //nolint:gosec // the user names the file
 }
