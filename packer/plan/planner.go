@@ -1,0 +1,51 @@
+package plan
+
+import (
+	"github.com/stowage/stowage/packer/pile"
+	"github.com/stowage/stowage/packer/plan/internal/fill"
+)
+
+// A Planner plans orders, one at a time, and keeps its scratch memory between them.
+// Its zero value is ready. No plan depends on what the Planner did before.
+type Planner struct {
+	// Progress, if set, is called now and then during Plan, on its goroutine, with how
+	// far the work has come, in thousandths. The numbers never fall, and a quick plan may report none.
+	Progress func(thousandths int)
+
+	order *Order
+	units int
+	// step is the length that is 1 in the problem.
+	step    int64
+	problem fill.Problem
+	types   []binType
+	offers  []offer
+	// lines are indexes into the order's lines, sorted by goods, and shapes are by line.
+	lines   []int
+	shapes  []shape
+	sources []source
+	turns   [][3]int64
+	lots    []fill.Lot
+
+	fillers fillers
+	pile    pile.Pile
+	scratch pile.Scratch
+	dealer  dealer
+}
+
+// Plan returns the best plan that it finds. It does not change the order. The error is a
+// *TooLargeError if a unit fits no container, and otherwise says what is out of range.
+func (p *Planner) Plan(order Order) (Plan, error) {
+	if err := order.validate(); err != nil {
+		return Plan{}, err
+	}
+	if len(order.Lines) == 0 {
+		return Plan{}, nil
+	}
+	p.order = &order
+	defer func() { p.order = nil }()
+	lots, err := p.prepare()
+	if err != nil {
+		return Plan{}, err
+	}
+	return p.result(p.solve(lots)), nil
+}
