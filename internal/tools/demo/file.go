@@ -42,6 +42,9 @@ func (s *Stack) PackFile(ctx context.Context, file *itemfile.File, terminal io.W
 			if source := event.SourceOf(e); source != nil {
 				from = origins[source.Offset]
 			}
+			if rejected, ok := e.(*event.Rejected); ok {
+				rejected.Cause = send.CauseOf(rejected)
+			}
 			result.Add(e, from.line, from.command)
 		})
 		if err != nil {

@@ -109,12 +109,22 @@ func (o *Outcome) addRejection(line int, r *event.Rejected) {
 	if line == 0 {
 		o.lineless = append(o.lineless, r)
 	} else {
-		o.causes.Add(line, event.Problem{Reason: r.Reason, Message: r.Message})
+		o.causes.Add(line, event.Problem{Reason: r.Reason, Message: r.Message, Cause: CauseOf(r)})
 	}
 	if r.Reason == event.TooLarge && o.tooLargeTenant == "" {
 		o.tooLargeTenant = r.Tenant
 	}
 	o.hasDuplicates = o.hasDuplicates || r.Reason == event.Duplicate
+}
+
+// CauseOf returns the cause of a rejection that was read from its topic, where causes are not published. It decodes
+// the record again, so it returns "" if the fault lay in the tenant's settings or bins, and not in the record alone.
+func CauseOf(r *event.Rejected) string {
+	_, problem := event.Decode(&event.Message{Key: r.Tenant, Value: string(r.Original)}, level.Newest)
+	if problem == nil {
+		return ""
+	}
+	return problem.Cause
 }
 
 // isWhole reports whether the events show by themselves that none is missing from the report. With commands
