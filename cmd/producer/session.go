@@ -46,7 +46,8 @@ func (c connection) use(ctx context.Context, streams cli.Streams, records int64,
 	var answers *send.Answers
 	var noted *send.SentRecords
 	if c.Wait {
-		if answers, err = send.Expect(ctx, s.client, s.topics, settings.Group); err != nil {
+		answers, err = send.Expect(ctx, s.client, s.topics, settings.Group)
+		if err != nil {
 			return fmt.Errorf("%w\nNothing was sent, since --wait must read the output topics", err)
 		}
 		noted = &answers.Sent
@@ -63,7 +64,8 @@ func (c connection) use(ctx context.Context, streams cli.Streams, records int64,
 	if err == nil {
 		result, err = run(s)
 	}
-	if progress.Close(); err != nil {
+	progress.Close()
+	if err != nil {
 		return err
 	}
 	cli.Printf(streams.Err, "Sent %s to %s.\n", cli.Printable(result.what), s.topics.Items)

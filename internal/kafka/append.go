@@ -43,7 +43,8 @@ func (c *Client) AppendWhile(ctx context.Context, writes []Write, meanwhile func
 	for i := range writes {
 		w := &writes[i]
 		var r route
-		if w.Offset, w.RepeatOf, w.Err = -1, 0, unroutable[w.Partition]; w.Err == nil {
+		w.Offset, w.RepeatOf, w.Err = -1, 0, unroutable[w.Partition]
+		if w.Err == nil {
 			r, w.Err = c.route(ctx, w.Partition)
 		}
 		if w.Err != nil {

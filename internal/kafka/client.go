@@ -113,8 +113,10 @@ func (c *Client) withConn(ctx context.Context, address string, api protocol.ApiK
 	cn, err := c.takeConn(ctx, address)
 	if err == nil {
 		reused := cn.hasAnswered
-		if err = c.exchangeOn(ctx, cn, key, exchange); reused && closedByPeer(err) && api != protocol.Produce {
-			if cn, err = c.dial(ctx, address); err == nil {
+		err = c.exchangeOn(ctx, cn, key, exchange)
+		if reused && closedByPeer(err) && api != protocol.Produce {
+			cn, err = c.dial(ctx, address)
+			if err == nil {
 				err = c.exchangeOn(ctx, cn, key, exchange)
 			}
 		}

@@ -70,7 +70,8 @@ func (c *Client) committedByTopic(ctx context.Context, group, topic string) (map
 		for _, t := range response.Topics {
 			commits[t.Name] = map[int32]Commit{}
 			for _, p := range t.Partitions {
-				if code = cmp.Or(code, p.ErrorCode); p.CommittedOffset >= 0 {
+				code = cmp.Or(code, p.ErrorCode)
+				if p.CommittedOffset >= 0 {
 					commits[t.Name][p.PartitionIndex] = Commit{Offset: p.CommittedOffset, Note: p.Metadata}
 				}
 			}

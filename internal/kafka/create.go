@@ -83,7 +83,8 @@ func (c *Client) create(ctx context.Context, controller string, spec TopicSpec, 
 			for _, name := range slices.Sorted(maps.Keys(configs)) {
 				topic.Configs = append(topic.Configs, createtopics.RequestConfig{Name: name, Value: configs[name]})
 			}
-			if err = c.requestTopic(ctx, controller, topic, validateOnly); !settingRefused(err) {
+			err = c.requestTopic(ctx, controller, topic, validateOnly)
+			if !settingRefused(err) {
 				break
 			}
 		}
@@ -155,7 +156,8 @@ func (c *Client) checkServed(ctx context.Context, topic string) error {
 	m, err := c.awaitMetadata(ctx, topic)
 	for i := 0; i < len(m.leaders) && err == nil; i++ {
 		var r route
-		if r, err = m.route(Partition{topic, int32(i)}, ""); err == nil {
+		r, err = m.route(Partition{topic, int32(i)}, "")
+		if err == nil {
 			_, err = c.offset(ctx, r, kafkago.LastOffset)
 		}
 	}

@@ -244,7 +244,8 @@ func (d *decoder) recordHeaders(count int64) []event.Header {
 		left := room - headerCost
 		field := func() string {
 			n := s.varint()
-			if left -= max(n, 0); left < 0 {
+			left -= max(n, 0)
+			if left < 0 {
 				return s.take(n, 0)
 			}
 			return s.take(n, d.valueLimit)

@@ -77,7 +77,8 @@ func (c *Client) fetch(ctx context.Context, leader string, level isolation, wait
 	var byID bool
 	err := c.withConn(ctx, leader, protocol.Fetch, func(cn *conn) (err error) {
 		versions := fetchByName
-		if byID = cn.supports(protocol.Fetch, fetchByID) && needIDs(fetches, func(p partitionFetch) route { return p.route }); byID {
+		byID = cn.supports(protocol.Fetch, fetchByID) && needIDs(fetches, func(p partitionFetch) route { return p.route })
+		if byID {
 			versions = fetchByID
 		}
 		response, err = call[*kmsg.FetchResponse](c, cn, f, fetchRequest(fetches, byID, level, wait), versions)

@@ -35,7 +35,8 @@ func (c *Client) login(ctx context.Context, cn *conn) error {
 	}
 	for done := false; err == nil && !done; {
 		var answer *saslauthenticate.Response
-		if answer, err = roundTrip[*saslauthenticate.Response](cn, &saslauthenticate.Request{AuthBytes: proof}); err != nil {
+		answer, err = roundTrip[*saslauthenticate.Response](cn, &saslauthenticate.Request{AuthBytes: proof})
+		if err != nil {
 			return c.explainLostConnection(cn, err)
 		}
 		if answer.ErrorCode != 0 {

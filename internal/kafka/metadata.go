@@ -85,7 +85,8 @@ func parseMetadata(response *kmsg.MetadataResponse, topic string) (*topicMetadat
 	if err := refusal(answer.ErrorCode, opDescribe, "topic "+topic, ""); err != nil {
 		return m, err
 	}
-	if m.rawID = answer.TopicID; m.rawID != [16]byte{} {
+	m.rawID = answer.TopicID
+	if m.rawID != [16]byte{} {
 		m.id = base64.RawURLEncoding.EncodeToString(m.rawID[:])
 	}
 	m.leaders, m.operations = make([]leader, len(answer.Partitions)), answer.AuthorizedOperations

@@ -38,7 +38,8 @@ func (o *oauthBearer) Start(ctx context.Context) (_ sasl.StateMachine, message [
 	settings := o.settings()
 	token := settings.Token
 	if token == "" {
-		if token, err = o.tokens.get(ctx, settings); err != nil {
+		token, err = o.tokens.get(ctx, settings)
+		if err != nil {
 			return nil, nil, err
 		}
 	}

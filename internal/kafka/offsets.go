@@ -16,10 +16,12 @@ func (c *Client) Offsets(ctx context.Context, p Partition) (start, end int64, er
 		if err != nil {
 			return err
 		}
-		if start, err = c.offset(ctx, r, kafkago.FirstOffset); err != nil {
+		start, err = c.offset(ctx, r, kafkago.FirstOffset)
+		if err != nil {
 			return err
 		}
-		if end, err = c.offset(ctx, r, kafkago.LastOffset); err != nil {
+		end, err = c.offset(ctx, r, kafkago.LastOffset)
+		if err != nil {
 			return err
 		}
 		return c.confirmPin(ctx, r) // no version of this request has topic ids

@@ -60,7 +60,8 @@ func (p *poller) subscribe(r route, offset int64) *subscription {
 	s := &subscription{poller: p, route: r, changed: make(chan struct{}, 1), offset: offset, maxBytes: pollBytes, ends: ends{end: unknownEnd}}
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.running = p.running || p.client.spawn(p.run); !p.running {
+	p.running = p.running || p.client.spawn(p.run)
+	if !p.running {
 		s.err = errClosed
 		return s
 	}
@@ -128,7 +129,8 @@ func (p *poller) plan(next *poll, interrupt context.CancelFunc) (running bool) {
 		}
 	}
 	p.subscriptions = slices.DeleteFunc(p.subscriptions, func(s *subscription) bool { return s.err != nil })
-	if p.running = len(p.subscriptions) > 0; !p.running {
+	p.running = len(p.subscriptions) > 0
+	if !p.running {
 		return false
 	}
 	// Rotate the subscriptions, because Kafka sends a batch over maxBytes only for the first partition in a fetch.
@@ -153,7 +155,8 @@ func (p *poller) plan(next *poll, interrupt context.CancelFunc) (running bool) {
 			fetches = append(fetches, partitionFetch{route: s.route, offset: s.offset, maxBytes: s.maxBytes})
 		}
 	}
-	if p.interrupt = nil; maxWait > 5*shortPoll {
+	p.interrupt = nil
+	if maxWait > 5*shortPoll {
 		p.interrupt = interrupt
 	}
 	if behind {
@@ -213,7 +216,8 @@ func (s *subscription) put(b block) {
 		s.maxBytes = max(s.maxBytes, int32(len(batch)+len(batch)/16))
 	}
 	s.blocks = append(s.blocks, b)
-	if s.bytes += len(b.data); s.bytes >= prefetchBytes {
+	s.bytes += len(b.data)
+	if s.bytes >= prefetchBytes {
 		s.fullFrom = time.Now()
 	}
 	signal(s.changed)

@@ -26,7 +26,8 @@ func (q *produceQueue) produce(pending []*pendingWrite) {
 	var byID bool
 	err := c.withConn(c.background, q.leader, protocol.Produce, func(cn *conn) error {
 		versions := produceByName
-		if byID = cn.supports(protocol.Produce, produceByID) && needIDs(pending, func(w *pendingWrite) route { return w.route }); byID {
+		byID = cn.supports(protocol.Produce, produceByID) && needIDs(pending, func(w *pendingWrite) route { return w.route })
+		if byID {
 			versions = produceByID
 		} else if err := c.confirmWritePins(cn, f, pending); err != nil {
 			return err
@@ -76,7 +77,8 @@ func (c *Client) confirmWritePins(cn *conn, f *frame, pending []*pendingWrite) e
 		if err != nil {
 			return err
 		}
-		if w.err = c.checkPin(w.route, response); w.err == nil {
+		w.err = c.checkPin(w.route, response)
+		if w.err == nil {
 			cn.confirmedAt[w.route.pin] = askedAt
 		}
 	}

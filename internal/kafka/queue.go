@@ -143,7 +143,8 @@ func (q *produceQueue) takeRequest() (pending []*pendingWrite) {
 			return w.write == nil
 		}
 		// bytes also counts the writes that did not fit, so that no later write overtakes one.
-		if bytes += len(w.batch) + len(p.Topic) + batchOverhead; bytes > maxRequestBytes && len(pending) > 0 {
+		bytes += len(w.batch) + len(p.Topic) + batchOverhead
+		if bytes > maxRequestBytes && len(pending) > 0 {
 			return false
 		}
 		q.busy[p] = true

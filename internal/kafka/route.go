@@ -84,7 +84,8 @@ func (c *Client) explainLeaderCode(ctx context.Context, r route, code int16, ope
 	if err == nil || r.pin == "" && errors.Is(err, ErrSequence) {
 		return err
 	}
-	if c.forgetRoute(r); r.pin == "" {
+	c.forgetRoute(r)
+	if r.pin == "" {
 		return err
 	}
 	fresh, cause := c.route(ctx, r.partition)

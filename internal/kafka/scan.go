@@ -31,7 +31,8 @@ func (s *scanner) Read(ctx context.Context, _ time.Duration) (Chunk, error) {
 	d.begin()
 	err := d.decode()
 	if err == nil && len(d.records) == 0 {
-		if err = followLeader(ctx, func() error { return s.fetch(ctx) }); err == nil {
+		err = followLeader(ctx, func() error { return s.fetch(ctx) })
+		if err == nil {
 			err = d.decode()
 		}
 	}

@@ -52,7 +52,7 @@ func TestASenderHearsBack(t *testing.T) {
 	produce(t, p, 0, "close --tenant acme --bin-id 3", "Closed 1 bin (1 manual): bin 3.")
 	produce(t, p, 1, "close --tenant acme --bin-id 3", "Rejected as unknown_bin")
 	faulty := writeFile(t, "faulty.jsonl", `{"item_id":"e","size":0}
-{"type":"close","bin_id":0}
+{"type":"configure","settings":{"algorithm":"vector"}}
 {"item_id":"f","size":0}
 `)
 	produce(t, p, 1, "send "+faulty, "2 invalid, on lines 1, 3", "1 invalid, on line 2")

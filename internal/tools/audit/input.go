@@ -51,7 +51,8 @@ func (in *input) walk(ctx context.Context, index int32) (err error) {
 	if in.home != nil {
 		first = in.Genesis.Items[index]
 	}
-	if in.extent, err = in.measure(ctx, in.Topics.Items, index, first); err != nil {
+	in.extent, err = in.measure(ctx, in.Topics.Items, index, first)
+	if err != nil {
 		return err
 	}
 	in.level = in.Genesis.Level()

@@ -69,7 +69,8 @@ type Report struct {
 }
 
 func (r *Report) add(kind Kind, at place, format string, args ...any) {
-	if r.BreachCount++; len(r.Breaches) < maxBreaches {
+	r.BreachCount++
+	if len(r.Breaches) < maxBreaches {
 		r.Breaches = append(r.Breaches, Breach{kind, at.String(), fmt.Sprintf(format, args...)})
 	}
 }

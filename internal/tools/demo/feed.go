@@ -166,7 +166,8 @@ func (f *feeder) draw() (item event.BoxItem) {
 		_, item.Size, item.Sides = drawCarton(f.random)
 		return item
 	}
-	if item.Size = f.sizes.draw(f.random); f.rules.MaxVolume > 0 {
+	item.Size = f.sizes.draw(f.random)
+	if f.rules.MaxVolume > 0 {
 		item.Volume = volumeAt(item.Size, []event.Quantity{120, 250, 900}[f.random.IntN(3)])
 	}
 	return item

@@ -84,7 +84,8 @@ func (m mix) draw(random *rand.Rand) event.Quantity {
 	percentile := random.IntN(100)
 	var chosen kind
 	for _, chosen = range m.kinds {
-		if percentile -= chosen.share; percentile < 0 {
+		percentile -= chosen.share
+		if percentile < 0 {
 			break
 		}
 	}

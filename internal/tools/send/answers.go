@@ -137,7 +137,8 @@ func (a *Answers) groupHasPassed(ctx context.Context) (bool, error) {
 	if a.homeEnds == nil {
 		ends := map[int32]int64{}
 		for _, home := range a.answering(true) {
-			if _, ends[home], err = a.client.Offsets(ctx, kafka.Partition{Topic: a.topics.Items, Index: home}); err != nil {
+			_, ends[home], err = a.client.Offsets(ctx, kafka.Partition{Topic: a.topics.Items, Index: home})
+			if err != nil {
 				return false, err
 			}
 		}

@@ -11,7 +11,8 @@ func Configure(tenant string, settings event.Settings, names ...string) []byte {
 	changes := map[string]any{}
 	for _, name := range names {
 		text := settings.Get(name)
-		if changes[name] = text; json.Valid([]byte(text)) {
+		changes[name] = text
+		if json.Valid([]byte(text)) {
 			changes[name] = json.RawMessage(text)
 		}
 	}

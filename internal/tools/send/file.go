@@ -30,7 +30,8 @@ func (c *Contents) add(record *itemfile.Record) {
 		if c.seen == nil {
 			c.seen = map[string]bool{}
 		}
-		if c.Items++; !c.seen[record.Key] {
+		c.Items++
+		if !c.seen[record.Key] {
 			tenant := strings.Clone(record.Key)
 			c.seen[tenant], c.Tenants = true, append(c.Tenants, tenant)
 		}
@@ -89,7 +90,8 @@ func (s *Sender) SendStream(ctx context.Context, file *itemfile.File, contents *
 			if err == nil && record.Problem != nil {
 				err = badRow(&record)
 			}
-			if stopErr = err; err != nil {
+			stopErr = err
+			if err != nil {
 				return
 			}
 			records <- record
@@ -101,7 +103,8 @@ func (s *Sender) SendStream(ctx context.Context, file *itemfile.File, contents *
 		if err != nil {
 			continue // lets the reader finish
 		}
-		if contents.add(&record); record.Problem == nil {
+		contents.add(&record)
+		if record.Problem == nil {
 			err = s.sendLine(ctx, record.Line, record.Key, []byte(record.Value))
 		}
 		if err == nil && len(records) == 0 {

@@ -65,7 +65,8 @@ type partitionQueue struct {
 func Connect(ctx context.Context, config Config) (*Sender, error) {
 	var partitions int32
 	err := retry(ctx, min(config.Timeout, startTimeout), nil, func(ctx context.Context) (err error) {
-		if err = config.Log.PinPresent(ctx, config.Topic); err == nil {
+		err = config.Log.PinPresent(ctx, config.Topic)
+		if err == nil {
 			partitions, err = config.Log.Partitions(ctx, config.Topic)
 		}
 		return err
