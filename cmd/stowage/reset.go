@@ -21,6 +21,8 @@ type resetCommand struct {
 func (*resetCommand) Help() string {
 	return `Says what a reset would give up, and with --yes carries it out. The partition's open bins close, its tenants keep their settings, and packing goes on within seconds. If the items topic was deleted and made again, the new one is packed from its start. A partition that has not halted is refused.
 
+A reset first raises the pipeline to the newest level. So while the group has a replica of an earlier release it is refused: run that release's reset.
+
 Run it with the consumer's environment: it reads KAFKA_BROKERS, TOPIC_PREFIX, KAFKA_GROUP and REDIS_URL.
 
 Example:

@@ -19,7 +19,7 @@ type upgradeCommand struct {
 }
 
 func (*upgradeCommand) Help() string {
-	return `Says the pipeline's level, and what raising it brings and ends. With --yes it raises it, while the consumers run or not. It is refused while the group has a replica that cannot run the new level. If it is interrupted, run it again. The exit status is 0 once the pipeline is at the newest level.
+	return `Says the pipeline's level, and what raising it brings and ends. The consumers raise it by themselves once the group has had no older replica for UPGRADE_AFTER. With --yes it is raised now, while they run or not. It is refused while the group has a replica that cannot run the new level. If it is interrupted, run it again. The exit status is 0 once the pipeline is at the newest level.
 
 Run it with the consumer's environment: it reads KAFKA_BROKERS, TOPIC_PREFIX and KAFKA_GROUP.
 
@@ -41,7 +41,7 @@ func (c *upgradeCommand) Run(ctx context.Context, s cli.Streams) error {
 	}
 	describeLevels(s, plan.Levels)
 	if plan.Reached == level.Newest {
-		return c.raiseMissed(ctx, s, plan)
+		return nil
 	}
 
 	// A rebalance lasts until a dead member's session has timed out.
@@ -69,35 +69,15 @@ func (c *upgradeCommand) Run(ctx context.Context, s cli.Streams) error {
 	return nil
 }
 
-// raiseMissed names the partitions that a finished upgrade may have missed, and with --yes raises them.
-func (c *upgradeCommand) raiseMissed(ctx context.Context, s cli.Streams, plan *operator.Upgrade) error {
-	missed, err := plan.Missed(ctx)
-	if err != nil {
-		return err
-	}
-	for _, index := range missed {
-		cli.Printf(s.Out, "Partition %d has been reset, and its checkpoint is below level %d. ", index, level.Newest)
-		if !c.Yes {
-			cli.Printf(s.Out, "It may have missed the upgrade: run this again with --yes.\n")
-			continue
-		}
-		if err := plan.Raise(ctx, index); err != nil {
-			return err
-		}
-		cli.Printf(s.Out, "It has been sent the upgrade again.\n")
-	}
-	if !c.Yes {
-		return nil
-	}
-	return plan.Apply(ctx, nil)
-}
-
 func describeLevels(s cli.Streams, levels ledger.Levels) {
 	if levels.Reached == level.Newest {
 		cli.Printf(s.Out, "The pipeline is at level %d, the newest.\n", levels.Reached)
 		return
 	}
 	cli.Printf(s.Out, "The pipeline is at level %d. The newest is level %d.\n", levels.Reached, level.Newest)
+	if levels.Begun < level.Newest && !levels.WaitingSince.IsZero() {
+		cli.Printf(s.Out, "No older replica has been seen since %s. The consumers raise the level UPGRADE_AFTER later.\n", levels.WaitingSince.Format(time.RFC3339))
+	}
 	if levels.Begun > levels.Reached {
 		cli.Printf(s.Out, "An upgrade to level %d is unfinished, and some partitions may be there already. Finish it.\n", levels.Begun)
 	}

@@ -25,6 +25,8 @@ type Consumer struct {
 	APIToken string
 	// FailoverAfter is how long a replica may be silent before another packs its partitions too. Zero is off.
 	FailoverAfter time.Duration
+	// UpgradeAfter is how long the group must have had no older replica before the pipeline's level rises.
+	UpgradeAfter time.Duration
 }
 
 type consumerVariables struct {
@@ -32,6 +34,7 @@ type consumerVariables struct {
 	HTTPAddr      string `env:"HTTP_ADDR"     envDefault:"127.0.0.1:8080"`
 	APIToken      string `env:"API_TOKEN"`
 	FailoverAfter string `env:"FAILOVER_AFTER" envDefault:"500ms"`
+	UpgradeAfter  string `env:"UPGRADE_AFTER" envDefault:"1h"`
 	Redis         Redis
 }
 
@@ -52,11 +55,13 @@ func loadConsumer(environ map[string]string, checkSettings func(event.Settings) 
 	kafka, kafkaErr := LoadKafka(environ)
 	settings, settingsErr := loadSettings(environ, checkSettings)
 	v, err := parse[consumerVariables](environ)
-	var failoverAfter time.Duration
+	var failoverAfter, upgradeAfter time.Duration
 	if err == nil {
 		v.Redis.environ = redisEnviron(environ)
-		failoverAfter, err = parseFailoverAfter(v.FailoverAfter)
-		err = errors.Join(err, v.check())
+		var failoverErr, upgradeErr error
+		failoverAfter, failoverErr = parseFailoverAfter(v.FailoverAfter)
+		upgradeAfter, upgradeErr = parseUpgradeAfter(v.UpgradeAfter)
+		err = errors.Join(failoverErr, upgradeErr, v.check())
 	}
 	return Consumer{
 		Kafka:         kafka,
@@ -65,6 +70,7 @@ func loadConsumer(environ map[string]string, checkSettings func(event.Settings) 
 		HTTPAddr:      v.HTTPAddr,
 		APIToken:      v.APIToken,
 		FailoverAfter: failoverAfter,
+		UpgradeAfter:  upgradeAfter,
 	}, errors.Join(kafkaErr, settingsErr, err)
 }
 
@@ -75,6 +81,14 @@ func parseFailoverAfter(text string) (time.Duration, error) {
 	after, err := time.ParseDuration(text)
 	if err != nil || after < 100*time.Millisecond || after > time.Minute {
 		return 0, fmt.Errorf("FAILOVER_AFTER is %q: give 100ms to 1m, or off", text)
+	}
+	return after, nil
+}
+
+func parseUpgradeAfter(text string) (time.Duration, error) {
+	after, err := time.ParseDuration(text)
+	if err != nil || after < 0 {
+		return 0, fmt.Errorf("UPGRADE_AFTER is %q: give a duration such as 30m or 24h, or 0. It cannot be off, since no checkpoint is written until the level rises", text)
 	}
 	return after, nil
 }

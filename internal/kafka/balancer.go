@@ -31,12 +31,24 @@ type memberData struct {
 }
 
 // ProtocolName carries the version of memberData. A field that older members may ignore needs no new one.
-// The coordinator refuses a member whose protocol has another name than the group's, so an exclusive one includes its topics.
+// The coordinator refuses a member that has no protocol in common with the group, so the topics in the name keep other pipelines out.
 func (b *stickyBalancer) ProtocolName() string {
-	if b.config.Exclusive {
-		return "stowage-sticky-1/" + b.config.Topic + "/" + b.config.Checkpoints
+	return plainProtocolName + "/" + b.config.Topic + "/" + b.config.Checkpoints
+}
+
+const plainProtocolName = "stowage-sticky-1"
+
+// plainBalancer is a stickyBalancer under the name that [GroupConfig.PlainProtocol] describes.
+type plainBalancer struct{ *stickyBalancer }
+
+func (plainBalancer) ProtocolName() string { return plainProtocolName }
+
+// protocols returns what the member offers, the preferred one first. The coordinator chooses one that all members offer.
+func (b *stickyBalancer) protocols() []kafkago.GroupBalancer {
+	if b.config.PlainProtocol {
+		return []kafkago.GroupBalancer{b, plainBalancer{b}}
 	}
-	return "stowage-sticky-1"
+	return []kafkago.GroupBalancer{b}
 }
 
 // UserData is called at the start of each attempt to join.

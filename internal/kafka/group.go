@@ -37,9 +37,9 @@ type GroupConfig struct {
 	SessionTimeout time.Duration
 	// Checkpoints names the pipeline's checkpoints topic. It tells two pipelines apart that read one topic.
 	Checkpoints string
-	// Exclusive makes the coordinator refuse to put this member in one group with any of another
-	// pipeline. It also keeps out the first release, so all of a pipeline's members must agree on it.
-	Exclusive bool
+	// PlainProtocol lets this member share the group with replicas of the second release on a pipeline that
+	// began at level 1. The name of their protocol leaves out the topics, so it keeps no other pipeline out.
+	PlainProtocol bool
 	// OnError, if set, is told of each failed attempt to join, on Join's goroutine.
 	OnError func(error)
 }
@@ -78,7 +78,7 @@ func (g *Group) Join(ctx context.Context, assigned func(Assignment)) error {
 		Brokers:           []string{anyBroker},
 		Topics:            []string{g.config.Topic},
 		Dialer:            &kafkago.Dialer{ClientID: clientID, DialFunc: g.dialer(connected)},
-		GroupBalancers:    []kafkago.GroupBalancer{&g.balancer},
+		GroupBalancers:    g.balancer.protocols(),
 		HeartbeatInterval: heartbeatInterval,
 		SessionTimeout:    g.config.SessionTimeout,
 		RebalanceTimeout:  g.config.SessionTimeout,

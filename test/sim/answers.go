@@ -9,7 +9,7 @@ import (
 )
 
 // judgeAnswers expects each user's record to have reached its home once, each item and cancel to have
-// one answer, and each command at most one. It does not rely on the state machine.
+// one answer, and each command at most one: exactly one if it asked for that after the rise. It does not rely on the state machine.
 func (w *world) judgeAnswers(answers map[event.Source]int) {
 	arrivals := w.arrivals()
 	for _, s := range w.assignments {
@@ -20,6 +20,7 @@ func (w *world) judgeAnswers(answers map[event.Source]int) {
 			source := event.Source{Partition: s.index, Offset: m.Offset}
 			record, problem := event.Decode(m, level.Newest)
 			command := problem == nil && record.Kind.IsCommand()
+			asked := m.Header(event.AcknowledgeHeader) != "" && w.upgrades.risen() && m.Offset >= s.newestFrom
 			lost, forwarded := arrivals[source]
 			lost = lost || m.Offset < s.lostBefore
 			switch count := answers[source]; {
@@ -27,7 +28,7 @@ func (w *world) judgeAnswers(answers map[event.Source]int) {
 			case count > 1 && (!forwarded || !lost || w.stats["input and output lost"] == 0): // nothing then shows a repeated forward's answer
 				w.failf("items[%d]@%d has %d answers", s.index, m.Offset, count)
 			case lost:
-			case count == 0 && !command:
+			case count == 0 && (!command || asked):
 				w.failf("items[%d]@%d has no answer", s.index, m.Offset)
 			case command && forwarded == (event.Home(record.Tenant, w.genesis.Partitions) == s.index):
 				w.failf("the command at items[%d]@%d did not reach its home once", s.index, m.Offset)

@@ -33,6 +33,7 @@ func (c *client) AppendWhile(ctx context.Context, writes []kafka.Write, meanwhil
 			return
 		}
 		pending[i] = pendingWrite{partition: w.Partition, records: w.Batch.Records(), offset: -1, err: errConnection}
+		c.checkRaise(&pending[i].records[0])
 		last := i - 1
 		for last >= 0 && writes[last].Partition != w.Partition {
 			last--
@@ -118,6 +119,7 @@ func (c *client) deliver(f *pendingWrite) (offset int64, err error) {
 		clear(l.producers)
 	}
 	offset, err = l.produce(f.records, c.began.Add(c.now))
+	c.noteUpgradeStep(f.records[0].Key)
 	switch {
 	case err != nil:
 		c.note("batch refused")

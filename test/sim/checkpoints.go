@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/state"
 )
 
@@ -13,6 +14,7 @@ import (
 const (
 	checkpointKey = "checkpoint/%d/%d-%d-%d/%x/%d/%d"
 	headerBytes   = 48
+	outputsAt     = 12 // in the header
 	checksumBytes = 4
 )
 
@@ -68,7 +70,8 @@ func (w *world) resetPoints(s *assignment) (points []*checkpoint) {
 	return points
 }
 
-// checkCheckpoints expects a whole checkpoint of each partition's last position, as after a clean stop.
+// checkCheckpoints expects a whole checkpoint of each partition's last position, as after a clean stop,
+// and none that this release wrote below the newest level.
 func (w *world) checkCheckpoints() {
 	if slices.ContainsFunc(w.topics[names.Checkpoints][0].entries, func(e entry) bool {
 		return strings.HasPrefix(e.Key, "genesis/") && !strings.HasSuffix(e.Key, w.genesis.Pipeline)
@@ -77,15 +80,34 @@ func (w *world) checkCheckpoints() {
 	}
 	for _, s := range w.assignments {
 		end := w.topics[names.Items][s.index].end()
-		saved := end == 0
+		saved := end == 0 || !w.upgrades.risen()
 		for _, c := range w.checkpoints(s) {
 			if c.missing > 0 {
 				w.stats.add("torn checkpoint")
 			}
+			w.checkLevel(s, c)
 			saved = saved || c.missing == 0 && !c.deleted && c.next == end && c.epoch == s.resets
 		}
 		if !saved && w.CrashAt == 0 {
 			w.failf("partition %d has no checkpoint at offset %d after a clean stop", s.index, end)
 		}
+	}
+}
+
+func (w *world) checkLevel(s *assignment, c *checkpoint) {
+	if c.missing > 0 || w.upgrades.firstLevel == level.Newest {
+		return
+	}
+	restored, err := c.restore()
+	if err != nil {
+		w.failf("partition %d has a checkpoint at offset %d that cannot be restored: %v", s.index, c.next, err)
+		return
+	}
+	version := int(c.chunks[0][1])
+	if version == level.Newest && restored.Level() < level.Newest {
+		w.failf("partition %d has a checkpoint at offset %d, below the newest level", s.index, c.next)
+	}
+	if version < level.Newest && c.deleted {
+		w.stats.add("older checkpoint pruned")
 	}
 }

@@ -28,6 +28,7 @@ type client struct {
 	skew     time.Duration     // of its clock
 	reliable bool              // spared the network's faults
 	pins     map[string]string // topic ids, by name
+	mayRaise bool              // the group had no older replica when this process last asked
 	followed int               // records that its followers have read
 
 	unsent map[kafka.Partition][]*pendingWrite // under EarlyAcknowledgement

@@ -6,7 +6,7 @@ import "time"
 const failoverAfter = 500 * time.Millisecond
 
 // watchSilence lets another process take over from a holder that is still dead or frozen after failoverAfter.
-// Half the time none does, as when Redis is away or the holder is of the first release.
+// Half the time none does, as when Redis is away or FAILOVER_AFTER is off.
 func (w *world) watchSilence(o *owner) {
 	if w.chance(0.5) {
 		w.after(failoverAfter, func() {

@@ -100,7 +100,7 @@ func (c *client) reset(ctx context.Context, s *assignment, mustHalt bool) {
 		c.startOwner(s)
 	}
 	c.traffic(ctx)
-	c.faultsOff, c.brokerBack = true, 0
+	c.faultsOff, c.brokerBack, c.upgrades.olderUntil = true, 0, 0
 	var status partition.Status
 	c.await(ctx, "a halt", func() bool {
 		if !s.holder.awake() || s.holder.runner == nil {
@@ -149,6 +149,9 @@ func (c *client) operate(ctx context.Context, s *assignment, interrupt bool) {
 	command.Go(func() {
 		plan, err := operator.PlanReset(ctx, command.environment().Env, s.index)
 		if planned = true; err == nil {
+			if plan.RaisesLevel() {
+				c.note("reset below the newest level")
+			}
 			c.tracef("the reset gives up: %q", plan.Losses())
 			err = plan.Apply(ctx)
 		}

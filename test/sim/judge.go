@@ -71,6 +71,8 @@ func (r replay) Emit(e event.Event) {
 	case *event.Cancelled:
 		topic, want.traceparent, want.source, want.kind = names.Placements, e.Traceparent, new(*e.Source), "cancelled"
 		want.uses = []number{{e.Tenant, "seq", e.Seq}}
+	case *event.Acknowledged:
+		topic, want.traceparent, want.source, want.kind = names.Placements, e.Traceparent, new(*e.Source), "acknowledged"
 	case *event.Rejected:
 		topic, want.traceparent, want.source, want.kind = names.Rejected, e.Traceparent, new(*e.Source), "rejected as "+string(e.Reason)
 	case *event.BinClosed:
@@ -94,11 +96,11 @@ func (c *client) judge(ctx context.Context) {
 		if _, needed := final.NextTick(event.Time(c.Now().UnixMilli())); needed {
 			c.failf("partition %d has left a bin open past its max_age", s.index)
 		}
-		if !final.Config().Defaults.Equal(c.defaults) {
+		if !final.Config().Defaults.Equal(final.Attainable(c.defaults)) {
 			c.failf("partition %d has not taken up the environment's defaults", s.index)
 		}
-		if final.Level() != c.level {
-			c.failf("partition %d is at level %d, and the pipeline at %d", s.index, final.Level(), c.level)
+		if final.Level() != c.reached() {
+			c.failf("partition %d is at level %d, and the pipeline at %d", s.index, final.Level(), c.reached())
 		}
 		finals = append(finals, final)
 	}

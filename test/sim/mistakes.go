@@ -3,6 +3,7 @@ package sim
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 	"time"
 
@@ -49,7 +50,7 @@ func (w *world) hasOldPins(o *owner) bool {
 // replaceTopic deletes the items topic or an output and makes it again, with the owners running or stopped.
 // Every partition that has offsets in it must halt, and goes on after a reset.
 func (c *client) replaceTopic(ctx context.Context) {
-	if c.genesis == nil || c.upgrading {
+	if c.genesis == nil {
 		return
 	}
 	if c.chance(0.5) {
@@ -69,6 +70,9 @@ func (c *client) replaceTopic(ctx context.Context) {
 		c.note("items topic replaced")
 		for _, s := range c.assignments {
 			s.lostBefore, s.unsure = 0, nil
+			if s.newestFrom != math.MaxInt64 {
+				s.newestFrom = 0
+			}
 		}
 		c.send(c.random.IntN(60)) // often past the old offsets
 	} else {

@@ -13,6 +13,7 @@ import (
 
 	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/service/metrics"
+	"github.com/stowage/stowage/internal/service/operator"
 	"github.com/stowage/stowage/internal/service/partition"
 	"github.com/stowage/stowage/state"
 	"github.com/stowage/stowage/state/cache"
@@ -35,6 +36,7 @@ type assignment struct {
 	resets     int
 	inputs     []int          // for each epoch after the first, how many items topics had been deleted when it began
 	unsure     map[int64]bool // the records that may have had an answer in an output that was deleted
+	newestFrom int64          // the input from this offset on was sent after the rise, if there has been one
 	lostBefore int64          // retention took the input before this offset while some of it was unread
 }
 
@@ -78,8 +80,15 @@ func (w *world) startProcess(s *assignment) *owner {
 	env := o.environment()
 	o.Go(func() {
 		for ctx.Err() == nil && o.runner == nil {
-			if genesis, err := ledger.Begin(ctx, &env.Env); err == nil {
-				o.runner = partition.NewRunner(env, w.agree(genesis), s.index)
+			var rise *operator.Rise
+			genesis, err := ledger.Begin(ctx, &env.Env)
+			if err == nil {
+				rise, err = operator.NewRise(ctx, env.Env, w.agree(genesis), w.upgrades.after)
+			}
+			if err == nil {
+				env.Risen = rise.Risen
+				o.Go(func() { rise.Run(ctx, func() bool { return s.index == 0 && s.holder == o }) })
+				o.runner = partition.NewRunner(env, genesis, s.index)
 				o.runner.SetTemporary(o.temporary)
 				o.runner.Run(ctx)
 			} else if errors.Is(err, ledger.ErrWouldRepeat) {
@@ -107,6 +116,11 @@ func (c *client) Write(line []byte) (int, error) {
 	if _, rest, ok := bytes.Cut(line, []byte(`"from":"`)); ok {
 		from, _, _ := bytes.Cut(rest, []byte(`"`))
 		c.stats.add("recovery from " + string(from))
+	}
+	for why, what := range reasonsToRise {
+		if bytes.Contains(line, []byte(why)) {
+			c.stats.add(what)
+		}
 	}
 	if c.Trace != nil {
 		c.tracef("%s logs %s", c.process.name, bytes.TrimSpace(line))

@@ -2,7 +2,6 @@ package sim
 
 import (
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"hash/crc32"
 	"slices"
@@ -204,10 +203,9 @@ func TestAResetOntoANewItemsTopicAnswersItFromItsStart(t *testing.T) {
 
 func TestAResetRaisesAPartitionWhoseUpgradeRecordIsLost(t *testing.T) {
 	runScript(t, func(s *script) {
-		s.env.FirstLevel = level.First
+		s.beginAt(level.First)
 		s.haltAfter(func(s *script) {
-			plan, err := operator.PlanUpgrade(s.t.Context(), s.environment().Env)
-			s.expectError(errors.Join(err, plan.Apply(s.t.Context(), nil)), "")
+			s.expectError(s.runUpgrade(s.t.Context()), "")
 		}, expire(names.Items, 6))
 		s.applyReset()
 		s.expect(s.status().Level == level.Newest, "it is at level %d", s.status().Level)
@@ -298,32 +296,6 @@ func TestAfterAnOutputIsReplacedOnlyTheRecordsFromTheGroupsOffsetAreAnswered(t *
 			skips := strings.Contains(s.applyReset(), "no trace")
 			s.expect(s.count(names.Placements) == int64(1+waiting) && skips == (waiting > 0), "%d records wait, %d follow the fence, and numbers are skipped: %v",
 				waiting, s.count(names.Placements)-1, skips)
-		})
-	}
-}
-
-func TestAnUpgradeMayHaveMissedOnlyAPartitionThatWasResetAndIsStillBelowItsLevel(t *testing.T) {
-	for _, reset := range []bool{false, true} {
-		runScript(t, func(s *script) {
-			s.env.FirstLevel = level.First
-			if s.ranOnce(); reset {
-				s.haltAfter(expire(names.Items, 8))
-				s.applyReset()
-				s.stop()
-			}
-			older := slices.Clone(s.topic(names.Checkpoints).entries)
-			for _, want := range []bool{reset, false} { // an owner checkpoints the upgrade in between
-				plan, err := operator.PlanUpgrade(s.t.Context(), s.environment().Env)
-				s.expectError(errors.Join(err, plan.Apply(s.t.Context(), nil)), "")
-				plan.Reached = level.Newest
-				missed, err := plan.Missed(s.t.Context())
-				s.expect(err == nil && slices.Equal(missed, []int32{0}) == want, "after a reset %v: %v, %v", reset, missed, err)
-				s.start()
-				s.stop()
-				for _, e := range older { // as if they could not be deleted
-					s.topic(names.Checkpoints).add(e.Record)
-				}
-			}
 		})
 	}
 }

@@ -5,6 +5,8 @@ import (
 	"context"
 	"slices"
 	"time"
+
+	"github.com/stowage/stowage/internal/level"
 )
 
 const (
@@ -114,6 +116,10 @@ func (c *client) pauseAll(ctx context.Context, pause time.Duration) {
 func (c *client) expireOldRecords(ctx context.Context) {
 	c.freezeUntilResume(pick(c.scheduler, c.assignments...).holder)
 	c.traffic(ctx)
+	if !c.upgrades.risen() {
+		c.upgrades.retention = map[string]string{"retention.ms": "20000"}
+	}
+	c.awaitRise(ctx)
 	c.rest(ctx, max(longestAge, 2*cmp.Or(c.env.CheckpointEvery, promisedCheckpoint/2)+2*time.Second))
 
 	for _, topic := range append(names.Outputs(), names.Items) {
@@ -130,6 +136,10 @@ func (c *client) expireOldRecords(ctx context.Context) {
 // conclude brings the pipeline to rest, judges it, and stops it.
 func (c *client) conclude(ctx context.Context) {
 	c.rest(ctx, longestAge)
+	if u := &c.upgrades; u.firstLevel < level.Newest && (u.begun || u.after != onlyByCommand) {
+		c.awaitRise(ctx)
+		c.rest(ctx, longestAge)
+	}
 	c.judge(ctx)
 	if c.stats["retention"]+c.stats["reset"] > 0 || c.chance(0.1) { // it reads JSON, which is slow
 		c.audit(ctx)

@@ -31,7 +31,7 @@ func TestCheckpointsAreSpreadOverTheLastThirdOfFiveMinutes(t *testing.T) {
 
 func TestAnUpgradeIsCheckpointedAtOnce(t *testing.T) {
 	runScript(t, func(s *script) {
-		s.env.FirstLevel = level.First
+		s.beginAt(level.First)
 		s.start()
 		s.pack(1)
 		s.expect(len(s.saved()) == 0, "an item was checkpointed at once")

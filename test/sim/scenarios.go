@@ -7,6 +7,7 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/level"
 )
 
 // scenario is something that users, operators or servers do, on top of the faults at each step.
@@ -20,7 +21,8 @@ var scenarios = []scenario{
 	{"rolling restart", 8, (*client).restart},
 	{"two owners at once", 10, (*client).addSecondOwner},
 	{"changed defaults", 4, (*client).changeDefaults},
-	{"upgrade", 10, (*client).upgrade},
+	{"upgrade", 6, (*client).upgrade},
+	{"older replica", 6, (*client).addOlderReplica},
 	{"added partition", 2, (*client).addPartition},
 	{"foreign output record", 6, (*client).writeForeign},
 	{"transaction", 5, (*client).transact},
@@ -40,7 +42,9 @@ var scenarios = []scenario{
 
 // play runs some scenarios, with traffic between them, and then judges the run.
 func (c *client) play(ctx context.Context) {
-	if c.chance(0.05) {
+	if c.upgrades.firstLevel < level.Newest {
+		c.beginAt(c.upgrades.firstLevel)
+	} else if c.chance(0.15) {
 		c.earlierPipeline(ctx)
 	}
 	c.send(c.random.IntN(6))
@@ -54,10 +58,6 @@ func (c *client) play(ctx context.Context) {
 		e.play(c, ctx)
 	}
 	c.traffic(ctx)
-	for c.upgrading {
-		c.faultsOff, c.brokerBack = true, 0
-		c.upgrade(ctx)
-	}
 	c.conclude(ctx)
 }
 
@@ -104,7 +104,7 @@ func (w *world) displace(s *assignment) {
 }
 
 func (c *client) changeDefaults(context.Context) {
-	c.defaults = c.workload.defaults(c.level)
+	c.defaults = c.workload.defaults(level.Newest)
 	for _, s := range c.assignments {
 		c.displace(s)
 	}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/service/metrics"
 	"github.com/stowage/stowage/internal/service/partition"
@@ -34,6 +35,7 @@ func runScript(t *testing.T, steps func(*script)) {
 		w := newWorld(Options{Trace: &trace})
 		w.faultsOff, w.fetchLimit, w.assignments = true, 1000, w.assignments[:1]
 		w.env = partition.Env{Env: ledger.Env{Topics: names, Metrics: metrics.New()}}
+		w.upgrades = upgrades{firstLevel: level.Newest, after: time.Hour}
 		w.defaults = state.Defaults{Settings: event.DefaultSettings(), DedupeWindow: 10_000}
 		for topic := range w.topics {
 			w.topics[topic] = w.topics[topic][:1]

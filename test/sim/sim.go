@@ -20,7 +20,6 @@ import (
 
 	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
-	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/service/partition"
 	"github.com/stowage/stowage/state"
@@ -75,12 +74,11 @@ type world struct {
 
 	env         partition.Env // what all owners share
 	defaults    state.Defaults
-	level       int             // that the pipeline has reached
-	upgrading   bool            // an upgrade has been started, and has not reported success
 	genesis     *ledger.Genesis // as the first owner to start saw it
 	owners      map[*process]*owner
 	assignments []*assignment // by partition of the items topic
 
+	upgrades upgrades
 	workload *workload
 }
 
@@ -124,9 +122,8 @@ func newWorld(options Options) *world {
 			Ahead:           semaphore.NewWeighted(int64(options.Seed % 3)),
 		},
 	}
-	w.env.FirstLevel = pick(s, level.First, level.Newest)
-	w.level = w.env.FirstLevel
-	w.defaults = w.workload.defaults(w.level)
+	w.upgrades = chooseUpgrades(s)
+	w.defaults = w.workload.defaults(w.upgrades.firstLevel)
 	if s.chance(0.005) {
 		w.env.CheckpointEvery = 0 // the product's own
 	}

@@ -6,13 +6,10 @@ import (
 	"regexp"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/kafka"
-	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/service/ledger"
-	"github.com/stowage/stowage/internal/service/operator"
 	"github.com/stowage/stowage/state"
 )
 
@@ -137,33 +134,6 @@ func TestTopicsOnWhichItemsWouldBeAnsweredAgainAreRefusedWithTheSign(t *testing.
 			s.expectError(ledger.CheckOrigin(s.t.Context(), s, names, "group"), c.sign)
 		})
 	}
-}
-
-func TestAnUpgradeWaitsForOldReplicasAndReachesPartitionsAddedLater(t *testing.T) {
-	runScript(t, func(s *script) {
-		s.env.FirstLevel = level.First
-		s.start()
-		upgrade := func(members ...kafka.Member) error {
-			plan, err := operator.PlanUpgrade(s.t.Context(), s.environment().Env)
-			return errors.Join(err, plan.Apply(s.t.Context(), members))
-		}
-		current := kafka.Member{ID: "current"}
-		s.expectError(upgrade(current, kafka.Member{ID: "old", Host: "there"}), ":\n  old, on host there\nReplace")
-		s.expect(s.count(names.Items) == 0, "a refused upgrade wrote a record")
-		s.expectError(upgrade(current), "")
-		s.expectError(upgrade(kafka.Member{ID: "old"}), "")
-		s.expect(s.count(names.Items) == 1, "%d upgrade records", s.count(names.Items))
-
-		s.addPartition(s.t.Context())
-		s.letWork()
-		added := s.assignments[1].holder.runner.Status()
-		s.expect(added.Level == level.Newest, "an added partition starts at level %d", added.Level)
-		s.topics[names.Items][1].refusesUntil = s.now + time.Second
-		s.expectError(upgrade(), kafka.ErrTooLarge.Error())
-		s.sleep(time.Second)
-		s.expectError(upgrade(), "")
-		s.expect(s.count(names.Items) == 2, "a second run leaves %d upgrade records", s.count(names.Items))
-	})
 }
 
 func TestOnlyThePipelinesOwnNoteOfALaterLevelStopsThisRelease(t *testing.T) {

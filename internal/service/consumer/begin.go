@@ -8,6 +8,7 @@ import (
 	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
 	"github.com/stowage/stowage/internal/service/ledger"
+	"github.com/stowage/stowage/internal/service/operator"
 	"github.com/stowage/stowage/internal/service/partition"
 	"github.com/stowage/stowage/internal/wait"
 	"github.com/stowage/stowage/state"
@@ -15,11 +16,11 @@ import (
 
 // serve runs the member until ctx ends, or until a fault that only an operator can mend. When a topic is replaced
 // it stops every runner and starts again, so that no runner ever uses an offset of the old topic in the new one.
-func serve(ctx context.Context, m *member, env partition.Env) error {
+func serve(ctx context.Context, m *member, env partition.Env, upgradeAfter time.Duration) error {
 	for {
-		genesis, err := begin(ctx, m.client, m.cluster, &env)
+		genesis, rise, err := begin(ctx, m.client, m.cluster, &env, upgradeAfter)
 		if err == nil {
-			err = m.run(ctx, env, genesis)
+			err = m.run(ctx, env, genesis, rise)
 		}
 		if ctx.Err() != nil {
 			return nil //nolint:nilerr // a stop that was asked for is no failure
@@ -31,19 +32,25 @@ func serve(ctx context.Context, m *member, env partition.Env) error {
 	}
 }
 
-// begin waits until the topics are ready, and returns the pipeline's genesis. It sets env.TopicIDs.
-func begin(ctx context.Context, client *kafka.Client, cluster config.Kafka, env *partition.Env) (ledger.Genesis, error) {
+// begin waits until the topics are ready, and returns the pipeline's genesis and what will raise its level. It sets env.TopicIDs.
+func begin(ctx context.Context, client *kafka.Client, cluster config.Kafka, env *partition.Env, upgradeAfter time.Duration) (ledger.Genesis, *operator.Rise, error) {
 	waiting := wait.ThrottledWarning{Logger: env.Logger, Message: "waiting for Kafka"}
-	for pause := 50 * time.Millisecond; ; pause = min(2*pause, time.Second) {
+	pauses := wait.Backoff{First: 50 * time.Millisecond, Longest: time.Second}
+	for {
+		var rise *operator.Rise
 		genesis, err := tryBegin(ctx, client, cluster, env)
 		if err == nil {
+			rise, err = operator.NewRise(ctx, env.Env, genesis, upgradeAfter)
+		}
+		if err == nil {
 			logTopicWarnings(ctx, client, env)
+			logWaitingDefaults(env, genesis, rise.Levels().Reached)
 		}
 		if err == nil || isPermanent(err) || ctx.Err() != nil {
-			return genesis, err
+			return genesis, rise, err
 		}
 		waiting.Log(err)
-		_ = wait.Sleep(ctx, pause) // the next attempt sees that the context has ended
+		_ = pauses.Sleep(ctx) // the next attempt sees that the context has ended
 	}
 }
 
@@ -55,20 +62,19 @@ func tryBegin(ctx context.Context, client *kafka.Client, cluster config.Kafka, e
 	if err := CreateTopics(ctx, client, cluster); err != nil {
 		return genesis, err
 	}
-	if genesis, err = ledger.Begin(ctx, &env.Env); err != nil {
-		return genesis, err
-	}
-	return genesis, checkLevel(ctx, env, genesis)
+	return ledger.Begin(ctx, &env.Env)
 }
 
-// checkLevel reports the pipeline's level to the metrics.
-func checkLevel(ctx context.Context, env *partition.Env, genesis ledger.Genesis) error {
-	levels, err := ledger.ReadLevels(ctx, env.Log, env.Topics, genesis)
+// logWaitingDefaults says so if the PACK_ variables need a higher level than the pipeline has reached.
+func logWaitingDefaults(env *partition.Env, genesis ledger.Genesis, reached int) {
+	s, err := genesis.NewState(0)
 	if err != nil {
-		return err
+		return // each partition reports that
 	}
-	env.Metrics.ReachedLevel(levels.Reached)
-	return nil
+	s.Upgrade(reached)
+	if !s.Attainable(env.Defaults).Equal(env.Defaults) {
+		env.Logger.Warn().Int("pipeline_level", reached).Msg("some PACK_ variables need a later level, and take effect once the pipeline has risen")
+	}
 }
 
 func logTopicWarnings(ctx context.Context, client *kafka.Client, env *partition.Env) {

@@ -59,6 +59,7 @@ func Run(ctx context.Context, settings config.Consumer, logger zerolog.Logger, o
 	recentEvents := recent.NewStore(redis, settings.Topics.Checkpoints)
 	recorder := recent.Record(&env, recentEvents)
 	member := newMember(client, settings.Kafka, failoverSettings{settings.FailoverAfter, heartbeats}, logger)
+	meter.SetUpgradeAfter(settings.UpgradeAfter)
 	meter.Watch(member.gauges)
 	meter.WatchThrottling(client.Throttled)
 	reporter := status.New(redis, settings.Topics.Checkpoints, member.stalledOrHalted)
@@ -98,7 +99,7 @@ func Run(ctx context.Context, settings config.Consumer, logger zerolog.Logger, o
 	})
 	tasks.Go(func() error {
 		defer stopServing()
-		return serve(ctx, member, env)
+		return serve(ctx, member, env, settings.UpgradeAfter)
 	})
 	if err = tasks.Wait(); err == nil {
 		logger.Info().Msg("stopped")

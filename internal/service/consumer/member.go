@@ -16,6 +16,7 @@ import (
 	"github.com/stowage/stowage/internal/kafka"
 	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/service/ledger"
+	"github.com/stowage/stowage/internal/service/operator"
 	"github.com/stowage/stowage/internal/service/partition"
 	"github.com/stowage/stowage/internal/wait"
 )
@@ -47,7 +48,7 @@ type member struct {
 
 	mu          sync.Mutex
 	absent      error // why it is not in the group, or nil
-	fault       error // a topic has been deleted, or the group is shared; or nil
+	fault       error // a topic has been deleted; or nil
 	generation  int32 // the group's, in which it got its partitions
 	assignments int   // how many it has had
 	owned       map[int32]*owned
@@ -78,13 +79,14 @@ func groupConfig(cluster config.Kafka) kafka.GroupConfig {
 
 // run stays in the group until ctx ends or a topic is replaced, and then hands the partitions
 // over. It returns the cause once all runners have stopped. After that it may be called again.
-func (m *member) run(ctx context.Context, env partition.Env, genesis ledger.Genesis) error {
+func (m *member) run(ctx context.Context, env partition.Env, genesis ledger.Genesis, rise *operator.Rise) error {
+	env.Risen = rise.Risen
 	m.setAbsent(errJoining)
 	working, fail := context.WithCancelCause(ctx)
 	defer fail(nil)
 	joined, rejoining := false, wait.ThrottledWarning{Logger: m.logger, Message: "waiting to join the group"}
 	joining := groupConfig(m.cluster)
-	joining.Exclusive = genesis.Level() > level.First
+	joining.PlainProtocol = genesis.Level() == level.First && rise.Levels().Begun < level.Newest
 	joining.OnError = func(err error) {
 		if m.setAbsent(errJoining); !joined && isPermanent(err) {
 			fail(err)
@@ -108,6 +110,7 @@ func (m *member) run(ctx context.Context, env partition.Env, genesis ledger.Gene
 	})
 	background.Go(func() { fail(m.watchTopics(working, env.TopicIDs)) })
 	background.Go(func() { m.watchSettings(working, env.Metrics) })
+	background.Go(func() { rise.Run(working, m.leadsRise) })
 	background.Go(func() { m.watchBacklogs(working) })
 	background.Go(func() { m.watchReplicas(membership, &env, genesis.Pipeline, start) })
 	commits := committer{member: m, group: group, failing: wait.ThrottledWarning{Logger: m.logger, Message: "cannot commit the group's offsets"}}
@@ -141,6 +144,13 @@ func (m *member) run(ctx context.Context, env partition.Env, genesis ledger.Gene
 		m.absent = errStarting
 	}
 	return context.Cause(working)
+}
+
+// leadsRise reports whether this member is the one that raises the pipeline's level: the owner of partition 0.
+func (m *member) leadsRise() bool {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return m.absent == nil && m.owned[0] != nil
 }
 
 func (m *member) setAbsent(why error) {

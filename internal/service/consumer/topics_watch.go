@@ -33,7 +33,7 @@ func (m *member) watchTopics(ctx context.Context, pinned ledger.TopicIDs) error 
 				m.logger.Error().Err(err).Str("cure", missingCure).Msg("a topic has been deleted")
 			}
 		case err == nil:
-			m.checkStandingBy(ctx)
+			m.setFault(nil)
 		}
 		wasMissing = missing
 	}
@@ -58,20 +58,6 @@ func (m *member) watchSettings(ctx context.Context, meter *metrics.Metrics) {
 				warning.Log(err)
 			}
 		}
-	}
-}
-
-// checkStandingBy clears the fault, unless the member has no partition and another pipeline's replica is in its group.
-// If that one is of the first release and leads the group, it gives this pipeline's partitions to nobody.
-func (m *member) checkStandingBy(ctx context.Context) {
-	var shared error
-	if v := m.view(); v.absent == nil && len(v.partitions) == 0 {
-		if err := m.client.CheckGroup(ctx, groupConfig(m.cluster)); errors.Is(err, kafka.ErrSharedGroup) {
-			shared = err
-		}
-	}
-	if m.setFault(shared) && shared != nil {
-		m.logger.Error().Err(shared).Msg("this replica has no partition, and another pipeline is in its group")
 	}
 }
 

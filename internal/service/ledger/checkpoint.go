@@ -29,13 +29,14 @@ const keyFormat = "checkpoint/%d/%d-%d-%d/%x/%d/%d"
 // checkpoints partition of its own, and shares the one of its number modulo the genesis's count.
 type Store struct {
 	env        *Env
+	pipeline   string
 	index      int32
 	Partition  kafka.Partition
 	notePrefix string // of the keys of its topics notes
 }
 
 func NewStore(env *Env, g *Genesis, index int32) Store {
-	return Store{env, index, kafka.Partition{Topic: env.Topics.Checkpoints, Index: index % g.Partitions}, fmt.Sprintf(topicsKeyFormat, g.Pipeline, index)}
+	return Store{env, g.Pipeline, index, kafka.Partition{Topic: env.Topics.Checkpoints, Index: index % g.Partitions}, fmt.Sprintf(topicsKeyFormat, g.Pipeline, index)}
 }
 
 func (s Store) key(id CheckpointID, chunk int) string {
@@ -56,8 +57,8 @@ type checkpoint struct {
 	written time.Time
 }
 
-// Join returns the snapshot, or nil if a chunk is missing.
-func (c *checkpoint) Join() []byte {
+// join returns the snapshot, or nil if a chunk is missing.
+func (c *checkpoint) join() []byte {
 	if len(c.chunks) < c.id.chunks {
 		return nil
 	}
@@ -70,14 +71,14 @@ func (c *checkpoint) Join() []byte {
 
 // storeContents is what the checkpoints topic holds for one partition.
 type storeContents struct {
-	Checkpoints []*checkpoint        // those that are not deleted, newest first
+	checkpoints []*checkpoint        // those that are not deleted, newest first
 	notes       map[int16]TopicsNote // by epoch
 	end         int64                // the offset after them
 }
 
 // epoch returns that of the newest whole checkpoint, or else the genesis's.
 func (c storeContents) epoch(g *Genesis) int16 {
-	for _, stored := range c.Checkpoints {
+	for _, stored := range c.checkpoints {
 		if len(stored.chunks) == stored.id.chunks {
 			return stored.id.Epoch
 		}
@@ -85,7 +86,7 @@ func (c storeContents) epoch(g *Genesis) int16 {
 	return g.ProducerEpoch
 }
 
-func (s Store) Read(ctx context.Context) (storeContents, error) {
+func (s Store) read(ctx context.Context) (storeContents, error) {
 	found, notes := map[CheckpointID]*checkpoint{}, map[int16]TopicsNote{}
 	end, err := kafka.Walk(ctx, s.env.Log, s.Partition, 0, kafka.NoLimit, func(record *kafka.Record) bool {
 		if epoch, note, ok := s.parseNote(record); ok {
@@ -123,6 +124,15 @@ func (s Store) HasBeyond(ctx context.Context, from int64, than Rank) (found bool
 		return !found
 	})
 	return found, next, err
+}
+
+// CheckRestores returns an error unless a recovery of this partition could restore the encoded snapshot.
+func (s Store) CheckRestores(data []byte) error {
+	opened, err := openSnapshot(data)
+	if err == nil {
+		_, err = opened.restore(s.pipeline, s.index)
+	}
+	return err
 }
 
 // NewID returns the id under which to write a snapshot.
@@ -172,6 +182,20 @@ func (s Store) delete(ctx context.Context, id CheckpointID) error {
 // Epoch returns the epoch of a partition's newest whole checkpoint. It is above the
 // genesis's after a reset.
 func Epoch(ctx context.Context, log Log, topics config.Topics, g Genesis, index int32) (int16, error) {
-	stored, err := NewStore(&Env{Log: log, Topics: topics}, &g, index).Read(ctx)
+	stored, err := NewStore(&Env{Log: log, Topics: topics}, &g, index).read(ctx)
 	return stored.epoch(&g), err
+}
+
+// LastCheckpoint returns the position of a partition's newest checkpoint whose checksum is right, or else its origin.
+func LastCheckpoint(ctx context.Context, env *Env, g *Genesis, index int32) (Position, error) {
+	stored, err := NewStore(env, g, index).read(ctx)
+	if err != nil {
+		return Position{}, err
+	}
+	for _, c := range stored.checkpoints {
+		if s, err := openSnapshot(c.join()); err == nil {
+			return s.Position, nil
+		}
+	}
+	return g.Origin(index, env.FirstSequence), nil
 }

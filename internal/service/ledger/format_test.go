@@ -75,7 +75,7 @@ func TestTheTopicsNoteOpens(t *testing.T) {
 		[]byte(`{"ids":{"items":"a","placements":"b","bins_closed":"c","rejected":"d","checkpoints":"e"},"outputs_from":[7,8,9],"new_input":true}`))
 	var g Genesis
 	check(t, json.Unmarshal([]byte(`{"pipeline":"id","partitions":1,"topic_ids":{"items":"first","checkpoints":"e"}}`), &g))
-	stored, err := NewStore(&p.env, &g, 0).Read(t.Context())
+	stored, err := NewStore(&p.env, &g, 0).read(t.Context())
 	check(t, err)
 	for epoch, want := range []TopicsNote{
 		{IDs: TopicIDs{Items: "first", Checkpoints: "e"}},
@@ -110,13 +110,13 @@ func FuzzOpenSnapshot(f *testing.F) {
 	f.Add([]byte{0, 2}, 5)
 	f.Fuzz(func(t *testing.T, body []byte, at int) {
 		data := binary.BigEndian.AppendUint32(slices.Clone(body), crc32.Checksum(body, castagnoli))
-		if s, err := OpenSnapshot(data); err == nil {
+		if s, err := openSnapshot(data); err == nil {
 			if _, err := s.restore("no such pipeline", -1); err == nil {
 				t.Fatal("another pipeline's snapshot was restored")
 			}
 		}
 		data[uint(at)%uint(len(data))]++
-		if _, err := OpenSnapshot(data); err == nil || errors.Is(err, state.ErrNewer) {
+		if _, err := openSnapshot(data); err == nil || errors.Is(err, state.ErrNewer) {
 			t.Fatalf("a damaged snapshot gives %v", err)
 		}
 	})

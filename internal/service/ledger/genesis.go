@@ -78,7 +78,7 @@ func propose(ctx context.Context, env *Env) error {
 		return err
 	}
 	g := Genesis{
-		Version: env.FirstLevel, Pipeline: fmt.Sprintf("%016x%016x", env.Runtime.Random(), env.Runtime.Random()),
+		Version: level.Newest, Pipeline: fmt.Sprintf("%016x%016x", env.Runtime.Random(), env.Runtime.Random()),
 		ProducerID: producer.ID, ProducerEpoch: producer.Epoch, Defaults: env.Defaults, TopicIDs: env.TopicIDs,
 	}
 	if err := g.readOffsets(ctx, env); err != nil {
@@ -87,12 +87,7 @@ func propose(ctx context.Context, env *Env) error {
 	if err := checkUnused(ctx, env, &g); err != nil {
 		return err
 	}
-	value, err := json.Marshal(g)
-	if err != nil {
-		return err
-	}
-	_, err = env.SendOne(ctx, kafka.Partition{Topic: env.Topics.Checkpoints}, genesisPrefix+g.Pipeline, value)
-	return err
+	return env.writeJSON(ctx, genesisPrefix+g.Pipeline, g)
 }
 
 // readOffsets fills in the partition count, and where the input begins and the outputs end now.

@@ -5,6 +5,7 @@ package ledger
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"math/rand/v2"
 	"time"
 
@@ -12,14 +13,13 @@ import (
 
 	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
-	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/service/metrics"
 	"github.com/stowage/stowage/internal/wait"
 	"github.com/stowage/stowage/state"
 	"github.com/stowage/stowage/state/cache"
 )
 
-// Log is the part of [kafka.Client] that a partition uses.
+// Log is the part of [kafka.Client] that the service uses on a pipeline.
 type Log interface {
 	Follow(p kafka.Partition, offset int64) kafka.Reader
 	Scan(p kafka.Partition, offset int64) kafka.Reader
@@ -32,6 +32,8 @@ type Log interface {
 	NewProducer(ctx context.Context) (kafka.Producer, error)
 	Fence(ctx context.Context, p kafka.Partition, producer kafka.Producer) error
 	Committed(ctx context.Context, group, topic string) (map[int32]kafka.Commit, error)
+	Members(ctx context.Context, group string) ([]kafka.Member, error)
+	Describe(ctx context.Context, topic string) (kafka.TopicInfo, error)
 }
 
 // Cache is the part of [cache.Cache] that a partition uses.
@@ -68,16 +70,14 @@ type Env struct {
 
 	// A simulation sets these, so that it often meets cases that are rare in production. Zero is the product's value.
 	ChunkBytes    int   // of one record of a checkpoint
-	FirstLevel    int   // at which a new pipeline starts
 	FirstSequence int32 // of a pipeline's first events; a simulation starts just before the wrap
 }
 
 // WithDefaults returns the Env with the product's value in each field that may be left zero.
 func (e Env) WithDefaults() Env {
 	if e.Runtime == nil {
-		e.Runtime = System{}
+		e.Runtime = system{}
 	}
-	e.FirstLevel = cmp.Or(e.FirstLevel, level.Newest)
 	e.ChunkBytes = cmp.Or(e.ChunkBytes, kafka.MaxBatchBytes-1024)
 	return e
 }
@@ -97,10 +97,25 @@ func (e *Env) SendOne(ctx context.Context, p kafka.Partition, key string, value 
 	return e.Send(ctx, p, &batch)
 }
 
-type System struct{}
+// Warning returns a warning that is throttled by the runtime's clock.
+func (e *Env) Warning(message string) wait.ThrottledWarning {
+	return wait.ThrottledWarning{Logger: e.Logger, Message: message, Now: e.Runtime.Now}
+}
 
-func (System) Now() time.Time { return time.Now() }
-func (System) Go(work func()) { go work() }
-func (System) Random() uint64 { return rand.Uint64() }
+// writeJSON appends a record about the whole pipeline to partition 0 of the checkpoints topic.
+func (e *Env) writeJSON(ctx context.Context, key string, content any) error {
+	value, err := json.Marshal(content)
+	if err != nil {
+		return err
+	}
+	_, err = e.SendOne(ctx, kafka.Partition{Topic: e.Topics.Checkpoints}, key, value)
+	return err
+}
 
-func (System) Sleep(ctx context.Context, d time.Duration) error { return wait.Sleep(ctx, d) }
+type system struct{}
+
+func (system) Now() time.Time { return time.Now() }
+func (system) Go(work func()) { go work() }
+func (system) Random() uint64 { return rand.Uint64() }
+
+func (system) Sleep(ctx context.Context, d time.Duration) error { return wait.Sleep(ctx, d) }

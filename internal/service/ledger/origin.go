@@ -41,7 +41,7 @@ func CheckOrigin(ctx context.Context, log Log, topics config.Topics, group strin
 func CheckOriginal(ctx context.Context, env *Env, g *Genesis) error {
 	recorded := g.TopicIDs
 	if recorded == (TopicIDs{}) {
-		stored, err := NewStore(env, g, 0).Read(ctx)
+		stored, err := NewStore(env, g, 0).read(ctx)
 		if err != nil {
 			return err
 		}

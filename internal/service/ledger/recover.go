@@ -23,13 +23,15 @@ type Recovery struct {
 	CheckpointsEnd int64
 	Checkpointed   Position  // of the newest checkpoint that can be read, or the origin
 	CheckpointAt   time.Time // zero if there is none
+	// CheckpointVersion is that checkpoint's, or else the genesis's.
+	CheckpointVersion int
 }
 
 // Load returns the snapshot to start from. If the newest checkpoint is from a later release, the
 // error is a halt, and the result has that checkpoint's rank and no state.
 func Load(ctx context.Context, env *Env, g *Genesis, index int32) (*Recovery, error) {
 	store := NewStore(env, g, index)
-	stored, err := store.Read(ctx)
+	stored, err := store.read(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -38,7 +40,7 @@ func Load(ctx context.Context, env *Env, g *Genesis, index int32) (*Recovery, er
 		return r, err
 	}
 	if r.Epoch > r.Checkpointed.Epoch { // Redis has a snapshot from after a reset that the read did not see
-		if stored, err = store.Read(ctx); err != nil {
+		if stored, err = store.read(ctx); err != nil {
 			return nil, err
 		}
 	}
@@ -49,23 +51,23 @@ func Load(ctx context.Context, env *Env, g *Genesis, index int32) (*Recovery, er
 // restoreNewest restores the newest of the checkpoints, the snapshot in Redis and the partition's origin that is sound.
 func restoreNewest(ctx context.Context, env *Env, g *Genesis, index int32, stored storeContents) (_ *Recovery, err error) {
 	origin := g.Origin(index, env.FirstSequence)
-	r := &Recovery{Snapshot: Snapshot{Position: origin}, From: "genesis", CheckpointsEnd: stored.end, Checkpointed: origin}
-	for _, c := range stored.Checkpoints {
+	r := &Recovery{Snapshot: Snapshot{Position: origin}, From: "genesis", CheckpointsEnd: stored.end, Checkpointed: origin, CheckpointVersion: g.Level()}
+	for _, c := range stored.checkpoints {
 		r.Known = append(r.Known, c.id)
 	}
 	redis := fetchCached(ctx, env, g, index)
-	for _, c := range stored.Checkpoints {
-		data := c.Join()
+	for _, c := range stored.checkpoints {
+		data := c.join()
 		if data == nil {
 			continue
 		}
-		s, err := OpenSnapshot(data)
+		s, err := openSnapshot(data)
 		if err == nil && !redis.restoreIfAfter(s.Position, r) {
 			r.Snapshot, err = s.restore(g.Pipeline, index)
 			r.From, r.Bytes = "kafka", len(s.body)
 		}
 		if err == nil {
-			r.Checkpointed, r.CheckpointAt = s.Position, c.written
+			r.Checkpointed, r.CheckpointAt, r.CheckpointVersion = s.Position, c.written, s.version
 			return r, nil
 		}
 		if errors.Is(err, state.ErrNewer) {
@@ -99,7 +101,7 @@ func fetchCached(ctx context.Context, env *Env, g *Genesis, index int32) *cached
 	c := &cached{env: env, pipeline: g.Pipeline, index: index}
 	data, err := env.Cache.Load(ctx, index, g.Pipeline)
 	if err == nil && data != nil {
-		c.stored, err = OpenSnapshot(data)
+		c.stored, err = openSnapshot(data)
 	}
 	c.discardOn(err)
 	return c

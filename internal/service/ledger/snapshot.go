@@ -94,11 +94,11 @@ func (s Snapshot) Encode() (data []byte, release func()) {
 type stored struct {
 	Position
 
-	Version int
+	version int
 	body    []byte
 }
 
-func OpenSnapshot(data []byte) (stored, error) {
+func openSnapshot(data []byte) (stored, error) {
 	end := len(data) - checksumBytes
 	if end < 2 || crc32.Checksum(data[:end], castagnoli) != binary.BigEndian.Uint32(data[end:]) {
 		return stored{}, errors.New("the snapshot's checksum is wrong")

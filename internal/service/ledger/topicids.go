@@ -80,7 +80,7 @@ func (t TopicIDs) ReplacedIn(now TopicIDs, names config.Topics) (replaced []Repl
 func differ(id, other string) bool { return id != "" && other != "" && id != other }
 
 // A topics note says which topics the offsets in a partition's snapshots of one epoch refer to. It
-// lies among the partition's checkpoints, where the first release passes over it. Each reset writes
+// lies among the partition's checkpoints. Each reset writes
 // one. Before the first reset the genesis has the ids, unless the first release wrote it or the
 // partition was added later: then the first owner that finds no note writes one.
 //

@@ -20,7 +20,7 @@ func SinceReplacement(ctx context.Context, log Log, topics config.Topics, g Gene
 	trimmed := trimmedLog{log, map[kafka.Partition]int64{}}
 	g.Items, g.Placements, g.BinsClosed, g.Rejected = slices.Clone(g.Items), slices.Clone(g.Placements), slices.Clone(g.BinsClosed), slices.Clone(g.Rejected)
 	for index := range g.Partitions {
-		stored, err := NewStore(&Env{Log: log, Topics: topics}, &g, index).Read(ctx)
+		stored, err := NewStore(&Env{Log: log, Topics: topics}, &g, index).read(ctx)
 		if err != nil {
 			return nil, g, err
 		}

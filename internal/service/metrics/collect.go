@@ -4,6 +4,8 @@ import (
 	"strconv"
 
 	"github.com/prometheus/client_golang/prometheus"
+
+	"github.com/stowage/stowage/internal/level"
 )
 
 func describe(name, help string, labels ...string) *prometheus.Desc {
@@ -22,6 +24,7 @@ var (
 	pipelineLevel = describe("stowage_pipeline_level", "The highest level that this replica has seen the pipeline reach; 0 until it has started.")
 	owned         = describe("stowage_owned_partitions", "Partitions that this replica owns.")
 	halted        = describe("stowage_partition_halted", "1 if the partition has stopped and needs an operator, else 0.", "partition")
+	awaitsUpgrade = describe("stowage_partition_awaits_upgrade", "1 if the partition is below the newest level, and so writes no checkpoint, else 0.", "partition")
 	lag           = describe("stowage_lag_records", "Input records not yet answered, up to the high watermark.", "partition")
 	stalled       = describe("stowage_stalled_seconds", "How long records have been waiting with none answered, or Kafka has been out of reach; otherwise 0.", "partition")
 	openBins      = describe("stowage_open_bins", "Bins that are open.", "partition")
@@ -61,19 +64,24 @@ func (m *Metrics) collect(out chan<- prometheus.Metric) {
 	}
 	partitions := readPartitions()
 	gauge(owned, float64(len(partitions)))
-	level := m.ReachedLevel(0)
+	reached := m.ReachedLevel(0)
 	for _, partition := range partitions {
-		level = m.ReachedLevel(partition.Level)
-		index, stopped := strconv.Itoa(int(partition.Index)), 0.0
-		if partition.Halted {
-			stopped = 1
-		}
-		gauge(halted, stopped, index)
+		reached = m.ReachedLevel(partition.Level)
+		index := strconv.Itoa(int(partition.Index))
+		gauge(halted, oneIf(partition.Halted), index)
+		gauge(awaitsUpgrade, oneIf(partition.Level >= level.First && partition.Level < level.Newest), index)
 		gauge(lag, float64(partition.Lag), index)
 		gauge(stalled, partition.Stalled.Seconds(), index)
 		gauge(openBins, float64(partition.OpenBins), index)
 		gauge(snapshotAge, partition.SnapshotAge.Seconds(), index)
 		gauge(checkpointAge, partition.CheckpointAge.Seconds(), index)
 	}
-	gauge(pipelineLevel, float64(level))
+	gauge(pipelineLevel, float64(reached))
+}
+
+func oneIf(holds bool) float64 {
+	if holds {
+		return 1
+	}
+	return 0
 }

@@ -14,12 +14,13 @@ import (
 
 // Metrics holds one replica's metrics. It is safe for concurrent use.
 type Metrics struct {
-	latency     prometheus.Histogram
-	recovery    *prometheus.HistogramVec
-	cacheErrors prometheus.Counter
-	takeovers   prometheus.Counter
-	tickErrors  prometheus.Counter
-	unfitTopics prometheus.Gauge
+	latency      prometheus.Histogram
+	recovery     *prometheus.HistogramVec
+	cacheErrors  prometheus.Counter
+	takeovers    prometheus.Counter
+	tickErrors   prometheus.Counter
+	unfitTopics  prometheus.Gauge
+	upgradeAfter prometheus.Gauge
 
 	mutex      sync.Mutex
 	published  Tally
@@ -67,6 +68,10 @@ func New() *Metrics {
 			Name: "stowage_unfit_topics",
 			Help: "Topics that have been given a setting with which the consumer would refuse to start.",
 		}),
+		upgradeAfter: prometheus.NewGauge(prometheus.GaugeOpts{
+			Name: "stowage_upgrade_after_seconds",
+			Help: "UPGRADE_AFTER: how long the group must have had no older replica before the pipeline's level rises.",
+		}),
 		partitions: func() []Partition { return nil },
 		throttled:  func() time.Duration { return 0 },
 	}
@@ -78,7 +83,7 @@ func (m *Metrics) Handler() http.Handler {
 		m.recovery.WithLabelValues(from) // start at 0, or rate() would miss the first recovery
 	}
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(m.latency, m.recovery, m.cacheErrors, m.takeovers, m.tickErrors, m.unfitTopics, prometheus.CollectorFunc(m.collect),
+	registry.MustRegister(m.latency, m.recovery, m.cacheErrors, m.takeovers, m.tickErrors, m.unfitTopics, m.upgradeAfter, prometheus.CollectorFunc(m.collect),
 		collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	return promhttp.HandlerFor(registry, promhttp.HandlerOpts{})
 }
@@ -116,6 +121,9 @@ func (m *Metrics) TickError() { m.tickErrors.Inc() }
 
 // SetUnfitTopics notes how many topics have a setting that breaks a promise.
 func (m *Metrics) SetUnfitTopics(count int) { m.unfitTopics.Set(float64(count)) }
+
+// SetUpgradeAfter notes the replica's UPGRADE_AFTER.
+func (m *Metrics) SetUpgradeAfter(after time.Duration) { m.upgradeAfter.Set(after.Seconds()) }
 
 // TookOver counts a partition that was taken over from a silent replica.
 func (m *Metrics) TookOver() { m.takeovers.Inc() }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/state"
 )
@@ -15,11 +16,11 @@ import (
 // unknownRecords stands for a count that nothing shows any more. It is more than a partition can pack between two checkpoints.
 const unknownRecords = 1_000_000_000
 
-// keepPublished raises the reset's state to the level, applies the events that were published since
+// keepPublished raises the reset's state to the newest level, applies the events that were published since
 // the snapshot to it, and moves the cursors past them.
-func (r *Reset) keepPublished(ctx context.Context, level int) (err error) {
+func (r *Reset) keepPublished(ctx context.Context) (err error) {
 	before := r.State.AppendSnapshot(nil)
-	r.State.Upgrade(level)
+	r.State.Upgrade(level.Newest) // the upgrade record may be among what was lost
 	if r.index >= r.genesis.Partitions {
 		return nil
 	}
@@ -124,7 +125,7 @@ func (r *Reset) replayReplacedOutput(ctx context.Context, p kafka.Partition, bef
 		return 0, err
 	}
 	_, end, err := r.env.Log.Offsets(ctx, r.items())
-	if lacking > 0 || end != answered {
+	if lacking > 0 || end != answered || r.RaisesLevel() { // the upgrade record makes the input go on
 		untraced = unknownRecords
 	}
 	return untraced, err

@@ -7,8 +7,10 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/service/ledger"
 )
 
@@ -17,6 +19,7 @@ import (
 type Reset struct {
 	env     ledger.Env
 	genesis ledger.Genesis
+	upgrade Upgrade
 	index   int32
 	halt    kafka.Commit // what the owner committed when it halted
 	ledger.Snapshot
@@ -28,7 +31,7 @@ type Reset struct {
 }
 
 // PlanReset works out a reset, and changes nothing. It refuses a partition that has
-// not halted, or that needs an upgrade.
+// not halted, or that a newer release has stored. Below the newest level it refuses beside an older replica.
 func PlanReset(ctx context.Context, env ledger.Env, index int32) (r *Reset, err error) {
 	r = &Reset{env: env.WithDefaults(), index: index}
 	if r.genesis, err = ledger.RequireGenesis(ctx, env.Log, env.Topics); err != nil {
@@ -43,7 +46,51 @@ func PlanReset(ctx context.Context, env ledger.Env, index int32) (r *Reset, err 
 	if err := r.readHalt(ctx); err != nil {
 		return nil, err
 	}
+	if err := r.readLevels(ctx); err != nil {
+		return nil, err
+	}
+	if _, err := r.checkMembers(ctx); err != nil {
+		return nil, err
+	}
 	return r, r.plan(ctx)
+}
+
+func (r *Reset) readLevels(ctx context.Context) error {
+	levels, err := ledger.ReadLevels(ctx, r.env.Log, r.env.Topics, r.genesis)
+	r.upgrade = Upgrade{Levels: levels, env: r.env, genesis: r.genesis}
+	return err
+}
+
+// RaisesLevel reports whether Apply first raises the pipeline to the newest level, as it must
+// before it can write a checkpoint.
+func (r *Reset) RaisesLevel() bool { return r.upgrade.Reached < level.Newest }
+
+// checkMembers returns the group's members if the level must rise, and an error if one of them forbids that.
+func (r *Reset) checkMembers(ctx context.Context) ([]kafka.Member, error) {
+	if !r.RaisesLevel() {
+		return nil, nil
+	}
+	members, err := readMembers(ctx, &r.env)
+	if err != nil {
+		return nil, err
+	}
+	if older := describeOlder(members); older != nil {
+		return nil, fmt.Errorf("a reset by this release raises the pipeline to level %d, which these replicas in group %s cannot run:\n  %s\n"+
+			"Run `stowage reset` of their release instead, or replace them with this one and run this again",
+			level.Newest, r.env.Group, strings.Join(older, "\n  "))
+	}
+	return members, nil
+}
+
+func (r *Reset) raiseLevel(ctx context.Context) error {
+	members, err := r.checkMembers(ctx)
+	if err != nil || !r.RaisesLevel() {
+		return err
+	}
+	if err := r.upgrade.Apply(ctx, members); err != nil {
+		return err
+	}
+	return r.upgrade.Update(ctx, r.env.Log, r.env.Topics, r.genesis)
 }
 
 // readHalt returns an error unless the partition's owner has committed that it needs a reset.
@@ -84,17 +131,15 @@ func (r *Reset) loadHalted(ctx context.Context) (*ledger.Recovery, error) {
 
 // plan works out the checkpoint to write, from the newest snapshot and what the topics hold now.
 func (r *Reset) plan(ctx context.Context) error {
-	levels, err := ledger.ReadLevels(ctx, r.env.Log, r.env.Topics, r.genesis)
-	if err != nil {
-		return err
-	}
 	recovered, err := r.loadHalted(ctx)
 	if err != nil {
 		return err
 	}
 	r.Snapshot, r.topics, r.reached, r.losses = recovered.Snapshot, recovered.Topics, r.halt.Offset, nil
-	// The upgrade record may be among what was lost, and the events since the snapshot may be of the new level.
-	if err := r.keepPublished(ctx, levels.Begun); err != nil {
+	if r.RaisesLevel() {
+		r.losses = append(r.losses, fmt.Sprintf("The whole pipeline first rises from level %d to level %d, so no earlier release can take it back.", r.upgrade.Reached, level.Newest))
+	}
+	if err := r.keepPublished(ctx); err != nil {
 		return err
 	}
 	if err := r.findInput(ctx); err != nil {
@@ -152,13 +197,16 @@ func (r *Reset) Losses() []string { return r.losses }
 // fenced by its first new event. Until that, an old owner that was paused can still write to it.
 func (r *Reset) Unfenced() error { return r.unfenced }
 
-// Apply fences the outputs and writes the checkpoint. The partition's owner sees it within seconds.
+// Apply raises the level if need be, fences the outputs and writes the checkpoint. The partition's owner sees it within seconds.
 // If it is interrupted the partition stays halted, and a new plan can be applied.
 func (r *Reset) Apply(ctx context.Context) error {
 	if err := r.readHalt(ctx); err != nil {
 		return err
 	}
 	if _, err := r.loadHalted(ctx); err != nil {
+		return err
+	}
+	if err := r.raiseLevel(ctx); err != nil {
 		return err
 	}
 	if err := r.fence(ctx); errors.Is(err, kafka.ErrDenied) {

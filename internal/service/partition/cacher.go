@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/wait"
 	"github.com/stowage/stowage/state"
@@ -63,7 +64,7 @@ type cacheResult struct {
 }
 
 func newCacher(env *Env, g *ledger.Genesis, index int32, recoveredBytes int) cacher {
-	failure := env.warning("cannot write to Redis; packing goes on, and the cache will refill by itself")
+	failure := env.Warning("cannot write to Redis; packing goes on, and the cache will refill by itself")
 	failure.Logger = failure.Logger.Sample(env.CacheWarnings)
 	return cacher{
 		env: env, index: index, mark: cache.Mark{Pipeline: g.Pipeline, Partitions: g.Partitions}, hasTenants: index < g.Partitions,
@@ -119,14 +120,20 @@ func (c *cacher) collect() {
 	}
 }
 
-// finish brings the view up to date at a stop, unless it would have to wait for its turn. It leaves the snapshot, since the last checkpoint holds the same.
+// finish brings Redis up to date at a stop, unless it would have to wait for its turn. It writes the
+// snapshot only below the newest level, since otherwise the last checkpoint holds the same.
 func (c *cacher) finish(ctx context.Context, s ledger.Snapshot) {
-	if c.collect(); c.hasTenants && c.view.next != s.Next {
-		ctx, cancel := context.WithTimeout(ctx, lastCacheTimeout)
-		defer cancel()
-		if _, view, endTurn := c.takeTurn(s.State.OpenBins(), false, true); view {
-			c.store(s, false, true, endTurn)(ctx)
-		}
+	c.collect()
+	wantsSnapshot := s.State.Level() < level.Newest && c.snapshot.next != s.Next
+	wantsView := c.hasTenants && c.view.next != s.Next
+	if !wantsSnapshot && !wantsView {
+		return
+	}
+	ctx, cancel := context.WithTimeout(ctx, lastCacheTimeout)
+	defer cancel()
+	withSnapshot, withView, endTurn := c.takeTurn(s.State.OpenBins(), wantsSnapshot, wantsView)
+	if withSnapshot || withView {
+		c.store(s, withSnapshot, withView, endTurn)(ctx)
 	}
 }
 

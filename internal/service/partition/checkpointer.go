@@ -2,20 +2,26 @@ package partition
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"time"
 
+	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/wait"
 )
 
-// checkpointer keeps the durable copy of the state in Kafka up to date.
+// checkpointer keeps the durable copy of the state in Kafka up to date. Below the newest level it writes
+// nothing, so that the last release can still take the pipeline back.
 type checkpointer struct {
 	env   *Env
 	store ledger.Store
 	known []ledger.CheckpointID // the checkpoints that this owner has seen or begun, complete or not
 	saved ledger.Position
 	level int // the state's, at the last call
+	// converted is set while the checkpoint to be replaced is an earlier release's.
+	converted bool
 
 	due         time.Time
 	behindSince time.Time
@@ -33,9 +39,9 @@ type checkpointResult struct {
 // that crashes again and again would never write one.
 func newCheckpointer(env *Env, s ledger.Store, r *ledger.Recovery, now time.Time) checkpointer {
 	return checkpointer{
-		env: env, store: s, known: r.Known, saved: r.Checkpointed, level: r.State.Level(),
+		env: env, store: s, known: r.Known, saved: r.Checkpointed, level: r.State.Level(), converted: r.CheckpointVersion < level.Newest,
 		due:     now.Add(env.CheckpointEvery - max(now.Sub(r.CheckpointAt), 0)),
-		failure: env.warning("cannot write a checkpoint; trying again"),
+		failure: env.Warning("cannot write a checkpoint; trying again"),
 	}
 }
 
@@ -45,13 +51,9 @@ func (c *checkpointer) startIfDue(ctx context.Context, s ledger.Snapshot) bool {
 	const retryAfter = 10 * time.Second
 	env := c.env
 	now := env.Runtime.Now()
-	if result := c.job.collect(); result != nil {
-		if c.known = result.known; result.err == nil {
-			c.saved, c.behindSince = result.at, time.Time{}
-		} else {
-			c.failure.Log(result.err)
-			c.due = now.Add(min(retryAfter, env.CheckpointEvery))
-		}
+	if err := c.collect(); err != nil {
+		c.failure.Log(err)
+		c.due = now.Add(min(retryAfter, env.CheckpointEvery))
 	}
 	if s.State.Level() > c.level { // the sooner a checkpoint shows the new level, the sooner it stops an older release
 		c.level, c.due = s.State.Level(), now
@@ -64,19 +66,30 @@ func (c *checkpointer) startIfDue(ctx context.Context, s ledger.Snapshot) bool {
 		return false
 	}
 	c.due = env.within(env.CheckpointEvery)
-	if changed {
+	if changed && c.level == level.Newest {
 		work := c.prepare(s)
 		c.job.start(env.Runtime, func() checkpointResult { return work(ctx) })
 	}
 	return true
 }
 
+// collect takes in the outcome of a write that has ended since the last call, and returns its error.
+func (c *checkpointer) collect() error {
+	result := c.job.collect()
+	if result == nil {
+		return nil
+	}
+	c.known = result.known
+	if result.err == nil {
+		c.saved, c.behindSince, c.converted = result.at, time.Time{}, false
+	}
+	return result.err
+}
+
 // finish writes a last checkpoint and waits for it, unless the newest one is up to date.
 func (c *checkpointer) finish(ctx context.Context, s ledger.Snapshot) error {
-	if result := c.job.collect(); result != nil && result.err == nil {
-		c.saved = result.at
-	}
-	if s.Position == c.saved {
+	_ = c.collect() // the write below is the next attempt
+	if s.Position == c.saved || s.State.Level() < level.Newest {
 		return nil
 	}
 	return c.prepare(s)(ctx).err
@@ -87,12 +100,38 @@ func (c *checkpointer) prepare(s ledger.Snapshot) func(context.Context) checkpoi
 	data, release := s.Encode()
 	id := c.store.NewID(s.Position, data)
 	c.known = append(c.known, id)
-	store, result := c.store, checkpointResult{at: s.Position, known: slices.Clone(c.known)}
+	store, converted := c.store, c.converted
+	result := checkpointResult{at: s.Position, known: slices.Clone(c.known)}
 	return func(ctx context.Context) checkpointResult {
 		defer release()
-		if result.err = store.Write(ctx, id, data); result.err == nil {
+		if converted {
+			if err := store.CheckRestores(data); err != nil {
+				result.err = fmt.Errorf("the upgraded state cannot be restored, so the earlier release's checkpoint is kept: %w", err)
+				return result
+			}
+		}
+		result.err = store.Write(ctx, id, data)
+		if result.err == nil {
 			result.known = store.Prune(ctx, result.known, id.Rank)
 		}
 		return result
 	}
+}
+
+// dateBacklog finds out since when the last checkpoint has lacked a change. Below the newest level
+// that may be long before this owner began. If the read fails, the age counts from now.
+func (c *checkpointer) dateBacklog(ctx context.Context, items kafka.Partition, checkpointAt time.Time) {
+	if c.level == level.Newest {
+		return
+	}
+	_, _ = kafka.Walk(ctx, c.env.Log, items, c.saved.Next, kafka.NoLimit, func(first *kafka.Record) bool {
+		written := time.UnixMilli(int64(first.Time))
+		if written.Before(checkpointAt) { // a producer may have set the timestamp
+			written = checkpointAt
+		}
+		if first.Time > 0 && written.Before(c.env.Runtime.Now()) {
+			c.behindSince = written
+		}
+		return false
+	})
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/wait"
 	"github.com/stowage/stowage/state"
 )
@@ -13,31 +14,34 @@ import (
 const (
 	tickSpacing     = 250 * time.Millisecond
 	defaultsSpacing = time.Second // limits the writes while two owners with different defaults overlap
+	// upgradeGrace is how long after the pipeline's rise a partition may take to meet its upgrade record.
+	upgradeGrace = 3 * time.Second
 )
 
-// controls writes the owner's own records to its partition: ticks, and its defaults.
+// controls writes the owner's own records to its partition: ticks, its defaults, and an upgrade record that it has missed.
 type controls struct {
-	runner         *Runner
-	env            *Env
-	items          kafka.Partition
-	tick, defaults control
-	failure        wait.ThrottledWarning
+	runner                  *Runner
+	env                     *Env
+	items                   kafka.Partition
+	tick, defaults, upgrade control
+	failure                 wait.ThrottledWarning
 }
 
-// control describes the last tick or defaults record that was written. The next is written only once that has been read back.
+// control describes the last record of one kind that was written. The next is written only once that has been read back.
 type control struct {
 	after     int64 // the offset after it
 	notBefore time.Time
 }
 
 func newControls(r *Runner) controls {
-	return controls{runner: r, env: &r.env, items: r.items(), failure: r.env.warning("cannot write a tick or the defaults; trying again")}
+	return controls{runner: r, env: &r.env, items: r.items(), failure: r.env.Warning("cannot write a tick or the defaults; trying again")}
 }
 
 // write appends the defaults or a tick if the state needs one. The state has read the input up to next.
 // It returns how long the caller may wait for input before it calls again.
 func (c *controls) write(ctx context.Context, s *state.State, next int64) time.Duration {
 	now := c.env.Runtime.Now()
+	c.catchUpWithLevel(ctx, s, next, now)
 	if !c.runner.temporary.Load() && !c.defaultsLogged(s, next) && !now.Before(c.defaults.notBefore) {
 		c.defaults = control{c.append(ctx, s.DefaultsRecord(s.Attainable(c.env.Defaults))), now.Add(defaultsSpacing)}
 		return 0
@@ -52,6 +56,20 @@ func (c *controls) write(ctx context.Context, s *state.State, next int64) time.D
 	}
 	c.tick = control{c.append(ctx, s.TickRecord(clock)), now.Add(tickSpacing)}
 	return tickSpacing
+}
+
+// catchUpWithLevel appends an upgrade record if the pipeline has risen without this partition, which would otherwise never
+// be checkpointed again. The partition may have been added during the upgrade, or reset past its record by the last release.
+func (c *controls) catchUpWithLevel(ctx context.Context, s *state.State, next int64, now time.Time) {
+	if s.Level() == level.Newest || c.env.Risen == nil || !c.env.Risen() {
+		return
+	}
+	if c.upgrade.notBefore.IsZero() {
+		c.upgrade.notBefore = now.Add(upgradeGrace)
+	}
+	if next >= c.upgrade.after && !now.Before(c.upgrade.notBefore) {
+		c.upgrade = control{c.append(ctx, s.UpgradeRecord()), now.Add(upgradeGrace)}
+	}
 }
 
 // defaultsLogged reports whether the environment's defaults will apply to items that are sent from now on.

@@ -18,7 +18,6 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/service/ledger"
-	"github.com/stowage/stowage/internal/wait"
 )
 
 // Listener hears a partition's events, on that partition's goroutine. It must not block.
@@ -33,6 +32,8 @@ type Listener interface {
 type Env struct {
 	ledger.Env
 
+	// Risen, if set, reports whether the pipeline has reached the newest level.
+	Risen func() bool
 	// NewListener, if set, is called each time that a partition is recovered.
 	NewListener func(partition int32) Listener
 	// LargeCopy, if set, is held by the one partition that is copying a large state to Redis, which bounds the
@@ -58,9 +59,4 @@ func (e Env) withDefaults() Env {
 // snapshots: if all copied their state at once, they would pause together and need a buffer each.
 func (e *Env) within(interval time.Duration) time.Time {
 	return e.Runtime.Now().Add(interval - time.Duration(e.Runtime.Random()%uint64(interval/3+1)))
-}
-
-// warning returns a warning that is throttled by the runtime's clock.
-func (e *Env) warning(message string) wait.ThrottledWarning {
-	return wait.ThrottledWarning{Logger: e.Logger, Message: message, Now: e.Runtime.Now}
 }

@@ -17,7 +17,7 @@ type retry struct {
 }
 
 func newRetry(r *Runner, message string) retry {
-	return retry{runner: r, warning: r.env.warning(message), pauses: wait.Backoff{First: 20 * time.Millisecond, Longest: time.Second}}
+	return retry{runner: r, warning: r.env.Warning(message), pauses: wait.Backoff{First: 20 * time.Millisecond, Longest: time.Second}}
 }
 
 // after pauses after a failure. It returns an error if no further attempt should be made: the

@@ -8,6 +8,7 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/service/ledger"
 )
 
@@ -61,6 +62,7 @@ func (s *session) run(ctx context.Context) error {
 	s.runner.update(func(p *progress) { p.next, p.activity = s.Next, activity{step: reading, partition: s.runner.items()} })
 	defer s.input.Close()
 	defer s.outbox.close()
+	s.checkpointer.dateBacklog(ctx, s.runner.items(), s.CheckpointAt)
 	err := s.pack(ctx)
 	if _, halted := errors.AsType[*ledger.HaltError](err); !halted {
 		s.stop(ctx)
@@ -177,10 +179,14 @@ func (s *session) report() {
 	} else if s.held && s.Next >= s.end {
 		next = heldByTransaction
 	}
+	commit := kafka.Commit{Offset: s.Next}
+	if s.State.Level() < level.Newest {
+		commit.Note = ledger.AwaitsUpgradeNote()
+	}
 	s.countUsage()
 	s.runner.update(func(p *progress) {
 		p.ready = p.ready && p.halt == nil || !s.replaying && s.controls.defaultsLogged(s.State, s.Next)
-		p.halt, p.next, p.commit = nil, s.Next, kafka.Commit{Offset: s.Next}
+		p.halt, p.next, p.commit = nil, s.Next, commit
 		p.activity = activity{step: next, partition: s.runner.items()}
 		p.openBins, p.level = s.State.OpenBins(), s.State.Level()
 		p.uncachedSince, p.uncheckpointedSince = s.cacher.behindSince, s.checkpointer.behindSince
