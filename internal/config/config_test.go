@@ -80,6 +80,7 @@ func TestDefaults(t *testing.T) {
 		Defaults:      state.Defaults{Settings: event.DefaultSettings(), DedupeWindow: 250_000},
 		HTTPAddr:      "127.0.0.1:8080",
 		FailoverAfter: 500 * time.Millisecond,
+		UpgradeAfter:  time.Hour,
 	}
 	for _, got := range []Consumer{mustLoad(t), mustLoad(t, "PARTITIONS=", "PACK_CAPACITY=", "KAFKA_TLS=", "PACK_SERVICE_PORT=80", "PACK_PORT=tcp://pack")} {
 		if !reflect.DeepEqual(got, want) {

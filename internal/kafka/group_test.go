@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	kafkago "github.com/segmentio/kafka-go"
 	"github.com/twmb/franz-go/pkg/kadm"
 	"github.com/twmb/franz-go/pkg/kfake"
 	"pgregory.net/rapid"
@@ -28,8 +29,10 @@ type testMember struct {
 }
 
 // join has a session so long that a test cannot pass by waiting it out.
-func (f *fixture) join() *testMember {
-	m := &testMember{Group: f.Group(GroupConfig{ID: f.topic, Topic: f.topic, SessionTimeout: 5 * time.Minute})}
+func (f *fixture) join() *testMember { return f.joinOffering(false) }
+
+func (f *fixture) joinOffering(plainProtocol bool) *testMember {
+	m := &testMember{Group: f.Group(GroupConfig{ID: f.topic, Topic: f.topic, SessionTimeout: 5 * time.Minute, PlainProtocol: plainProtocol})}
 	ctx, cancel := context.WithCancel(f.Context())
 	var running sync.WaitGroup
 	running.Go(func() {
@@ -97,6 +100,32 @@ func TestGroupFollowsItsTopicAndMembers(t *testing.T) {
 
 	first.leave()
 	f.awaitShares(6, second)
+}
+
+// secondRelease offers the one protocol that its replicas do on a pipeline that began at level 1.
+type secondRelease struct{ *stickyBalancer }
+
+func (secondRelease) ProtocolName() string { return "stowage-sticky-1" }
+
+func TestGroupGoesFromThePlainProtocolToThePipelinesOwn(t *testing.T) {
+	t.Parallel()
+	f := newFixture(t)
+	f.createTopic(4)
+	during := f.joinOffering(true)
+	f.awaitShares(4, during)
+
+	old, err := kafkago.NewConsumerGroup(kafkago.ConsumerGroupConfig{
+		ID: f.topic, Brokers: []string{anyBroker}, Topics: []string{f.topic}, Dialer: &kafkago.Dialer{DialFunc: during.dialer(t.Context())},
+		GroupBalancers: []kafkago.GroupBalancer{secondRelease{new(stickyBalancer)}},
+	})
+	f.must(err)
+	_, err = old.Next(t.Context())
+	f.must(err)
+	f.awaitShares(2, during)
+	f.must(old.Close())
+
+	after := f.join()
+	f.awaitShares(4, during, after)
 }
 
 func TestGroupOutlivesTheListedBroker(t *testing.T) {

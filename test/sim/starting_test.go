@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"regexp"
@@ -10,6 +11,7 @@ import (
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/kafka"
 	"github.com/stowage/stowage/internal/service/ledger"
+	"github.com/stowage/stowage/internal/service/partition"
 	"github.com/stowage/stowage/state"
 )
 
@@ -145,7 +147,12 @@ func TestOnlyThePipelinesOwnNoteOfALaterLevelStopsThisRelease(t *testing.T) {
 			s.expect(errors.Is(err, state.ErrNewer) == (pipeline != "another"), "a note of %s gives %v", pipeline, err)
 		}
 		s.addPartition(s.t.Context())
+		ctx, stop := context.WithCancel(s.t.Context())
+		defer stop()
+		added := partition.NewRunner(s.environment(), *s.genesis, 1) // in a replica that began before the note
+		s.Go(func() { added.Run(ctx) })
 		s.letWork()
-		s.expect(strings.Contains(s.assignments[1].holder.runner.Status().HaltCure, "upgrade this consumer"), "an added partition has started")
+		s.expect(s.assignments[1].holder.runner == nil, "a replica has begun after the note")
+		s.expect(strings.Contains(added.Status().HaltCure, "upgrade this consumer"), "an added partition has started")
 	})
 }

@@ -61,3 +61,22 @@ tests:
             exp_annotations:
               summary: Partition 3 has answered nothing for 3m 0s, though records wait or Kafka is out of reach.
       - {alertname: StowageStalled, eval_time: 6m, exp_alerts: []}
+  - name: an hour's wait for the level, which ends in one pipeline and is held up in another
+    interval: 1m
+    input_series:
+      - {series: 'stowage_upgrade_after_seconds{namespace="rises"}', values: 3600x90}
+      - {series: 'stowage_checkpoint_age_seconds{namespace="rises",partition="3"}', values: 0+60x65 0x24}
+      - {series: 'stowage_partition_awaits_upgrade{namespace="rises",partition="3"}', values: 1x64 0x25}
+      - {series: 'stowage_upgrade_after_seconds{namespace="held"}', values: 3600x90}
+      - {series: 'stowage_checkpoint_age_seconds{namespace="held",partition="3"}', values: 0+60x90}
+      - {series: 'stowage_partition_awaits_upgrade{namespace="held",partition="3"}', values: 1x90}
+    alert_rule_test:
+      - {alertname: StowageCheckpointsFailing, eval_time: 65m, exp_alerts: []}
+      - {alertname: StowageCheckpointsFailing, eval_time: 90m, exp_alerts: []}
+      - {alertname: StowageUpgradeOverdue, eval_time: 80m, exp_alerts: []}
+      - alertname: StowageUpgradeOverdue
+        eval_time: 90m
+        exp_alerts:
+          - exp_labels: {severity: warning, namespace: held, partition: "3"}
+            exp_annotations:
+              summary: Partition 3 has had no checkpoint for 1h 30m 0s, because the level has not risen. An older replica or a halted partition holds it down.

@@ -4,12 +4,14 @@ import (
 	"encoding/binary"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"hash/crc32"
 	"os"
 	"reflect"
 	"slices"
 	"testing"
 
+	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/state"
 )
 
@@ -90,7 +92,7 @@ func TestTheTopicsNoteOpens(t *testing.T) {
 
 func TestALaterGenesisIsRefused(t *testing.T) {
 	p := newPipeline(t)
-	p.append(p.env.Topics.Checkpoints, "genesis/x", []byte(`{"version":3,"partitions":"of another shape"}`))
+	p.append(p.env.Topics.Checkpoints, "genesis/x", fmt.Appendf(nil, `{"version":%d,"partitions":"of another shape"}`, level.Newest+1))
 	if _, err := Begin(t.Context(), &p.env); !errors.Is(err, state.ErrNewer) || p.count(p.env.Topics.Checkpoints) != 1 {
 		t.Errorf("got %v", err)
 	}

@@ -41,11 +41,22 @@ spec:
           annotations:
             summary: Items wait over a second for their answers.
         - alert: StowageCheckpointsFailing
-          expr: max by (namespace, partition) (stowage_checkpoint_age_seconds) > 900
+          # Below the newest level no checkpoint is due, and the next alert applies.
+          expr: |-
+            max by (namespace, partition) (stowage_checkpoint_age_seconds) > 900
+            unless max by (namespace, partition) (stowage_partition_awaits_upgrade) == 1
           for: 5m
           labels: {severity: warning}
           annotations:
             summary: Partition {{ $labels.partition }} cannot save its state to Kafka. Packing goes on, but a recovery has ever more to replay.
+        - alert: StowageUpgradeOverdue
+          expr: |-
+            max by (namespace, partition) (stowage_checkpoint_age_seconds and stowage_partition_awaits_upgrade == 1)
+            > on (namespace) group_left () max by (namespace) (stowage_upgrade_after_seconds) + 900
+          for: 5m
+          labels: {severity: warning}
+          annotations:
+            summary: Partition {{ $labels.partition }} has had no checkpoint for {{ $value | humanizeDuration }}, because the level has not risen. An older replica or a halted partition holds it down.
         - alert: StowageTicksFailing
           expr: sum by (namespace) (rate(stowage_tick_errors_total[2m])) > 0
           for: 5m
