@@ -15,15 +15,21 @@ func TestSharesOfABinAndOfItsItems(t *testing.T) {
 	}{
 		{
 			event.BinClosed{Capacity: 8, Load: 6, Items: []event.BinItem{{Size: 4}, {Size: 2}}},
-			event.Shares{0.75, 0}, event.Shares{0.25, 0}, event.BySize,
+			event.Shares{0.75, 0},
+			event.Shares{0.25, 0},
+			event.BySize,
 		},
 		{
 			event.BinClosed{Capacity: 8, Load: 2, MaxVolume: 4, Volume: 3, Items: []event.BinItem{{Size: 1, Volume: 1}, {Size: 1, Volume: 2}}},
-			event.Shares{0.25, 0.75}, event.Shares{0.125, 0.5}, event.ByVolume,
+			event.Shares{0.25, 0.75},
+			event.Shares{0.125, 0.5},
+			event.ByVolume,
 		},
 		{
 			event.BinClosed{Capacity: 8, Load: 2, BinSides: &event.Sides{Length: 4, Width: 4, Height: 4}, Items: []event.BinItem{{Size: 1, Position: slab}, {Size: 1, Position: slab}}},
-			event.Shares{0.25, 0.5}, event.Shares{0.125, 0.25}, event.ByVolume,
+			event.Shares{0.25, 0.5},
+			event.Shares{0.125, 0.25},
+			event.ByVolume,
 		},
 	} {
 		whole, last := example.bin.Shares(), example.bin.ItemShares(1)

@@ -1,5 +1,5 @@
-// Package compare runs bin packing algorithms side by side on a user's files. Each
-// of them, a baseline too, packs inside the service's own state machine.
+// Package compare runs bin packing algorithms side by side on a user's files. The
+// service's own state machine closes, types and counts the bins of each, and answers the cancels.
 package compare
 
 import (

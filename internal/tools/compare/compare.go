@@ -91,29 +91,15 @@ func (c Comparison) checkLimits(algorithms []string, w *Workload) error {
 // pack runs one algorithm on one stream.
 func (c Comparison) pack(ctx context.Context, name string, s *stream) (outcome, error) {
 	settings := c.settingsFor(name, &s.container)
-	config := state.Config{Partitions: 1, Defaults: state.Defaults{Settings: settings}, AnyNumberOfItems: !c.limited()}
-	switch {
-	case inService(name):
-		return s.pack(ctx, config)
-	case fromPaper(name):
-		chosen, err := newPaperBaseline(name, settings.Classes, s)
-		if err != nil {
-			return outcome{}, err
-		}
-		result, err := s.pack(ctx, withGuest(config, chosen))
-		result.mostOpen = chosen.MostOpen
-		return result, err
-	default:
-		online, err := newBaseline(name, &settings)
-		if err != nil {
-			return outcome{}, err
-		}
-		return s.pack(ctx, withGuest(config, online))
+	if fromPaper(name) {
+		return s.packByPaperBaseline(ctx, name, settings)
 	}
-}
-
-// withGuest makes a chooser the packer of a state machine that will have only one.
-func withGuest(config state.Config, c chooser) state.Config {
-	config.NewPacker = func(algorithm.Config) (algorithm.Packer, error) { return &guest{chooser: c}, nil }
-	return config
+	config := state.Config{Partitions: 1, Defaults: state.Defaults{Settings: settings}, AnyNumberOfItems: !c.limited()}
+	if !inService(name) {
+		config.NewPacker = func(algorithm.Config) (algorithm.Packer, error) {
+			started, err := newBaseline(name, &settings)
+			return &guest{chooser: started}, err
+		}
+	}
+	return s.pack(ctx, config)
 }

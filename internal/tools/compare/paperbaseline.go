@@ -1,49 +1,34 @@
 package compare
 
 import (
+	"context"
+
 	"github.com/stowage/stowage/event"
-	"github.com/stowage/stowage/internal/algorithm"
 	"github.com/stowage/stowage/internal/wide"
 	"github.com/stowage/stowage/research/baseline"
+	"github.com/stowage/stowage/state"
 )
 
-// A paperBaseline gives the state machine, item by item, the bins that one of the paper's
-// baselines has chosen. Those take a whole stream at once, to find the largest unit for its sizes.
-type paperBaseline struct {
-	baseline.Packing
-	weightRoom
-
-	next     int   // the item that comes next
-	lastItem []int // of each bin
-}
-
-// newPaperBaseline packs a stream that has no cancels.
-func newPaperBaseline(name string, classes int, s *stream) (*paperBaseline, error) {
+// packByPaperBaseline runs one of the paper's baselines on a stream that has no cancels.
+//
+// Such a baseline takes the whole stream at once, and keeps no closing limit. So the state machine
+// gets the contents of each finished bin as one item, and checks, types and counts that bin like any other.
+func (s *stream) packByPaperBaseline(ctx context.Context, name string, settings event.Settings) (outcome, error) {
 	capacity, sizes := s.shares()
-	packed, err := baseline.Pack(name, capacity, classes, sizes)
+	packed, err := baseline.Pack(name, capacity, settings.Classes, sizes)
 	if err != nil {
-		return nil, err
+		return outcome{}, err
 	}
-	p := &paperBaseline{Packing: packed, weightRoom: weightRoom(s.container.Capacity), lastItem: make([]int, packed.Bins)}
+	bins := stream{container: s.container, entries: make([]entry, packed.Bins)}
 	for item, bin := range packed.BinOf {
-		p.lastItem[bin] = item
+		bins.entries[bin].size += s.entries[item].size
+		bins.entries[bin].volume += s.entries[item].volume
 	}
-	return p, nil
+	settings.MaxItems = 1
+	result, err := bins.pack(ctx, state.Config{Partitions: 1, Defaults: state.Defaults{Settings: settings}})
+	result.mostOpen = packed.MostOpen
+	return result, err
 }
-
-// Place closes a bin with its last item, which saves memory. So the most bins open at once are
-// those of the Packing, and not those of the state machine.
-func (p *paperBaseline) Place(_ algorithm.Item, nextBin int64) algorithm.Placement {
-	item := p.next
-	p.next++
-	bin := p.BinOf[item]
-	id := int64(bin + 1)
-	return algorithm.Placement{Bin: id, New: id == nextBin, Full: item == p.lastItem[bin]}
-}
-
-func (*paperBaseline) Remove(int64, int, algorithm.Item) bool { return false }
-
-func (*paperBaseline) Close(int64) bool { return true }
 
 // shares returns the stream in one dimension, where an item's size is the
 // larger of its two shares of a bin. The unit is small enough for every share to

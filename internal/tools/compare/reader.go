@@ -2,7 +2,6 @@ package compare
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -111,7 +110,8 @@ func (r *recordReader) read(row *itemfile.Record) {
 		r.reject(r.line, *problem)
 		return
 	}
-	switch record := &r.record; record.Kind {
+	record := &r.record
+	switch record.Kind {
 	case event.KindItem:
 		r.workload.offersVolumes = r.workload.offersVolumes || r.placed == 0 && record.HasVolume
 		r.group, record.Group = record.Group, "" // so that no limit on groups with open bins applies
@@ -125,7 +125,7 @@ func (r *recordReader) read(row *itemfile.Record) {
 		record.Changes = slices.DeleteFunc(record.Changes, isIgnored)
 	case event.KindUnknown, event.KindTick, event.KindDefaults: // the state machine rejects these
 	}
-	r.machine.ApplyRecord(&r.record, r)
+	r.machine.ApplyRecord(record, r)
 }
 
 // isIgnored reports whether a change is sound, but of a setting that the comparison gives itself.
@@ -157,15 +157,18 @@ func (r *recordReader) Emit(e event.Event) {
 // Forward is never called, since the state machine has one partition.
 func (*recordReader) Forward(int32, *event.Message) {}
 
-// withoutBin returns a rejection's problem in words that name no bin of the shelf, which would mean nothing to the user.
+// withoutBin returns a rejection's problem in words that name no bin and ask for no bin_id,
+// since the shelf's bins would mean nothing to the user.
 func withoutBin(e *event.Rejected) event.Problem {
-	problem := e.Problem()
-	if e.Reason == event.Duplicate {
-		problem.Message = fmt.Sprintf("item %q is already in a bin: give a new item a new id", e.ItemID)
-	} else if e.Reason == event.TooLate {
-		problem.Message = fmt.Sprintf("item %q can no longer be taken out, since a change of capacity or max_volume has closed its bin", e.ItemID)
+	format, namesBin := map[event.Reason]string{
+		event.Duplicate:   "item %q is already in a bin: give a new item a new id",
+		event.UnknownItem: "item %q is not among those placed lately, or is cancelled already: check the tenant and the item_id",
+		event.TooLate:     "item %q can no longer be taken out, since a change of capacity or max_volume has closed its bin",
+	}[e.Reason]
+	if namesBin {
+		return *event.NewProblem(e.Reason, format, e.ItemID)
 	}
-	return problem
+	return e.Problem()
 }
 
 func (r *recordReader) addItem(e *event.Placement) {
