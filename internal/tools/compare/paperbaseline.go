@@ -25,7 +25,7 @@ func (s *stream) packByPaperBaseline(ctx context.Context, name string, settings 
 		bins.entries[bin].volume += s.entries[item].volume
 	}
 	settings.MaxItems = 1
-	result, err := bins.pack(ctx, state.Config{Partitions: 1, Defaults: state.Defaults{Settings: settings}})
+	result, err := bins.pack(ctx, state.Config{Partitions: 1, Defaults: state.Defaults{Settings: settings}, NewPacker: newShelf})
 	result.mostOpen = packed.MostOpen
 	return result, err
 }

@@ -54,7 +54,7 @@ type idInStream struct {
 	itemID string
 }
 
-// A shelf gives each item a bin of its own, and keeps the bin open.
+// A shelf gives each item a bin of its own, and leaves it to the state machine to close the bin.
 type shelf struct{ position *space.Position }
 
 func newShelf(config algorithm.Config) (algorithm.Packer, error) {

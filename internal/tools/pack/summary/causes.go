@@ -18,7 +18,7 @@ const (
 )
 
 // Causes groups rejections by cause, and keeps the first lines of each. Those with no
-// [event.Problem.Cause], such as any that is read from Kafka, are grouped by their reason alone.
+// [event.Problem.Cause] are grouped by their reason alone.
 type Causes struct {
 	Total int64
 
