@@ -23,6 +23,9 @@ func (w *world) judgeAnswers(answers map[event.Source]int) {
 			asked := m.Header(event.AcknowledgeHeader) != "" && w.upgrades.risen() && m.Offset >= s.newestFrom
 			lost, forwarded := arrivals[source]
 			lost = lost || m.Offset < s.lostBefore
+			if command && asked && !lost && w.upgrades.firstLevel < level.Newest {
+				w.stats.add("acknowledgement owed after a rise")
+			}
 			switch count := answers[source]; {
 			case s.unsure[m.Offset] && count > 0:
 			case count > 1 && (!forwarded || !lost || w.stats["input and output lost"] == 0): // nothing then shows a repeated forward's answer

@@ -71,7 +71,7 @@ func (w *world) resetPoints(s *assignment) (points []*checkpoint) {
 }
 
 // checkCheckpoints expects a whole checkpoint of each partition's last position, as after a clean stop,
-// and none that this release wrote below the newest level.
+// and none that an owner wrote below the newest level.
 func (w *world) checkCheckpoints() {
 	if slices.ContainsFunc(w.topics[names.Checkpoints][0].entries, func(e entry) bool {
 		return strings.HasPrefix(e.Key, "genesis/") && !strings.HasSuffix(e.Key, w.genesis.Pipeline)
@@ -103,8 +103,9 @@ func (w *world) checkLevel(s *assignment, c *checkpoint) {
 		w.failf("partition %d has a checkpoint at offset %d that cannot be restored: %v", s.index, c.next, err)
 		return
 	}
+	byReset := slices.ContainsFunc(w.resetPoints(s), func(p *checkpoint) bool { return p.epoch == c.epoch && p.next == c.next })
 	version := int(c.chunks[0][1])
-	if version == level.Newest && restored.Level() < level.Newest {
+	if version == level.Newest && restored.Level() < level.Newest && !byReset {
 		w.failf("partition %d has a checkpoint at offset %d, below the newest level", s.index, c.next)
 	}
 	if version < level.Newest && c.deleted {

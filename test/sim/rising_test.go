@@ -180,3 +180,15 @@ func TestAnOwnerRaisesAPartitionThatTheUpgradeMissed(t *testing.T) {
 		s.expect(s.status().Level == level.Newest && s.count(names.Items) == 1, "it is at level %d, after %d records", s.status().Level, s.count(names.Items))
 	})
 }
+
+// At level 1 a cancel is rejected where it lies. At a later level it would be forwarded, behind the item that follows it.
+func TestAResetReadsRecordsAgainAtTheLevelThatTheyHad(t *testing.T) {
+	runScript(t, func(s *script) {
+		s.beginAt(level.First)
+		s.haltAfter(replace(names.BinsClosed), func(s *script) { s.write(`{"type":"cancel","item_id":"x"}`) })
+		s.applyReset()
+		rejections := s.topic(names.Rejected).entries
+		last := rejections[len(rejections)-1].Value
+		s.expect(strings.Contains(last, "needs level 2") && s.status().Level == level.Newest, "at level %d: %s", s.status().Level, last)
+	})
+}

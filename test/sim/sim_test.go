@@ -45,7 +45,7 @@ var mustMeet = []string{
 	"topic missing for a while", "writes refused", "halted for sequence 0", "halted for endless refusals", "halted for a lower epoch",
 	"risen from level 1", "risen from level 2", "risen after the wait", "risen ahead of retention", "upgraded by command", "upgrade interrupted",
 	"upgrade finished by an owner", "reset below the newest level", "older replica in the group", "older checkpoint pruned",
-	"acknowledged", "cancelled", "placed by vector", "placed by 3d", "closed with a bin type", "closed for emptied",
+	"acknowledged", "acknowledgement owed after a rise", "cancelled", "placed by vector", "placed by 3d", "closed with a bin type", "closed for emptied",
 	"rejected as too_late", "rejected as unknown_item", "rejected as blocked",
 	"placed by hm", "placed by rhm", "placed by best-fit", "placed by adaptive",
 	"closed for full", "closed for max_items", "closed for open_limit", "closed for max_age",

@@ -23,6 +23,9 @@ import (
 // onlyByCommand is an UPGRADE_AFTER that no run outlasts.
 const onlyByCommand = 1000 * 24 * time.Hour
 
+// upgradeRecordEnd is how the record ends that raises a partition to the newest level.
+var upgradeRecordEnd = fmt.Sprintf(`","rules":%d}`, level.Newest)
+
 // reasonsToRise maps what an owner logs when it raises the level to what is counted.
 var reasonsToRise = map[string]string{
 	"has had no older replica for": "risen after the wait",
@@ -119,7 +122,7 @@ func (w *world) noteUpgradeStep(key string) {
 	for _, s := range w.assignments {
 		l := w.topics[names.Items][s.index]
 		s.newestFrom = l.end()
-		if !slices.ContainsFunc(l.entries, func(e entry) bool { return strings.Contains(e.Value, `"upgrade"`) }) {
+		if !slices.ContainsFunc(l.entries, func(e entry) bool { return strings.HasSuffix(e.Value, upgradeRecordEnd) }) {
 			w.note("partition missed by the upgrade")
 			s.newestFrom = math.MaxInt64
 		}

@@ -118,8 +118,18 @@ func CancelWait(ctx context.Context, env *Env, g *Genesis) error {
 // level. An owner of an earlier release replaces that note, even in an idle partition, and so leaves a trace.
 func AwaitsUpgradeNote() string { return "awaits level " + strconv.Itoa(level.Newest) }
 
+// BeforeNewest returns the highest level below the newest to which an upgrade has raised the pipeline, or 0.
+func (l *Levels) BeforeNewest() (reached int) {
+	for _, upgrade := range l.upgrades {
+		if upgrade.Level < level.Newest {
+			reached = max(reached, upgrade.Level)
+		}
+	}
+	return reached
+}
+
 // startOf returns the level at which a partition starts if it was added after an upgrade, and otherwise 0.
-func (l Levels) startOf(index int32) (at int) {
+func (l *Levels) startOf(index int32) (at int) {
 	for _, upgrade := range l.upgrades {
 		if index >= upgrade.Partitions {
 			at = max(at, upgrade.Level)

@@ -8,7 +8,6 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/kafka"
-	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/state"
 )
@@ -16,11 +15,11 @@ import (
 // unknownRecords stands for a count that nothing shows any more. It is more than a partition can pack between two checkpoints.
 const unknownRecords = 1_000_000_000
 
-// keepPublished raises the reset's state to the newest level, applies the events that were published since
-// the snapshot to it, and moves the cursors past them.
+// keepPublished applies the events that were published since the snapshot to the reset's state,
+// and moves the cursors past them.
 func (r *Reset) keepPublished(ctx context.Context) (err error) {
 	before := r.State.AppendSnapshot(nil)
-	r.State.Upgrade(level.Newest) // the upgrade record may be among what was lost
+	r.State.Upgrade(r.upgrade.BeforeNewest()) // its upgrade record may be among what was lost
 	if r.index >= r.genesis.Partitions {
 		return nil
 	}

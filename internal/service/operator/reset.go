@@ -225,6 +225,9 @@ func (r *Reset) Apply(ctx context.Context) error {
 	if err := r.pad(ctx); err != nil {
 		return err
 	}
+	if err := r.raiseState(ctx); err != nil {
+		return err
+	}
 	s := ledger.NewStore(&r.env, &r.genesis, r.index)
 	if err := s.WriteNote(ctx, r.Epoch, r.nextNote()); err != nil {
 		return err
@@ -232,6 +235,23 @@ func (r *Reset) Apply(ctx context.Context) error {
 	data, release := r.Encode()
 	defer release()
 	return s.Write(ctx, s.NewID(r.Position, data), data)
+}
+
+// raiseState takes the state to the newest level, unless the upgrade record is still ahead of it. The records before that
+// must be read again at their own level: another may send one to another home, which would answer it twice or take it for a repeat.
+func (r *Reset) raiseState(ctx context.Context) error {
+	if r.State.Level() == level.Newest {
+		return nil
+	}
+	upgradeRecord, ahead := string(r.State.UpgradeRecord()), false
+	_, err := kafka.Walk(ctx, r.env.Log, r.items(), r.Next, kafka.NoLimit, func(record *kafka.Record) bool {
+		ahead = record.Value == upgradeRecord
+		return !ahead
+	})
+	if err == nil && !ahead {
+		r.State.Upgrade(level.Newest)
+	}
+	return err
 }
 
 // nextNote returns the topics note for the new epoch.

@@ -20,7 +20,7 @@ type checkpointer struct {
 	known []ledger.CheckpointID // the checkpoints that this owner has seen or begun, complete or not
 	saved ledger.Position
 	level int // the state's, at the last call
-	// converted is set while the checkpoint to be replaced is an earlier release's.
+	// converted is set while the checkpoint to be replaced is from before the rise.
 	converted bool
 
 	due         time.Time
@@ -39,7 +39,7 @@ type checkpointResult struct {
 // that crashes again and again would never write one.
 func newCheckpointer(env *Env, s ledger.Store, r *ledger.Recovery, now time.Time) checkpointer {
 	return checkpointer{
-		env: env, store: s, known: r.Known, saved: r.Checkpointed, level: r.State.Level(), converted: r.CheckpointVersion < level.Newest,
+		env: env, store: s, known: r.Known, saved: r.Checkpointed, level: r.State.Level(), converted: min(r.CheckpointVersion, r.State.Level()) < level.Newest,
 		due:     now.Add(env.CheckpointEvery - max(now.Sub(r.CheckpointAt), 0)),
 		failure: env.Warning("cannot write a checkpoint; trying again"),
 	}
