@@ -98,7 +98,7 @@ const configure3d = `{"type":"configure","settings":{"algorithm":"3d","capacity"
 
 // giveEveryReason closes a bin and rejects a record for each reason that there is. It ends with a reset.
 func (m *machine) giveEveryReason() {
-	m.send("acme", `{"item_id":"a","size":1}`, `{"item_id":"a","size":1}`, `{"item_id":"b","size":2}`, `{"item_id":"b","size":1e13}`,
+	m.send("acme", `{"item_id":"a","size":1}`, `{"item_id":"a","size":0.5}`, `{"item_id":"b","size":2}`, `{"item_id":"b","size":1e13}`,
 		`{"item_id":"b"}`, "\xff", `{"item_id":"b","size":0.6}`, `{"type":"close","bin_id":2}`, `{"type":"close","bin_id":2}`,
 		`{"type":"cancel","item_id":"b"}`, `{"type":"cancel","item_id":"c"}`, `{"item_id":"c","size":0.1}`, `{"type":"cancel","item_id":"c"}`,
 		`{"type":"configure","settings":{"max_age":"1s","max_items":2}}`, `{"item_id":"c","size":0.1}`, `{"item_id":"d","size":0.1}`, `{"item_id":"e","size":0.1}`)

@@ -103,7 +103,15 @@ func (r *Rejected) AppendJSON(b []byte) []byte {
 	b = appendString(append(b, `,"message":`...), r.Message)
 	b = optionalSource(b, r.Source)
 	b = base64.StdEncoding.AppendEncode(append(b, `,"original":"`...), r.Original)
-	return append(b, `"}`...)
+	b = append(b, '"')
+	if r.First != nil {
+		b = appendInt(append(b, `,"first":{"offset":`...), r.First.Offset)
+		if r.First.Differs {
+			b = append(b, `,"differs":true`...)
+		}
+		b = append(b, '}')
+	}
+	return append(b, '}')
 }
 
 // MarshalJSON gives encoding/json the published form, with its type.

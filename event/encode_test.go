@@ -66,7 +66,8 @@ func FuzzEncodersMatchEncodingJSON(f *testing.F) {
 			&BinClosed{a, n, n + 1, b, Reason(a), q, q / 2, q / 3, q / 4, []BinItem{{a, q, 0, nil}, {b, 1, q, position}}, at, at / 2, binType, q, sides, source},
 			&Acknowledged{a, b, n, nil, at, source, a},
 			&Acknowledged{a, b, n, new(DefaultSettings()), at, source, a},
-			&Rejected{a, b, Reason(a), b, source, append([]byte{}, b...), b, a},
+			&Rejected{a, b, Reason(a), b, source, append([]byte{}, b...), nil, b, a},
+			&Rejected{a, b, Duplicate, b, source, []byte{}, &First{n, n > 0}, b, a},
 		} {
 			got := e.AppendJSON(nil)
 			if want := plainJSON(t, e); string(got) != want {

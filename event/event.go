@@ -172,7 +172,8 @@ type Rejected struct {
 	Reason   Reason  `json:"reason"`
 	Message  string  `json:"message"`
 	Source   *Source `json:"source,omitempty"`
-	Original []byte  `json:"original"` // the record's value, cut to MaxValueBytes
+	Original []byte  `json:"original"`        // the record's value, cut to MaxValueBytes
+	First    *First  `json:"first,omitempty"` // of a duplicate, if that is known
 
 	Cause       string `json:"-"` // see [Problem]
 	Traceparent string `json:"-"` // travels as a header
@@ -181,6 +182,12 @@ type Rejected struct {
 // Problem returns why the record was rejected.
 func (r *Rejected) Problem() Problem {
 	return Problem{Reason: r.Reason, Message: r.Message, Cause: r.Cause}
+}
+
+// First describes the record that first used a duplicate's id.
+type First struct {
+	Offset  int64 `json:"offset"`            // in the tenant's home partition of the items topic
+	Differs bool  `json:"differs,omitempty"` // the duplicate is known to have other content
 }
 
 // Key returns the tenant.

@@ -14,6 +14,8 @@ type Problem struct {
 	// Cause is equal for all problems of one kind, whatever values their messages name. It is a key
 	// for counting them, is not published, and may change from one release to the next.
 	Cause string
+
+	First *First // of a duplicate
 }
 
 // NewProblem returns a problem whose cause is the format of its message.

@@ -75,6 +75,23 @@ func DefaultSettings() Settings {
 	return Settings{Capacity: Unit, Algorithm: "hm", Classes: 20, MaxOpenBins: 1000, MaxItems: maxBinItems, MinSupport: 60, Balance: true}
 }
 
+// InForce returns the settings as they apply to streamed items. The defaults of max_items and
+// max_open_bins suit packing by weight, and stand for lower numbers under the algorithm 3d.
+func (s Settings) InForce() Settings {
+	const (
+		pileItems = 1000 // the work of placing a box grows with the boxes in its bin
+		openPiles = 4
+	)
+	if s.Algorithm != spatialAlgorithm {
+		return s
+	}
+	s.MaxItems = min(s.MaxItems, pileItems)
+	if s.MaxOpenBins == DefaultSettings().MaxOpenBins {
+		s.MaxOpenBins = openPiles
+	}
+	return s
+}
+
 // Equal reports whether every setting has the same value in both.
 func (s Settings) Equal(other Settings) bool {
 	sameTypes := slices.Equal(s.BinTypes, other.BinTypes)

@@ -71,7 +71,7 @@ func TestAManifestChangesTheWindowOnlyWhereItDiffersFromThePlacements(t *testing
 		{level.First, 9, "a b", "a", "a b"},    // level 1 has no cancels
 		{level.Newest, 1, "a b", "a b", "b"},   // a has left the window, and does not come back
 		{level.Newest, 1, "a b", "a b c", "c"}, // the placement of c was not published
-		{level.Newest, 1, "a b a", "a b", "a"}, // an id that the manifest still lists stays in use
+		{level.Cancel, 1, "a b a", "a b", "a"}, // an id that the manifest still lists stays in use
 	} {
 		m, closing := newMachineAt(t, c.level, 0, 1), &event.BinClosed{Tenant: "acme", Seq: 9, BinID: 1}
 		m.config.Defaults.DedupeWindow = c.window

@@ -132,7 +132,7 @@ func (s *State) carryOut(r *event.Record) *event.Problem {
 func (s *State) reject(r *event.Record, problem *event.Problem) {
 	e := &s.scratch.rejected
 	*e = event.Rejected{
-		Tenant: r.Tenant, ItemID: r.ItemID, Reason: problem.Reason, Message: problem.Message, Cause: problem.Cause,
+		Tenant: r.Tenant, ItemID: r.ItemID, Reason: problem.Reason, Message: problem.Message, Cause: problem.Cause, First: problem.First,
 		Source: s.step.source, Original: s.appendOriginal(e.Original[:0], r), Traceparent: r.Traceparent,
 	}
 	s.step.out.Emit(e)
@@ -154,7 +154,7 @@ func (s *State) acknowledge(r *event.Record) {
 		Time: s.step.time, Source: s.step.source, Traceparent: r.Traceparent,
 	}
 	if r.Kind == event.KindConfigure {
-		e.Settings = &s.rulesOf(s.byName[r.Tenant]).Settings
+		e.Settings = new(s.rulesOf(s.byName[r.Tenant]).InForce())
 	}
 	s.step.out.Emit(e)
 }

@@ -24,7 +24,7 @@ func (s *State) cancel(r *event.Record) *event.Problem {
 	}
 	s.setItems(t, b, slices.Delete(items, index, index+1))
 	t.count(&item, -1)
-	s.window.forget(t.index, r.ItemID, b.id)
+	s.forget(t, r.ItemID, b.id)
 	label := t.label(b)
 	s.recordCancellation(t, &label, b.load, &item, r)
 	if b.count == 0 {
@@ -40,18 +40,18 @@ func (s *State) binToCancelFrom(t *tenant, r *event.Record) (*bin, *event.Proble
 	if t == nil {
 		return nil, event.NewProblem(event.UnknownItem, "the tenant has placed no item %q: check the tenant and the item_id", r.ItemID)
 	}
-	placedIn, known := s.window.find(t.index, r.ItemID)
+	first, known := s.firstUse(t, r.ItemID)
 	id := r.BinID
 	if id == 0 {
-		id = placedIn
+		id = first.bin
 	}
 	switch b := t.bins.find(id); {
 	case b != nil:
 		return b, nil
 	case id == 0:
 		return nil, event.NewProblem(event.UnknownItem, "item %q is not among those placed lately, or is cancelled already: check the item_id, or give its bin_id too", r.ItemID)
-	case known && id != placedIn:
-		return nil, event.NewProblem(event.UnknownItem, "item %q went to bin %d, not bin %d: leave the bin_id out", r.ItemID, placedIn, id)
+	case known && id != first.bin:
+		return nil, event.NewProblem(event.UnknownItem, "item %q went to bin %d, not bin %d: leave the bin_id out", r.ItemID, first.bin, id)
 	case id > t.lastBin:
 		return nil, event.NewProblem(event.UnknownItem, "the tenant has no bin %d: check the tenant and the bin_id", id)
 	default:
@@ -59,7 +59,7 @@ func (s *State) binToCancelFrom(t *tenant, r *event.Record) (*bin, *event.Proble
 	}
 }
 
-// lastIndexOf returns where a manifest last lists an id, or -1. It lists one twice only if that left the duplicate window in between.
+// lastIndexOf returns where a manifest last lists an id, or -1. It lists one twice only if the id did not count as used in between.
 func lastIndexOf(items []event.BinItem, id string) int {
 	for i := range slices.Backward(items) {
 		if items[i].ItemID == id {

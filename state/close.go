@@ -68,4 +68,5 @@ func (s *State) ship(t *tenant, b *bin, reason event.Reason) {
 	t.openItems -= int(b.count)
 	s.openBins--
 	t.bins.remove(b)
+	t.releaseOpenIDs()
 }

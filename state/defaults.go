@@ -102,8 +102,9 @@ func (s *State) setDefaults(defaults Defaults) error {
 	if err != nil {
 		return err
 	}
+	before := s.config.Defaults.DedupeWindow
 	s.config.Defaults = defaults
-	s.window.trim(defaults.DedupeWindow)
+	s.resizeWindow(before)
 	if changed.Equal(s.defaultRules.Settings) {
 		return nil
 	}

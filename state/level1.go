@@ -8,7 +8,7 @@ import (
 )
 
 // convertFromLevel1 gives the open bins their exact rooms, and splits the tenant's one total into two.
-func (t *tenant) convertFromLevel1() {
+func (*State) convertFromLevel1(t *tenant) {
 	for _, g := range t.groups.sorted() {
 		stored := must(g.packer.AppendBinary(nil))
 		g.packer = must(t.rules.packers.Restore(stored))

@@ -2,9 +2,14 @@ package state
 
 import "github.com/stowage/stowage/internal/packing"
 
-// convertFromLevel2 holds the weight that is counted for the closed bins to what those bins can have held. When
+func (s *State) convertFromLevel2(t *tenant) {
+	s.rememberOpenItems(t)
+	t.capClosedWeight()
+}
+
+// capClosedWeight holds the weight that is counted for the closed bins to what those bins can have held. When
 // the second release raised a tenant from level 1, it left shares of volume in that total, which no cancel took out.
-func (t *tenant) convertFromLevel2() {
+func (t *tenant) capClosedWeight() {
 	if t.rules.MaxVolume == 0 {
 		return
 	}

@@ -10,10 +10,8 @@ import (
 // place puts an item in a bin, or says why not. A refused item changes nothing.
 func (s *State) place(r *event.Record) *event.Problem {
 	t := s.byName[r.Tenant]
-	if t != nil {
-		if id, found := s.window.find(t.index, r.ItemID); found {
-			return event.NewProblem(event.Duplicate, "item %q is already in bin %d: give a new item a new id", r.ItemID, id)
-		}
+	if first, found := s.firstUse(t, r.ItemID); found {
+		return s.duplicateProblem(first, r.Digest(), "item %q is already in bin %d: give a new item a new id", r.ItemID, first.bin)
 	}
 	item, problem := s.rulesOf(t).measure(r)
 	if problem == nil && t == nil {
@@ -46,7 +44,7 @@ func (s *State) follow(t *tenant, g *group, r *event.Record, item algorithm.Item
 	line := manifestLine(r.ItemID, item)
 	s.addItems(t, b, line)
 	t.count(&line, 1)
-	s.window.add(t.index, r.ItemID, b.id, s.config.Defaults.DedupeWindow)
+	s.remember(t, r.ItemID, use{bin: b.id, offset: s.step.offset, digest: r.Digest()})
 	label := t.label(b)
 	s.recordPlacement(t, &label, b.load, &line, choice{t.rules.Algorithm, string(chosen.Rule), chosen.New}, r)
 

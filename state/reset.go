@@ -84,7 +84,7 @@ func (s *State) applyPlacement(p *event.Placement, open map[binKey]*event.BinClo
 	if p.NewBin {
 		t.opened++
 	}
-	s.remember(t, p.ItemID, p.BinID)
+	s.rememberPublished(t, p.ItemID, p.BinID, p.Source)
 	key := binKey{t.index, p.BinID}
 	if open[key] == nil {
 		open[key] = &event.BinClosed{Tenant: t.name, BinID: p.BinID, Group: p.Group, Capacity: p.Capacity, MaxVolume: p.MaxVolume, OpenedAt: p.Time, BinSides: p.BinSides}
@@ -100,7 +100,7 @@ func (s *State) applyCancellation(c *event.Cancelled, open map[binKey]*event.Bin
 	if c.Load == 0 {
 		t.opened = max(t.opened-1, 0)
 	}
-	s.window.forget(t.index, c.ItemID, c.BinID)
+	s.forget(t, c.ItemID, c.BinID)
 	if closing := open[binKey{t.index, c.BinID}]; closing != nil {
 		if i := lastIndexOf(closing.Items, c.ItemID); i >= 0 {
 			closing.Items, closing.Volume = slices.Delete(closing.Items, i, i+1), closing.Volume-c.Volume
@@ -123,11 +123,11 @@ func (s *State) applyClosing(c *event.BinClosed, open map[binKey]*event.BinClose
 		if len(listed) > 0 && listed[0].ItemID == item.ItemID {
 			listed = listed[1:]
 		} else if s.Level() >= level.Cancel && lastIndexOf(c.Items, item.ItemID) < 0 {
-			s.window.forget(t.index, item.ItemID, c.BinID)
+			s.forget(t, item.ItemID, c.BinID)
 		}
 	}
 	for _, item := range listed {
-		s.remember(t, item.ItemID, c.BinID)
+		s.rememberPublished(t, item.ItemID, c.BinID, nil)
 	}
 	if c.BinType != "" {
 		t.countBinType(c.BinType, c.Cost)
@@ -159,9 +159,14 @@ func (s *State) raiseCounters(name string, seq, bin int64) *tenant {
 	return t
 }
 
-func (s *State) remember(t *tenant, id string, bin int64) {
-	if _, found := s.window.find(t.index, id); !found {
-		s.window.add(t.index, id, bin, s.config.Defaults.DedupeWindow)
+// rememberPublished marks the id of a published item as used. The events do not tell its record's digest.
+func (s *State) rememberPublished(t *tenant, id string, bin int64, source *event.Source) {
+	first := use{bin: bin, offset: -1}
+	if source != nil && source.Partition == s.config.Partition {
+		first.offset = source.Offset
+	}
+	if _, found := s.firstUse(t, id); !found {
+		s.remember(t, id, first)
 	}
 }
 

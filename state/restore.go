@@ -71,7 +71,7 @@ func (r *restorer) all() {
 	for n := r.Count(); n > 0 && r.Err == nil; n-- {
 		r.tenant()
 	}
-	r.window()
+	r.usedIDs()
 }
 
 func (r *restorer) settings() event.Settings {
@@ -167,23 +167,51 @@ func (r *restorer) bin(t *tenant, b bin) {
 	t.openItems += len(r.items)
 }
 
-func (r *restorer) window() {
+func (r *restorer) usedIDs() {
 	s := r.state
-	limit, count := s.config.Defaults.DedupeWindow, r.Count()
-	if !r.Require(count <= limit, "the duplicate window is too long") {
+	limit := s.config.Defaults.DedupeWindow
+	r.window(&s.window, limit, func(owner *tenant) bool {
+		owner.idsInWindow++
+		return true
+	})
+	if r.version < 3 {
 		return
 	}
-	if count > 0 {
-		s.window.reindex(count, limit)
+	for _, t := range s.tenants {
+		var older olderIDs
+		isOwn := func(owner *tenant) bool { return owner == t }
+		r.window(&older.latest, limit, isOwn)
+		r.window(&older.open, openIDsLimit, isOwn)
+		if older.latest.count+older.open.count > 0 {
+			*t.olderIDs() = older
+		}
 	}
+}
+
+// window reads the entries of an empty window. It calls admit with the tenant of each.
+func (r *restorer) window(w *window, limit int, admit func(*tenant) bool) {
+	count := r.Count()
+	if !r.Require(count <= limit, "the duplicate window is too long") || count == 0 {
+		return
+	}
+	w.reindex(count, limit)
 	for range count {
 		encoded := r.Rest
-		tenant, bin, id := int(r.Index()), r.Counter(), r.Name()
+		index, bin, id := int(r.Index()), r.Counter(), r.Text()
+		if r.version >= 3 {
+			r.Counter()
+			r.Skip(digestBytes)
+		}
 		encoded = encoded[:len(encoded)-len(r.Rest)]
-		if !r.Require(tenant < len(s.tenants) && len(encoded) <= maxEntryBytes, "an id in the duplicate window is damaged") {
+		sound := index < len(r.state.tenants) && len(id) <= maxIDBytes && len(encoded) <= maxEntryBytes
+		if !r.Require(sound && admit(r.state.tenants[index]), "an id in the duplicate window is damaged") {
 			return
 		}
-		block := s.window.reserve(tenant, id, bin, limit)
+		if r.version < 3 {
+			w.add(index, id, use{bin: bin, offset: -1}, limit)
+			continue
+		}
+		block := w.reserve(index, id, bin, limit)
 		*block = append(*block, encoded...) // as it is, since a forgotten entry has a padded number
 	}
 }

@@ -37,7 +37,7 @@ func newRules(at int, settings event.Settings) (*rules, error) {
 	settings.BinTypes = slices.Clone(settings.BinTypes)
 	r := &rules{
 		Settings: settings, packers: packing.Config(at, &settings), container: settings.Container(),
-		maxItems: packing.MaxItems(&settings), stored: codec.AppendSettings(nil, &settings),
+		maxItems: settings.InForce().MaxItems, stored: codec.AppendSettings(nil, &settings),
 	}
 	if err := r.checkTogether(); err != nil {
 		return nil, err
@@ -79,7 +79,7 @@ func (r *rules) checkTogether() error {
 // packsAs reports whether open bins and packers can be kept when the rules change to other.
 func (r *rules) packsAs(other *rules) bool {
 	config := other.packers
-	config.MaxOpenBins = r.MaxOpenBins
+	config.MaxOpenBins = r.packers.MaxOpenBins
 	return config == r.packers
 }
 

@@ -1,6 +1,9 @@
 package state
 
-import "github.com/stowage/stowage/event"
+import (
+	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/level"
+)
 
 // configure changes all the given settings or none.
 func (s *State) configure(r *event.Record) *event.Problem {
@@ -69,14 +72,19 @@ func (s *State) applyRules(t *tenant, changed *rules) {
 	}
 	t.rules = changed
 	t.forgetDroppedBinTypes()
+	if old.MaxAge == 0 && changed.MaxAge != 0 && s.Level() >= level.AgeRestarts {
+		for b := range t.bins.all {
+			b.agedFrom = 0
+		}
+	}
 	if changed.MinRoom > old.MinRoom || changed.maxItems < old.maxItems {
 		for b := range t.bins.all {
 			s.closeIfDone(t, b)
 		}
 	}
-	if changed.MaxOpenBins != old.MaxOpenBins {
+	if limit := changed.packers.MaxOpenBins; limit != old.packers.MaxOpenBins {
 		for _, g := range t.groups.sorted() {
-			for _, id := range must(g.packer.SetMaxOpenBins(changed.MaxOpenBins)) {
+			for _, id := range must(g.packer.SetMaxOpenBins(limit)) {
 				s.ship(t, t.bins.find(id), event.OpenLimit)
 			}
 		}

@@ -39,7 +39,32 @@ func (s *State) AppendSnapshot(b []byte) []byte {
 			b = codec.AppendText(codec.AppendNumbers(b, int64(open.openedAt), int64(open.agedFrom)), t.bins.manifest(open))
 		}
 	}
-	return s.window.appendTo(b)
+	b = s.window.appendTo(b)
+	for _, t := range s.tenants {
+		b = t.appendOlderIDs(b)
+	}
+	return b
+}
+
+// appendOlderIDs appends two windows. It leaves out the ids whose bins have closed, so that equal histories give equal bytes.
+func (t *tenant) appendOlderIDs(b []byte) []byte {
+	if t.older == nil {
+		return codec.AppendNumbers(b, 0, 0)
+	}
+	b = t.older.latest.appendTo(b)
+	count := int64(0)
+	for _, e := range t.older.open.entries {
+		if t.isOpen(&e) {
+			count++
+		}
+	}
+	b = codec.AppendNumbers(b, count)
+	for _, e := range t.older.open.entries {
+		if t.isOpen(&e) {
+			b = appendEntry(b, t.index, string(e.id), e.use)
+		}
+	}
+	return b
 }
 
 // snapshotBytes estimates a snapshot's size. Growing a large one step by step would take several times its memory.
@@ -48,6 +73,9 @@ func (s *State) snapshotBytes() int {
 	bytes := s.window.bytes() + int(s.openBins)*binBytes
 	for _, t := range s.tenants {
 		bytes += tenantBytes + t.bins.reserved
+		if t.older != nil {
+			bytes += t.older.latest.bytes() + t.older.open.bytes()
+		}
 	}
 	return bytes
 }

@@ -160,7 +160,7 @@ func TestRestoreRefusesAStateThatContradictsItself(t *testing.T) {
 		{stores(func(settings *event.Settings) { settings.MinRoom = event.Unit }), "min_room"},
 		{aged(0, 5), "ages are out of order"},
 		{aged(6, 5), "ages are out of order"},
-		{func(s *State) { s.window.add(1, "y", 1, 10) }, "duplicate window is damaged"},
+		{func(s *State) { s.window.add(1, "y", use{bin: 1}, 10) }, "duplicate window is damaged"},
 	} {
 		m := newMachine(t, 0, 1)
 		m.send(counter{}, `{"type":"configure","settings":{"max_volume":1}}`)

@@ -33,6 +33,9 @@ type tenant struct {
 	bins      binList
 	openItems int
 
+	idsInWindow int       // of the partition
+	older       *olderIDs // nil until it has any
+
 	changed int64      // the offset of the last message that changed it
 	due     event.Time // when a tick next matters to it
 	slot    int        // its place in the schedule, from 1; 0 if no tick matters
@@ -42,7 +45,9 @@ func (s *State) admit(name string) (*tenant, *event.Problem) {
 	if len(s.tenants) >= maxTenants {
 		return nil, event.NewProblem(event.Limit, "the partition is at its limit of %d tenants: use a tenant that it has, or a pipeline with more partitions", maxTenants)
 	}
-	return s.addTenant(name), nil
+	t := s.addTenant(name)
+	s.shrinkShares()
+	return t, nil
 }
 
 func (s *State) addTenant(name string) *tenant {

@@ -4,9 +4,9 @@ import "github.com/stowage/stowage/internal/level"
 
 // conversions holds, for each level, what turns a tenant of the level below into one of that level.
 // The tenant already has that level's rules. No conversion closes a bin.
-var conversions = [level.Newest + 1]func(*tenant){
-	2: (*tenant).convertFromLevel1,
-	3: (*tenant).convertFromLevel2,
+var conversions = [level.Newest + 1]func(*State, *tenant){
+	2: (*State).convertFromLevel1,
+	3: (*State).convertFromLevel2,
 }
 
 // Level returns the level at which the state decides. A restored state is at the level of its snapshot.
@@ -27,7 +27,7 @@ func (s *State) Upgrade(to int) {
 			} else {
 				t.rules = s.defaultRules
 			}
-			conversions[s.Level()](t)
+			conversions[s.Level()](s, t)
 			t.changed = max(t.changed, s.step.offset) // its view may differ
 		}
 	}

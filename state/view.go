@@ -57,10 +57,14 @@ type Usage struct {
 
 // Usage takes time in proportion to the number of tenants.
 func (s *State) Usage() Usage {
-	u := Usage{Tenants: int64(len(s.tenants)), OpenBins: s.openBins, IDs: int64(s.window.count), WindowBytes: int64(s.window.bytes() + s.window.index.bytes())}
+	u := Usage{Tenants: int64(len(s.tenants)), OpenBins: s.openBins, IDs: int64(s.window.count), WindowBytes: int64(s.window.memory())}
 	for _, t := range s.tenants {
 		if t.rules.container.Sides != nil {
 			u.Piles, u.Boxes = u.Piles+int64(t.bins.open), u.Boxes+int64(t.openItems)
+		}
+		if t.older != nil {
+			u.IDs += int64(t.older.latest.count + t.older.open.count)
+			u.WindowBytes += int64(t.older.latest.memory() + t.older.open.memory())
 		}
 		u.OpenItems += int64(t.openItems)
 		if int64(t.bins.open) > u.LargestOpenBins {

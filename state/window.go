@@ -3,15 +3,16 @@ package state
 import (
 	"encoding/binary"
 	"hash/maphash"
+	"slices"
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/codec"
 )
 
-// window remembers the ids placed last, exactly, with their bins.
+// window is a queue of ids that finds each one exactly, with its first use.
 //
 // Entries lie end to end in blocks, oldest first, and an index finds them by hash. An id costs its own bytes
-// and about 12 more, none of them pointers. A forgotten entry keeps its turn in the blocks, with the bin 0, and is not in the index.
+// and about 20 more, none of them pointers. A forgotten entry keeps its turn in the blocks, with the bin 0, and is not in the index.
 type window struct {
 	blocks [][]byte
 	spare  []byte // a block that has been emptied
@@ -23,8 +24,10 @@ type window struct {
 const (
 	blockBits  = 16
 	blockBytes = 1 << blockBits
-	// maxEntryBytes holds an id with its length, a tenant and a bin.
-	maxEntryBytes = 2 + event.MaxNameBytes + 2*binary.MaxVarintLen64
+	// maxEntryBytes holds a tenant, a bin, an id with its length, an offset and a digest.
+	maxEntryBytes = binary.MaxVarintLen32 + 2*binary.MaxVarintLen64 + 2 + maxIDBytes + digestBytes
+	maxIDBytes    = len(orderMark) + event.MaxNameBytes
+	digestBytes   = 4
 	// The blocks are numbered afresh once the head is here. The longest window takes less, so a place never wraps.
 	lastHead = 1 << 31
 )
@@ -38,12 +41,28 @@ func idHash(tenant int, id string) uint64 {
 	return maphash.String(hashSeed, id) + uint64(tenant)*golden
 }
 
+// use is what is kept of the record that used an id.
+type use struct {
+	bin    int64
+	offset int64  // in this partition of the items topic; negative if it is not known
+	digest uint32 // of the record; 0 if it is not known
+}
+
 // entry is a decoded entry, whose id points into a block.
 type entry struct {
+	use
+
 	tenant int
 	id     []byte
-	bin    int64
 	bytes  int
+}
+
+func appendEntry(b []byte, tenant int, id string, first use) []byte {
+	b = binary.AppendUvarint(b, uint64(tenant))
+	b = binary.AppendUvarint(b, uint64(first.bin))
+	b = codec.AppendText(b, id)
+	b = binary.AppendUvarint(b, uint64(max(first.offset, -1)+1))
+	return binary.LittleEndian.AppendUint32(b, first.digest)
 }
 
 // from returns the rest of a block from a place on.
@@ -56,30 +75,35 @@ func (w *window) at(place uint32) entry {
 	tenant, a := binary.Uvarint(data)
 	bin, b := binary.Uvarint(data[a:])
 	length, c := binary.Uvarint(data[a+b:])
-	end := a + b + c + int(length)
-	return entry{tenant: int(tenant), id: data[a+b+c : end], bin: int64(bin), bytes: end}
+	idEnd := a + b + c + int(length)
+	offset, d := binary.Uvarint(data[idEnd:])
+	first := use{bin: int64(bin), offset: int64(offset) - 1, digest: binary.LittleEndian.Uint32(data[idEnd+d:])}
+	return entry{use: first, tenant: int(tenant), id: data[a+b+c : idEnd], bytes: idEnd + d + digestBytes}
 }
 
-// find returns the bin in which the tenant placed that id.
-func (w *window) find(tenant int, id string) (bin int64, found bool) {
-	_, bin = w.search(tenant, id)
-	return bin, bin != 0
+// find returns the tenant's first use of an id.
+func (w *window) find(tenant int, id string) (first use, found bool) {
+	_, first = w.search(tenant, id)
+	return first, first.bin != 0
 }
 
-// search returns the place and the bin of an id's entry, or zeros.
-func (w *window) search(tenant int, id string) (place uint32, bin int64) {
+// search returns the place and the use of an id's entry, or zeros.
+func (w *window) search(tenant int, id string) (place uint32, first use) {
+	if w.count == 0 {
+		return 0, first
+	}
 	for place := range w.index.candidates(idHash(tenant, id), w.head) {
 		if e := w.at(place); e.tenant == tenant && string(e.id) == id {
-			return place, e.bin
+			return place, e.use
 		}
 	}
-	return 0, 0
+	return 0, first
 }
 
 // forget lets an id be used again, if the window has it in that bin.
 func (w *window) forget(tenant int, id string, bin int64) {
-	place, placedIn := w.search(tenant, id)
-	if placedIn != bin || bin == 0 {
+	place, first := w.search(tenant, id)
+	if first.bin != bin || bin == 0 {
 		return
 	}
 	w.index.remove(idHash(tenant, id), place)
@@ -91,18 +115,15 @@ func (w *window) forget(tenant int, id string, bin int64) {
 	}
 }
 
-// add remembers an id, and forgets the oldest beyond the limit.
-func (w *window) add(tenant int, id string, bin int64, limit int) {
-	if limit > 0 {
-		block := w.reserve(tenant, id, bin, limit)
-		*block = codec.AppendText(binary.AppendUvarint(binary.AppendUvarint(*block, uint64(tenant)), uint64(bin)), id)
-	}
+// add appends an entry. The window must have fewer than limit, which sizes its index.
+func (w *window) add(tenant int, id string, first use, limit int) {
+	block := w.reserve(tenant, id, first.bin, limit)
+	*block = appendEntry(*block, tenant, id, first)
 }
 
 // reserve counts and indexes a new entry, and returns the block to which the caller must append it.
 func (w *window) reserve(tenant int, id string, bin int64, limit int) (block *[]byte) {
-	w.trim(limit - 1)
-	if w.count >= w.index.capacity() || w.head >= lastHead {
+	if w.slide() || w.count >= w.index.capacity() || w.head >= lastHead {
 		w.reindex(w.count+1, limit)
 	}
 	last := len(w.blocks) - 1
@@ -114,21 +135,52 @@ func (w *window) reserve(tenant int, id string, bin int64, limit int) (block *[]
 		last++
 	}
 	if bin != 0 {
-		w.index.insert(idHash(tenant, id), (w.head>>blockBits+uint32(last))<<blockBits+uint32(len(w.blocks[last])), w.head)
+		place := (w.head>>blockBits+uint32(last))<<blockBits + uint32(len(w.blocks[last]))
+		w.index.insert(idHash(tenant, id), place, w.head)
 	}
 	w.count++
 	return &w.blocks[last]
 }
 
-// trim forgets the oldest ids beyond the limit.
-func (w *window) trim(limit int) {
-	for ; w.count > limit; w.count-- {
-		if bytes := w.at(w.head).bytes; int(w.head%blockBytes)+bytes < len(w.blocks[0]) {
-			w.head += uint32(bytes)
-			continue
+// slide moves the entries of a small window to the start of its block if most of that is spent, so that
+// the block stays small. It reports whether it did, after which the index is wrong.
+func (w *window) slide() bool {
+	const leastSpent = 256
+	spent := int(w.head % blockBytes)
+	if len(w.blocks) != 1 || spent < leastSpent || 2*spent < len(w.blocks[0]) {
+		return false
+	}
+	w.blocks[0], w.head = slices.Delete(w.blocks[0], 0, spent), 0
+	return true
+}
+
+// oldest returns the first entry of a window that is not empty.
+func (w *window) oldest() entry { return w.at(w.head) }
+
+// drop takes out the entry that oldest has returned.
+func (w *window) drop(oldest *entry) {
+	w.count--
+	if int(w.head%blockBytes)+oldest.bytes < len(w.blocks[0]) {
+		w.head += uint32(oldest.bytes)
+		return
+	}
+	w.spare, w.blocks[0] = w.blocks[0][:0], nil
+	w.blocks, w.head = w.blocks[1:], (w.head>>blockBits+1)<<blockBits
+}
+
+// entries yields each entry with its place, oldest first.
+func (w *window) entries(yield func(uint32, entry) bool) {
+	place := w.head
+	for _, block := range w.blocks {
+		start := place &^ (blockBytes - 1)
+		for place < start+uint32(len(block)) {
+			e := w.at(place)
+			if !yield(place, e) {
+				return
+			}
+			place += uint32(e.bytes)
 		}
-		w.spare, w.blocks[0] = w.blocks[0][:0], nil
-		w.blocks, w.head = w.blocks[1:], (w.head>>blockBits+1)<<blockBits
+		place = start + blockBytes
 	}
 }
 
@@ -140,16 +192,10 @@ func (w *window) reindex(entries, limit int) {
 		capacity /= 4
 	}
 	w.index, w.head = newWindowIndex(capacity), w.head%blockBytes
-	place := w.head
-	for number, block := range w.blocks {
-		for end := uint32(number<<blockBits + len(block)); place < end; {
-			e := w.at(place)
-			if e.bin != 0 {
-				w.index.insert(idHash(e.tenant, string(e.id)), place, w.head)
-			}
-			place += uint32(e.bytes)
+	for place, e := range w.entries {
+		if e.bin != 0 {
+			w.index.insert(idHash(e.tenant, string(e.id)), place, w.head)
 		}
-		place = uint32(number+1) << blockBits
 	}
 }
 
@@ -160,6 +206,9 @@ func (w *window) bytes() (sum int) {
 	}
 	return sum - int(w.head%blockBytes)
 }
+
+// memory returns about how many bytes the window takes.
+func (w *window) memory() int { return w.bytes() + w.index.bytes() }
 
 // appendTo appends the count and the entries, oldest first.
 func (w *window) appendTo(b []byte) []byte {

@@ -9,6 +9,33 @@ import (
 	"testing"
 )
 
+func useIn(bin int64) use { return use{bin: bin, offset: 3 * bin, digest: uint32(bin) * 0x01010101} }
+
+// keep drops the oldest entries beyond the limit.
+func (w *window) keep(limit int) {
+	for w.count > limit {
+		w.drop(new(w.oldest()))
+	}
+}
+
+// push adds an entry, and keeps the limit.
+func (w *window) push(tenant int, id string, bin int64, limit int) {
+	if limit > 0 {
+		w.keep(limit - 1)
+		w.add(tenant, id, useIn(bin), limit)
+	}
+}
+
+func TestASmallWindowStaysSmall(t *testing.T) {
+	var w window
+	for i := range 10_000 {
+		w.push(0, strconv.Itoa(i), 1, leastShare)
+	}
+	if len(w.blocks) != 1 || cap(w.blocks[0]) > 1024 {
+		t.Errorf("it has %d blocks, the first of %d bytes", len(w.blocks), cap(w.blocks[0]))
+	}
+}
+
 func TestTheWindowMatchesAMapAndAQueue(t *testing.T) {
 	checkWindow(t, window{})
 	checkWindow(t, window{head: lastHead - 3*blockBytes, index: newWindowIndex(3000)})
@@ -39,16 +66,16 @@ func checkWindow(t *testing.T, w window) {
 	for bin := int64(1); bin < 100_000; bin++ {
 		if trim(); bin%5000 == 1 {
 			limit = pick(r, 0, 1, 2, 7, 100, 1000, 3000)
-			w.trim(limit)
+			w.keep(limit)
 			trim()
 		}
 		k := key{r.IntN(2) * 500, fmt.Sprint(strings.Repeat("x", r.IntN(2)*124), r.IntN(limit+2))}
 		want, known := bins[k]
 		switch got, found := w.find(k.tenant, k.id); {
-		case found != known || got != want:
-			t.Fatalf("step %d: %v gives %d, %v; want %d, %v", bin, k, got, found, want, known)
+		case found != known || known && got != useIn(want):
+			t.Fatalf("step %d: %v gives %v, %v; want %d, %v", bin, k, got, found, want, known)
 		case !known:
-			w.add(k.tenant, k.id, bin, limit)
+			w.push(k.tenant, k.id, bin, limit)
 			bins[k], queue = bin, append(queue, placed{k, bin})
 		case r.IntN(2) == 0:
 			w.forget(k.tenant, k.id, want)
@@ -64,7 +91,7 @@ func TestTheWindowCostsAtMost64BytesForAUUID(t *testing.T) {
 	const limit = 250_000
 	var w window
 	for i := range 2 * limit {
-		w.add(i%1000, fmt.Sprintf("%036d", i), int64(i), limit)
+		w.push(i%1000, fmt.Sprintf("%036d", i), int64(i), limit)
 	}
 	bytes := 64*cap(w.index) + cap(w.spare)
 	for _, block := range w.blocks {
@@ -96,7 +123,7 @@ func TestAnIdThatIsPlacedAndCancelledAgainAndAgainLeavesNothingInTheIndex(t *tes
 // An index of one bucket tells ids apart by one byte of their hash.
 func TestTwoIdsWithOneTagAreToldApart(t *testing.T) {
 	var w window
-	w.add(0, "first", 1, 2)
+	w.push(0, "first", 1, 2)
 	for i := range 10_000 {
 		if _, found := w.find(0, strconv.Itoa(i)); found {
 			t.Fatalf("the id %d is taken for another", i)
@@ -146,7 +173,7 @@ func TestASearchEndsWhenEveryBucketHasOverflowed(t *testing.T) {
 func TestAnIdThatHasLeftStaysOutWhenTheLimitRises(t *testing.T) {
 	var w window
 	for i := range 30 {
-		w.add(0, strconv.Itoa(i), 1, 5+i/10*100)
+		w.push(0, strconv.Itoa(i), 1, 5+i/10*100)
 	}
 	for i := range 30 {
 		if _, found := w.find(0, strconv.Itoa(i)); found != (i >= 5) {
@@ -171,7 +198,7 @@ func TestAFullWindowReusesItsBlocks(t *testing.T) {
 	}
 	blocks := map[*byte]bool{}
 	for i := range 20 * limit {
-		if w.add(0, ids[i%len(ids)], 1, limit); i > limit {
+		if w.push(0, ids[i%len(ids)], 1, limit); i > limit {
 			blocks[&w.blocks[len(w.blocks)-1][0]] = true
 		}
 	}

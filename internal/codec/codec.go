@@ -68,6 +68,13 @@ func (r *Reader) Text() string {
 	return text
 }
 
+// Skip passes over so many bytes.
+func (r *Reader) Skip(bytes int) {
+	if r.Require(bytes <= len(r.Rest), "it is cut short") {
+		r.Rest = r.Rest[bytes:]
+	}
+}
+
 // Name is Text for a tenant, group or item id.
 func (r *Reader) Name() string {
 	text := r.Text()

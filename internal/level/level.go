@@ -22,6 +22,9 @@ const (
 	Space       = 2 // the algorithm 3d and its settings
 
 	Acknowledgements = 3 // of the commands that ask for one; and a closing names its source
+	OwnIDs           = 3 // a tenant's latest ids, and those in its open bins, outlast the duplicate window
+	AgeRestarts      = 3 // when max_age is turned on again
+	FourPiles        = 3 // 3d takes the default max_open_bins as four
 )
 
 // Brings says what raising a pipeline to each level gives its users, a sentence each.
@@ -32,6 +35,7 @@ var Brings = [Newest + 1][]string{
 	},
 	3: {
 		"A command that asks for it is acknowledged, and a bin_closed names the record that closed the bin.",
+		"An id in an open bin always counts as placed, and a busy tenant cannot push a quiet one's ids out of the duplicate window.",
 	},
 }
 

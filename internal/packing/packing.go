@@ -4,25 +4,18 @@ package packing
 import (
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/algorithm"
+	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/packer/space"
 )
-
-// maxSpatialItems bounds the items of a bin under a spatial algorithm, whose work grows with them.
-const maxSpatialItems = 1000
-
-// MaxItems returns the count at which a bin closes: max_items, or the algorithm's own limit if that is lower.
-func MaxItems(s *event.Settings) int {
-	if s.BinSides() != nil {
-		return min(s.MaxItems, maxSpatialItems)
-	}
-	return s.MaxItems
-}
 
 // Config returns what a tenant's packers are made from at a level. It does not check the settings.
 func Config(at int, s *event.Settings) algorithm.Config {
 	config := algorithm.Config{
 		Algorithm: algorithm.Named(s.Algorithm), Level: at,
 		Capacity: int64(s.Capacity), MaxVolume: int64(s.MaxVolume), Classes: s.Classes, MaxOpenBins: s.MaxOpenBins,
+	}
+	if at >= level.FourPiles {
+		config.MaxOpenBins = s.InForce().MaxOpenBins
 	}
 	if s.BinSides() != nil {
 		config.Space = SpaceConfig(s)

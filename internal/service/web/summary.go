@@ -7,9 +7,6 @@ import (
 	"github.com/stowage/stowage/state"
 )
 
-// maxPileItems is the most that a bin takes under the algorithm 3d, whatever max_items says.
-const maxPileItems = 1000
-
 // settings are a tenant's, as they apply. The fields here stand in for those of event.Settings,
 // so that a setting of 3d shows only under that algorithm, or if it is not at its default.
 type settings struct {
@@ -23,9 +20,7 @@ type settings struct {
 
 func effective(s event.Settings) settings {
 	spatial := s.BinSides() != nil
-	if spatial {
-		s.MaxItems = min(s.MaxItems, maxPileItems)
-	}
+	s = s.InForce()
 	defaults := event.DefaultSettings()
 	return settings{
 		s, shown(spatial, s.Rotation, defaults.Rotation), shown(spatial, s.MinSupport, defaults.MinSupport),

@@ -41,3 +41,6 @@ func TestTheSettingsOf3dAreShownAsTheyApply(t *testing.T) {
 	s.send("pallets", fmt.Sprintf(`{"type":"configure","settings":{"max_items":%d}}`, maxPileItems))
 	s.sendRejecting(1, "pallets", fmt.Sprintf(`{"type":"configure","settings":{"max_items":%d}}`, maxPileItems+1))
 }
+
+// maxPileItems is the most that a bin takes under the algorithm 3d.
+const maxPileItems = 1000
