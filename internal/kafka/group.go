@@ -162,10 +162,8 @@ func (g *Group) awaitMorePartitions(generation context.Context, shared int32) {
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
 	defer context.AfterFunc(generation, cancel)()
-	for pause := rejoinBackoff; ; pause = min(2*pause, watchInterval) {
-		if wait.Sleep(ctx, pause) != nil {
-			return
-		}
+	backoff := wait.Backoff{First: rejoinBackoff, Longest: watchInterval}
+	for backoff.Sleep(ctx) == nil {
 		if count, err := g.client.Partitions(ctx, g.config.Topic); err == nil && count > shared { //nolint:contextcheck // kafka-go's context ends with an error of its own
 			return
 		}

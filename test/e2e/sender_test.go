@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/kafka"
 	"github.com/stowage/stowage/test/pipeline"
 	"github.com/stowage/stowage/test/teststack"
 )
@@ -139,6 +140,18 @@ func TestWaitingSaysOnlyWhatIsKnownBelowLevel3(t *testing.T) {
 		t.Errorf("got\n%s", says)
 	}
 	contains(t, "the audit", p.MustRun("stowage", "audit").Stdout, "Acknowledged: 1 command.")
+}
+
+func TestACommandThatRetentionTookIsNotCalledDone(t *testing.T) {
+	p := newPipeline(t)
+	p.StartRelease(teststack.LastRelease).Stop()
+	configure := startProducer(t, p, nil, "configure", "--tenant", unlucky, "--capacity", "20", "--wait")
+	configure.Await("Sent ")
+	deleteBefore(t, p, map[kafka.Partition]int64{{Topic: p.Topics.Items}: 1})
+	startHalted(t, p)
+	p.MustRun("stowage", "reset", "--partition", "0", "--yes")
+	equal(t, "the exit status", configure.Wait(), 1)
+	contains(t, "the output", configure.Output(), "No answer is left for 1 record")
 }
 
 func TestWaitingFollowsForwards(t *testing.T) {

@@ -108,19 +108,18 @@ func (a *Answers) poll(ctx context.Context) (dealtWith bool, err error) {
 	if err := a.readEvents(ctx); err != nil {
 		return false, err
 	}
-	if passed || a.outcome.isWhole(&a.Sent) {
-		return true, nil
-	}
-	if a.needsOffsets() {
-		return false, offsetsErr
-	}
-	return false, nil
-}
-
-// needsOffsets reports whether the wait may have no end but by the group's offsets.
-func (a *Answers) needsOffsets() bool {
 	mayBeUnacknowledged := a.Sent.commands > 0 && a.genesis.Level() < level.Acknowledgements
-	return mayBeUnacknowledged || a.Sent.isMixed()
+	switch {
+	case a.outcome.isWhole(&a.Sent):
+		return true, nil
+	case passed:
+		err = a.noteDeleted(ctx)
+		return err == nil, err
+	case mayBeUnacknowledged || a.Sent.isMixed(): // the wait may have no end but by the offsets
+		return false, offsetsErr
+	default:
+		return false, nil
+	}
 }
 
 func (a *Answers) groupHasPassed(ctx context.Context) (bool, error) {

@@ -1,6 +1,11 @@
 package send
 
-import "github.com/stowage/stowage/event"
+import (
+	"context"
+
+	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/kafka"
+)
 
 // Below level 3 a command that is carried out has no answer, and a closing names no source. What is
 // known is that the command was not rejected, and which bins in its scope closed during the wait.
@@ -18,6 +23,23 @@ func scopeOf(command *event.Record) scope {
 	return scope{command.Tenant, reasons[command.Kind], command.Group, command.BinID}
 }
 
+// noteDeleted notes the records that retention has deleted. A reset may have passed over a command among them
+// unread, so the lack of a rejection does not show that it was carried out.
+func (a *Answers) noteDeleted(ctx context.Context) error {
+	for index, p := range a.Sent.partitions {
+		start, _, err := a.client.Offsets(ctx, kafka.Partition{Topic: a.topics.Items, Index: index})
+		if err != nil {
+			return err
+		}
+		for _, b := range p.batches {
+			if b.offset < start {
+				p.deleted = min(b.first+int(start-b.offset), b.end)
+			}
+		}
+	}
+	return nil
+}
+
 // addUnacknowledged counts the commands that a pipeline has passed with no answer.
 func (o *Outcome) addUnacknowledged(sent *SentRecords) {
 	closedIn := map[scope][]*closing{}
@@ -31,7 +53,7 @@ func (o *Outcome) addUnacknowledged(sent *SentRecords) {
 	for _, p := range sent.partitions {
 		for _, command := range p.commands {
 			record := p.records[command.index]
-			if record.answered {
+			if record.answered || command.index < p.deleted {
 				continue
 			}
 			o.answers++

@@ -20,6 +20,7 @@ type sentPartition struct {
 	records  []sentRecord
 	commands []sentCommand // of the records
 	batches  []sentBatch   // that Kafka has acknowledged
+	deleted  int           // how many of the first records retention has deleted, once noteDeleted has looked
 }
 
 type sentRecord struct {
