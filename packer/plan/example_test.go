@@ -29,6 +29,10 @@ func ExamplePlanner_Plan() {
 			fmt.Printf("book %d at a height of %d mm\n", unit.Number, unit.Z/mm)
 		}
 	}
+	// Output:
+	// container 1, for 22 cents
+	// book 1 at a height of 0 mm
+	// book 2 at a height of 12 mm
 }
 
 func ExampleTariff_Price() {

@@ -26,6 +26,14 @@ type Planner struct {
 	turns   [][3]int64
 	lots    []fill.Lot
 
+	random fill.Random
+	// haste is the work that a unit may take in a first solution, and deadline the work at which the current search ends.
+	haste, deadline int64
+	meter           meter
+	diver           dive
+	covers          coverSearch
+	search          search
+
 	fillers fillers
 	pile    pile.Pile
 	scratch pile.Scratch

@@ -21,6 +21,8 @@ type binType struct {
 	dimensional int64
 	// stock is how many bins of the type may still be used.
 	stock int
+	// bargain is the type's offer that is cheapest by weight, and heaviest the one that takes most.
+	bargain, heaviest int
 }
 
 // An offer is a binType up to the weight at which its rate rises.
@@ -29,6 +31,8 @@ type offer struct {
 	hold    fill.Hold
 	// cost is in a unit so coarse that the costs of a plan add up in an int64.
 	cost int64
+	// price is the cost in parts of the dearest, and at least 1.
+	price int64
 }
 
 // A source says where some fill.Goods come from, and where they can go.
@@ -37,6 +41,8 @@ type source struct {
 	first, end int
 	// types has a bit for each binType that holds a unit.
 	types uint64
+	// worth is the goods' Worth while bins are not scarce, and share the part of a bin that gives that worth.
+	worth, share int64
 }
 
 // prepare turns the order into goods, types and offers, in a canonical order, and returns a lot for each goods.

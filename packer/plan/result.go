@@ -25,7 +25,7 @@ func (p *Planner) deal(goods int) Unit {
 }
 
 // result writes the bins in the order's own terms.
-func (p *Planner) result(bins []bin) Plan {
+func (p *Planner) result(bins []*bin) Plan {
 	d := &p.dealer
 	d.next, d.dealt = d.next[:0], d.dealt[:0]
 	for i := range p.sources {
@@ -34,7 +34,7 @@ func (p *Planner) result(bins []bin) Plan {
 	}
 	plan := Plan{Bins: make([]Bin, len(bins)), Work: p.problem.Work}
 	for i := range bins {
-		plan.Bins[i] = p.binResult(&bins[i])
+		plan.Bins[i] = p.binResult(bins[i])
 	}
 	for goods := range p.sources {
 		dealt := d.dealt[goods]

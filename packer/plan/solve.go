@@ -2,53 +2,149 @@ package plan
 
 import (
 	"cmp"
+	"math/bits"
 	"slices"
 
+	"github.com/stowage/stowage/internal/wide"
 	"github.com/stowage/stowage/packer/plan/internal/fill"
 )
 
-// A bin is a load in an offer's container.
-type bin struct {
-	offer int
-	load  fill.Load
+// solve returns the bins for the lots, which are in the order of their groups.
+func (p *Planner) solve(lots []fill.Lot) []*bin {
+	s, goods := &p.search, p.problem.Goods
+	p.random, p.diver.favourite = 0, 0
+	p.diver.taken = append(p.diver.taken[:0], make([]int, len(goods))...)
+	p.appraise()
+	budget := p.budget()
+	p.haste, p.meter = budget.haste, meter{}
+
+	// Groups are planned apart. Only if they then compete for a type are they planned again together.
+	mayCompete := goods[len(goods)-1].Group > 0 && slices.ContainsFunc(p.types, func(t binType) bool { return t.stock < p.units })
+	if mayCompete {
+		budget.search /= 2
+	}
+	s.whole.reset()
+	for rest := lots; len(rest) > 0; {
+		end := 1
+		for end < len(rest) && goods[rest[end].Goods].Group == goods[rest[0].Goods].Group {
+			end++
+		}
+		p.solveInBatches(rest[:end], &budget, &s.whole)
+		rest = rest[end:]
+	}
+	if mayCompete && slices.ContainsFunc(p.types, func(t binType) bool { return t.stock == 0 }) {
+		p.restock(s.whole.bins, 1)
+		s.together.reset()
+		p.solveInBatches(lots, &budget, &s.together)
+		p.sortLeft(&s.whole)
+		p.sortLeft(&s.together)
+		if p.compare(&s.together, &s.whole) < 0 {
+			s.whole.set(&s.together)
+		}
+	}
+	p.finish(s.whole.bins, budget.finish)
+	return s.whole.bins
 }
 
-// solve fills one bin after another, each time with the offer that takes most.
-func (p *Planner) solve(lots []fill.Lot) (bins []bin) {
+func (p *Planner) sortLeft(s *solution) {
 	goods := p.problem.Goods
-	slices.SortStableFunc(lots, func(a, b fill.Lot) int {
-		return cmp.Or(cmp.Compare(goods[b.Goods].Priority, goods[a.Goods].Priority), cmp.Compare(goods[b.Goods].Bulk, goods[a.Goods].Bulk))
-	})
+	slices.SortStableFunc(s.left, func(a, b fill.Lot) int { return cmp.Compare(goods[b.Goods].Priority, goods[a.Goods].Priority) })
+}
+
+// A batch has at least batchLots lots, and enough of them for batchBins bins.
+const batchLots, batchBins = 256, 4
+
+// solveInBatches adds a solution for the lots to whole. Many lots are dealt into batches, so that the
+// work grows only in proportion. The emptiest bin of each batch is opened again for the next.
+func (p *Planner) solveInBatches(lots []fill.Lot, budget *budget, whole *solution) {
+	s := &p.search
+	if len(lots) > batchLots {
+		p.scatter(lots)
+	}
+	s.batch = s.batch[:0]
 	for len(lots) > 0 {
-		best, most := bin{}, int64(0)
-		for i := range p.offers {
-			o := &p.offers[i]
-			job := fill.Job{Problem: &p.problem, Hold: o.hold}
-			for _, lot := range lots {
-				g := &goods[lot.Goods]
-				if p.sources[lot.Goods].types>>o.binType&1 != 0 && g.Weight <= o.hold.Capacity && g.Group == goods[lots[0].Goods].Group {
-					job.Lots = append(job.Lots, lot)
-				}
-			}
-			if p.types[o.binType].stock == 0 || len(job.Lots) == 0 {
-				continue
-			}
-			next := bin{offer: i}
-			p.fillerFor(&job).Fill(&job, &next.load)
-			if worth := p.problem.Total(next.load.Lots).Worth; worth > most {
-				best, most = next, worth
-			}
+		end := p.batchEnd(lots)
+		units := fill.Units(lots[:end])
+		s.batch = append(s.batch, lots[:end]...)
+		lots = lots[end:]
+		work := wide.MulDiv(budget.search, int64(units), int64(p.units))
+		p.meter.begin(p.problem.Work, work, units)
+		p.improve(s.batch, work, budget.growth)
+		s.batch = s.batch[:0]
+		if len(lots) > 0 && len(s.best.bins) > 1 {
+			emptiest := slices.MinFunc(s.best.bins, func(a, b *bin) int { return cmp.Compare(a.fullness, b.fullness) })
+			s.batch = append(s.batch, p.remove(&s.best, slices.Index(s.best.bins, emptiest)).load.Lots...)
 		}
-		if most == 0 {
-			lots = lots[1:]
+		p.restock(s.best.bins, 1)
+		for _, b := range s.best.bins {
+			p.add(whole, b)
+		}
+		whole.left = append(whole.left, s.best.left...)
+	}
+}
+
+// scatter orders lots by priority and group, and otherwise so that any run of them has all sizes in their proportions.
+func (p *Planner) scatter(lots []fill.Lot) {
+	const goldenRatio = 0x9e3779b97f4a7c15
+	goods := p.problem.Goods
+	slices.SortFunc(lots, func(a, b fill.Lot) int {
+		first, second := &goods[a.Goods], &goods[b.Goods]
+		return cmp.Or(cmp.Compare(second.Priority, first.Priority), first.Group-second.Group, cmp.Compare(uint64(a.Goods)*goldenRatio, uint64(b.Goods)*goldenRatio))
+	})
+	p.problem.Work += int64(len(lots) * 20 * bits.Len(uint(len(lots))))
+}
+
+func (p *Planner) batchEnd(lots []fill.Lot) int {
+	var shares int64
+	for i, lot := range lots {
+		if i >= batchLots && shares >= batchBins*fill.Whole && len(lots)-i >= i/2 {
+			return i
+		}
+		shares += p.sources[lot.Goods].share * int64(lot.Count)
+	}
+	return len(lots)
+}
+
+// finish lets the fillers lower each load, and puts the bins in order: by group, and then the largest and fullest first.
+func (p *Planner) finish(bins []*bin, work int64) {
+	goods, job := p.problem.Goods, &p.diver.job
+	slices.SortStableFunc(bins, func(a, b *bin) int {
+		return cmp.Or(goods[a.load.Lots[0].Goods].Group-goods[b.load.Lots[0].Goods].Group, b.offer-a.offer, cmp.Compare(b.fullness, a.fullness))
+	})
+	if !p.order.hasSides() {
+		return
+	}
+	deadline := p.problem.Work + work
+	for _, b := range bins {
+		if b.finished || p.problem.Work > deadline {
 			continue
 		}
-		p.types[p.offers[best.offer].binType].stock--
-		bins = append(bins, best)
-		for _, taken := range best.load.Lots {
-			lots[slices.IndexFunc(lots, func(l fill.Lot) bool { return l.Goods == taken.Goods })].Count -= taken.Count
-		}
-		lots = slices.DeleteFunc(lots, func(l fill.Lot) bool { return l.Count == 0 })
+		b.finished = true
+		p.diver.offered = append(p.diver.offered[:0], b.load.Lots...)
+		*job = fill.Job{Problem: &p.problem, Hold: p.offers[b.offer].hold, Lots: p.diver.offered, All: true}
+		job.Allowance = wide.MulDiv(work, int64(fill.Units(job.Lots)), int64(p.units))
+		p.fillerFor(job).Finish(job, &b.load)
 	}
-	return bins
+}
+
+// A meter turns the work into progress, by the units whose batches are done and the part of its work that the current batch has had.
+type meter struct {
+	start, work       int64
+	done, units, last int
+}
+
+func (m *meter) begin(start, work int64, units int) {
+	m.start, m.work, m.done, m.units = start, max(work, 1), m.done+m.units, units
+}
+
+func (p *Planner) report() {
+	if p.Progress == nil {
+		return
+	}
+	m := &p.meter
+	units := int64(m.done)*1000 + wide.MulDiv(min(p.problem.Work-m.start, m.work), int64(m.units)*1000, m.work)
+	if thousandths := min(int(units/int64(p.units)), 999); thousandths > m.last {
+		m.last = thousandths
+		p.Progress(thousandths)
+	}
 }

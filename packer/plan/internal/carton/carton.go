@@ -1,32 +1,116 @@
-// Package carton fills one container with boxes.
+// Package carton fills one container with boxes. It is made for parcels of a few dozen units, and is plain but quick on larger loads.
+//
+// It has two methods. A greedy one places blocks of equal units in the largest empty spaces, and is repeated with its order
+// and its taste shaken. For a tight fit of few units, another joins them into ever larger blocks that waste little.
 package carton
 
 import (
-	"slices"
+	"math/bits"
 
 	"github.com/stowage/stowage/packer/plan/internal/fill"
 )
 
 // A Filler is a fill.Filler. Its zero value is ready.
-type Filler struct{}
+type Filler struct {
+	layout
+	// units is the number in the job's lots.
+	units int
+	// spareBits is the number of leading zeros in the hold's longest side.
+	spareBits uint
+	random    fill.Random
+	style     style
+	standings []standing
+	queue     []entry
+	// refused are the places that the pile has refused to the entry whose turn it is.
+	refused []place
+	joiner  joiner
+	lower   fill.Load
+}
 
-// Fill stands the units in rows on the floor.
+// Fill implements fill.Filler.
 func (f *Filler) Fill(job *fill.Job, load *fill.Load) {
 	load.Reset()
-	var loaded fill.Total
-	var x int64
-	for _, lot := range job.Lots {
-		g := &job.Goods[lot.Goods]
-		turn := g.Turns[slices.IndexFunc(g.Turns, job.Hold.Contains)]
-		lot.Count = job.Hold.Room(&loaded, g, int(min(int64(lot.Count), job.Hold.Sides[1]/turn[1])))
-		if lot.Count > 0 && x+turn[0] <= job.Hold.Sides[0] {
-			loaded.Add(g, lot.Count)
-			load.Lots = append(load.Lots, lot)
-			load.Blocks = append(load.Blocks, fill.Block{Goods: lot.Goods, At: [3]int64{x}, Turn: turn, Grid: [3]int32{1, int32(lot.Count), 1}})
-			x += turn[0]
+	f.begin(job)
+	f.units = fill.Units(job.Lots)
+	f.spareBits = uint(bits.LeadingZeros64(uint64(max(job.Hold.Sides[0], job.Hold.Sides[1], job.Hold.Sides[2]))))
+	f.random = fill.Random(job.Seed)
+	f.rankLots()
+	deadline := job.Work + job.Allowance
+	for tries := 0; ; tries++ {
+		f.chooseStyle(tries)
+		start := job.Work
+		complete := f.try()
+		if !complete && job.All && tries == triesBeforeJoining {
+			complete = f.join(job.Work + (deadline-job.Work)/3)
+			start = job.Work
+		}
+		if complete {
+			load.Lots = append(load.Lots[:0], job.Lots...)
+			load.Blocks = append(load.Blocks[:0], f.blocks...)
+			return
+		}
+		if !job.All && f.improved() {
+			f.keep(load)
+		}
+		if job.Work+(job.Work-start)/2 >= deadline {
+			return
 		}
 	}
 }
 
-// Finish does nothing, since every unit is on the floor.
-func (*Filler) Finish(*fill.Job, *fill.Load) {}
+// triesBeforeJoining is the number of greedy tries after which a fit is taken to be tight.
+const triesBeforeJoining = 6
+
+func (f *Filler) chooseStyle(tries int) {
+	if f.job.Seed == 0 && tries < len(firstStyles) {
+		f.style = firstStyles[tries]
+		return
+	}
+	f.style = randomStyle(&f.random)
+	for i := range f.standings {
+		f.standings[i].urgency -= f.standings[i].urgency / 16
+	}
+}
+
+// improved reports whether the last try loaded more worth than the best one, in the first priority where they differ.
+func (f *Filler) improved() bool {
+	var gain int64
+	for i := range f.standings {
+		s := &f.standings[i]
+		if gain != 0 && s.class != f.standings[i-1].class {
+			break
+		}
+		gain += int64(s.taken-s.bestTaken) * f.job.Goods[f.job.Lots[i].Goods].Worth
+	}
+	return gain > 0
+}
+
+func (f *Filler) keep(load *fill.Load) {
+	load.Lots = load.Lots[:0]
+	for i := range f.standings {
+		s := &f.standings[i]
+		s.bestTaken = s.taken
+		if s.taken > 0 {
+			load.Lots = append(load.Lots, fill.Lot{Goods: f.job.Lots[i].Goods, Count: s.taken})
+		}
+	}
+	load.Blocks = append(load.Blocks[:0], f.blocks...)
+}
+
+// Finish implements fill.Filler. It lowers the lid under the load's top for as long as all the units go in again.
+func (f *Filler) Finish(job *fill.Job, load *fill.Load) {
+	lower := *job
+	lower.All = true
+	for deadline := job.Work + job.Allowance; job.Work < deadline; lower.Seed++ {
+		lower.Hold.Sides[2] = load.Height() - 1
+		lower.Allowance = deadline - job.Work
+		if lower.Hold.Sides[2] == 0 || !job.MayFit(&lower.Hold, 1, job.Lots) {
+			return
+		}
+		f.Fill(&lower, &f.lower)
+		if len(f.lower.Lots) == 0 {
+			return
+		}
+		load.Set(&f.lower)
+	}
+}

@@ -64,7 +64,8 @@ type Goods struct {
 	Weight, Volume int64
 	// Bulk is the volume of the sides, and at least 1. With no sides, it is in proportion to Volume, or else to Weight.
 	Bulk int64
-	// Worth is what loading a unit saves, on the scale of a bulk. With one type of container and sides, it is the Bulk.
+	// Worth is what loading a unit saves, from 1 to 2³⁸: about the cost of the room that it
+	// takes in the container that suits it best, or its Bulk if it may be left behind.
 	Worth      int64
 	MaxLoad    int64
 	HasMaxLoad bool
@@ -168,6 +169,16 @@ func (p *Problem) Total(lots []Lot) (t Total) {
 		t.Add(&p.Goods[lot.Goods], lot.Count)
 	}
 	return t
+}
+
+// FirstClass returns how many lots, from the first on, have the priority of the first.
+func (p *Problem) FirstClass(lots []Lot) int {
+	for i, lot := range lots {
+		if p.Goods[lot.Goods].Priority != p.Goods[lots[0].Goods].Priority {
+			return i
+		}
+	}
+	return len(lots)
 }
 
 // NoVolumeLimit is the MaxVolume of a Hold that has none.

@@ -1,0 +1,56 @@
+package plan
+
+import "github.com/stowage/stowage/packer/plan/internal/fill"
+
+// Work is counted in steps of about a nanosecond.
+const (
+	microsecond = 1000
+	millisecond = 1000 * microsecond
+)
+
+const (
+	// largeOrder is the number of units beyond which the work grows in proportion to them.
+	largeOrder = 10_000
+	// mostSearch is the most work of the search for an order up to largeOrder.
+	mostSearch = 1000 * millisecond
+	// mostEffort keeps a budget within 64 bits.
+	mostEffort = 100_000
+)
+
+// A budget is the work that an order may have.
+type budget struct {
+	// search is for finding the bins, and finish for lowering their piles.
+	search, finish int64
+	// haste is what a unit may take in a first solution, before fewer types are tried for each bin.
+	haste int64
+	// growth is how many times the work so far the next round of the search may take.
+	growth int64
+}
+
+// budget grows steeply with the units at first, since a parcel must be quick and a lorry is worth a second.
+func (p *Planner) budget() budget {
+	units := int64(min(p.units, largeOrder))
+	b := budget{growth: 1}
+	switch {
+	case !p.order.hasSides():
+		b.search = max(min(20*microsecond*units+5*microsecond*units*units, mostSearch), 5*microsecond*int64(p.units))
+	case p.order.Kind == Carton && units <= parcelUnits:
+		b.search = 100*microsecond*units + 5*microsecond*units*units
+		b.finish = 2 * microsecond * units
+	default:
+		b.search = min(100*microsecond*units*units, mostSearch) * int64(max(p.units, largeOrder)) / largeOrder
+		b.finish, b.growth = b.search/2, 64
+		if p.order.Kind == Carton {
+			b.search = min(b.search, 100*microsecond*units+5*microsecond*units*units)
+			b.finish = 2 * microsecond * int64(p.units)
+		}
+	}
+	b.haste = max(b.search, mostSearch) / 4 / int64(p.units)
+	effort := min(max(p.order.Effort, 1), mostEffort)
+	b.search, b.finish = min(fill.AddTimes(0, b.search, effort), 1<<60), min(fill.AddTimes(0, b.finish, effort), 1<<60)
+	b.haste *= int64(effort)
+	return b
+}
+
+// parcelUnits is the most units in an order that is searched as a parcel.
+const parcelUnits = 60
