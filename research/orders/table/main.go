@@ -1,0 +1,111 @@
+// Command table prints the planner's figures: on the public data and the puzzles, or with -tuning on the generated orders alone.
+package main
+
+import (
+	"flag"
+	"fmt"
+	"log"
+	"os"
+	"regexp"
+	"syscall"
+	"time"
+
+	"github.com/stowage/stowage/packer/plan"
+	"github.com/stowage/stowage/research/orders"
+)
+
+type row struct {
+	name   string
+	orders []plan.Order
+	figure func(orders.Figures) string
+}
+
+func cartons(f orders.Figures) string {
+	return fmt.Sprintf("%d cartons, %.0f litres (outer %.0f)", f.Bins, f.Litres, f.OuterLitres)
+}
+func cost(f orders.Figures) string      { return fmt.Sprintf("cost %.2f in %d bins", f.Cost, f.Bins) }
+func overBound(f orders.Figures) string { return fmt.Sprintf("%d bins over the bound", f.OverBound) }
+func inOne(f orders.Figures) string {
+	return fmt.Sprintf("%.1f%% in one carton", 100*float64(f.InOneBin)/float64(f.Orders))
+}
+
+func main() {
+	data := flag.String("data", os.Getenv("STOWAGE_TEST_DATA"), "the directory of the public data sets")
+	tuning := flag.Bool("tuning", false, "measure the generated orders on which parameters are chosen")
+	only := flag.String("rows", "", "a regular expression for the rows to measure")
+	effort := flag.Int("effort", 1, "how many times the usual work")
+	flag.Parse()
+	wanted, err := regexp.Compile(*only)
+	if err != nil {
+		log.Fatal(err)
+	}
+	rows := tuningRows()
+	if !*tuning {
+		rows, err = reportedRows(*data)
+	}
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println("| Orders | Result | ms an order | Millions of steps an order |\n|---|---|--:|--:|")
+	for _, r := range rows {
+		if !wanted.MatchString(r.name) {
+			continue
+		}
+		start := cpu()
+		f, err := orders.Measure(orders.With(r.orders, func(o *plan.Order) { o.Effort = *effort }), nil)
+		if err != nil {
+			log.Fatalf("%s: %v", r.name, err)
+		}
+		count := float64(f.Orders)
+		fmt.Printf("| %s | %s | %.3f | %.3f |\n", r.name, r.figure(f), (cpu()-start).Seconds()*1000/count, float64(f.Work)/1e6/count)
+	}
+}
+
+func cpu() time.Duration {
+	var u syscall.Rusage
+	_ = syscall.Getrusage(0, &u)
+	return time.Duration(u.Utime.Nano() + u.Stime.Nano())
+}
+
+func tuningRows() []row {
+	const seed = 2
+	return []row{
+		{"Shop, up to 4 lines", orders.Shop(seed, 1000, 4), cost},
+		{"Shop, up to 10 lines", orders.Shop(seed, 600, 10), cost},
+		{"Shop, up to 40 lines", orders.Shop(seed, 60, 40), cost},
+		{"Printed goods", orders.Printed(seed, 1000), cost},
+		{"Puzzles of 8, worn", orders.Puzzles(seed, 100, 8, 4), inOne},
+		{"Puzzles of 12", orders.Puzzles(seed, 100, 12, 0), inOne},
+		{"Puzzles of 12, worn", orders.Puzzles(seed, 100, 12, 4), inOne},
+		{"Weights, 100 units", orders.Weights(seed, 30, 100, 25, 130, 200), overBound},
+		{"Weights, 400 units", orders.Weights(seed, 10, 400, 25, 130, 200), overBound},
+	}
+}
+
+func reportedRows(data string) (rows []row, _ error) {
+	byCount, err := orders.BoxPacker(data)
+	if err != nil {
+		return nil, err
+	}
+	byVolume := orders.With(byCount, func(o *plan.Order) { o.Containers = orders.CostByVolume(o.Containers) })
+	support := func(o *plan.Order) { o.MinSupport = 60 }
+	rows = []row{
+		{"BoxPacker, each carton at cost 1", byCount, cartons},
+		{"BoxPacker, each carton at cost 1, support 60", orders.With(byCount, support), cartons},
+		{"BoxPacker, cost equal to volume", byVolume, cartons},
+		{"BoxPacker, cost equal to volume, support 60", orders.With(byVolume, support), cartons},
+	}
+	for _, boxes := range []int{5, 8, 12} {
+		rows = append(rows,
+			row{fmt.Sprintf("Puzzles of %d", boxes), orders.Puzzles(orders.PuzzleSeed, 200, boxes, 0), inOne},
+			row{fmt.Sprintf("Puzzles of %d, worn by up to 4 mm", boxes), orders.Puzzles(orders.PuzzleSeed, 200, boxes, 4), inOne})
+	}
+	for set := 1; set <= 4; set++ {
+		instances, err := orders.Falkenauer(data, set)
+		if err != nil {
+			return nil, err
+		}
+		rows = append(rows, row{fmt.Sprintf("OR%d", set), instances, overBound})
+	}
+	return rows, nil
+}
