@@ -40,6 +40,8 @@ type Pipeline struct {
 	input    *subscriber
 	output   *subscriber
 	replay   *replay
+
+	ranRelease bool
 }
 
 // New returns a pipeline with no topics and no replicas yet. Its commands get the NAME=value pairs of env.

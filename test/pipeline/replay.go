@@ -3,6 +3,7 @@ package pipeline
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"strings"
 
 	"github.com/stowage/stowage/event"
@@ -59,6 +60,7 @@ func (p *Pipeline) Compare() {
 	// The outputs come first, so that the cause of each is in the input that is read after.
 	published := p.catchUp(p.outputs(), p.Admin.ListEndOffsets)
 	p.Must(p.replay.apply(p.catchUp(p.inputs(), p.Admin.ListCommittedOffsets)))
+	p.replay.anyWording = p.ranRelease
 	p.Must(p.replay.match(published))
 }
 
@@ -68,6 +70,8 @@ type replay struct {
 	topics   config.Topics
 	states   []*state.State
 	applying int32
+
+	anyWording bool // a release has run the pipeline, and words its rejections in its own way
 
 	done      map[kafka.Partition]int         // how many records are applied, or matched
 	unmatched map[kafka.Partition][]published // what the replay gave and the topics have yet to show
@@ -173,6 +177,9 @@ func (r *replay) match(output logs) error {
 			if len(want) == 0 {
 				return fmt.Errorf("%s at %d has an event too many: %.600v", partition, message.Offset, got)
 			}
+			if r.anyWording && SameButForWording(got.value, want[0].value) {
+				got.value = want[0].value
+			}
 			if got != want[0] {
 				return fmt.Errorf("%s at %d differs from the replay:\n got %.600v\nwant %.600v", partition, message.Offset, got, want[0])
 			}
@@ -181,6 +188,13 @@ func (r *replay) match(output logs) error {
 		r.done[partition] = len(messages)
 	}
 	return nil
+}
+
+var rejectionMessage = regexp.MustCompile(`^(\{"type":"rejected",.*?"message":)"(?:\\.|[^"\\])*"`)
+
+// SameButForWording reports whether two events differ at most in a rejection's message, which any release may change.
+func SameButForWording(a, b string) bool {
+	return a == b || rejectionMessage.ReplaceAllString(a, "$1") == rejectionMessage.ReplaceAllString(b, "$1")
 }
 
 // outstanding returns nil if nothing is left to publish, forward or answer.

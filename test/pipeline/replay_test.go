@@ -65,3 +65,21 @@ func TestTheReplayCatchesEachBreach(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyARejectionsMessageCountsAsWording(t *testing.T) {
+	const rejection = `{"type":"rejected","reason":"invalid","message":"a \"size\" is needed","source":{"offset":1}}`
+	const placement = `{"type":"placement","meta":{"message":"hello"}}`
+	for _, c := range []struct {
+		event, from, to string
+		same            bool
+	}{
+		{rejection, "is needed", "is missing", true},
+		{rejection, "invalid", "limit", false},
+		{rejection, `"offset":1`, `"offset":2`, false},
+		{placement, "hello", "goodbye", false},
+	} {
+		if got := SameButForWording(c.event, strings.Replace(c.event, c.from, c.to, 1)); got != c.same {
+			t.Errorf("with %q for %q in %s: got %t", c.to, c.from, c.event, got)
+		}
+	}
+}

@@ -38,6 +38,7 @@ func (p *Pipeline) Launch(env ...string) *Replica {
 // StartRelease is Start for a release's consumer.
 func (p *Pipeline) StartRelease(release teststack.Release, env ...string) *Replica {
 	p.tb.Helper()
+	p.ranRelease = true
 	replica := p.LaunchProgram(release.Binary(p.tb, "consumer"), env...)
 	p.Await(replica.Ready)
 	return replica
