@@ -12,7 +12,7 @@ import (
 
 const (
 	streams       = 4
-	partRecords   = 3000 // a stream has a part for each release that runs it, and two for today's code
+	partRecords   = 2000 // a stream has a part for each release that runs it, and two for today's code
 	snapshotEvery = 500
 )
 

@@ -68,6 +68,9 @@ func TestVariablesStay(t *testing.T) {
 		}
 		cmd := exec.CommandContext(t.Context(), consumer, "--ready")
 		cmd.Env = []string{"HTTP_ADDR=" + nobody, name + "_FILE=" + absent}
+		if strings.HasPrefix(name, "KAFKA_OAUTH_") {
+			cmd.Env = append(cmd.Env, "KAFKA_SASL_MECHANISM=OAUTHBEARER")
+		}
 		said, _ := cmd.CombinedOutput() // it fails either way
 		return !strings.Contains(string(said), name+"_FILE names a file that cannot be read")
 	})

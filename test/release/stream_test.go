@@ -39,12 +39,12 @@ type stream struct {
 
 	unconfigured []steadyTenant
 	steady       []string
-	items        int
-	latest       map[string]int // the id of each tenant's last item
+	items, ticks int
+	sent         map[string][]int // the ids of each tenant's items
 }
 
 func newStream(seed uint64, level int) *stream {
-	s := &stream{Rand: rand.New(rand.NewPCG(seed, 0)), latest: map[string]int{}}
+	s := &stream{Rand: rand.New(rand.NewPCG(seed, 0)), sent: map[string][]int{}}
 	s.raise(level)
 	return s
 }
@@ -97,9 +97,9 @@ func (s *stream) item(tenant string) string {
 	s.items++
 	id := s.items
 	if s.IntN(30) == 0 {
-		id = s.latest[tenant] // a producer's retry
+		id = s.recent(tenant) // a producer's retry
 	}
-	s.latest[tenant] = id
+	s.sent[tenant] = append(s.sent[tenant], id)
 	size := fmt.Sprintf("%d.%d", s.IntN(pick(s, 3, 8, 14)), pick(s, 0, 0, 5, s.IntN(1000)))
 	value := fmt.Sprintf(`{"item_id":"p-%d","size":%s,"group":%q`, id, size, s.group())
 	if s.IntN(20) > 0 {
@@ -112,9 +112,18 @@ func (s *stream) item(tenant string) string {
 	return value + pick(s, "", "", "", `,"meta":{"order":"A7"}`, `,"upright":true`, `,"max_load":5`) + "}"
 }
 
+// recent returns the id of one of the tenant's last items, or 0 if it has too few.
+func (s *stream) recent(tenant string) int {
+	sent := s.sent[tenant]
+	back := 1 + s.IntN(pick(s, 1, 5, 40))
+	if back > len(sent) {
+		return 0
+	}
+	return sent[len(sent)-back]
+}
+
 func (s *stream) cancel(tenant string) string {
-	id := pick(s, s.latest[tenant], s.items-s.IntN(60))
-	return fmt.Sprintf(`{"type":"cancel","item_id":"p-%d"}`, id)
+	return fmt.Sprintf(`{"type":"cancel","item_id":"p-%d"}`, s.recent(tenant))
 }
 
 func (s *stream) group() string { return pick(s, "", "", "", "berlin", "paris") }
@@ -172,7 +181,8 @@ func (s *stream) log(pipeline string, start, count int64) (messages []event.Mess
 		case offset == start: // which raises a state that is below the stream's level
 			m.Value = s.defaultsRecord(pipeline)
 		case n < 20:
-			m.Value = fmt.Sprintf(`{"type":"tick","pipeline":%q,"at":%d,"number":%d}`, pipeline, m.Time, offset)
+			s.ticks++
+			m.Value = fmt.Sprintf(`{"type":"tick","pipeline":%q,"at":%d,"number":%d}`, pipeline, m.Time, s.ticks)
 		case n < 21:
 			m.Value = s.defaultsRecord(pipeline)
 		default:
