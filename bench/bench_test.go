@@ -11,6 +11,7 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/level"
 )
 
 // topic is a partition that holds these records and no more.
@@ -35,7 +36,7 @@ type pipeline struct{ items, placements, binsClosed, rejected topic }
 
 // packed returns the topics of a faultless run.
 func packed(t *testing.T) *pipeline {
-	p, l, answer := new(pipeline), newLoad(1), stowage.answers(0, event.DefaultSettings())
+	p, l, answer := new(pipeline), newLoad(1), stowage.answers(0, level.Newest, event.DefaultSettings())
 	for n := range int64(5000) {
 		value, _ := l.appendRecord(nil, n)
 		err := answer(p.items.add(l.tenants[0], string(value)), outputFunc(func(e event.Event) {
@@ -73,7 +74,7 @@ func TestCheckFindsEachFault(t *testing.T) {
 		p := packed(t)
 		c.damage(p)
 		topics := checker{&cursor{Reader: &p.items}, &cursor{Reader: &p.placements}, &cursor{Reader: &p.binsClosed}, &cursor{Reader: &p.rejected}}
-		_, err := topics.check(t.Context(), int64(len(p.items)), stowage.answers(0, event.DefaultSettings()))
+		_, err := topics.check(t.Context(), int64(len(p.items)), stowage.answers(0, level.Newest, event.DefaultSettings()))
 		if (err == nil) != (c.want == "") || err != nil && !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%s: got %v, want %q", name, err, c.want)
 		}
@@ -104,7 +105,7 @@ func TestLoadIsEvenAndRepeatsOneInAThousand(t *testing.T) {
 // Rejections are quick, and would pass for a high rate.
 func TestCartonsArePlacedWithPositions(t *testing.T) {
 	j, items, placed := job{load: newCartonLoad(1), maxOpenBins: 4}, new(topic), 0
-	answer := stowage.answers(0, j.settings())
+	answer := stowage.answers(0, level.Newest, j.settings())
 	for n := range int64(repeatEvery - 1) {
 		value, _ := j.load.appendRecord(nil, n)
 		err := answer(items.add(j.load.tenants[0], string(value)), outputFunc(func(e event.Event) {

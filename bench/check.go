@@ -13,6 +13,8 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/level"
+	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/state"
 )
 
@@ -22,6 +24,10 @@ const dedupeWindow = 250_000 // the consumer's default
 // for the wording of rejections. It returns the bytes of output for each record.
 func (r *run) check(ctx context.Context) (int64, error) {
 	ends, err := r.admin.ListEndOffsets(ctx, r.topics.Items)
+	if err != nil {
+		return 0, err
+	}
+	at, err := r.level(ctx)
 	if err != nil {
 		return 0, err
 	}
@@ -35,7 +41,7 @@ func (r *run) check(ctx context.Context) (int64, error) {
 			c := checker{follow(r.topics.Items), follow(r.topics.Placements), follow(r.topics.BinsClosed), follow(r.topics.Rejected)}
 			defer c.close()
 			count := ends[r.topics.Items][p].Offset
-			size, err := c.check(ctx, count, r.program.answers(p, r.settings()))
+			size, err := c.check(ctx, count, r.program.answers(p, at, r.settings()))
 			records.Add(count)
 			bytes.Add(size)
 			if err != nil {
@@ -53,17 +59,28 @@ func (r *run) check(ctx context.Context) (int64, error) {
 	return bytes.Load() / r.sent, nil
 }
 
+// level returns the level by which the run's output is judged. A baseline runs the newest of its own revision.
+func (r *run) level(ctx context.Context) (int, error) {
+	if r.program.name != baseline.name {
+		return level.Newest, nil
+	}
+	genesis, err := ledger.RequireGenesis(ctx, r.kafka, r.topics)
+	return genesis.Level(), err
+}
+
 // answerer gives the events that are due for an input record.
 type answerer func(*event.Message, state.Output) error
 
-func (c program) answers(partition int32, settings event.Settings) answerer {
+func (c program) answers(partition int32, at int, settings event.Settings) answerer {
 	if c.copies {
 		return func(m *event.Message, out state.Output) error {
 			out.Emit(copied{m})
 			return nil
 		}
 	}
-	replay, err := state.New(state.Config{Partition: partition, Partitions: partitions, Defaults: state.Defaults{Settings: settings, DedupeWindow: dedupeWindow}})
+	replay, err := state.New(state.Config{
+		Level: at, Partition: partition, Partitions: partitions, Defaults: state.Defaults{Settings: settings, DedupeWindow: dedupeWindow},
+	})
 	if err != nil {
 		return func(*event.Message, state.Output) error { return err }
 	}

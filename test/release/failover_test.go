@@ -25,3 +25,24 @@ func TestAFrozenReplicaOfEitherReleaseWakesAsASecondOwner(t *testing.T) {
 	f.AwaitBalance(pipeline.Partitions)
 	f.verify()
 }
+
+// The group drops a frozen replica, so the level can rise behind its back.
+func TestTheLastReleaseHaltsIfItWakesAfterTheRise(t *testing.T) {
+	f := newFixture(t, fromLast, "UPGRADE_AFTER=1s")
+	release := f.StartRelease(last)
+	f.send(400)
+	f.Settle()
+	release.Signal(syscall.SIGSTOP)
+	today := f.Start()
+	f.awaitRise(today)
+	f.send(400)
+	f.Settle()
+	today.Stop()
+
+	f.requireNoWrites(func() {
+		release.Signal(syscall.SIGCONT)
+		release.AwaitMetric("stowage_partition_halted", pipeline.Partitions)
+		release.Stop()
+		contains(t, "the release's log", release.Output(), "upgrade this consumer")
+	})
+}

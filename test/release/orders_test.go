@@ -29,8 +29,8 @@ func brunelOrders(t *testing.T) (records []*kgo.Record) {
 	return records
 }
 
-// sendDuring sends records steadily while step runs, and whatever is left of them afterwards.
-// The pace halves the records that are left every second, so that a slow step is under load to its end.
+// sendDuring sends records while step runs, and whatever is left of them afterwards.
+// About half of those left go in each second, so that a slow step is under load for longer.
 func (f *fixture) sendDuring(records []*kgo.Record, step func()) {
 	f.t.Helper()
 	var sender errgroup.Group

@@ -80,5 +80,5 @@ func TestAResetRaisesTheLevelUnlessAnOlderReplicaRuns(t *testing.T) {
 			t.Errorf("placement %d is %+v", i, placement)
 		}
 	}
-	f.StartRelease(last).AwaitMetric("stowage_partition_halted", 1)
+	contains(t, "the release's log", f.RunProgram(last.Binary(t, "consumer")).Stderr, "newer release")
 }

@@ -88,7 +88,7 @@ func TestTheLevelRisesByItselfOnceTheLastReleaseHasGone(t *testing.T) {
 	f.send(300)
 	f.Settle()
 	today.Stop()
-	f.requireTheLastReleaseToHalt()
+	f.requireTheLastReleaseToRefuse()
 }
 
 func TestTheWaitSurvivesRestartsAndStartsAgainAfterARollback(t *testing.T) {
@@ -154,10 +154,9 @@ func TestUpgradeByCommand(t *testing.T) {
 	if now := len(f.Messages(f.Topics.Items)); now != written {
 		t.Errorf("a second upgrade wrote %d records", now-written)
 	}
-	f.requireTheLastReleaseToHalt()
+	f.requireTheLastReleaseToRefuse()
 }
 
-// The release meets the upgrade record itself here, since no checkpoint is beyond the record.
 func TestUpgradeWithNoConsumerRunning(t *testing.T) {
 	f := newFixture(t, fromLast)
 	release := f.StartRelease(last)
@@ -165,19 +164,25 @@ func TestUpgradeWithNoConsumerRunning(t *testing.T) {
 	f.Settle()
 	release.Stop()
 	f.MustRun("stowage", "upgrade", "--yes")
-	f.requireTheLastReleaseToHalt()
+	f.requireTheLastReleaseToRefuse()
 }
 
-// requireTheLastReleaseToHalt starts the release on a risen pipeline with records waiting, and then lets today's consumer go on.
-func (f *fixture) requireTheLastReleaseToHalt() {
+// requireTheLastReleaseToRefuse starts the release on a risen pipeline.
+func (f *fixture) requireTheLastReleaseToRefuse() {
+	f.t.Helper()
+	f.requireNoWrites(func() {
+		refused := f.RunProgram(last.Binary(f.t, "consumer"))
+		contains(f.t, "the release's log", refused.Stderr, "newer release", "upgrade")
+	})
+}
+
+// requireNoWrites has the last release act on a risen pipeline with records waiting, and then lets today's consumer go on.
+func (f *fixture) requireNoWrites(act func()) {
 	f.t.Helper()
 	f.send(300)
 	topics := append(f.Topics.Outputs(), f.Topics.Items, f.Topics.Checkpoints)
 	before := f.Ends(topics...)
-	release := f.StartRelease(last)
-	release.AwaitMetric("stowage_partition_halted", pipeline.Partitions)
-	release.Stop()
-	contains(f.t, "the release's log", release.Output(), "upgrade this consumer")
+	act()
 	for partition, end := range f.Ends(topics...) {
 		if end != before[partition] {
 			f.t.Errorf("the release wrote %d records to %s", end-before[partition], partition)

@@ -49,11 +49,11 @@ final class Events {
     return put(RULE).put(choice.rule()).put(AT).time(time).source(from).put("}").take();
   }
 
-  byte[] binClosed(Tenant tenant, Bin bin, String reason, long time) {
+  byte[] binClosed(Tenant tenant, Bin bin, String reason, long time, RecordMetadata from) {
     put(BIN_CLOSED).put(tenant.escapedName).put(SEQ).number(tenant.seq, 1);
     put(BIN_ID).number(bin.id, 1).put(REASON).put(reason);
     put(LOAD).quantity(Bin.CAPACITY - bin.room).put(ITEMS).put(bin.manifest);
-    return put(OPENED_AT).time(bin.openedAt).put(CLOSED_AT).time(time).put("\"}").take();
+    return put(OPENED_AT).time(bin.openedAt).put(CLOSED_AT).time(time).source(from).put("}").take();
   }
 
   /** The tenant and the item are null if the record cannot be read. */

@@ -108,7 +108,7 @@ final class Packing implements Processor<byte[], byte[], byte[], byte[]> {
   private void close(Record<byte[], byte[]> input, Tenant tenant, Bin bin, String reason) {
     bins.put(key(tenant, bin), null); // unlike delete, it does not read the old value
     tenant.seq++;
-    send(input, BINS_CLOSED, events.binClosed(tenant, bin, reason, input.timestamp()));
+    send(input, BINS_CLOSED, events.binClosed(tenant, bin, reason, input.timestamp(), source()));
   }
 
   private void reject(
