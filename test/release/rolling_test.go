@@ -96,8 +96,8 @@ func TestTheWaitSurvivesRestartsAndStartsAgainAfterARollback(t *testing.T) {
 	f := newFixture(t, fromLast, "UPGRADE_AFTER="+wait.String())
 	// No replica lives as long as the wait, and none leaves anything in Redis for the next.
 	live := func() {
-		ending := time.After(life)
 		replica := f.Launch()
+		ending := time.After(life)
 		f.send(100)
 		<-ending
 		replica.Stop()
@@ -177,15 +177,23 @@ func (f *fixture) requireTheLastReleaseToRefuse() {
 }
 
 // requireNoWrites has the last release act on a risen pipeline with records waiting, and then lets today's consumer go on.
+// Only a tick is allowed: one that fell due while the release was frozen is written before the release reads any record.
 func (f *fixture) requireNoWrites(act func()) {
 	f.t.Helper()
 	f.send(300)
-	topics := append(f.Topics.Outputs(), f.Topics.Items, f.Topics.Checkpoints)
-	before := f.Ends(topics...)
+	topics := append(f.Topics.Outputs(), f.Topics.Checkpoints)
+	before, inputEnds := f.Ends(topics...), f.Ends(f.Topics.Items)
 	act()
 	for partition, end := range f.Ends(topics...) {
 		if end != before[partition] {
 			f.t.Errorf("the release wrote %d records to %s", end-before[partition], partition)
+		}
+	}
+	for partition, end := range inputEnds {
+		for _, m := range f.partition(f.Topics.Items, partition.Index) {
+			if m.Offset >= end && !strings.HasPrefix(m.Value, `{"type":"tick"`) {
+				f.t.Errorf("the release wrote %+v", m)
+			}
 		}
 	}
 	f.Start()
