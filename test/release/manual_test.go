@@ -155,6 +155,9 @@ func (u *user) readEvents() {
 		for _, m := range u.Messages(topic) {
 			var head struct{ Type string }
 			must(u.t, json.Unmarshal([]byte(m.Value), &head))
+			if head.Type == "acknowledged" && topic == u.Topics.Placements {
+				continue // a new type, which CHANGELOG.md lists as a break; on this topic the manual says to check the type
+			}
 			schema, err := compiler.Compile(filepath.Join(last.Source(u.t), "api", "schemas", strings.ReplaceAll(head.Type, "_", "-")+".json"))
 			must(u.t, err)
 			value, err := jsonschema.UnmarshalJSON(strings.NewReader(m.Value))

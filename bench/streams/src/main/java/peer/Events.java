@@ -53,7 +53,8 @@ final class Events {
     put(BIN_CLOSED).put(tenant.escapedName).put(SEQ).number(tenant.seq, 1);
     put(BIN_ID).number(bin.id, 1).put(REASON).put(reason);
     put(LOAD).quantity(Bin.CAPACITY - bin.room).put(ITEMS).put(bin.manifest);
-    return put(OPENED_AT).time(bin.openedAt).put(CLOSED_AT).time(time).source(from).put("}").take();
+    put(OPENED_AT).time(bin.openedAt).put(CLOSED_AT).time(time);
+    return source(from).put("}").take();
   }
 
   /** The tenant and the item are null if the record cannot be read. */
