@@ -48,14 +48,13 @@ func (f *fixture) send(count int) {
 	f.SendWith(f.sender, records...)
 }
 
-// runRelease runs one of a release's commands, which has to succeed, and returns its standard output.
-func (f *fixture) runRelease(release teststack.Release, name string, args ...string) string {
+// runRelease runs one of a release's commands, which has to succeed.
+func (f *fixture) runRelease(release teststack.Release, name string, args ...string) {
 	f.t.Helper()
 	result := f.RunProgram(release.Binary(f.t, name), args...)
 	if result.Status != 0 {
 		f.t.Fatalf("%s %q of %s: %+v", name, args, release, result)
 	}
-	return result.Stdout
 }
 
 // isRise reports whether a message of the items topic raises the pipeline to the newest level.
