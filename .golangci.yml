@@ -86,7 +86,9 @@ linters:
             - sort$
             - strconv$
             - strings$
+            - sync$
             - time$
+            - weak$
             - unicode
             - unsafe$
             - github.com/cespare/xxhash/v2$

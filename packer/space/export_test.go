@@ -4,8 +4,9 @@ import "github.com/stowage/stowage/packer/pile"
 
 // Try searches the open bins for an item's place, changes nothing, and returns the work that it counted.
 func (p *Packer) Try(item Item) int {
-	s := p.search
-	s.item, s.orientations, s.Work = item, p.config.orientations(item, nil), 0
+	s := p.borrowSearch()
+	defer s.giveBack()
+	s.begin(item)
 	s.inOpenBins()
 	return s.Work
 }

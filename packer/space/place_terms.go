@@ -74,7 +74,7 @@ func distance(a, b int64) int64 { return max(a-b, b-a) }
 
 // addNeighbour adds a tile at height z that runs along an edge of a box from base to top.
 func (s *search) addNeighbour(a *surroundings, edge, z, base, top int64) {
-	tolerance, upward := s.config.Tolerance, &s.forecast.upward
+	tolerance, upward := s.config.Tolerance, s.forecast.upward
 	a.touching += edge * s.scale.of(max(min(z, top)-base, 0))
 	if step := distance(z, top); step <= tolerance {
 		a.levelTop += edge
@@ -101,7 +101,7 @@ func (s *search) addNeighbour(a *surroundings, edge, z, base, top int64) {
 // placeScore works out the place terms, and returns their weighted sum.
 // It needs the weights in use to be those of the candidate's bin.
 func (s *search) placeScore(at *candidate) int64 {
-	c, f, scale, v := &s.config, &s.forecast, s.scale, &s.values
+	c, f, scale, v := &s.config, s.forecast, s.scale, &s.values
 	e := s.orientations[at.orientation]
 	base := plane{rectangle{X0: at.x, Y0: at.y, X1: at.x + e.length, Y1: at.y + e.width}, at.z}
 	a := s.surroundingsOf(at.bin.tiles, &base, at.z+e.height)

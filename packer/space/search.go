@@ -38,11 +38,11 @@ type candidate struct {
 	rank        int32 // the number of fuller bins that are compared with this one
 }
 
-// A search finds the place for one item after another.
+// A search finds the place for one item. All Packers share the searches: see borrowSearch.
 type search struct {
 	*Packer
 	buffers
-	forecast forecast
+	forecast *forecast
 
 	item         Item
 	orientations []extent
@@ -65,16 +65,9 @@ type search struct {
 	tileFits, spaceFits []fitCount
 }
 
-// begin adds an item to the sample and makes it the one to place.
+// begin makes an item, which the sample has already, the one to place.
 func (s *search) begin(item Item) {
 	c := &s.config
-	renewed := s.sample.add(s.shapeOf(item))
-	if renewed || s.forecast.length == (unit{}) {
-		s.forecast.build(s.sample.settled(), c, s.scale)
-		longest := max(c.Length, c.Width, c.Height)
-		s.narrowest = max(leastScaledTo(s.forecast.narrowest, longest), 1)
-		s.highest = c.Height - max(leastScaledTo(s.forecast.lowest, longest), 1)
-	}
 	s.item, s.orientations, s.Work = item, c.orientations(item, s.orientations[:0]), 0
 	s.hasGrid = s.weights != nil && s.override == nil && s.findGrid()
 }

@@ -15,6 +15,7 @@ import (
 	"fmt"
 	"iter"
 	"slices"
+	"weak"
 )
 
 // Position is a box's low corner and its extent along x, y and z as placed.
@@ -38,7 +39,8 @@ type Packer struct {
 	override func(*search, candidate) int64
 	bins     []*bin // by rising id
 	sample   sample
-	search   *search // holds no state that cannot be rebuilt, and is nil while no bin is open
+	// lastForecast saves building the sample's forecast again. The collector may take it, since it is larger than most piles.
+	lastForecast weak.Pointer[forecast]
 }
 
 // New returns a Packer with no bins. It is small until items arrive.
@@ -74,10 +76,11 @@ func (p *Packer) Place(item Item, nextBin int64) Placement {
 	if newest := p.newest(); nextBin <= newest {
 		panic(fmt.Sprintf("space: nextBin %d is not above %d", nextBin, newest))
 	}
-	if p.search == nil {
-		p.search = &search{Packer: p}
+	if renew := p.sample.add(p.shapeOf(item)); renew {
+		p.renewForecast()
 	}
-	s := p.search
+	s := p.borrowSearch()
+	defer s.giveBack()
 	s.begin(item)
 	for _, b := range p.bins {
 		b.updateSurface(&s.buffers)
@@ -96,7 +99,6 @@ func (p *Packer) Place(item Item, nextBin int64) Placement {
 	}
 	placed := s.boxAt(chosen)
 	chosen.bin.add(placed, &s.buffers)
-	p.search = s // evict may have dropped it
 	placement.Bin, placement.Position = chosen.bin.id, positionOf(placed)
 	return placement
 }
@@ -137,7 +139,7 @@ func (p *Packer) Close(bin int64) bool {
 	if found {
 		p.bins = slices.Delete(p.bins, at, at+1)
 		if len(p.bins) == 0 {
-			p.search, p.sample.shapes = nil, slices.Clone(p.sample.shapes) // with no spare capacity
+			p.sample.shapes = slices.Clone(p.sample.shapes) // with no spare capacity
 		}
 	}
 	return found

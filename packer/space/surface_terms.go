@@ -29,7 +29,7 @@ func (s *search) finalScore(c *candidate) int64 {
 
 // setSurfaceTerms works out how well the items to come would fit a surface.
 func (s *search) setSurfaceTerms(tiles, spaces []plane) {
-	c, f, v := &s.config, &s.forecast, &s.values
+	c, f, v := &s.config, s.forecast, &s.values
 	s.tileFits, s.spaceFits = zeroed(s.tileFits, len(tiles)), s.spaceFits[:0]
 	var loose, firm, looseTwice, firmTwice, looseHere, firmHere mask
 	var heights, room, platform int64
@@ -74,7 +74,7 @@ func (s *search) setSurfaceTerms(tiles, spaces []plane) {
 // fitting estimates which items fit a space, given the tiles at the height of its floor.
 // It also returns the area of the floor that those tiles carry.
 func (s *search) fitting(space *plane, tiles []plane) (loose, firm mask, area int64) {
-	c, f, scale := &s.config, &s.forecast, s.scale
+	c, f, scale := &s.config, s.forecast, s.scale
 	bounds := geometry.NoBounds()
 	for i := range tiles {
 		if t := &tiles[i]; t.Overlaps(&space.rectangle) {
@@ -104,7 +104,7 @@ func (s *search) fitting(space *plane, tiles []plane) (loose, firm mask, area in
 
 // setTileTerms works out the terms that sum, over the tiles, the room that few items can use.
 func (s *search) setTileTerms(tiles []plane) {
-	f, scale, v := &s.forecast, s.scale, &s.values
+	f, scale, v := s.forecast, s.scale, &s.values
 	s.Work += 4 * len(tiles)
 	var looseArea, firmArea, looseRoom, firmRoom, largeRoom, scarceRoom, unusableRoom, usable, usableByLarge, usableByTall int64
 	for i := range tiles {

@@ -53,8 +53,10 @@ func (t Tunable) Override(rate func(option []float64) float64) {
 func (t Tunable) SurfaceTerms(bin int64) (terms []float64, room float64) {
 	p := t.packer
 	at, _ := p.find(bin)
-	a := &p.search.assessed[0]
-	p.search.assess(p.bins[at], a)
+	s := p.borrowSearch()
+	defer s.giveBack()
+	a := &s.assessed[0]
+	s.assess(p.bins[at], a)
 	for _, value := range a.terms {
 		terms = append(terms, float64(value)/one)
 	}
