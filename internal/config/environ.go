@@ -72,7 +72,8 @@ func lookup(environ map[string]string, name string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	if value = strings.TrimRight(string(contents), "\r\n"); value == "" {
+	value = strings.TrimRight(string(contents), "\r\n")
+	if value == "" {
 		return "", fmt.Errorf("%s_FILE names an empty file: put the value in it, or unset the variable", name)
 	}
 	return value, nil

@@ -62,7 +62,8 @@ func LoadKafka(environ map[string]string) (Kafka, error) {
 	k.Broker.TLS, tlsErr = v.TLS.config(environ)
 	k.Broker.SASL, saslErr = v.SASL.mechanism(environ)
 	problems := []error{brokersErr, topicsErr, tlsErr, saslErr}
-	if k.Broker.Snappy = strings.EqualFold(v.Compression, "snappy"); !k.Broker.Snappy && !strings.EqualFold(v.Compression, "none") {
+	k.Broker.Snappy = strings.EqualFold(v.Compression, "snappy")
+	if !k.Broker.Snappy && !strings.EqualFold(v.Compression, "none") {
 		problems = append(problems, fmt.Errorf("KAFKA_COMPRESSION is %q: give snappy or none", v.Compression))
 	}
 	if v.SessionTimeout < time.Second || v.SessionTimeout > time.Hour {
@@ -80,7 +81,8 @@ func LoadKafka(environ map[string]string) (Kafka, error) {
 // brokerAddresses checks and trims a list of host:port. A host alone gets Kafka's usual port.
 func brokerAddresses(list []string) (addresses []string, err error) {
 	for _, address := range list {
-		if address = strings.TrimSpace(address); address == "" {
+		address = strings.TrimSpace(address)
+		if address == "" {
 			continue
 		}
 		if strings.ContainsAny(address, "/@") { // not quoted: a URL may hold a password

@@ -93,7 +93,8 @@ func (v oauthVariables) settings() (settings kafka.OAuth, err error) {
 		Token: strings.TrimSpace(v.Token), TokenURL: v.TokenURL, ClientID: v.ClientID, ClientSecret: v.ClientSecret, Scopes: strings.Fields(v.Scope),
 	}
 	for _, extension := range v.Extensions {
-		if extension = strings.TrimSpace(extension); !saslExtension.MatchString(extension) || strings.HasPrefix(extension, "auth=") {
+		extension = strings.TrimSpace(extension)
+		if !saslExtension.MatchString(extension) || strings.HasPrefix(extension, "auth=") {
 			return settings, errors.New("KAFKA_OAUTH_EXTENSIONS cannot be read: give name=value, with commas between several, and only letters in a name other than auth")
 		}
 		settings.Extensions = append(settings.Extensions, extension)

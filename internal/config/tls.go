@@ -39,7 +39,8 @@ func loadTLS(prefix, authority, certificate, key string) (*tls.Config, error) {
 		if err != nil {
 			return nil, err
 		}
-		if config.RootCAs = x509.NewCertPool(); !config.RootCAs.AppendCertsFromPEM(text) {
+		config.RootCAs = x509.NewCertPool()
+		if !config.RootCAs.AppendCertsFromPEM(text) {
 			return nil, fmt.Errorf("%s_CA holds no certificate: give a PEM file (openssl converts DER and PKCS #12)", prefix)
 		}
 	}

@@ -90,7 +90,8 @@ func (c *Client) describeGroup(ctx context.Context, group string) (described des
 		if len(response.Groups) != 1 {
 			return fmt.Errorf("describe group %s: Kafka answered about %d groups", group, len(response.Groups))
 		}
-		if described = response.Groups[0]; kafkago.Error(described.ErrorCode) == kafkago.GroupIdNotFound {
+		described = response.Groups[0]
+		if kafkago.Error(described.ErrorCode) == kafkago.GroupIdNotFound {
 			return nil
 		}
 		return refusal(described.ErrorCode, opDescribe, "group "+group, "")

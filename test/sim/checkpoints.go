@@ -103,9 +103,9 @@ func (w *world) checkLevel(s *assignment, c *checkpoint) {
 		w.failf("partition %d has a checkpoint at offset %d that cannot be restored: %v", s.index, c.next, err)
 		return
 	}
-	byReset := slices.ContainsFunc(w.resetPoints(s), func(p *checkpoint) bool { return p.epoch == c.epoch && p.next == c.next })
+	samePlace := func(reset *checkpoint) bool { return reset.epoch == c.epoch && reset.next == c.next }
 	version := int(c.chunks[0][1])
-	if version == level.Newest && restored.Level() < level.Newest && !byReset {
+	if version == level.Newest && restored.Level() < level.Newest && !slices.ContainsFunc(w.resetPoints(s), samePlace) {
 		w.failf("partition %d has a checkpoint at offset %d, below the newest level", s.index, c.next)
 	}
 	if version < level.Newest && c.deleted {

@@ -85,16 +85,17 @@ func (w *world) startProcess(s *assignment) *owner {
 			if err == nil {
 				rise, err = operator.NewRise(ctx, env.Env, w.agree(genesis), w.upgrades.after)
 			}
-			if err == nil {
+			switch {
+			case err == nil:
 				env.Risen = rise.Risen
 				o.Go(func() { rise.Run(ctx, func() bool { return s.index == 0 && s.holder == o }) })
 				o.runner = partition.NewRunner(env, genesis, s.index)
 				o.runner.SetTemporary(o.temporary)
 				o.runner.Run(ctx)
-			} else if errors.Is(err, ledger.ErrWouldRepeat) {
+			case errors.Is(err, ledger.ErrWouldRepeat):
 				o.refusal = err
 				_ = o.Sleep(ctx, time.Second)
-			} else {
+			default:
 				_ = o.Sleep(ctx, 100*time.Millisecond)
 			}
 		}

@@ -92,7 +92,8 @@ func checkTopics(ctx context.Context, client *kafka.Client, cluster config.Kafka
 	finding := Finding{Subject: "topics", Detail: "all exist, and the consumer can run on them", Err: err}
 	var names []string
 	for _, spec := range missing {
-		if finding.Err = client.CanCreate(ctx, spec); finding.Err != nil {
+		finding.Err = client.CanCreate(ctx, spec)
+		if finding.Err != nil {
 			break
 		}
 		names = append(names, spec.Name)

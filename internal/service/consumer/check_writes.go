@@ -125,7 +125,8 @@ func (t trial) fencing(ctx context.Context) Finding {
 		finding.Err = fmt.Errorf("raise a producer's epoch, as a reset does: %w", err)
 		return finding
 	}
-	if err = t.send(ctx, producer, 0, 2).Err; err == nil {
+	err = t.send(ctx, producer, 0, 2).Err
+	if err == nil {
 		finding.Err = errors.New("the broker took a batch of a lower epoch after one of a higher, so a reset does not fence an old owner: " +
 			"stop all consumers before `stowage reset`, or use Apache Kafka")
 	} else if !errors.Is(err, kafka.ErrFenced) && !errors.Is(err, kafka.ErrSequence) {

@@ -101,7 +101,8 @@ func Run(ctx context.Context, settings config.Consumer, logger zerolog.Logger, o
 		defer stopServing()
 		return serve(ctx, member, env, settings.UpgradeAfter)
 	})
-	if err = tasks.Wait(); err == nil {
+	err = tasks.Wait()
+	if err == nil {
 		logger.Info().Msg("stopped")
 	}
 	return err

@@ -88,7 +88,8 @@ func (m *member) run(ctx context.Context, env partition.Env, genesis ledger.Gene
 	joining := groupConfig(m.cluster)
 	joining.PlainProtocol = genesis.Level() == level.First && rise.Levels().Begun < level.Newest
 	joining.OnError = func(err error) {
-		if m.setAbsent(errJoining); !joined && isPermanent(err) {
+		m.setAbsent(errJoining)
+		if !joined && isPermanent(err) {
 			fail(err)
 		} else if working.Err() == nil {
 			rejoining.Log(err)
@@ -140,7 +141,8 @@ func (m *member) run(ctx context.Context, env partition.Env, genesis ledger.Gene
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	clear(m.temporary)
-	if clear(m.owned); ctx.Err() == nil {
+	clear(m.owned)
+	if ctx.Err() == nil {
 		m.absent = errStarting
 	}
 	return context.Cause(working)

@@ -45,7 +45,8 @@ func (b *backlog) answered(s *partition.Status) int64 {
 
 // observe takes a watermark that was asked for at that time.
 func (b *backlog) observe(s *partition.Status, mark kafka.Watermark, askedAt time.Time) {
-	if b.unreachable = mark.Err; mark.Err == nil {
+	b.unreachable = mark.Err
+	if mark.Err == nil {
 		b.watermark = mark.Offset
 	}
 	switch answered := b.answered(s); {
@@ -68,7 +69,8 @@ func (b *backlog) measure(s *partition.Status, now time.Time) {
 // cause says what a stalled partition waits for.
 func (b *backlog) cause(s *partition.Status) string {
 	what, failure := s.WaitsFor()
-	if failure = cmp.Or(failure, b.unreachable, b.overQuota); failure != nil {
+	failure = cmp.Or(failure, b.unreachable, b.overQuota)
+	if failure != nil {
 		return fmt.Sprintf("waiting for %s: %v", what, failure)
 	}
 	return "waiting for " + what
@@ -82,7 +84,8 @@ func (m *member) watchBacklogs(ctx context.Context) {
 		askedAt := time.Now()
 		asking, cancel := context.WithTimeout(ctx, answerTimeout)
 		marks := m.client.HighWatermarks(asking, m.cluster.Topics.Items, m.view().indexes())
-		if cancel(); ctx.Err() != nil {
+		cancel()
+		if ctx.Err() != nil {
 			return
 		}
 		m.noteWatermarks(marks, askedAt)

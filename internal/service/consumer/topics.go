@@ -37,7 +37,8 @@ func CreateTopics(ctx context.Context, client *kafka.Client, cluster config.Kafk
 		return err
 	}
 	// Somebody else may have been first, with other settings.
-	if missing, err = inspectTopics(ctx, client, cluster); len(missing) > 0 {
+	missing, err = inspectTopics(ctx, client, cluster)
+	if len(missing) > 0 {
 		return fmt.Errorf("topic %s was created, but not every broker knows it yet", missing[0].Name)
 	}
 	return err

@@ -35,6 +35,7 @@ type Store struct {
 	notePrefix string // of the keys of its topics notes
 }
 
+// NewStore returns the store of one partition of the items topic.
 func NewStore(env *Env, g *Genesis, index int32) Store {
 	return Store{env, g.Pipeline, index, kafka.Partition{Topic: env.Topics.Checkpoints, Index: index % g.Partitions}, fmt.Sprintf(topicsKeyFormat, g.Pipeline, index)}
 }
@@ -98,7 +99,8 @@ func (s Store) read(ctx context.Context) (storeContents, error) {
 		switch c := found[id]; {
 		case !ok:
 		case record.Value == "" && c != nil:
-			if delete(c.chunks, chunk); len(c.chunks) == 0 {
+			delete(c.chunks, chunk)
+			if len(c.chunks) == 0 {
 				delete(found, id)
 			}
 		case record.Value == "":
@@ -168,7 +170,8 @@ func (s Store) delete(ctx context.Context, id CheckpointID) error {
 	const keysInBatch = 1024
 	var batch kafka.Batch
 	for i := range id.chunks {
-		if batch.Add(s.key(id, i), nil); batch.Len() < keysInBatch && i < id.chunks-1 {
+		batch.Add(s.key(id, i), nil)
+		if batch.Len() < keysInBatch && i < id.chunks-1 {
 			continue
 		}
 		if _, err := s.env.Send(ctx, s.Partition, &batch); err != nil {

@@ -54,7 +54,8 @@ func Begin(ctx context.Context, env *Env) (g Genesis, err error) {
 	if !found && err == nil {
 		// Another replica may have begun meanwhile, and its events would make propose refuse.
 		refusal := propose(ctx, &complete)
-		if g, found, err = ReadGenesis(ctx, env.Log, env.Topics); !found && err == nil {
+		g, found, err = ReadGenesis(ctx, env.Log, env.Topics)
+		if !found && err == nil {
 			err = cmp.Or(refusal, errors.New("the genesis record cannot be read back yet"))
 		}
 	}
@@ -64,8 +65,10 @@ func Begin(ctx context.Context, env *Env) (g Genesis, err error) {
 	return g, CheckOriginal(ctx, &complete, &g)
 }
 
+// PinTopics sets TopicIDs to the topics' present ids, and pins the log to them.
 func (e *Env) PinTopics(ctx context.Context) (err error) {
-	if e.TopicIDs, err = ReadTopicIDs(ctx, e.Log, e.Topics); err == nil {
+	e.TopicIDs, err = ReadTopicIDs(ctx, e.Log, e.Topics)
+	if err == nil {
 		e.TopicIDs.Pin(e.Log, e.Topics)
 	}
 	return err

@@ -24,12 +24,15 @@ type HaltError struct {
 func (h *HaltError) Error() string { return h.cause.Error() }
 func (h *HaltError) Unwrap() error { return h.cause }
 
+// NeedsReset returns a halt that `stowage reset` cures.
 func NeedsReset(format string, args ...any) error {
 	return &HaltError{cause: fmt.Errorf(format, args...)}
 }
 
+// NeedsUpgrade returns a halt that only a later release cures.
 func NeedsUpgrade(cause error) error { return &HaltError{cause: cause, upgrade: true} }
 
+// Cure says what the operator must do for the partition.
 func (h *HaltError) Cure(index int32) string {
 	if h.upgrade {
 		return "upgrade this consumer; a reset would not help"

@@ -22,11 +22,13 @@ func CheckOrigin(ctx context.Context, log Log, topics config.Topics, group strin
 	env := &Env{Log: log, Topics: topics, Group: group}
 	g, found, err := ReadGenesis(ctx, log, topics)
 	if found {
-		if env.TopicIDs.Checkpoints, err = log.TopicID(ctx, topics.Checkpoints); err == nil {
+		env.TopicIDs.Checkpoints, err = log.TopicID(ctx, topics.Checkpoints)
+		if err == nil {
 			err = CheckOriginal(ctx, env, &g)
 		}
 	} else if err == nil || errors.Is(err, kafka.ErrNoTopic) {
-		if err = g.readOffsets(ctx, env); err == nil {
+		err = g.readOffsets(ctx, env)
+		if err == nil {
 			err = checkUnused(ctx, env, &g)
 		}
 	}
@@ -39,15 +41,9 @@ func CheckOrigin(ctx context.Context, log Log, topics config.Topics, group strin
 // CheckOriginal returns an error if the topics are a copy of those on which the pipeline ran. A
 // mirroring tool changes offsets and producer ids, and recovery depends on both.
 func CheckOriginal(ctx context.Context, env *Env, g *Genesis) error {
-	recorded := g.TopicIDs
-	if recorded == (TopicIDs{}) {
-		stored, err := NewStore(env, g, 0).read(ctx)
-		if err != nil {
-			return err
-		}
-		for _, note := range stored.notes {
-			recorded = note.IDs // all agree on the checkpoints topic
-		}
+	recorded, err := recordedIDs(ctx, env, g)
+	if err != nil {
+		return err
 	}
 	var sign string
 	switch was, is := recorded.Checkpoints, env.TopicIDs.Checkpoints; {
@@ -122,7 +118,8 @@ func checkUnused(ctx context.Context, env *Env, g *Genesis) error {
 	for index := int32(0); index < g.Partitions && err == nil; index++ {
 		var start, end int64
 		p := kafka.Partition{Topic: env.Topics.Items, Index: index}
-		if start, end, err = env.Log.Offsets(ctx, p); err == nil && commits[index].Offset > start && commits[index].Offset <= end {
+		start, end, err = env.Log.Offsets(ctx, p)
+		if err == nil && commits[index].Offset > start && commits[index].Offset <= end {
 			return refuse(fmt.Sprintf("group %s has answered %s up to offset %d", env.Group, p, commits[index].Offset), "delete that group, or set another KAFKA_GROUP")
 		}
 	}

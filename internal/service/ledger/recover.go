@@ -113,7 +113,8 @@ func (c *cached) restoreIfAfter(p Position, r *Recovery) bool {
 		return false
 	}
 	s, err := c.restore(c.pipeline, c.index)
-	if c.discardOn(err); err == nil {
+	c.discardOn(err)
+	if err == nil {
 		r.Snapshot, r.From, r.Bytes = s, "redis", len(c.body)
 	}
 	return err == nil

@@ -32,6 +32,7 @@ type Rank struct {
 	outputs int64 // the sum of their offsets; it orders snapshots that differ only in other producers' records
 }
 
+// Rank returns the position's place among the partition's snapshots.
 func (p Position) Rank() Rank {
 	r := Rank{Epoch: p.Epoch, Next: p.Next}
 	for _, c := range p.Outputs {
@@ -40,6 +41,7 @@ func (p Position) Rank() Rank {
 	return r
 }
 
+// Compare returns a positive number if r is the newer, and 0 if the two are equal.
 func (r Rank) Compare(other Rank) int {
 	return cmp.Or(cmp.Compare(r.Epoch, other.Epoch), cmp.Compare(r.Next, other.Next), cmp.Compare(r.outputs, other.outputs))
 }

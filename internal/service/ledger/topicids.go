@@ -88,6 +88,7 @@ func differ(id, other string) bool { return id != "" && other != "" && id != oth
 // So the key ends with a checksum of the ids, which keeps both notes from compaction, and the less outdated one counts.
 const topicsKeyFormat = "topics/%s/%d/" // the pipeline and the partition; the epoch and the checksum follow
 
+// TopicsNote is the content of a topics note.
 type TopicsNote struct {
 	IDs TopicIDs `json:"ids"`
 	// OutputsFrom has each output's end at the last reset onto a new topic, if there was one.
@@ -121,6 +122,7 @@ func (s Store) parseNote(record *kafka.Record) (epoch int16, note TopicsNote, ok
 	return int16(parsed), note, err == nil && json.Unmarshal([]byte(record.Value), &note) == nil && len(note.OutputsFrom) <= OutputCount
 }
 
+// WriteNote records the partition's topics note for an epoch.
 func (s Store) WriteNote(ctx context.Context, epoch int16, note TopicsNote) error {
 	value, err := json.Marshal(note)
 	if err == nil {

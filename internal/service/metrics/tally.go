@@ -39,7 +39,8 @@ func (t *Tally) Count(e event.Event) {
 	case *event.Cancelled:
 		t.cancelled++
 	case *event.BinClosed:
-		if countReason(t.closed[:], closingReasons[:], e.Reason); e.Reason != event.Emptied {
+		countReason(t.closed[:], closingReasons[:], e.Reason)
+		if e.Reason != event.Emptied {
 			t.countFill(e.Fill())
 		}
 	case *event.Rejected:

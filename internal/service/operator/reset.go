@@ -165,7 +165,8 @@ func (r *Reset) replaced(topic string) bool {
 func (r *Reset) findInput(ctx context.Context) error {
 	const mostPadding = 10_000_000
 	start, end, err := r.env.Log.Offsets(ctx, r.items())
-	switch r.reached = max(r.reached, r.Next); {
+	r.reached = max(r.reached, r.Next)
+	switch {
 	case err != nil:
 		return err
 	case r.replaced(r.env.Topics.Items):

@@ -10,6 +10,9 @@ import (
 	"github.com/stowage/stowage/internal/service/ledger"
 )
 
+// retentionInterval is far below the five minutes after which a broker applies retention again by default.
+const retentionInterval = 15 * time.Second
+
 // retentionWatch finds out whether retention is about to delete records that a recovery from the last checkpoint needs.
 // The limit is half of retention.ms or of retention.bytes, which leaves the other half for the rise and for an outage.
 type retentionWatch struct {
@@ -18,6 +21,7 @@ type retentionWatch struct {
 	// tails has, by partition of the items topic, what follows its checkpoint in each topic. Reading
 	// a checkpoint is costly, and no new one is written during the wait.
 	tails map[int32][]*tail
+	due   time.Time // of the next look
 }
 
 // tail is the part of one Kafka partition that lies after a checkpoint.
@@ -34,11 +38,16 @@ type tail struct {
 type limits struct{ millis, bytes int64 }
 
 func newRetentionWatch(env *ledger.Env, g *ledger.Genesis) retentionWatch {
-	return retentionWatch{env, g, map[int32][]*tail{}}
+	return retentionWatch{env: env, genesis: g, tails: map[int32][]*tail{}}
 }
 
-// threat says which of the partitions' checkpoints retention would overtake, or returns "".
+// threat says which of the partitions' checkpoints retention would overtake, or returns "". It looks at most once in each retentionInterval.
 func (w *retentionWatch) threat(ctx context.Context, partitions []int32) (string, error) {
+	now := w.env.Runtime.Now()
+	if len(partitions) == 0 || now.Before(w.due) {
+		return "", nil
+	}
+	w.due = now.Add(retentionInterval)
 	retention, err := w.readLimits(ctx)
 	if err != nil {
 		return "", err

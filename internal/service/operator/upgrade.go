@@ -22,7 +22,8 @@ type Upgrade struct {
 // PlanUpgrade reads a pipeline's level, and changes nothing.
 func PlanUpgrade(ctx context.Context, env ledger.Env) (u *Upgrade, err error) {
 	u = &Upgrade{env: env.WithDefaults()}
-	if u.genesis, err = ledger.RequireGenesis(ctx, env.Log, env.Topics); err == nil {
+	u.genesis, err = ledger.RequireGenesis(ctx, env.Log, env.Topics)
+	if err == nil {
 		u.Levels, err = ledger.ReadLevels(ctx, env.Log, env.Topics, u.genesis)
 	}
 	return u, err

@@ -114,7 +114,8 @@ func (c *cacher) collect() {
 		c.behindSince = time.Time{}
 	}
 	c.snapshot.next, c.view.next = result.snapshot, result.view
-	if c.down = result.err != nil; c.down && !errors.Is(result.err, context.Canceled) {
+	c.down = result.err != nil
+	if c.down && !errors.Is(result.err, context.Canceled) {
 		c.env.Metrics.CacheError()
 		c.failure.Log(result.err)
 	}
@@ -181,7 +182,8 @@ func (c *cacher) store(s ledger.Snapshot, withSnapshot, withView bool, endTurn f
 		defer release()
 		if withView {
 			result.err = redis.StoreView(ctx, index, mark, tenants, result.view == missing)
-			if result.view = mark.Offset; result.err != nil {
+			result.view = mark.Offset
+			if result.err != nil {
 				result.view = missing
 			}
 			if errors.Is(result.err, cache.ErrNoView) {
@@ -189,7 +191,8 @@ func (c *cacher) store(s ledger.Snapshot, withSnapshot, withView bool, endTurn f
 			}
 		}
 		if withSnapshot && result.err == nil {
-			if result.err = redis.Store(ctx, index, mark, data); result.err == nil {
+			result.err = redis.Store(ctx, index, mark, data)
+			if result.err == nil {
 				result.snapshot = mark.Offset
 			}
 		}
@@ -215,7 +218,8 @@ func (c *cacher) touch(s ledger.Snapshot) func(context.Context) cacheResult {
 	mark, result := c.begin(s)
 	return func(ctx context.Context) cacheResult {
 		snapshot, view, err := redis.Touch(ctx, index, mark)
-		if result.err = err; !snapshot {
+		result.err = err
+		if !snapshot {
 			result.snapshot = missing
 		}
 		if !view {

@@ -77,7 +77,8 @@ func (o *outbox) publish(ctx context.Context, passed func(event.Event) bool, app
 	for {
 		err := o.verify(ctx, passed)
 		if err == nil && o.pauses.wasPaused() {
-			if err = o.pauses.checkForReset(ctx); err == nil {
+			err = o.pauses.checkForReset(ctx)
+			if err == nil {
 				continue // what verify saw may be old by now
 			}
 		}

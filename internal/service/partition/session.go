@@ -79,7 +79,8 @@ func (s *session) pack(ctx context.Context) error {
 		if err := s.answer(ctx, chunk); err != nil {
 			return err
 		}
-		if wait = idleWait; s.caughtUp() {
+		wait = idleWait
+		if s.caughtUp() {
 			wait = s.controls.write(ctx, s.State, s.Next)
 			s.save(ctx)
 		}

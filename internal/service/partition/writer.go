@@ -62,8 +62,10 @@ func (o *outputWriter) write(now time.Time) kafka.Write {
 
 // noteResult moves the cursor past a batch that was appended where expected. Any other outcome calls for a rescan.
 func (o *outputWriter) noteResult(w *kafka.Write, sentAt time.Time) {
-	if o.refusals.note(w.Err, o.Sequence, sentAt); w.Err != nil || w.Offset != o.Offset {
-		if o.confirmedAt = (time.Time{}); w.RepeatOf == 0 && !errors.Is(w.Err, kafka.ErrSequence) {
+	o.refusals.note(w.Err, o.Sequence, sentAt)
+	if w.Err != nil || w.Offset != o.Offset {
+		o.confirmedAt = time.Time{}
+		if w.RepeatOf == 0 && !errors.Is(w.Err, kafka.ErrSequence) {
 			o.unsureAt = append(o.unsureAt, w.Batch.Time())
 		}
 		return
@@ -102,7 +104,8 @@ func (o *outputWriter) rescan(ctx context.Context) error {
 			}
 			continue
 		}
-		if o.ahead = chunk.Records; !chunk.AtEnd() {
+		o.ahead = chunk.Records
+		if !chunk.AtEnd() {
 			continue
 		}
 		o.close()
@@ -149,7 +152,8 @@ func (o *outputWriter) match() error {
 			}
 			o.skipForeign()
 		}
-		if o.unsureAt = nil; own && n == len(replayed) {
+		o.unsureAt = nil
+		if own && n == len(replayed) {
 			o.appended.Add(&o.batches[0].tally)
 		}
 		o.skip(replayed, n)

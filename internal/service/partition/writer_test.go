@@ -139,7 +139,7 @@ func TestABatchIsCountedIfAnyOfThisOwnersAttemptsAppendedIt(t *testing.T) {
 func TestOnlyAsManyEventsCanBeMissingAsRetentionHasDeleted(t *testing.T) {
 	for next, want := range map[int32]bool{2: true, 3: false} {
 		o := outputWriter{Cursor: ledger.Cursor{Offset: 5}, start: 7, ahead: []kafka.Record{{Producer: kafka.Producer{Sequence: next}}}}
-		if err := o.matchReplayed(""); (err == nil) != want || want && o.Cursor != (ledger.Cursor{6, 1}) {
+		if err := o.matchReplayed(""); (err == nil) != want || want && o.Cursor != (ledger.Cursor{Offset: 6, Sequence: 1}) {
 			t.Errorf("before event number %d: %v, and the cursor %v", next, err, o.Cursor)
 		}
 	}
