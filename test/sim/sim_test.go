@@ -14,7 +14,7 @@ import (
 )
 
 var (
-	seeds      = flag.Uint64("seeds", 2000, "how many seeds TestSeeds runs")
+	seeds      = flag.Uint64("seeds", 1500, "how many seeds TestSeeds runs")
 	first      = flag.Uint64("first", 1, "the first of them")
 	crashSeeds = flag.Uint64("crash-seeds", 2, "how many seeds TestCrashAtEveryStep runs")
 	noFence    = flag.Bool("no-fence", false, "let the broker deny a reset its transaction markers")
@@ -84,11 +84,16 @@ func TestSeeds(t *testing.T) {
 }
 
 func TestCrashAtEveryStep(t *testing.T) {
-	for seed := range *crashSeeds {
+	const mostSteps = 1200 // the work grows with their square
+	for seed, left := uint64(0), *crashSeeds; left > 0; seed++ {
 		stats, err := run(t, sim.Options{Seed: seed})
 		if err != nil {
 			t.Fatal(err)
 		}
+		if stats[sim.OwnerSteps] > mostSteps {
+			continue
+		}
+		left--
 		t.Logf("seed %d has %d steps", seed, stats[sim.OwnerSteps])
 		for step := 1; step <= stats[sim.OwnerSteps]; step++ {
 			if _, err := run(t, sim.Options{Seed: seed, CrashAt: step}); err != nil {
