@@ -32,6 +32,7 @@ func inOne(f orders.Figures) string {
 func main() {
 	data := flag.String("data", os.Getenv("STOWAGE_TEST_DATA"), "the directory of the public data sets")
 	tuning := flag.Bool("tuning", false, "measure the generated orders on which parameters are chosen")
+	strain := flag.Int("strain", 0, "measure orders of so many units that are made to take long")
 	only := flag.String("rows", "", "a regular expression for the rows to measure")
 	effort := flag.Int("effort", 1, "how many times the usual work")
 	flag.Parse()
@@ -39,8 +40,13 @@ func main() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	rows := tuningRows()
-	if !*tuning {
+	var rows []row
+	switch {
+	case *tuning:
+		rows = tuningRows()
+	case *strain > 0:
+		rows = strainRows(*strain)
+	default:
 		rows, err = reportedRows(*data)
 	}
 	if err != nil {
@@ -80,6 +86,18 @@ func tuningRows() []row {
 		{"Weights, 100 units", orders.Weights(seed, 30, 100, 25, 130, 200), overBound},
 		{"Weights, 400 units", orders.Weights(seed, 10, 400, 25, 130, 200), overBound},
 	}
+}
+
+// strainRows holds an order to the service's limit on a bin's units, and a larger table to none.
+func strainRows(units int) (rows []row) {
+	mostBinUnits := 3000
+	if units > 10_000 {
+		mostBinUnits = 0
+	}
+	for _, strain := range orders.Strains(units, mostBinUnits) {
+		rows = append(rows, row{strain.Name, []plan.Order{strain.Order}, cost})
+	}
+	return rows
 }
 
 func reportedRows(data string) (rows []row, _ error) {
