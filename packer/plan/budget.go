@@ -1,6 +1,10 @@
 package plan
 
-import "github.com/stowage/stowage/packer/plan/internal/fill"
+import (
+	"slices"
+
+	"github.com/stowage/stowage/packer/plan/internal/fill"
+)
 
 // Work is counted in steps of about a nanosecond.
 const (
@@ -33,17 +37,14 @@ func (p *Planner) budget() budget {
 	b := budget{growth: 1}
 	switch {
 	case !p.order.hasSides():
-		b.search = max(min(20*microsecond*units+5*microsecond*units*units, mostSearch), 5*microsecond*int64(p.units))
-	case p.order.Kind == Carton && units <= parcelUnits:
-		b.search = 100*microsecond*units + 5*microsecond*units*units
-		b.finish = 2 * microsecond * units
+		b.search = max(min(10*microsecond*units*units, mostSearch), 5*microsecond*int64(p.units))
+	case p.isParcel():
+		size := min((units+3*int64(len(p.lots)))/4, largeOrder) // equal units add little to the choices
+		b.search = min(500*microsecond+100*microsecond*size+5*microsecond*size*size, mostSearch) * int64(max(p.units, largeOrder)) / largeOrder
+		b.finish = 2 * microsecond * int64(p.units)
 	default:
 		b.search = min(100*microsecond*units*units, mostSearch) * int64(max(p.units, largeOrder)) / largeOrder
 		b.finish, b.growth = b.search/2, 64
-		if p.order.Kind == Carton {
-			b.search = min(b.search, 100*microsecond*units+5*microsecond*units*units)
-			b.finish = 2 * microsecond * int64(p.units)
-		}
 	}
 	b.haste = max(b.search, mostSearch) / 4 / int64(p.units)
 	effort := min(max(p.order.Effort, 1), mostEffort)
@@ -52,5 +53,21 @@ func (p *Planner) budget() budget {
 	return b
 }
 
-// parcelUnits is the most units in an order that is searched as a parcel.
+// parcelUnits is the most small units in a parcel.
 const parcelUnits = 60
+
+// isParcel reports whether the order is for cartons, and has few units that are small: under a quarter as long as the longest carton.
+// Otherwise a carton is loaded like a container, where a long search pays.
+func (p *Planner) isParcel() bool {
+	var longest int64
+	for i := range p.types {
+		longest = max(longest, slices.Max(p.types[i].hold.Sides[:]))
+	}
+	small := 0
+	for _, lot := range p.lots {
+		if slices.Max(p.problem.Goods[lot.Goods].Turns[0][:]) < longest/4 {
+			small += lot.Count
+		}
+	}
+	return p.order.Kind == Carton && small <= parcelUnits
+}

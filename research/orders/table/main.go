@@ -83,8 +83,9 @@ func tuningRows() []row {
 		{"Puzzles of 8, worn", orders.Puzzles(seed, 100, 8, 4), inOne},
 		{"Puzzles of 12", orders.Puzzles(seed, 100, 12, 0), inOne},
 		{"Puzzles of 12, worn", orders.Puzzles(seed, 100, 12, 4), inOne},
-		{"Weights, 100 units", orders.Weights(seed, 30, 100, 25, 130, 200), overBound},
-		{"Weights, 400 units", orders.Weights(seed, 10, 400, 25, 130, 200), overBound},
+		{"Weights, 100 units", orders.Weights(seed, 200, 100, 25, 130, 200), overBound},
+		{"Weights, 300 units", orders.Weights(seed, 50, 300, 25, 130, 200), overBound},
+		{"Weights, 90 units near a third", orders.Weights(seed, 20, 90, 250, 420, 1000), overBound},
 	}
 }
 

@@ -15,6 +15,10 @@ type Filler struct {
 	layout
 	// units is the number in the job's lots.
 	units int
+	// crowded says that the job has manyLots.
+	crowded bool
+	// lying says that only a unit's first turns may be used for now.
+	lying bool
 	// spareBits is the number of leading zeros in the hold's longest side.
 	spareBits uint
 	random    fill.Random
@@ -31,7 +35,7 @@ type Filler struct {
 func (f *Filler) Fill(job *fill.Job, load *fill.Load) {
 	load.Reset()
 	f.begin(job)
-	f.units = fill.Units(job.Lots)
+	f.units, f.crowded = fill.Units(job.Lots), len(job.Lots) >= manyLots
 	f.spareBits = uint(bits.LeadingZeros64(uint64(max(job.Hold.Sides[0], job.Hold.Sides[1], job.Hold.Sides[2]))))
 	f.random = fill.Random(job.Seed)
 	f.rankLots()
@@ -62,11 +66,15 @@ func (f *Filler) Fill(job *fill.Job, load *fill.Load) {
 const triesBeforeJoining = 6
 
 func (f *Filler) chooseStyle(tries int) {
-	if f.job.Seed == 0 && tries < len(firstStyles) {
+	switch {
+	case f.job.Seed == 0 && tries == 0 && f.crowded:
+		f.style = towerStyle
+	case f.job.Seed == 0 && tries < len(firstStyles):
 		f.style = firstStyles[tries]
-		return
+	default:
+		f.style = randomStyle(&f.random)
 	}
-	f.style = randomStyle(&f.random)
+	f.style.towers = f.style.towers || f.crowded
 	for i := range f.standings {
 		f.standings[i].urgency -= f.standings[i].urgency / 16
 	}
@@ -80,7 +88,7 @@ func (f *Filler) improved() bool {
 		if gain != 0 && s.class != f.standings[i-1].class {
 			break
 		}
-		gain += int64(s.taken-s.bestTaken) * f.job.Goods[f.job.Lots[i].Goods].Worth
+		gain += int64(s.taken-s.bestTaken) * s.worth
 	}
 	return gain > 0
 }

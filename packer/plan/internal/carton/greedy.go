@@ -25,6 +25,10 @@ type style struct {
 	axes [3]int
 	// corners puts a block at the end of its space that is nearer to a wall, and not always at the low end.
 	corners bool
+	// towers is the layout's.
+	towers bool
+	// lying lets a unit stand on a smaller face only once all the others have had their turn.
+	lying bool
 	// byArea is how many 16ths of a lot's rank come from its largest face. The rest come from its bulk or worth.
 	byArea int64
 	// shuffle is the most that chance adds to a rank, which is a logarithm in 256ths.
@@ -39,12 +43,18 @@ var firstStyles = [...]style{
 	{low: 4, snug: 16, tight: 4, many: 32, axes: [3]int{2, 1, 0}},
 }
 
+// towerStyle is the best guess for a job of manyLots: each unit on the top that it covers best.
+var towerStyle = style{low: 1, flat: 8, tight: 16, many: 32, axes: [3]int{1, 0, 2}, byArea: 16, towers: true, lying: true}
+
+// manyLots is the number of lots from which only towers are built.
+const manyLots = 80
+
 func randomStyle(random *fill.Random) style {
 	pick := func(values ...int64) int64 { return values[random.Below(len(values))] }
 	return style{
 		low: pick(0, 4, 16, 32), flat: pick(0, 0, 4, 16), snug: pick(0, 16, 32, 64), tight: pick(0, 4, 8, 16),
 		waste: pick(0, 0, 16, 64), many: pick(0, 16, 64), noise: pick(1, 2, 4, 16),
-		axes: permutations[random.Below(len(permutations))], corners: random.Below(2) == 0,
+		axes: permutations[random.Below(len(permutations))], corners: random.Below(2) == 0, towers: random.Below(8) == 0, lying: random.Below(4) == 0,
 		byArea: pick(0, 8, 16, 16), shuffle: int(pick(32, 128, 256, 512)), split: int(pick(0, 0, 4, 12)),
 	}
 }
@@ -59,6 +69,8 @@ type entry struct {
 type standing struct {
 	// area and size are logarithms: of the largest base, and of the bulk or worth.
 	area, size int64
+	// worth is the goods', shaken if the job has a seed, so that other loads are the best.
+	worth int64
 	// urgency grows each time that the lot finds no place, and moves it forward in the next tries.
 	urgency int64
 	// class counts the changes of priority before the lot.
@@ -83,6 +95,7 @@ func (f *Filler) rankLots() {
 			class++
 		}
 		s := standing{area: logarithm(g.Turns[0][0]) + logarithm(g.Turns[0][1]), size: logarithm(g.Worth), class: class}
+		s.worth = job.ShakenWorth(g, &f.random)
 		if job.All {
 			s.size = logarithm(g.Bulk)
 		}
@@ -124,13 +137,15 @@ func (f *Filler) lineUp() {
 // try fills the layout once in the current style, and reports whether all the lots went in.
 func (f *Filler) try() bool {
 	f.empty()
+	f.towers = f.style.towers
 	f.lineUp()
 	// A unit that lacked support may find it once others are in.
 	for sweep, queue := 0, f.queue; sweep < 3; sweep++ {
-		waiting, retry := queue[:0], false
+		f.lying = f.style.lying && sweep == 0
+		waiting, retry := queue[:0], f.lying
 		for _, e := range queue {
 			before := len(f.blocks)
-			roomy := f.placeEntry(&e)
+			roomy := f.placeEntry(&e) || f.lying
 			retry = retry || len(f.blocks) > before && len(waiting) > 0
 			if e.count > 0 && f.job.All && sweep == 0 {
 				f.standings[e.lot].urgency += int64(f.random.Below(128))
@@ -142,7 +157,7 @@ func (f *Filler) try() bool {
 				waiting = append(waiting, e)
 			}
 		}
-		if !retry {
+		if !retry || f.crowded && !f.lying {
 			break
 		}
 		queue = waiting
@@ -169,6 +184,9 @@ func (f *Filler) placeEntry(e *entry) (roomy bool) {
 		}
 		if !f.stack(&block) {
 			f.refused = append(f.refused, place{block.At, block.Turn})
+			if f.crowded && block.At[2] > 0 {
+				f.forgetUnder(block.At) // this tower is likely to refuse the next units too
+			}
 			continue
 		}
 		e.count -= block.Units()
@@ -186,6 +204,9 @@ type place struct{ at, turn [3]int64 }
 // penalty, or one of no units. roomy says that a space is large enough for a unit.
 func (f *Filler) bestBlock(goods, count int) (best fill.Block, roomy bool) {
 	turns, least := f.job.Goods[goods].Turns, int64(math.MaxInt64)
+	if f.lying {
+		turns = turns[:min(len(turns), 2)]
+	}
 	f.job.Work += int64(len(f.spaces) * (3 + 2*len(turns)))
 	for i := range f.spaces {
 		space := &f.spaces[i]
@@ -239,7 +260,10 @@ func (f *Filler) shape(room, turn *[3]int64, count int) (grid [3]int32, penalty 
 	var sum, narrowest, wasted int64 = 0, math.MaxInt64, 0
 	for axis, n := range grid {
 		gap := room[axis] - int64(n)*turn[axis]
-		sum, narrowest = sum+f.coarse(gap), min(narrowest, gap)
+		narrowest = min(narrowest, gap)
+		if axis < 2 || !style.towers {
+			sum += f.coarse(gap)
+		}
 		if gap < f.smallest {
 			wasted += gap
 		}
@@ -262,7 +286,7 @@ func (f *Filler) settle(b *fill.Block, space *level) bool {
 	b.At[2] = space.z
 	align(b, 0, farX, space.X0, space.X1, space.X0, space.X1)
 	align(b, 1, farY, space.Y0, space.Y1, space.Y0, space.Y1)
-	if space.z == 0 {
+	if space.z == 0 || f.towers {
 		return !f.wasRefused(b)
 	}
 	bearers := f.bearers(space.z)

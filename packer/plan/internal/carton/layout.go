@@ -1,6 +1,7 @@
 package carton
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/stowage/stowage/internal/wide"
@@ -10,7 +11,7 @@ import (
 )
 
 // mostSpaces bounds the work of a placement among thousands of different boxes. Beyond it, the smallest spaces are forgotten.
-const mostSpaces = 96
+const mostSpaces = 768
 
 // A level is a rectangle at a height: the top of a block, or the floor of a space.
 type level struct {
@@ -28,6 +29,8 @@ type layout struct {
 	tops []level
 	// spaces are the largest empty boxes that reach the lid. Since units come from above, no other room is of use.
 	spaces, pieces []level
+	// towers keeps each block within the top of one other. Spaces then stay few, and every unit has all its base supported.
+	towers bool
 	// smallest is the shortest side of any unit. A narrower space is dropped.
 	smallest int64
 	// piled says that a rule applies which only the pile can check: balance, a load limit or a tolerance.
@@ -157,12 +160,13 @@ func (l *layout) pileUp(b *fill.Block, g *fill.Goods) bool {
 func (l *layout) carve(b *fill.Block) {
 	taken, top := footprint(b), b.End(2)
 	kept, pieces := l.spaces[:0], l.pieces[:0]
+	headroom := l.hold.Sides[2]-top >= l.smallest
 	for _, s := range l.spaces {
 		if s.z >= top || !s.Overlaps(&taken) {
 			kept = append(kept, s)
 			continue
 		}
-		if l.hold.Sides[2]-top >= l.smallest {
+		if headroom && !l.towers {
 			pieces = append(pieces, level{s.Rectangle, top})
 		}
 		if taken.X0-s.X0 >= l.smallest {
@@ -185,6 +189,9 @@ func (l *layout) carve(b *fill.Block) {
 			kept = append(kept, pieces[i])
 		}
 	}
+	if headroom && l.towers {
+		kept = append(kept, level{taken, top})
+	}
 	l.spaces, l.pieces = kept, pieces
 	if len(l.spaces) > mostSpaces {
 		l.forgetSpaces()
@@ -200,11 +207,18 @@ func anyContains(spaces []level, piece *level) bool {
 	return false
 }
 
+// forgetUnder drops the spaces in which a block would have stood.
+func (l *layout) forgetUnder(at [3]int64) {
+	corner := geometry.Rectangle{X0: at[0], Y0: at[1], X1: at[0] + 1, Y1: at[1] + 1}
+	l.job.Work += 3 * int64(len(l.spaces))
+	l.spaces = slices.DeleteFunc(l.spaces, func(s level) bool { return s.z == at[2] && s.Contains(&corner) })
+}
+
 // forgetSpaces keeps the spaces whose floors have the longest short sides.
 func (l *layout) forgetSpaces() {
 	l.job.Work += 80 * int64(len(l.spaces))
 	slices.SortStableFunc(l.spaces, func(a, b level) int {
-		return int(max(-1, min(1, min(b.Length(), b.Width())-min(a.Length(), a.Width()))))
+		return cmp.Compare(min(b.Length(), b.Width()), min(a.Length(), a.Width()))
 	})
 	l.spaces = l.spaces[:mostSpaces*3/4]
 }

@@ -39,6 +39,15 @@ type Job struct {
 	Seed uint64
 }
 
+// ShakenWorth returns the worth by which a Filler should judge a unit. For half of the seeds it is lowered by chance,
+// since the load of most worth does not always leave the best rest. Where bins are scarce, it is not.
+func (j *Job) ShakenWorth(g *Goods, random *Random) int64 {
+	if j.Seed&1 == 0 || j.ByPriority {
+		return g.Worth
+	}
+	return g.Worth - g.Worth>>(8+j.Seed>>1%4)*int64(random.Below(256))
+}
+
 // A Problem is what all jobs of one order share.
 type Problem struct {
 	Goods []Goods
