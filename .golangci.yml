@@ -65,7 +65,7 @@ linters:
       rules:
         pure:
           list-mode: strict
-          files: ["${base-path}/packer/**", "${base-path}/event/**", "${base-path}/state/**", "${base-path}/internal/{algorithm,codec,level,packing,varint,wide}/**", "!${base-path}/state/cache/**", "!$test"]
+          files: ["${base-path}/packer/**", "${base-path}/event/**", "${base-path}/state/**", "${base-path}/internal/{algorithm,codec,level,packing,planning,varint,wide}/**", "!${base-path}/state/cache/**", "!$test"]
           allow:
             - bytes$
             - cmp$
@@ -99,6 +99,7 @@ linters:
             - github.com/stowage/stowage/internal/codec
             - github.com/stowage/stowage/internal/level
             - github.com/stowage/stowage/internal/packing
+            - github.com/stowage/stowage/internal/planning
             - github.com/stowage/stowage/internal/varint
             - github.com/stowage/stowage/internal/wide
         consumer:

@@ -4,7 +4,7 @@ info:
   title: Stowage
   version: 3.0.0
   description: |
-    Stowage packs a stream of items into bins. Each item gets exactly one answer, and none is taken back.
+    Stowage packs a stream of items, and whole orders, into bins. Each item and each order gets exactly one answer, and none is taken back.
     The operations are the consumer's: a client sends what it receives, and reads what it sends.
 
     The addresses are those of the default TOPIC_PREFIX. Every record's key is its tenant.
@@ -22,9 +22,10 @@ servers:
 channels:
   items:
     address: stowage.items
-    description: Items and commands, from any client with any partitioner.
+    description: Items, orders and commands, from any client with any partitioner.
     messages:
       item: { $ref: "#/components/messages/item" }
+      order: { $ref: "#/components/messages/order" }
       configure: { $ref: "#/components/messages/configure" }
       flush: { $ref: "#/components/messages/flush" }
       close: { $ref: "#/components/messages/close" }
@@ -37,6 +38,7 @@ channels:
       placement: { $ref: "#/components/messages/placement" }
       cancelled: { $ref: "#/components/messages/cancelled" }
       acknowledged: { $ref: "#/components/messages/acknowledged" }
+      orderPacked: { $ref: "#/components/messages/orderPacked" }
   binsClosed:
     address: stowage.bins-closed
     messages:
@@ -50,7 +52,7 @@ operations:
   pack:
     action: receive
     channel: { $ref: "#/channels/items" }
-    summary: Place each item, and carry out each cancel and command.
+    summary: Place each item, plan each order, and carry out each cancel and command.
   keepTimeAndDefaults:
     action: send
     channel: { $ref: "#/channels/items" }
@@ -61,7 +63,7 @@ operations:
   place:
     action: send
     channel: { $ref: "#/channels/placements" }
-    summary: Say which bin an item goes to, that it has been taken out, or that a command has been carried out.
+    summary: Say which bin an item goes to, that it has been taken out, that an order is packed, or that a command has been carried out.
   closeBin:
     action: send
     channel: { $ref: "#/channels/binsClosed" }
@@ -69,13 +71,16 @@ operations:
   reject:
     action: send
     channel: { $ref: "#/channels/rejected" }
-    summary: Say why an item was not placed, or a cancel or command not carried out.
+    summary: Say why an item or an order was not placed, or a cancel or command not carried out.
 
 components:
   messages:
     item:
       description: For a tenant whose algorithm is 3d, it must also fit schemas/item-3d.json.
       payload: { $ref: schemas/item.json }
+      traits: [$ref: "#/components/messageTraits/keyed", $ref: "#/components/messageTraits/traced"]
+    order:
+      payload: { $ref: schemas/order.json }
       traits: [$ref: "#/components/messageTraits/keyed", $ref: "#/components/messageTraits/traced"]
     configure:
       payload: { $ref: schemas/configure.json }
@@ -101,6 +106,9 @@ components:
       traits: [$ref: "#/components/messageTraits/keyed", $ref: "#/components/messageTraits/traced"]
     acknowledged:
       payload: { $ref: schemas/acknowledged.json }
+      traits: [$ref: "#/components/messageTraits/keyed", $ref: "#/components/messageTraits/traced"]
+    orderPacked:
+      payload: { $ref: schemas/order-packed.json }
       traits: [$ref: "#/components/messageTraits/keyed", $ref: "#/components/messageTraits/traced"]
     binClosed:
       payload: { $ref: schemas/bin-closed.json }

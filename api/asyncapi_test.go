@@ -59,7 +59,7 @@ func TestEventsAreAsDescribed(t *testing.T) {
 
 	schemas := messages(t)
 	topicOf := map[string]string{
-		"placement": topics.Placements, "cancelled": topics.Placements, "acknowledged": topics.Placements,
+		"placement": topics.Placements, "cancelled": topics.Placements, "acknowledged": topics.Placements, "order_packed": topics.Placements,
 		"bin_closed": topics.BinsClosed, "rejected": topics.Rejected,
 	}
 	for _, text := range m.events {

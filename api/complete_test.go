@@ -115,6 +115,8 @@ func TestEveryFieldIsDescribed(t *testing.T) {
 		"placement.json":                          jsonFields[event.Placement]("type"),
 		"cancelled.json":                          jsonFields[event.Cancelled]("type"),
 		"acknowledged.json":                       jsonFields[event.Acknowledged]("type"),
+		"order-packed.json":                       jsonFields[event.OrderPacked]("type"),
+		"configure.json#/definitions/rate":        jsonFields[event.Rate](),
 		"bin-closed.json":                         jsonFields[event.BinClosed]("type"),
 		"rejected.json":                           jsonFields[event.Rejected]("type"),
 		"common.json#/definitions/manifest/items": jsonFields[event.BinItem](),

@@ -61,11 +61,14 @@ func (m *machine) send(tenant string, records ...string) {
 // everySetting returns settings for each algorithm and each rotation, with no setting left out.
 func everySetting(t *testing.T) (all []event.Settings) {
 	t.Helper()
+	kinds := map[string]string{"any": "carton", "none": "vehicle", "upright": "pallet"}
 	for _, name := range event.AlgorithmNames() {
 		for _, rotation := range []string{"any", "none", "upright"} {
 			settings := event.DefaultSettings()
 			must(t, json.Unmarshal([]byte(`{"capacity":30,"max_volume":2,"max_open_bins":40,"max_items":5,"algorithm":"`+name+`",
-				"bin_types":[{"name":"whole","cost":10},{"name":"half","cost":6,"capacity":15,"max_volume":1,"length":2,"width":2,"height":1}],
+				"bin_types":[{"name":"whole","cost":10},{"name":"half","cost":6,"capacity":15,"max_volume":1,"length":1,"width":2,"height":1,
+				"count":9,"tare":1,"outer_length":2,"outer_width":3,"outer_height":2}],
+				"bin_kind":"`+kinds[rotation]+`","padding":0.1,"rates":[{"up_to":40,"cost":5}],"dim_divisor":5,
 				"length":2,"width":2,"height":2,"rotation":"`+rotation+`","min_support":80,"tolerance":0.1,"balance":false}`), &settings))
 			if algorithm.Named(name).Spatial {
 				settings.MaxVolume = 0
@@ -106,6 +109,10 @@ func (m *machine) giveEveryReason() {
 	m.send("pallets", configure3d, fmt.Sprintf(cube, "under", 1), fmt.Sprintf(cube, "over", 1), `{"type":"cancel","item_id":"under"}`, fmt.Sprintf(cube, "heavy", 9))
 	m.send("", "", `{"item_id":"a","size":1}`, `{"tenant":"`+strings.Repeat("x", 129)+`"}`, string(m.TickRecord(now)))
 	m.send("", string(m.TickRecord(now+5000)))
+	const order = `{"type":"order","order_id":7,"meta":1,"settings":{"bin_types":[{"name":"only","cost":1,"count":1}]},"items":[{"item_id":"a","size":1,"quantity":2}]}`
+	m.send("shop", order, order)
+	m.send("turned", configure3d, `{"type":"configure","settings":{"width":2,"rotation":"none","bin_types":[{"name":"a","cost":1,"length":2,"width":1}]}}`,
+		`{"item_id":"a","size":10,"length":1,"width":2,"height":1}`)
 	m.send("hm", `{"type":"flush"}`)
 	m.send("rhm", `{"type":"configure","settings":null}`)
 	m.Reset(slices.Values([]event.Event(nil)))

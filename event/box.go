@@ -22,6 +22,13 @@ type Position struct {
 	Height Quantity `json:"height"`
 }
 
+// Point is a place in a bin, from the bin's low corner.
+type Point struct {
+	X Quantity `json:"x"`
+	Y Quantity `json:"y"`
+	Z Quantity `json:"z"`
+}
+
 // Box is what the algorithm 3d reads of an item, beside its size.
 type Box struct {
 	Sides

@@ -11,6 +11,9 @@ func (r *Record) Digest() uint32 {
 	d.text(r.Group)
 	d.text(r.Meta)
 	d.box(&r.Box)
+	if r.Order != nil {
+		d.order(r.Order, r.Changes)
+	}
 	return d.sum()
 }
 
@@ -44,6 +47,44 @@ func (d *digest) box(b *Box) {
 	if b.MaxLoad != nil {
 		d.number(int64(*b.MaxLoad))
 	}
+}
+
+// order takes the lines and the settings, each in any order.
+func (d *digest) order(o *Order, changes []Change) {
+	var lines, settings digest
+	for i := range o.Lines {
+		lines += lineDigest(&o.Lines[i])
+	}
+	for _, change := range changes {
+		settings += changeDigest(change)
+	}
+	d.number(int64(lines))
+	d.number(int64(settings))
+}
+
+func lineDigest(l *Line) (d digest) {
+	d.text(l.ItemID)
+	for _, n := range [...]int64{int64(l.Quantity), int64(l.Size), int64(l.Volume), int64(l.Up), l.Priority, int64(l.Stop)} {
+		d.number(n)
+	}
+	d.text(l.Group)
+	d.text(l.Meta)
+	d.box(&l.Box)
+	return d
+}
+
+// changeDigest takes a sound value as Settings.Get writes it, so that 2.0 is 2 and a list's spacing does not count.
+func changeDigest(c Change) (d digest) {
+	var settings Settings
+	if !c.ToDefault && settings.Set(c.Name, c.Text) == nil {
+		c.Text = settings.Get(c.Name)
+	}
+	if c.ToDefault {
+		c.Text = null
+	}
+	d.text(c.Name)
+	d.text(c.Text)
+	return d
 }
 
 func (d *digest) sum() uint32 { return max(uint32(*d), 1) }

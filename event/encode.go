@@ -14,6 +14,7 @@ import (
 func (p *Placement) AppendJSON(b []byte) []byte {
 	b = appendString(append(b, `{"type":"placement","tenant":`...), p.Tenant)
 	b = appendInt(append(b, `,"seq":`...), p.Seq)
+	b = optionalString(b, `,"order_id":`, p.OrderID)
 	b = appendString(append(b, `,"item_id":`...), p.ItemID)
 	b = p.Size.appendTo(append(b, `,"size":`...))
 	b = optionalQuantity(b, `,"volume":`, p.Volume)
@@ -27,10 +28,9 @@ func (p *Placement) AppendJSON(b []byte) []byte {
 	b = appendString(append(b, `,"rule":`...), p.Rule)
 	b = optionalTime(b, `,"time":"`, p.Time)
 	b = optionalSource(b, p.Source)
-	if len(p.Meta) > 0 {
-		b = append(append(b, `,"meta":`...), p.Meta...)
-	}
-	return append(optionalSides(optionalPosition(b, p.Position), p.BinSides), '}')
+	b = optionalMeta(b, p.Meta)
+	b = optionalPosition(b, p.Position)
+	return append(optionalSides(b, `,"bin_sides":{`, p.BinSides), '}')
 }
 
 // AppendJSON appends the event as it is published.
@@ -53,6 +53,7 @@ func (c *Cancelled) AppendJSON(b []byte) []byte {
 func (c *BinClosed) AppendJSON(b []byte) []byte {
 	b = appendString(append(b, `{"type":"bin_closed","tenant":`...), c.Tenant)
 	b = appendInt(append(b, `,"seq":`...), c.Seq)
+	b = optionalString(b, `,"order_id":`, c.OrderID)
 	b = appendInt(append(b, `,"bin_id":`...), c.BinID)
 	b = optionalString(b, `,"group":`, c.Group)
 	b = appendString(append(b, `,"reason":`...), string(c.Reason))
@@ -61,14 +62,11 @@ func (c *BinClosed) AppendJSON(b []byte) []byte {
 	b = optionalQuantity(b, `,"volume":`, c.Volume)
 	b = optionalQuantity(b, `,"max_volume":`, c.MaxVolume)
 	b = append(b, `,"items":[`...)
-	for i, item := range c.Items {
+	for i := range c.Items {
 		if i > 0 {
 			b = append(b, ',')
 		}
-		b = appendString(append(b, `{"item_id":`...), item.ItemID)
-		b = item.Size.appendTo(append(b, `,"size":`...))
-		b = optionalQuantity(b, `,"volume":`, item.Volume)
-		b = append(optionalPosition(b, item.Position), '}')
+		b = c.Items[i].AppendJSON(b)
 	}
 	b = optionalTime(append(b, ']'), `,"opened_at":"`, c.OpenedAt)
 	b = optionalTime(b, `,"closed_at":"`, c.ClosedAt)
@@ -76,9 +74,31 @@ func (c *BinClosed) AppendJSON(b []byte) []byte {
 	if c.BinType != "" || c.Cost != 0 {
 		b = c.Cost.appendTo(append(b, `,"cost":`...))
 	}
-	b = optionalSides(b, c.BinSides)
+	b = optionalQuantity(b, `,"gross":`, c.Gross)
+	b = optionalQuantity(b, `,"billed_weight":`, c.BilledWeight)
+	b = optionalSides(b, `,"bin_sides":{`, c.BinSides)
+	b = optionalQuantity(b, `,"type_capacity":`, c.TypeCapacity)
+	b = optionalQuantity(b, `,"type_max_volume":`, c.TypeMaxVolume)
+	b = optionalSides(b, `,"type_sides":{`, c.TypeSides)
+	if c.TypeTurned {
+		b = append(b, `,"type_turned":true`...)
+	}
+	if centre := c.CentreOfGravity; centre != nil {
+		b = centre.X.appendTo(append(b, `,"centre_of_gravity":{"x":`...))
+		b = centre.Y.appendTo(append(b, `,"y":`...))
+		b = centre.Z.appendTo(append(b, `,"z":`...))
+		b = append(b, '}')
+	}
 	b = optionalSource(b, c.Source)
 	return append(b, '}')
+}
+
+// AppendJSON appends the item as a manifest lists it.
+func (item *BinItem) AppendJSON(b []byte) []byte {
+	b = appendString(append(b, `{"item_id":`...), item.ItemID)
+	b = item.Size.appendTo(append(b, `,"size":`...))
+	b = optionalQuantity(b, `,"volume":`, item.Volume)
+	return append(optionalPosition(b, item.Position), '}')
 }
 
 // AppendJSON appends the event as it is published.
@@ -98,6 +118,7 @@ func (a *Acknowledged) AppendJSON(b []byte) []byte {
 // AppendJSON appends the event as it is published.
 func (r *Rejected) AppendJSON(b []byte) []byte {
 	b = optionalString(append(b, `{"type":"rejected"`...), `,"tenant":`, r.Tenant)
+	b = optionalString(b, `,"order_id":`, r.OrderID)
 	b = optionalString(b, `,"item_id":`, r.ItemID)
 	b = appendString(append(b, `,"reason":`...), string(r.Reason))
 	b = appendString(append(b, `,"message":`...), r.Message)
@@ -143,6 +164,13 @@ func optionalQuantity(b []byte, name string, value Quantity) []byte {
 	return value.appendTo(append(b, name...))
 }
 
+func optionalMeta[Text ~string | ~[]byte](b []byte, meta Text) []byte {
+	if len(meta) == 0 {
+		return b
+	}
+	return append(append(b, `,"meta":`...), meta...)
+}
+
 func optionalTime(b []byte, name string, value Time) []byte {
 	if value == 0 {
 		return b
@@ -168,11 +196,11 @@ func optionalPosition(b []byte, p *Position) []byte {
 	return appendSides(append(b, ','), Sides{p.Length, p.Width, p.Height})
 }
 
-func optionalSides(b []byte, s *Sides) []byte {
+func optionalSides(b []byte, opening string, s *Sides) []byte {
 	if s == nil {
 		return b
 	}
-	return appendSides(append(b, `,"bin_sides":{`...), *s)
+	return appendSides(append(b, opening...), *s)
 }
 
 // appendSides appends the three members, and ends their object.

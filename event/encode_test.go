@@ -17,6 +17,7 @@ func plainJSON(t *testing.T, e Event) string {
 		closed       BinClosed
 		rejected     Rejected
 		acknowledged Acknowledged
+		packed       OrderPacked
 	)
 	var kind string
 	var value any
@@ -29,6 +30,8 @@ func plainJSON(t *testing.T, e Event) string {
 		kind, value = "bin_closed", (*closed)(e)
 	case *Acknowledged:
 		kind, value = "acknowledged", (*acknowledged)(e)
+	case *OrderPacked:
+		kind, value = "order_packed", (*packed)(e)
 	case *Rejected:
 		kind, value = "rejected", (*rejected)(e)
 	}
@@ -53,21 +56,25 @@ func FuzzEncodersMatchEncodingJSON(f *testing.F) {
 		var meta json.RawMessage
 		var position *Position
 		var sides *Sides
+		var centre *Point
 		binType := ""
 		if q != 0 {
+			centre = &Point{q, 0, q / 2}
 			position, sides, binType = &Position{0, q, q / 2, q / 3, q / 4, q / 5}, &Sides{q, q / 2, q / 3}, b
 		}
 		if n != 0 {
 			source, meta = &Source{int32(n), millis}, json.RawMessage(`{"a":["<"]}`)
 		}
 		for _, e := range []Event{
-			&Placement{a, n, b, q, q / 2, b, n + 1, n > 0, q / 3, q / 4, q / 5, a, b, at, source, meta, a, position, sides},
+			&Placement{a, n, b, b, q, q / 2, b, n + 1, n > 0, q / 3, q / 4, q / 5, a, b, at, source, meta, a, position, sides},
 			&Cancelled{a, n, b, q, q / 2, b, n + 1, q / 3, q / 4, q / 5, at, source, position, a},
-			&BinClosed{a, n, n + 1, b, Reason(a), q, q / 2, q / 3, q / 4, []BinItem{{a, q, 0, nil}, {b, 1, q, position}}, at, at / 2, binType, q, sides, source},
+			&BinClosed{a, n, b, n + 1, b, Reason(a), q, q / 2, q / 3, q / 4, []BinItem{{a, q, 0, nil}, {b, 1, q, position}}, at, at / 2, binType, q, q / 2, q / 3, sides, q / 4, q / 5, sides, n > 0, centre, source},
+			&OrderPacked{a, n, b, []int64{}, q, nil, at, source, meta, a},
+			&OrderPacked{a, n, b, []int64{n, 2}, q, []Remainder{{a, 1}, {b, 2}}, at, source, meta, a},
 			&Acknowledged{a, b, n, nil, at, source, a},
 			&Acknowledged{a, b, n, new(DefaultSettings()), at, source, a},
-			&Rejected{a, b, Reason(a), b, source, append([]byte{}, b...), nil, b, a},
-			&Rejected{a, b, Duplicate, b, source, []byte{}, &First{n, n > 0}, b, a},
+			&Rejected{a, b, b, Reason(a), b, source, append([]byte{}, b...), nil, b, a},
+			&Rejected{a, a, b, Duplicate, b, source, []byte{}, &First{n, n > 0}, b, a},
 		} {
 			got := e.AppendJSON(nil)
 			if want := plainJSON(t, e); string(got) != want {
@@ -83,7 +90,7 @@ func FuzzEncodersMatchEncodingJSON(f *testing.F) {
 
 func TestTheLongestManifestFitsAMessage(t *testing.T) {
 	name := strings.Repeat(`"`, MaxNameBytes)
-	e := BinClosed{name, 1 << 62, 1 << 62, name, Reconfigured, MaxQuantity - 1, MaxQuantity - 1, MaxQuantity - 1, MaxQuantity - 1, nil, 1, 1, name, MaxQuantity - 1, nil, &Source{1 << 30, 1 << 62}}
+	e := BinClosed{name, 1 << 62, name, 1 << 62, name, Reconfigured, MaxQuantity - 1, MaxQuantity - 1, MaxQuantity - 1, MaxQuantity - 1, nil, 1, 1, name, MaxQuantity - 1, MaxQuantity - 1, MaxQuantity - 1, nil, MaxQuantity - 1, MaxQuantity - 1, nil, false, nil, &Source{1 << 30, 1 << 62}}
 	for range maxBinItems {
 		e.Items = append(e.Items, BinItem{name, MaxQuantity - 1, MaxQuantity - 1, nil})
 	}

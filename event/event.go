@@ -23,7 +23,7 @@ type BoxItem struct {
 	Box
 }
 
-// Event is a [*Placement], a [*Cancelled], an [*Acknowledged], a [*BinClosed] or a [*Rejected].
+// Event is a [*Placement], a [*Cancelled], an [*Acknowledged], an [*OrderPacked], a [*BinClosed] or a [*Rejected].
 type Event interface {
 	// AppendJSON appends the event as it is published.
 	AppendJSON(b []byte) []byte
@@ -45,6 +45,7 @@ const (
 	Reconfigured Reason = "reconfigured"
 	Reset        Reason = "reset"
 	Emptied      Reason = "emptied"
+	Planned      Reason = "order"
 )
 
 // Why a record was rejected.
@@ -71,6 +72,7 @@ type Source struct {
 type Placement struct {
 	Tenant    string          `json:"tenant"`
 	Seq       int64           `json:"seq"`
+	OrderID   string          `json:"order_id,omitempty"` // if the item is a unit of an order
 	ItemID    string          `json:"item_id"`
 	Size      Quantity        `json:"size"`
 	Volume    Quantity        `json:"volume,omitempty"` // the item's, under a max_volume
@@ -88,7 +90,7 @@ type Placement struct {
 
 	Traceparent string `json:"-"` // travels as a header
 
-	// Under the algorithm 3d. What they point to is never reused.
+	// Under the algorithm 3d, and for an order whose bins have sides. What they point to is never reused.
 	Position *Position `json:"position,omitempty"`
 	BinSides *Sides    `json:"bin_sides,omitempty"`
 }
@@ -130,6 +132,7 @@ type Acknowledged struct {
 type BinClosed struct {
 	Tenant    string    `json:"tenant"`
 	Seq       int64     `json:"seq"`
+	OrderID   string    `json:"order_id,omitempty"` // an order's bin has the limits and the sides of its own type
 	BinID     int64     `json:"bin_id"`
 	Group     string    `json:"group,omitempty"`
 	Reason    Reason    `json:"reason"`
@@ -143,16 +146,37 @@ type BinClosed struct {
 
 	// The cheapest of the tenant's bin_types that holds the items. With a type, JSON has the cost even if it is 0.
 	BinType string   `json:"bin_type,omitempty"`
-	Cost    Quantity `json:"cost,omitempty"`
+	Cost    Quantity `json:"cost,omitempty"` // the type's, plus its rate
 
-	BinSides *Sides `json:"bin_sides,omitempty"` // the tenant's, under the algorithm 3d
+	Gross        Quantity `json:"gross,omitempty"`         // the load plus the tare, if the type has one
+	BilledWeight Quantity `json:"billed_weight,omitempty"` // under rates or a dim_divisor
+
+	BinSides *Sides `json:"bin_sides,omitempty"` // if the items have positions
+
+	// Streamed items are packed to the tenant's limits, which Capacity, MaxVolume and BinSides give.
+	// These give the limits of the type that the bin then ships in.
+	TypeCapacity  Quantity `json:"type_capacity,omitempty"`
+	TypeMaxVolume Quantity `json:"type_max_volume,omitempty"`
+	TypeSides     *Sides   `json:"type_sides,omitempty"`  // along x, y and z, as the type lies
+	TypeTurned    bool     `json:"type_turned,omitempty"` // by a quarter, so that the type's length lies along y
+
+	CentreOfGravity *Point `json:"centre_of_gravity,omitempty"` // of the items, if they have positions
 
 	// Source is the client's record that closed the bin. It is nil if age, the defaults or a reset did.
 	Source *Source `json:"source,omitempty"`
 }
 
-// Container returns the bin's limits, and the type that it was given.
+// Container returns what the bin ships in: its type with that type's own limits, or else the bin that it was packed in.
 func (c *BinClosed) Container() *Container {
+	container := c.PackedIn()
+	if c.TypeCapacity > 0 {
+		container.Capacity, container.MaxVolume, container.Sides = c.TypeCapacity, c.TypeMaxVolume, c.TypeSides
+	}
+	return container
+}
+
+// PackedIn returns the limits to which the bin was filled, and the type that it was given.
+func (c *BinClosed) PackedIn() *Container {
 	return &Container{Capacity: c.Capacity, MaxVolume: c.MaxVolume, Sides: c.BinSides, Type: c.BinType, Cost: c.Cost}
 }
 
@@ -165,9 +189,10 @@ type BinItem struct {
 	Position *Position `json:"position,omitempty"` // under the algorithm 3d
 }
 
-// Rejected answers an item that was not placed, or a command that was not carried out.
+// Rejected answers an item or an order that was not placed, or a command that was not carried out.
 type Rejected struct {
 	Tenant   string  `json:"tenant,omitempty"`
+	OrderID  string  `json:"order_id,omitempty"`
 	ItemID   string  `json:"item_id,omitempty"`
 	Reason   Reason  `json:"reason"`
 	Message  string  `json:"message"`
@@ -205,11 +230,15 @@ func (c *BinClosed) Key() string { return c.Tenant }
 // Key returns the tenant, or "" if the record named none.
 func (r *Rejected) Key() string { return r.Tenant }
 
-// SourceOf returns where the record lies that an event answers. It returns nil for a closing,
-// which is no answer, and for any event made with no broker.
+// SourceOf returns where the record lies that an event answers. It returns nil for a closing and for
+// the placement of an order's unit, which are no answers, and for any event made with no broker.
 func SourceOf(e Event) *Source {
 	switch e := e.(type) {
 	case *Placement:
+		if e.OrderID == "" {
+			return e.Source
+		}
+	case *OrderPacked:
 		return e.Source
 	case *Cancelled:
 		return e.Source
@@ -238,6 +267,8 @@ func Parse(value []byte) (Event, error) {
 		e = new(Cancelled)
 	case "acknowledged":
 		e = new(Acknowledged)
+	case "order_packed":
+		e = new(OrderPacked)
 	case "bin_closed":
 		e = new(BinClosed)
 	case "rejected":

@@ -21,6 +21,8 @@ type fields struct {
 
 	length, width, height, upright, maxLoad string
 
+	orderID, items string
+
 	schema, payload                            string // Kafka Connect's envelope
 	specVersion, data, dataBase64, traceparent string // a structured CloudEvent
 }
@@ -63,6 +65,10 @@ func (f *fields) setRare(name, raw string) {
 		f.upright = raw
 	case "max_load":
 		f.maxLoad = raw
+	case "order_id":
+		f.orderID = raw
+	case "items":
+		f.items = raw
 	case "schema":
 		f.schema = raw
 	case "payload":
@@ -81,9 +87,6 @@ func (f *fields) setRare(name, raw string) {
 // read finds the record in a message's value. After a problem, no field is set.
 func (f *fields) read(value string) *Problem {
 	const registryPrefixBytes = 5 // a zero and the schema's id
-	if len(value) > MaxValueBytes {
-		return NewProblem(Limit, "the value is over the limit of %d bytes: send one item a record, with less in it", MaxValueBytes)
-	}
 	if len(value) > registryPrefixBytes && value[0] == 0 {
 		value = value[registryPrefixBytes:]
 	}

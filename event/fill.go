@@ -46,7 +46,7 @@ func (c *Container) Shares(load, volume Quantity, items []BinItem) Shares {
 	return shares
 }
 
-// Shares returns how much of the bin its items take.
+// Shares returns how much of its own type the bin's items take.
 func (c *BinClosed) Shares() Shares { return c.Container().Shares(c.Load, c.Volume, c.Items) }
 
 // ItemShares returns how much of the bin Items[i] takes.

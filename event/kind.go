@@ -19,6 +19,7 @@ const (
 	KindCancel
 	KindTick
 	KindDefaults
+	KindOrder
 )
 
 // kinds declares each kind of record.
@@ -36,6 +37,7 @@ var kinds = [...]struct {
 	KindCancel:    {name: "cancel", since: level.Cancel},
 	KindTick:      {name: "tick", since: level.First, own: true},
 	KindDefaults:  {name: "defaults", since: level.First, own: true},
+	KindOrder:     {name: "order", since: level.Orders},
 }
 
 // KindNamed returns the kind that a record's type field names, or KindUnknown.

@@ -6,7 +6,7 @@
 package event
 
 const (
-	// MaxValueBytes is the size of the largest record value that is read.
+	// MaxValueBytes is the size of the largest record value that is read, but for an order's.
 	MaxValueBytes = 64 << 10
 	// MaxNameBytes is the size of the longest tenant, item id, group or name of a bin type.
 	MaxNameBytes = 128

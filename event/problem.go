@@ -40,6 +40,14 @@ func numberProblem(field string, err error) *Problem {
 	return p
 }
 
+// SettingProblem returns the problem of a record whose settings are wrong.
+func SettingProblem(err error) *Problem {
+	if errors.Is(err, ErrOverLimit) {
+		return NewProblem(Limit, "%v", err)
+	}
+	return NewProblem(Invalid, "%v", err)
+}
+
 // quote shows a user's text in a message: escaped, and cut short.
 func quote(text string) string {
 	const most = 48

@@ -28,7 +28,7 @@ type Record struct {
 	Size      Quantity
 	Volume    Quantity
 	HasVolume bool
-	Meta      string // compact JSON
+	Meta      string // of an item or an order, as compact JSON
 	Group     string // of an item or a flush
 
 	// Box has an item's sides. Only some algorithms read it, and other tenants may send their own data
@@ -38,7 +38,9 @@ type Record struct {
 
 	BinID int64 // of a close, or of a cancel that names one
 
-	// Changes holds a configure record's settings in order of name, and is nil for "settings":null.
+	Order *Order // nil for any other kind
+
+	// Changes holds the settings of a configure or an order in order of name, and is nil for "settings":null.
 	Changes []Change
 
 	Acknowledge bool // a command asks for an [Acknowledged] event
@@ -52,10 +54,15 @@ type Change struct {
 }
 
 // Decode reads a message in any of the wrappings that clients use, as a pipeline at that level does. With
-// a problem, the record still has the kind, tenant, item id and traceparent that could be read.
+// a problem, the record still has the kind, tenant, item id, order id and traceparent that could be read.
 func Decode(m *Message, at int) (r Record, p *Problem) {
 	var f fields
-	unreadable := f.read(m.Value)
+	var unreadable *Problem
+	if len(m.Value) > MaxValueBytes {
+		unreadable = f.readLong(m.Value, at)
+	} else {
+		unreadable = f.read(m.Value)
+	}
 	r.Traceparent = traceparent(m, f.traceparent)
 	tenant, noTenant := readName("tenant", f.tenant)
 	if tenant == "" && noTenant == nil {
@@ -63,6 +70,10 @@ func Decode(m *Message, at int) (r Record, p *Problem) {
 	}
 	r.Tenant = tenant
 	if unreadable != nil {
+		if f.kind != "" { // readLong leaves the fields of an order
+			r.Kind = KindOrder
+			_ = r.readOrderID(&f) // unreadable is the graver problem
+		}
 		return r, unreadable
 	}
 	r.Kind, p = readKind(f.kind, at)
@@ -77,6 +88,8 @@ func Decode(m *Message, at int) (r Record, p *Problem) {
 		r.BinID, p = readBinID(f.binID)
 	case KindCancel:
 		p = r.readCancel(&f)
+	case KindOrder:
+		p = r.readOrder(&f)
 	case KindUnknown, KindTick, KindDefaults: // these need no tenant
 		return r, p
 	}
@@ -141,13 +154,18 @@ func readItemID(raw string) (string, *Problem) {
 	if absent(raw) || raw == `""` {
 		return "", missingItemID()
 	}
+	return readID("item_id", raw)
+}
+
+// readID reads a string or an integer.
+func readID(field, raw string) (string, *Problem) {
 	if isString(raw) {
-		return readName("item_id", raw)
+		return readName(field, raw)
 	}
 	if _, rest := cutDigits(strings.TrimPrefix(raw, "-")); rest != "" {
-		return "", NewProblem(Invalid, "item_id %s must be a string or an integer", quote(raw))
+		return "", fieldProblem(Invalid, field, "%s must be a string or an integer", quote(raw))
 	}
-	return checkName("item_id", raw)
+	return checkName(field, raw)
 }
 
 func readQuantity(field, raw string, least Quantity) (Quantity, *Problem) {

@@ -27,7 +27,7 @@ type Settings struct {
 
 	BinTypes []BinType `json:"bin_types,omitempty"`
 
-	// Only the algorithm 3d uses the rest.
+	// The algorithm 3d and orders use these.
 	Length     Quantity `json:"length,omitzero"`
 	Width      Quantity `json:"width,omitzero"`
 	Height     Quantity `json:"height,omitzero"`
@@ -35,6 +35,11 @@ type Settings struct {
 	MinSupport int      `json:"min_support"` // the percentage of an item's base that must rest on something
 	Tolerance  Quantity `json:"tolerance,omitzero"`
 	Balance    bool     `json:"balance"` // the pile must be in static equilibrium
+
+	BinKind    BinKind  `json:"bin_kind,omitzero"`
+	Padding    Quantity `json:"padding,omitzero"` // kept free by an order along each wall, the floor and the lid
+	Rates      []Rate   `json:"rates,omitempty"`
+	DimDivisor Quantity `json:"dim_divisor,omitzero"` // turns a bin's outer volume into a weight; 0 is off
 }
 
 // setting declares one setting: its name, the level at which it starts, and its field as text.
@@ -61,6 +66,10 @@ var settings = []setting{
 	{"min_support", level.Space, func(s *Settings) textValue { return count{&s.MinSupport, 0, 100} }},
 	{"tolerance", level.Space, func(s *Settings) textValue { return amount{&s.Tolerance, 0} }},
 	{"balance", level.Space, func(s *Settings) textValue { return boolean{&s.Balance} }},
+	{"bin_kind", level.Orders, func(s *Settings) textValue { return &s.BinKind }},
+	{"padding", level.Orders, func(s *Settings) textValue { return amount{&s.Padding, 0} }},
+	{"rates", level.Orders, func(s *Settings) textValue { return ratesText{&s.Rates} }},
+	{"dim_divisor", level.Orders, func(s *Settings) textValue { return amountOrOff{&s.DimDivisor, 1} }},
 }
 
 func settingNamed(name string) *setting {
@@ -94,9 +103,15 @@ func (s Settings) InForce() Settings {
 
 // Equal reports whether every setting has the same value in both.
 func (s Settings) Equal(other Settings) bool {
-	sameTypes := slices.Equal(s.BinTypes, other.BinTypes)
-	s.BinTypes, other.BinTypes = nil, nil
-	return sameTypes && reflect.DeepEqual(s, other)
+	sameLists := slices.Equal(s.BinTypes, other.BinTypes) && slices.Equal(s.Rates, other.Rates)
+	s.BinTypes, other.BinTypes, s.Rates, other.Rates = nil, nil, nil, nil
+	return sameLists && reflect.DeepEqual(s, other)
+}
+
+// Clone returns settings that share no list with s.
+func (s Settings) Clone() Settings {
+	s.BinTypes, s.Rates = slices.Clone(s.BinTypes), slices.Clone(s.Rates)
+	return s
 }
 
 // SettingNames returns the names that Set and Get take.
@@ -115,13 +130,34 @@ func SettingLevel(name string) int {
 	return 0
 }
 
-// RequireLevel returns an error if the change names a setting or an algorithm that starts above a level.
+// RequireLevel returns an error if the change names a setting, an algorithm or a field of a bin type that starts above a level.
 func (c Change) RequireLevel(at int) error {
 	if err := level.Require(SettingLevel(c.Name), at); err != nil {
 		return fmt.Errorf("%s %w", c.Name, err)
 	}
 	if err := level.Require(algorithmLevel(c.Text), at); err != nil && c.Name == "algorithm" {
 		return fmt.Errorf("algorithm %s %w", strconv.Quote(c.Text), err)
+	}
+	if c.Name == "bin_types" && at < level.Orders {
+		if _, err := parseBinTypes(c.Text, at); err != nil {
+			return fmt.Errorf("%s %w", c.Name, err)
+		}
+	}
+	return nil
+}
+
+// Change makes a record's changes as a pipeline at that level does, and stops at the first that is wrong.
+func (s *Settings) Change(changes []Change, defaults *Settings, at int) error {
+	for _, change := range changes {
+		if change.ToDefault {
+			change.Text = defaults.Get(change.Name)
+		}
+		if err := change.RequireLevel(at); err != nil {
+			return err
+		}
+		if err := s.Set(change.Name, change.Text); err != nil {
+			return err
+		}
 	}
 	return nil
 }

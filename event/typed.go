@@ -1,6 +1,7 @@
 package event
 
 import (
+	"cmp"
 	"encoding/json"
 	"strconv"
 )
@@ -23,6 +24,9 @@ func (r *Record) Check() *Problem {
 			return p
 		}
 	}
+	if r.Kind == KindOrder {
+		return cmp.Or(r.Order.check(), checkMeta(r.Meta))
+	}
 	if r.Kind != KindItem {
 		return nil
 	}
@@ -32,10 +36,14 @@ func (r *Record) Check() *Problem {
 	if p := checkQuantity("volume", r.Volume, 0); p != nil {
 		return p
 	}
-	if r.Meta != "" && !json.Valid([]byte(r.Meta)) {
+	return checkMeta(r.Meta)
+}
+
+func checkMeta(meta string) *Problem {
+	if meta != "" && !json.Valid([]byte(meta)) {
 		return NewProblem(Invalid, "meta is not JSON: marshal it first")
 	}
-	return checkMetaBytes(r.Meta)
+	return checkMetaBytes(meta)
 }
 
 // checkQuantity returns the problem of a quantity that is under least or over the limit.
@@ -55,6 +63,9 @@ func (r *Record) AppendJSON(b []byte) []byte {
 		return append(b, '}')
 	}
 	b = appendString(append(b, `"type":`...), r.Kind.String())
+	if r.Kind == KindOrder {
+		return append(r.appendOrder(b), '}')
+	}
 	b = optionalString(b, `,"item_id":`, r.ItemID)
 	b = optionalString(b, `,"group":`, r.Group)
 	if r.BinID != 0 {
@@ -73,17 +84,19 @@ func (r *Record) appendItem(b []byte) []byte {
 		b = r.Volume.appendTo(append(b, `,"volume":`...))
 	}
 	b = optionalString(b, `,"group":`, r.Group)
-	b = optionalQuantity(b, `,"length":`, r.Box.Length)
-	b = optionalQuantity(b, `,"width":`, r.Box.Width)
-	b = optionalQuantity(b, `,"height":`, r.Box.Height)
-	if r.Box.Upright {
+	b = appendBox(b, &r.Box)
+	return optionalMeta(b, r.Meta)
+}
+
+func appendBox(b []byte, box *Box) []byte {
+	b = optionalQuantity(b, `,"length":`, box.Length)
+	b = optionalQuantity(b, `,"width":`, box.Width)
+	b = optionalQuantity(b, `,"height":`, box.Height)
+	if box.Upright {
 		b = append(b, `,"upright":true`...)
 	}
-	if r.Box.MaxLoad != nil {
-		b = r.Box.MaxLoad.appendTo(append(b, `,"max_load":`...))
-	}
-	if r.Meta != "" {
-		b = append(append(b, `,"meta":`...), r.Meta...)
+	if box.MaxLoad != nil {
+		b = box.MaxLoad.appendTo(append(b, `,"max_load":`...))
 	}
 	return b
 }

@@ -49,7 +49,7 @@ func (s *State) apply(m *event.Message) error {
 	home := s.home(&record)
 	if home != s.config.Partition && s.mustStay(m, record.Kind) {
 		problem = event.NewProblem(event.Invalid, "the %s was sent while the pipeline's level was rising: send it again", record.Kind)
-		record = event.Record{Tenant: record.Tenant, Traceparent: record.Traceparent}
+		record = event.Record{Tenant: record.Tenant, Order: record.Order, Traceparent: record.Traceparent}
 		home = s.config.Partition
 	}
 	if home != s.config.Partition {
@@ -114,6 +114,8 @@ func (s *State) carryOut(r *event.Record) *event.Problem {
 	switch r.Kind {
 	case event.KindItem:
 		return s.place(r)
+	case event.KindOrder:
+		return s.packOrder(r)
 	case event.KindConfigure:
 		return s.configure(r)
 	case event.KindFlush:
@@ -132,7 +134,7 @@ func (s *State) carryOut(r *event.Record) *event.Problem {
 func (s *State) reject(r *event.Record, problem *event.Problem) {
 	e := &s.scratch.rejected
 	*e = event.Rejected{
-		Tenant: r.Tenant, ItemID: r.ItemID, Reason: problem.Reason, Message: problem.Message, Cause: problem.Cause, First: problem.First,
+		Tenant: r.Tenant, OrderID: r.OrderID(), ItemID: r.ItemID, Reason: problem.Reason, Message: problem.Message, Cause: problem.Cause, First: problem.First,
 		Source: s.step.source, Original: s.appendOriginal(e.Original[:0], r), Traceparent: r.Traceparent,
 	}
 	s.step.out.Emit(e)

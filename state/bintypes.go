@@ -5,40 +5,45 @@ import (
 	"strings"
 
 	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/packing"
 )
 
-// chooseBinType names the cheapest type that holds a closing's items as they lie.
-func (t *tenant) chooseBinType(e *event.BinClosed) {
-	if len(t.rules.BinTypes) == 0 || e.Reason == event.Emptied {
+// completeClosing gives a closing its centre of gravity and, for streamed items, the cheapest type that holds them as they lie.
+// A reset may close a bin that was filled under other settings, and that no type holds.
+func (t *tenant) completeClosing(e *event.BinClosed) {
+	if e.Reason == event.Emptied {
 		return
 	}
-	contents := packing.Contents{Weight: e.Load, Volume: e.Volume}
-	for _, item := range e.Items {
-		if item.Position != nil {
-			contents.Include(item.Position)
-		}
+	if t.rules.packers.Level < level.OwnTypes {
+		t.chooseBinTypeAtLevel2(e)
+		return
 	}
-	i := packing.CheapestType(t.rules.BinTypes, &contents)
-	if i < 0 {
-		return // a reset closes a bin that was filled under other settings
+	e.CentreOfGravity = packing.CentreOfGravity(e.Items, e.BinSides)
+	if e.OrderID == "" && (len(t.rules.BinTypes) > 0 || len(t.rules.Rates) > 0 || t.rules.DimDivisor > 0) {
+		t.rules.catalogue.NameType(e)
 	}
-	chosen := &t.rules.BinTypes[i]
-	e.BinType, e.Cost = chosen.Name, chosen.Cost
 }
 
-func (t *tenant) countBinType(name string, cost event.Quantity) {
-	t.cost = min(t.cost+cost, event.MaxQuantity)
-	i := slices.IndexFunc(t.binsByType, func(c BinTypeCount) bool { return c.Name == name })
+// countShipped adds a closed bin to the tenant's cost, and to the count of its type.
+func (t *tenant) countShipped(e *event.BinClosed) {
+	t.cost = min(t.cost+e.Cost, event.MaxQuantity)
+	if e.BinType == "" || e.OrderID != "" && !t.hasBinType(e.BinType) { // an order may bring types of its own, without end
+		return
+	}
+	i := slices.IndexFunc(t.binsByType, func(c BinTypeCount) bool { return c.Name == e.BinType })
 	if i < 0 {
-		i, t.binsByType = len(t.binsByType), append(t.binsByType, BinTypeCount{Name: strings.Clone(name)})
+		i = len(t.binsByType)
+		t.binsByType = append(t.binsByType, BinTypeCount{Name: strings.Clone(e.BinType)})
 	}
 	t.binsByType[i].Bins++
 }
 
+func (t *tenant) hasBinType(name string) bool {
+	return slices.ContainsFunc(t.rules.BinTypes, func(has event.BinType) bool { return has.Name == name })
+}
+
 // forgetDroppedBinTypes keeps a tenant's counts to the types that it now has, which bounds them.
 func (t *tenant) forgetDroppedBinTypes() {
-	t.binsByType = slices.DeleteFunc(t.binsByType, func(c BinTypeCount) bool {
-		return !slices.ContainsFunc(t.rules.BinTypes, func(kept event.BinType) bool { return kept.Name == c.Name })
-	})
+	t.binsByType = slices.DeleteFunc(t.binsByType, func(c BinTypeCount) bool { return !t.hasBinType(c.Name) })
 }

@@ -61,7 +61,7 @@ func (s *State) ship(t *tenant, b *bin, reason event.Reason) {
 	label := t.label(b)
 	closing := &s.scratch.closed
 	*closing = t.closingOf(&label, s.readManifest(t, b), reason)
-	t.chooseBinType(closing)
+	t.completeClosing(closing)
 	s.recordClosing(t, closing)
 
 	s.step.closings++

@@ -27,6 +27,8 @@ func (r *recorder) Emit(e event.Event) {
 		kept.(*event.Cancelled).Traceparent = e.Traceparent
 	case *event.Acknowledged:
 		kept.(*event.Acknowledged).Traceparent = e.Traceparent
+	case *event.OrderPacked:
+		kept.(*event.OrderPacked).Traceparent = e.Traceparent
 	case *event.BinClosed:
 	case *event.Rejected:
 		kept.(*event.Rejected).Traceparent = e.Traceparent

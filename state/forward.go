@@ -52,7 +52,11 @@ func (s *State) forward(home int32, r *event.Record) {
 	if f.Key == "" {
 		f.Key = m.Key[:min(len(m.Key), keyBytes)]
 	}
-	f.Value = m.Value[:min(len(m.Value), event.MaxValueBytes+1)]
+	limit := event.MaxValueBytes
+	if r.Kind == event.KindOrder {
+		limit = event.MaxOrderBytes
+	}
+	f.Value = m.Value[:min(len(m.Value), limit+1)]
 	s.step.out.Forward(home, f)
 	clear(f.Headers)
 	f.Key, f.Value = "", ""

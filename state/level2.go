@@ -1,6 +1,9 @@
 package state
 
-import "github.com/stowage/stowage/internal/packing"
+import (
+	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/packing"
+)
 
 func (s *State) convertFromLevel2(t *tenant) {
 	s.rememberOpenItems(t)
@@ -19,5 +22,17 @@ func (t *tenant) capClosedWeight() {
 	}
 	if weight := &t.bound.Weight; weight.Bins > most.Bins || weight.Bins == most.Bins && weight.Rest > most.Rest {
 		*weight = most
+	}
+}
+
+// chooseBinTypeAtLevel2 names the cheapest type that holds a closing's items with no turn.
+func (t *tenant) chooseBinTypeAtLevel2(e *event.BinClosed) {
+	if len(t.rules.BinTypes) == 0 {
+		return
+	}
+	contents := packing.ContentsOf(e.Items)
+	contents.Weight, contents.Volume = e.Load, e.Volume
+	if i := packing.CheapestTypeAtLevel2(t.rules.BinTypes, &contents); i >= 0 {
+		e.BinType, e.Cost = t.rules.BinTypes[i].Name, t.rules.BinTypes[i].Cost
 	}
 }

@@ -25,6 +25,9 @@ func (s *State) place(r *event.Record) *event.Problem {
 		return problem
 	}
 	chosen := g.packer.Place(item, t.lastBin+1)
+	if t.rules.watchesTypes {
+		chosen = s.keepShippable(t, g, item, chosen)
+	}
 	item.Position = chosen.Position
 	s.follow(t, g, r, item, &chosen)
 	return nil
@@ -46,7 +49,7 @@ func (s *State) follow(t *tenant, g *group, r *event.Record, item algorithm.Item
 	t.count(&line, 1)
 	s.remember(t, r.ItemID, use{bin: b.id, offset: s.step.offset, digest: r.Digest()})
 	label := t.label(b)
-	s.recordPlacement(t, &label, b.load, &line, choice{t.rules.Algorithm, string(chosen.Rule), chosen.New}, r)
+	s.recordPlacement(t, &label, b.load, &line, r.Meta, choice{t.rules.Algorithm, string(chosen.Rule), chosen.New}, r)
 
 	if chosen.Full {
 		s.close(t, b, event.Full)
@@ -80,10 +83,16 @@ func (r *rules) measure(record *event.Record) (item algorithm.Item, problem *eve
 		return item, event.NewProblem(event.TooLarge, "volume %s is over the max_volume, %s", volume, r.MaxVolume)
 	}
 	item.Size, item.Volume = int64(record.Size), int64(volume)
+	if !r.catalogue.HoldsFullBin {
+		return item, r.checkShippable(item)
+	}
 	return item, nil
 }
 
 func (r *rules) measureBox(record *event.Record) (*space.Item, *event.Problem) {
+	if r.BinKind == event.Vehicle {
+		return nil, event.NewProblem(event.Invalid, "bin_kind vehicle is for orders only: send the goods as an order, or set bin_kind to pallet or carton")
+	}
 	if problem := record.CheckBox(); problem != nil {
 		return nil, problem
 	}

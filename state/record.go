@@ -28,8 +28,8 @@ func (t *tenant) recordOpening() int64 {
 	return t.lastBin
 }
 
-// recordPlacement emits the placement of an item in a bin, whose load includes the item. The record gives its meta and trace.
-func (s *State) recordPlacement(t *tenant, in *binLabel, load event.Quantity, item *event.BinItem, how choice, r *event.Record) {
+// recordPlacement emits the placement of an item in a bin, whose load includes the item. The record gives the order's id and the trace.
+func (s *State) recordPlacement(t *tenant, in *binLabel, load event.Quantity, item *event.BinItem, meta string, how choice, r *event.Record) {
 	t.placed++
 	t.seq++
 	e := &s.scratch.placement
@@ -39,9 +39,10 @@ func (s *State) recordPlacement(t *tenant, in *binLabel, load event.Quantity, it
 	e.Group, e.BinID, e.Load = in.group, in.id, load
 	e.Capacity, e.MaxVolume, e.BinSides = in.container.Capacity, in.container.MaxVolume, in.container.Sides
 	e.Algorithm, e.Rule, e.NewBin = how.algorithm, how.rule, how.opensBin
-	e.Meta, e.Traceparent = append(e.Meta[:0], r.Meta...), r.Traceparent
+	e.Meta, e.Traceparent = append(e.Meta[:0], meta...), r.Traceparent
+	e.OrderID = r.OrderID()
 	s.step.out.Emit(e)
-	e.ItemID, e.Traceparent = "", "" // let go of the message's memory
+	e.OrderID, e.ItemID, e.Traceparent = "", "", "" // let go of the message's memory
 }
 
 // recordCancellation emits that an item has left a bin, whose load is now without the item.
@@ -73,8 +74,6 @@ func (t *tenant) closingOf(b *binLabel, items []event.BinItem, reason event.Reas
 func (s *State) recordClosing(t *tenant, e *event.BinClosed) {
 	t.seq++
 	e.Seq, e.ClosedAt, e.Source = t.seq, s.step.time, s.step.closer
-	if e.BinType != "" {
-		t.countBinType(e.BinType, e.Cost)
-	}
+	t.countShipped(e)
 	s.step.out.Emit(e)
 }

@@ -32,7 +32,7 @@ func (s *State) Reset(published iter.Seq[event.Event]) (abandoned int) {
 			if e.Command == event.KindConfigure.String() {
 				s.configured.add(e.Source)
 			}
-		case *event.Rejected:
+		case *event.OrderPacked, *event.Rejected:
 		}
 	}
 	s.answered.sort()
@@ -129,9 +129,7 @@ func (s *State) applyClosing(c *event.BinClosed, open map[binKey]*event.BinClose
 	for _, item := range listed {
 		s.rememberPublished(t, item.ItemID, c.BinID, nil)
 	}
-	if c.BinType != "" {
-		t.countBinType(c.BinType, c.Cost)
-	}
+	t.countShipped(c)
 	delete(open, key)
 }
 
@@ -174,7 +172,7 @@ func (s *State) rememberPublished(t *tenant, id string, bin int64, source *event
 func (s *State) closeAbandoned() {
 	for _, closing := range s.abandoned {
 		t := s.raiseCounters(closing.Tenant, 0, closing.BinID)
-		t.chooseBinType(closing)
+		t.completeClosing(closing)
 		s.recordClosing(t, closing)
 		s.touch(t)
 	}

@@ -1,9 +1,7 @@
 package state
 
 import (
-	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/algorithm"
@@ -19,8 +17,11 @@ type rules struct {
 
 	packers   algorithm.Config
 	container *event.Container
+	catalogue *packing.Catalogue
 	maxItems  int    // MaxItems, or the algorithm's lower limit
 	stored    []byte // the settings, as a snapshot has them
+
+	watchesTypes bool // a packer's choice may have to be mended for the sake of the bin types
 }
 
 // Check returns why items cannot be packed with these settings, or nil.
@@ -34,11 +35,13 @@ func newRules(at int, settings event.Settings) (*rules, error) {
 	if err := checkEach(at, settings); err != nil {
 		return nil, err
 	}
-	settings.BinTypes = slices.Clone(settings.BinTypes)
+	settings = settings.Clone()
 	r := &rules{
 		Settings: settings, packers: packing.Config(at, &settings), container: settings.Container(),
-		maxItems: settings.InForce().MaxItems, stored: codec.AppendSettings(nil, &settings),
+		catalogue: packing.NewCatalogue(&settings), maxItems: settings.InForce().MaxItems, stored: codec.AppendSettings(nil, &settings),
 	}
+	mayTurnOver := r.container.Sides != nil && r.Rotation == event.AnyRotation && len(r.BinTypes) > 1
+	r.watchesTypes = at >= level.OwnTypes && (mayTurnOver || !r.catalogue.HoldsFullBin)
 	if err := r.checkTogether(); err != nil {
 		return nil, err
 	}
@@ -73,7 +76,10 @@ func (r *rules) checkTogether() error {
 	if err := r.packers.Validate(); err != nil {
 		return err
 	}
-	return packing.CheckBinTypes(&r.Settings)
+	if r.packers.Level < level.OwnTypes {
+		return packing.CheckBinTypesAtLevel2(&r.Settings)
+	}
+	return nil
 }
 
 // packsAs reports whether open bins and packers can be kept when the rules change to other.
@@ -81,13 +87,6 @@ func (r *rules) packsAs(other *rules) bool {
 	config := other.packers
 	config.MaxOpenBins = r.packers.MaxOpenBins
 	return config == r.packers
-}
-
-func settingProblem(err error) *event.Problem {
-	if errors.Is(err, event.ErrOverLimit) {
-		return event.NewProblem(event.Limit, "%v", err)
-	}
-	return event.NewProblem(event.Invalid, "%v", err)
 }
 
 // must takes the result of a call whose only error is for settings that newRules refuses.

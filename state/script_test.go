@@ -132,7 +132,11 @@ func brief(e event.Event) string {
 			ids = append(ids, item.ItemID)
 		}
 		return fmt.Sprintf("%s %d: bin %d closed (%s) with %v, load %s of %s", e.Tenant, e.Seq, e.BinID, e.Reason, ids, e.Load, e.Capacity) +
-			optional("group", e.Group) + optional("volume", e.Volume) + optional("type", e.BinType) + optional("cost", e.Cost)
+			optional("group", e.Group) + optional("volume", e.Volume) + optional("type", e.BinType) + optional("cost", e.Cost) +
+			optional("gross", e.Gross) + optional("billed", e.BilledWeight) + map[bool]string{true: ", turned"}[e.TypeTurned]
+	case *event.OrderPacked:
+		return fmt.Sprintf("%s %d: order %s in bins %v, cost %s", e.Tenant, e.Seq, e.OrderID, e.BinIDs, e.Cost) +
+			optional("left", strings.Trim(fmt.Sprint(e.LeftBehind), "[]")) + optional("meta", string(e.Meta))
 	case *event.Acknowledged:
 		return fmt.Sprintf("%s acknowledged, %d bins closed", e.Command, e.BinsClosed)
 	case *event.Rejected:

@@ -16,20 +16,12 @@ func (s *State) configure(r *event.Record) *event.Problem {
 		return nil
 	}
 	settings := s.rulesOf(t).Settings
-	for _, change := range r.Changes {
-		if change.ToDefault {
-			change.Text = s.defaultRules.Get(change.Name)
-		}
-		if err := change.RequireLevel(s.Level()); err != nil {
-			return settingProblem(err)
-		}
-		if err := settings.Set(change.Name, change.Text); err != nil {
-			return settingProblem(err)
-		}
+	if err := settings.Change(r.Changes, &s.defaultRules.Settings, s.Level()); err != nil {
+		return event.SettingProblem(err)
 	}
 	changed, err := s.rulesFor(settings)
 	if err != nil {
-		return settingProblem(err)
+		return event.SettingProblem(err)
 	}
 	if t == nil {
 		var problem *event.Problem
@@ -70,6 +62,7 @@ func (s *State) applyRules(t *tenant, changed *rules) {
 		}
 		t.forgetPackers()
 	}
+	s.closeUnshippable(t, changed)
 	t.rules = changed
 	t.forgetDroppedBinTypes()
 	if old.MaxAge == 0 && changed.MaxAge != 0 && s.Level() >= level.AgeRestarts {

@@ -14,6 +14,7 @@ import (
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/algorithm"
 	"github.com/stowage/stowage/internal/level"
+	"github.com/stowage/stowage/internal/planning"
 	"github.com/stowage/stowage/packer"
 )
 
@@ -91,9 +92,11 @@ type scratch struct {
 	rejected  event.Rejected
 	forward   event.Message
 	items     []event.BinItem // of the manifest read last
-	rules     *rules          // made last
-	lines     []byte          // of a manifest, as they are added
-	manifests []byte          // of a tenant, while they are repacked
+	planner   *planning.Planner
+	planned   *plannedOrder // by the caller of ApplyPlanned
+	rules     *rules        // made last
+	lines     []byte        // of a manifest, as they are added
+	manifests []byte        // of a tenant, while they are repacked
 	text      strings.Builder
 	buckets   []int  // of the window, to prefetch
 	sum       uint32 // of what was prefetched, so that the compiler keeps the loads

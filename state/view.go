@@ -100,10 +100,8 @@ func (t *tenant) view() Tenant {
 		}
 		bins = append(bins, copied)
 	}
-	settings := t.rules.Settings
-	settings.BinTypes = slices.Clone(settings.BinTypes)
 	return Tenant{
-		Name: t.name, Settings: settings, Configured: t.configured, Seq: t.seq, Items: t.placed,
+		Name: t.name, Settings: t.rules.Clone(), Configured: t.configured, Seq: t.seq, Items: t.placed,
 		BinsOpened: t.opened, BinsClosed: t.opened - int64(len(bins)), LowerBound: t.bound.Bins(), Bins: bins,
 		Cancelled: t.cancelled, Cost: t.cost, BinsByType: append([]BinTypeCount(nil), t.binsByType...),
 	}
@@ -117,5 +115,8 @@ func (s *State) Passed(e event.Event, next int64) bool {
 		return t != nil && closing.Seq <= t.seq
 	}
 	source := event.SourceOf(e)
+	if unit, ok := e.(*event.Placement); ok {
+		source = unit.Source // an order's events all come of its one record
+	}
 	return source != nil && (source.Partition == s.config.Partition && source.Offset < next || s.forwarded.covers(*source))
 }

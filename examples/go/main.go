@@ -89,7 +89,7 @@ func subscribe(ctx context.Context, items []event.Item) error {
 				fmt.Printf("%s is rejected: %s\n", answer.ItemID, answer.Message)
 				delete(waiting, answer.ItemID)
 			}
-		case *event.Acknowledged: // it answers a command, and this example sends none
+		case *event.Acknowledged, *event.OrderPacked: // they answer commands and orders, and this example sends none
 		case *event.BinClosed: // it comes on a topic that this example does not read
 		}
 	}

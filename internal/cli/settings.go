@@ -27,6 +27,11 @@ type SettingFlags struct {
 	MinSupport *string `setting:"min_support" group:"Settings of 3d" placeholder:"PERCENT" help:"How much of an item's base must rest on something (default 60)."`
 	Tolerance  *string `setting:"tolerance" group:"Settings of 3d" placeholder:"GAP" help:"A top this much under an item's base still carries it (default 0)."`
 	Balance    *string `setting:"balance" group:"Settings of 3d" placeholder:"BOOL" help:"Whether the pile must be in equilibrium: true (default) or false."`
+	BinKind    *string `setting:"bin_kind" group:"Settings of 3d" placeholder:"KIND" help:"pallet (default), carton, whose walls hold the pile, or for orders vehicle."`
+	Padding    *string `setting:"padding" group:"Settings of 3d" placeholder:"GAP" help:"Room that an order keeps free along each wall, the floor and the lid (default 0)."`
+
+	Rates      *string `setting:"rates" group:"Settings of a carrier" placeholder:"JSON" help:"Prices by billed weight, such as [{\"up_to\":2,\"cost\":4.5}], or none."`
+	DimDivisor *string `setting:"dim_divisor" group:"Settings of a carrier" placeholder:"N" help:"Bill a bin's outer volume divided by this, if that is more than its gross weight; or off."`
 }
 
 // Apply calls set with the name and text of each setting that was given, as in

@@ -11,11 +11,11 @@ import (
 // fetches a bounded amount ahead, in one request with the other partitions that
 // are followed on the same leader.
 //
-// Keys and values are cut to event.MaxValueBytes+1, so an oversized one shows as
+// Keys and values are cut to event.MaxOrderBytes+1, so an oversized one shows as
 // such, and headers past that size in all are left out. The first Read, and the
 // first after an error, wait for the leader's answer, so End always comes from the leader.
 func (c *Client) Follow(p Partition, offset int64) Reader {
-	return &follower{client: c, decoder: decoder{partition: p, next: offset, valueLimit: event.MaxValueBytes + 1}}
+	return &follower{client: c, decoder: decoder{partition: p, next: offset, valueLimit: event.MaxOrderBytes + 1}}
 }
 
 // FollowWhole is Follow with whole values, for the output topics, whose events may

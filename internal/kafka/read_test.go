@@ -119,7 +119,7 @@ func TestFollowCutsOversizedRecords(t *testing.T) {
 	record := &kgo.Record{Value: []byte(huge), Headers: []kgo.RecordHeader{{Key: "huge", Value: []byte(huge)}, {Key: "small"}}}
 	f.must(f.independent().ProduceSync(t.Context(), record, kgo.StringRecord("next")).FirstErr())
 	got := f.readTo(f.Follow(p, 0), 2)
-	f.wantValues(got, huge[:event.MaxValueBytes+1], "next")
+	f.wantValues(got, huge[:event.MaxOrderBytes+1], "next")
 	if want := []event.Header{{Key: "small"}}; !slices.Equal(got[0].Headers, want) {
 		t.Errorf("kept %d headers, want only the small one", len(got[0].Headers))
 	}

@@ -22,6 +22,8 @@ const (
 	Space       = 2 // the algorithm 3d and its settings
 
 	Acknowledgements = 3 // of the commands that ask for one; and a closing names its source
+	Orders           = 3 // the record order, and its settings and fields of bin types
+	OwnTypes         = 3 // a type may be turned, none need hold a full bin, and a closing gives the type's limits and its centre of gravity
 	OwnIDs           = 3 // a tenant's latest ids, and those in its open bins, outlast the duplicate window
 	AgeRestarts      = 3 // when max_age is turned on again
 	FourPiles        = 3 // 3d takes the default max_open_bins as four
@@ -35,6 +37,8 @@ var Brings = [Newest + 1][]string{
 	},
 	3: {
 		"A command that asks for it is acknowledged, and a bin_closed names the record that closed the bin.",
+		"The record order, whose goods are planned at once into the cheapest bins, with the settings rates, dim_divisor, padding and bin_kind.",
+		"Under 3d, a pile gets a cheaper bin type that holds it when turned by a quarter. A bin_closed gives its type's own limits.",
 		"An id in an open bin always counts as placed, and a busy tenant cannot push a quiet one's ids out of the duplicate window.",
 	},
 }

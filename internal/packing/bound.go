@@ -15,13 +15,23 @@ const wholeSpace = 1_000_000_000_000_000_000
 func (b *Bound) Add(c *event.Container, item *event.BinItem, sign int64) {
 	volume, limit := item.Volume, c.MaxVolume
 	if c.Sides != nil {
-		limit = wholeSpace
-		volume = wide.MulDiv(item.Position.Length, limit, c.Sides.Length)
-		volume = wide.MulDiv(item.Position.Width, volume, c.Sides.Width)
-		volume = wide.MulDiv(item.Position.Height, volume, c.Sides.Height)
+		volume, limit = shareOfSpace(item.Position, c.Sides), wholeSpace
 	}
 	b.Weight.Add(sign*int64(item.Size), int64(c.Capacity))
 	b.Volume.Add(sign*int64(volume), int64(limit))
+}
+
+// shareOfSpace returns how much of wholeSpace a box takes in a bin.
+func shareOfSpace(box *event.Position, bin *event.Sides) event.Quantity {
+	share := wide.MulDiv(box.Length, wholeSpace, bin.Length)
+	share = wide.MulDiv(box.Width, share, bin.Width)
+	return wide.MulDiv(box.Height, share, bin.Height)
+}
+
+// AddBins counts goods that need so many bins and share them with no others.
+func (b *Bound) AddBins(bins int64) {
+	b.Weight.Bins += bins
+	b.Volume.Bins += bins
 }
 
 // Bins returns the fewest bins that could hold both the items' weight and their volume.

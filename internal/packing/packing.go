@@ -28,7 +28,7 @@ func Config(at int, s *event.Settings) algorithm.Config {
 func SpaceConfig(s *event.Settings) space.Config {
 	return space.Config{
 		Length: int64(s.Length), Width: int64(s.Width), Height: int64(s.Height), Capacity: int64(s.Capacity), MaxOpenBins: s.MaxOpenBins,
-		Rotation: rotations[s.Rotation], MinSupport: s.MinSupport, Tolerance: int64(s.Tolerance), Balance: s.Balance,
+		Rotation: rotations[s.Rotation], MinSupport: s.MinSupport, Tolerance: int64(s.Tolerance), Balance: s.Balance && s.BinKind == event.Pallet,
 	}
 }
 

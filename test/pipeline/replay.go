@@ -144,6 +144,8 @@ func (r *replay) owe(source event.Source, answers int) {
 func route(topics config.Topics, e event.Event) (topic, traceparent string, answers *event.Source) {
 	switch e := e.(type) {
 	case *event.Placement:
+		return topics.Placements, e.Traceparent, event.SourceOf(e)
+	case *event.OrderPacked:
 		return topics.Placements, e.Traceparent, e.Source
 	case *event.Cancelled:
 		return topics.Placements, e.Traceparent, e.Source

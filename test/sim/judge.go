@@ -73,6 +73,9 @@ func (r replay) Emit(e event.Event) {
 		want.uses = []number{{e.Tenant, "seq", e.Seq}}
 	case *event.Acknowledged:
 		topic, want.traceparent, want.source, want.kind = names.Placements, e.Traceparent, new(*e.Source), "acknowledged"
+	case *event.OrderPacked:
+		topic, want.traceparent, want.source, want.kind = names.Placements, e.Traceparent, new(*e.Source), "order packed"
+		want.uses = []number{{e.Tenant, "seq", e.Seq}}
 	case *event.Rejected:
 		topic, want.traceparent, want.source, want.kind = names.Rejected, e.Traceparent, new(*e.Source), "rejected as "+string(e.Reason)
 	case *event.BinClosed:

@@ -23,6 +23,8 @@ func OutputOf(e event.Event) (output int, traceparent string) {
 		return placements, e.Traceparent
 	case *event.Acknowledged:
 		return placements, e.Traceparent
+	case *event.OrderPacked:
+		return placements, e.Traceparent
 	case *event.Rejected:
 		return Rejections, e.Traceparent
 	case *event.BinClosed:

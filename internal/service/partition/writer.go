@@ -218,6 +218,8 @@ func describe(value string) string {
 		return fmt.Sprintf("bin %d of %q closed for %q as seq %d", e.BinID, e.Tenant, e.Reason, e.Seq) + detail(" in type %q", e.BinType)
 	case *event.Acknowledged:
 		return fmt.Sprintf("the %s of %q (source %v) acknowledged", e.Command, e.Tenant, e.Source)
+	case *event.OrderPacked:
+		return fmt.Sprintf("order %q of %q (source %v) packed into bins %v as seq %d", e.OrderID, e.Tenant, e.Source, e.BinIDs, e.Seq)
 	case *event.Rejected:
 		return fmt.Sprintf("item %q of %q (source %v) rejected as %q", e.ItemID, e.Tenant, e.Source, e.Reason)
 	default:

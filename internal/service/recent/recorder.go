@@ -126,7 +126,7 @@ func (l *listener) Emitted(e event.Event) {
 	case *event.Rejected: // in a partition it always has a source
 		l.emitted.rejections.of(strings.Clone(e.Tenant)).add(rejectionOf(e, time.Now()))
 		l.emitted.sources.raise(e.Source.Partition, e.Source.Offset+1)
-	case *event.Placement, *event.Cancelled, *event.Acknowledged:
+	case *event.Placement, *event.Cancelled, *event.Acknowledged, *event.OrderPacked:
 	}
 }
 

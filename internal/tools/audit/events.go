@@ -129,6 +129,7 @@ func (a *auditor) visitPlacementsTopic(h *home, at written, e event.Event) {
 		if a.answer(at.place, &h.placements, e.Source, s.fingerprint()) {
 			a.effects.of(*e.Source).announced = e.BinsClosed
 		}
+	case *event.OrderPacked:
 	case *event.BinClosed, *event.Rejected:
 		a.report.add(Unreadable, at.place, wrongTopic)
 	}

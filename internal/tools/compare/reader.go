@@ -150,7 +150,7 @@ func (r *recordReader) Emit(e event.Event) {
 		r.workload.cancels++
 	case *event.Rejected:
 		r.reject(r.line, withoutBin(e))
-	case *event.BinClosed, *event.Acknowledged:
+	case *event.BinClosed, *event.Acknowledged, *event.OrderPacked:
 	}
 }
 

@@ -115,7 +115,7 @@ func (t *tally) Emit(e event.Event) {
 		} else if e.Reason != event.Duplicate {
 			t.err = fmt.Errorf("a record that was read without fault is rejected: %s", e.Message)
 		}
-	case *event.Cancelled, *event.Acknowledged:
+	case *event.Cancelled, *event.Acknowledged, *event.OrderPacked:
 	}
 }
 

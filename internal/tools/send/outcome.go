@@ -79,6 +79,7 @@ func (o *Outcome) add(e event.Event, sent *SentRecords) {
 		o.addCommand(*record, e.BinsClosed > 0)
 	case *event.Rejected:
 		o.addRejection(int(record.line), e)
+	case *event.OrderPacked:
 	case *event.BinClosed: // it answers no record
 	}
 }

@@ -34,7 +34,7 @@ func appendRow(text []byte, e event.Event) []byte {
 		}
 		return appendCells(text, [...]string{
 			clock(e.Time), e.Tenant, number(e.Seq), "placed", number(e.BinID), e.ItemID, e.Size.String(), fill(e.Load, e.Capacity),
-		}, joinNotes(note, forGroup(e.Group), DescribePosition(e.Position)))
+		}, joinNotes(note, ofOrder(e.OrderID), forGroup(e.Group), DescribePosition(e.Position)))
 	case *event.Cancelled:
 		return appendCells(text, [...]string{
 			clock(e.Time), e.Tenant, number(e.Seq), "cancelled", number(e.BinID), e.ItemID, e.Size.String(), fill(e.Load, e.Capacity),
@@ -42,12 +42,14 @@ func appendRow(text []byte, e event.Event) []byte {
 	case *event.Acknowledged:
 		note := fmt.Sprintf("%s, which closed %s", e.Command, cli.Count(e.BinsClosed, "bin"))
 		return appendCells(text, [...]string{clock(e.Time), e.Tenant, "", "done", "", "", "", ""}, note)
+	case *event.OrderPacked:
+		return appendCells(text, [...]string{clock(e.Time), e.Tenant, number(e.Seq), "packed", "", "", "", ""}, DescribeOrder(e))
 	case *event.BinClosed:
 		return appendCells(text, [...]string{
-			clock(e.ClosedAt), e.Tenant, number(e.Seq), "closed", number(e.BinID), cli.Count(len(e.Items), "item"), "", fill(e.Load, e.Capacity),
-		}, joinNotes(string(e.Reason), forGroup(e.Group), DescribeBinType(e.BinType, e.Cost)))
+			clock(e.ClosedAt), e.Tenant, number(e.Seq), "closed", number(e.BinID), cli.Count(len(e.Items), "item"), "", fill(e.Load, e.Container().Capacity),
+		}, joinNotes(closingReason(e), forGroup(e.Group), DescribeBinType(e.BinType, e.Cost)))
 	case *event.Rejected:
-		return appendCells(text, [...]string{"", e.Tenant, "", "rejected", "", e.ItemID, "", ""}, fmt.Sprintf("%s: %s", e.Reason, e.Message))
+		return appendCells(text, [...]string{"", e.Tenant, "", "rejected", "", e.ItemID, "", ""}, joinNotes(ofOrder(e.OrderID), fmt.Sprintf("%s: %s", e.Reason, e.Message)))
 	default:
 		return text
 	}
@@ -86,6 +88,33 @@ func forGroup(group string) string {
 		return ""
 	}
 	return "for " + group
+}
+
+func ofOrder(id string) string {
+	if id == "" {
+		return ""
+	}
+	return "order " + id
+}
+
+func closingReason(e *event.BinClosed) string {
+	if e.Reason == event.Planned {
+		return ofOrder(e.OrderID)
+	}
+	return joinNotes(string(e.Reason), ofOrder(e.OrderID))
+}
+
+// DescribeOrder gives an order's id, its bins, their cost, and how much was left behind.
+func DescribeOrder(e *event.OrderPacked) string {
+	text := fmt.Sprintf("order %s in %s, cost %v", e.OrderID, cli.Count(len(e.BinIDs), "bin"), e.Cost)
+	left := 0
+	for _, remainder := range e.LeftBehind {
+		left += remainder.Quantity
+	}
+	if left > 0 {
+		text += fmt.Sprintf(", %s left behind", cli.Count(left, "unit"))
+	}
+	return text
 }
 
 // DescribePosition gives an item's extent as placed and its low corner, or "" for nil.

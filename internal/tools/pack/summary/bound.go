@@ -22,7 +22,7 @@ func (b lowerBound) add(bin *event.BinClosed) {
 	}
 	bound := b[key]
 	for i := range bin.Items {
-		bound.Add(bin.Container(), &bin.Items[i], 1)
+		bound.Add(bin.PackedIn(), &bin.Items[i], 1)
 	}
 	b[key] = bound
 }
