@@ -46,6 +46,7 @@ lint-web:
 
 lint-java:
 	mvn --batch-mode --quiet --file bench/streams/pom.xml compile checkstyle:check
+	mvn --batch-mode --quiet --file bench/cartons/peer/pom.xml compile checkstyle:check
 
 lint-shell:
 	shellcheck $(SCRIPTS)

@@ -60,11 +60,8 @@ func BoxPacker(data string) (orders []plan.Order, _ error) {
 			places[ids[i]] = len(orders)
 			orders = append(orders, plan.Order{Containers: cartons, Options: plan.Options{Kind: plan.Carton}})
 		}
-		line := box(n[0], [3]int(n[1:4]), n[4])
-		// A measure of 0 is taken as the least that can be written.
-		line.Length, line.Width, line.Height, line.Weight = max(line.Length, 1), max(line.Width, 1), max(line.Height, 1), max(line.Weight, 1)
 		order := &orders[places[ids[i]]]
-		order.Lines = append(order.Lines, line)
+		order.Lines = append(order.Lines, box(n[0], [3]int(n[1:4]), n[4]))
 	}
 	return orders, nil
 }

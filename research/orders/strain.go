@@ -25,7 +25,7 @@ func Strains(units, mostBinUnits int) []Strain {
 		}
 		for i := range 32 {
 			side := smallest + (largest-smallest)*i/31
-			c := carton(side+between(0, side/4), side, side+between(0, side/4), side*side, 1)
+			c := carton(side+between(0, side/4), side, side+between(0, side/4), side*side*side/200, 1)
 			c.Cost = cubicMillimetres(c)/int64(between(100, 130)) + million
 			order.Containers = append(order.Containers, c)
 		}

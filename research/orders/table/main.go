@@ -1,3 +1,5 @@
+//go:build unix
+
 // Command table prints the planner's figures: on the public data and the puzzles, or with -tuning on the generated orders alone.
 package main
 
@@ -7,8 +9,6 @@ import (
 	"log"
 	"os"
 	"regexp"
-	"syscall"
-	"time"
 
 	"github.com/stowage/stowage/packer/plan"
 	"github.com/stowage/stowage/research/orders"
@@ -57,28 +57,22 @@ func main() {
 		if !wanted.MatchString(r.name) {
 			continue
 		}
-		start := cpu()
+		start := orders.CPU()
 		f, err := orders.Measure(orders.With(r.orders, func(o *plan.Order) { o.Effort = *effort }), nil)
 		if err != nil {
 			log.Fatalf("%s: %v", r.name, err)
 		}
 		count := float64(f.Orders)
-		fmt.Printf("| %s | %s | %.3f | %.3f |\n", r.name, r.figure(f), (cpu()-start).Seconds()*1000/count, float64(f.Work)/1e6/count)
+		fmt.Printf("| %s | %s | %.3f | %.3f |\n", r.name, r.figure(f), (orders.CPU()-start).Seconds()*1000/count, float64(f.Work)/1e6/count)
 	}
-}
-
-func cpu() time.Duration {
-	var u syscall.Rusage
-	_ = syscall.Getrusage(0, &u)
-	return time.Duration(u.Utime.Nano() + u.Stime.Nano())
 }
 
 func tuningRows() []row {
 	const seed = 2
 	return []row{
-		{"Shop, up to 4 lines", orders.Shop(seed, 1000, 4), cost},
-		{"Shop, up to 10 lines", orders.Shop(seed, 600, 10), cost},
-		{"Shop, up to 40 lines", orders.Shop(seed, 60, 40), cost},
+		{"Shop, up to 4 lines", orders.Shop(seed, 3000, 4), cost},
+		{"Shop, up to 10 lines", orders.Shop(seed, 2000, 10), cost},
+		{"Shop, up to 40 lines", orders.Shop(seed, 200, 40), cost},
 		{"Printed goods", orders.Printed(seed, 1000), cost},
 		{"Puzzles of 8, worn", orders.Puzzles(seed, 100, 8, 4), inOne},
 		{"Puzzles of 12", orders.Puzzles(seed, 100, 12, 0), inOne},
