@@ -79,6 +79,10 @@ func (s *State) remember(t *tenant, id string, first use) {
 	if limit == 0 {
 		return
 	}
+	if s.Level() < level.OwnIDs {
+		// A snapshot of these levels has only the bin, and a replay must know no more than a restored state.
+		first = use{bin: first.bin, offset: -1}
+	}
 	t.idsInWindow++
 	s.trimWindow(limit - 1)
 	s.window.add(t.index, id, first, limit)
