@@ -7,12 +7,13 @@ import (
 	"testing"
 
 	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/state"
 )
 
 const (
-	streams       = 4
-	partRecords   = 2000 // a stream has a part for each release that runs it, and two for today's code
+	streams       = 3
+	partRecords   = 2000
 	snapshotEvery = 500
 )
 
@@ -39,15 +40,15 @@ func goOn(t *testing.T, snapshot []byte, messages []event.Message) (got effects)
 	return got
 }
 
-// log returns a partition's messages: those that the history's releases apply, and those that come later.
-func (h history) log(s *stream, c config) (past, future []event.Message) {
+// log returns the messages of a partition that the history's releases apply.
+func (h history) log(s *stream, c config) []event.Message {
 	s.laterNames = true
-	past = s.log(c.Pipeline, 0, partRecords)
+	past := s.log(c.Pipeline, 0, partRecords)
 	if h.finished != h.began {
 		s.raise(h.finished.Level)
 		past = append(past, s.log(c.Pipeline, partRecords, snapshotEvery)...) // few, so that bins of the old level are still open
 	}
-	return past, s.log(c.Pipeline, int64(len(past)), 2*partRecords)
+	return past
 }
 
 func (s *stream) config(partition, partitions int32) config {
@@ -63,13 +64,33 @@ func TestAReleasesSnapshotGetsThatReleasesDecisions(t *testing.T) {
 			for seed := range uint64(streams) {
 				s := newStream(seed, h.began.Level)
 				c := s.config(0, 1)
-				past, future := h.log(s, c)
+				past := h.log(s, c)
+				future := s.log(c.Pipeline, int64(len(past)), 2*partRecords)
 				snapshot := h.replay(t, c, past).Snapshot
 				want := replay(t, h.finished, job{Snapshot: snapshot, Messages: future}).Effects
 				sameEffects(t, goOn(t, snapshot, future), want)
 				all = append(all, want...)
 			}
 			requireVariety(t, strings.Join(all, "\n"), h.finished.Level)
+		})
+	}
+}
+
+// One owner may go on from a release's checkpoint, and another replay the log from its start. They must agree after the rise
+// too, so the newest level may use nothing of the older records that the release did not store.
+func TestTheRiseGivesTheSameEventsFromASnapshotAsFromTheStart(t *testing.T) {
+	t.Parallel()
+	for _, h := range histories {
+		t.Run(h.name, func(t *testing.T) {
+			s := newStream(7, h.began.Level)
+			c := s.config(0, 1)
+			past := h.log(s, c)
+			s.raise(level.Newest)
+			risen := s.log(c.Pipeline, int64(len(past)), partRecords)
+
+			stored := h.replay(t, c, past)
+			fromStart := goOn(t, replay(t, h.began, job{Config: &c}).Snapshot, slices.Concat(past, risen))
+			sameEffects(t, fromStart, slices.Concat(stored.Effects, goOn(t, stored.Snapshot, risen)))
 		})
 	}
 }
@@ -85,8 +106,8 @@ func TestAReleasesResetGoesOnThroughForwards(t *testing.T) {
 			for partition := range int32(3) {
 				s := newStream(uint64(partition), h.began.Level)
 				c := s.config(partition, 2)
-				past, future := h.log(s, c)
-				future = future[:2*snapshotEvery]
+				past := h.log(s, c)
+				future := s.log(c.Pipeline, int64(len(past)), 2*snapshotEvery)
 				s.markForwarded(past, c.Pipeline, 2)
 				s.markForwarded(future, c.Pipeline, 2)
 

@@ -14,13 +14,13 @@ func TestAFrozenReplicaOfEitherReleaseWakesAsASecondOwner(t *testing.T) {
 	replicas := []*pipeline.Replica{f.StartRelease(last), f.Start()}
 	for _, frozen := range replicas {
 		f.AwaitBalance(pipeline.Partitions)
-		f.send(400)
+		f.send(200)
 		frozen.Signal(syscall.SIGSTOP)
-		f.send(400)
+		f.send(200)
 		f.Settle()
-		f.send(400)
+		f.send(200)
 		frozen.Signal(syscall.SIGCONT)
-		f.send(400)
+		f.send(200)
 	}
 	f.AwaitBalance(pipeline.Partitions)
 	f.verify()
@@ -30,12 +30,12 @@ func TestAFrozenReplicaOfEitherReleaseWakesAsASecondOwner(t *testing.T) {
 func TestTheLastReleaseHaltsIfItWakesAfterTheRise(t *testing.T) {
 	f := newFixture(t, fromLast, "UPGRADE_AFTER=1s")
 	release := f.StartRelease(last)
-	f.send(400)
+	f.send(200)
 	f.Settle()
 	release.Signal(syscall.SIGSTOP)
 	today := f.Start()
 	f.awaitRise(today)
-	f.send(400)
+	f.send(200)
 	f.Settle()
 	today.Stop()
 

@@ -2,6 +2,7 @@ package release
 
 import (
 	"encoding/json"
+	"flag"
 	"fmt"
 	"slices"
 	"testing"
@@ -13,6 +14,14 @@ import (
 	"github.com/stowage/stowage/test/pipeline"
 	"github.com/stowage/stowage/test/teststack"
 )
+
+// The tests mostly wait, for a session to time out or a level to rise, so more run at once than there may be processors.
+func TestMain(m *testing.M) {
+	if err := flag.Set("test.parallel", "6"); err != nil {
+		panic(err)
+	}
+	m.Run()
+}
 
 // fixture is a pipeline with a history, and the stream that its users send.
 type fixture struct {

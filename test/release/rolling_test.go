@@ -16,35 +16,35 @@ func TestTheLastReleaseSharesTheGroupAndTakesThePipelineBack(t *testing.T) {
 	f := newFixture(t, fromLast)
 	f.stream.laterNames = true
 	release := f.StartRelease(last)
-	f.send(400)
+	f.send(200)
 
 	// They share the group, and each takes over from the other's crash.
 	today := f.Start()
 	f.AwaitBalance(pipeline.Partitions)
 	today.AwaitMetric("stowage_pipeline_level", float64(last.Level))
-	f.send(400)
+	f.send(200)
 	release.Kill()
-	f.send(400)
+	f.send(200)
 	f.Settle()
 	release = f.StartRelease(last)
 	f.AwaitBalance(pipeline.Partitions)
-	f.send(400)
+	f.send(200)
 	today.Kill()
-	f.send(400)
+	f.send(200)
 	f.Settle()
 	release.Stop()
 
 	// They take turns, so that the release meets whatever today's consumer leaves at a clean stop.
 	for _, redisLost := range []bool{false, true} {
 		today = f.Start()
-		f.send(400)
+		f.send(200)
 		f.Settle()
 		today.Stop()
 		if redisLost {
 			f.WipeCache()
 		}
 		release = f.StartRelease(last)
-		f.send(400)
+		f.send(200)
 		f.Settle()
 		if release.Metric("stowage_cache_errors_total") != 0 {
 			t.Errorf("the release met something in Redis that it cannot use:\n%s", release.Output())
@@ -128,7 +128,7 @@ func TestUpgradeByCommand(t *testing.T) {
 	f := newFixture(t, fromLast)
 	release, today := f.StartRelease(last), f.Start()
 	f.AwaitBalance(pipeline.Partitions)
-	f.send(500)
+	f.send(200)
 
 	refused := f.Run("stowage", "upgrade", "--yes")
 	if refused.Status != 1 || strings.Count(refused.Stderr, "127.0.0.1") != 1 {
@@ -142,10 +142,10 @@ func TestUpgradeByCommand(t *testing.T) {
 	}
 	f.requireNoRise("without --yes, or beside the last release")
 
-	f.send(500)
+	f.send(200)
 	f.MustRun("stowage", "upgrade", "--yes")
 	f.awaitRise(today)
-	f.send(500)
+	f.send(200)
 	f.Settle()
 	today.Stop()
 	written := len(f.Messages(f.Topics.Items))

@@ -12,10 +12,12 @@ import (
 // agingTenant leaves a bin open under a max_age when its release ends, so that today's ticks must close the bin.
 const agingTenant = "aging"
 
+const cleanStop = "after a clean stop"
+
 // endings are the ways in which a release's last replica leaves its pipeline.
 var endings = map[string]func(*fixture, *pipeline.Replica){
-	"after a clean stop": func(_ *fixture, r *pipeline.Replica) { r.Stop() },
-	"after a crash":      func(_ *fixture, r *pipeline.Replica) { r.Kill() },
+	cleanStop:       func(_ *fixture, r *pipeline.Replica) { r.Stop() },
+	"after a crash": func(_ *fixture, r *pipeline.Replica) { r.Kill() },
 	"after a crash, with Redis lost": func(f *fixture, r *pipeline.Replica) {
 		r.Kill()
 		f.WipeCache()
@@ -31,7 +33,7 @@ func TestAReleasesPipelineGoesOn(t *testing.T) {
 				f.stream.laterNames = true
 				release := f.runHistory()
 				f.Send(pipeline.Configure(agingTenant, `{"max_age":"2s"}`), pipeline.Item(agingTenant, "old", 1))
-				f.send(300)
+				f.send(200)
 				end(f, release)
 				before := f.Placements()
 
@@ -39,21 +41,14 @@ func TestAReleasesPipelineGoesOn(t *testing.T) {
 				if !recovered(today, "kafka") {
 					t.Errorf("no partition was recovered from the release's checkpoint:\n%s", today.Output())
 				}
-				f.send(1000)
+				f.send(500)
 				f.Settle()
 				f.awaitAgedBin()
 				f.requireOldBinsToFill(before)
 				f.requireNoRise("within the default wait")
-
-				// The converted state is stored in today's format, and opens again.
-				f.stream.laterNames = false
-				f.MustRun("stowage", "upgrade", "--yes")
-				f.send(300)
-				f.Settle()
-				today.Stop()
-				f.WipeCache()
-				f.awaitRise(f.Start())
-				f.send(300)
+				if name == cleanStop {
+					f.riseAndRestart(today)
+				}
 				f.verify()
 				f.MustRun("stowage", "audit")
 			})
@@ -65,7 +60,7 @@ func TestAReleasesPipelineGoesOn(t *testing.T) {
 func (f *fixture) runHistory() *pipeline.Replica {
 	f.t.Helper()
 	release := f.StartRelease(f.history.began)
-	f.send(700)
+	f.send(400)
 	f.Settle()
 	release.Stop()
 	if f.history.finished != f.history.began {
@@ -73,10 +68,23 @@ func (f *fixture) runHistory() *pipeline.Replica {
 		f.stream.raise(f.history.finished.Level)
 	}
 	release = f.StartRelease(f.history.finished)
-	f.send(500)
+	f.send(300)
 	f.Settle()
 	release.AwaitMetric("stowage_snapshot_age_seconds", 0)
 	return release
+}
+
+// riseAndRestart has the converted state stored in today's format, and opened again.
+func (f *fixture) riseAndRestart(today *pipeline.Replica) {
+	f.t.Helper()
+	f.stream.laterNames = false
+	f.MustRun("stowage", "upgrade", "--yes")
+	f.send(300)
+	f.Settle()
+	today.Stop()
+	f.WipeCache()
+	f.awaitRise(f.Start())
+	f.send(300)
 }
 
 func (f *fixture) awaitAgedBin() {

@@ -200,7 +200,7 @@ func (s *stream) defaultsRecord(pipeline string) string {
 // defaults returns the fields of a pipeline's defaults, as JSON with no braces around it.
 func (s *stream) defaults() string {
 	return fmt.Sprintf(`"settings":{"capacity":%d,"algorithm":%q,"classes":20,"max_open_bins":1000,"max_items":3000},"dedupe_window":%d`,
-		pick(s, 12, 20), s.algorithm(), pick(s, 0, 20, 1000, 1000))
+		pick(s, 12, 20), s.algorithm(), pick(s, 0, 20, 1000, 1000, 1000, 1000))
 }
 
 // markForwarded makes a quarter of the messages forwards from a partition, and some of those repeats.
