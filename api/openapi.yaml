@@ -57,7 +57,7 @@ paths:
     get:
       operationId: listBins
       summary: The tenant, with a page of its open bins in the order of their ids.
-      description: A page ends early once it holds 50,000 items.
+      description: A page ends early once it holds 1 MiB.
       parameters:
         - $ref: "#/components/parameters/tenant"
         - $ref: "#/components/parameters/name"

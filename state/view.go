@@ -3,6 +3,7 @@ package state
 import (
 	"iter"
 	"slices"
+	"strings"
 
 	"github.com/stowage/stowage/event"
 )
@@ -40,6 +41,16 @@ type Bin struct {
 	Load, Volume, Room event.Quantity
 	OpenedAt           event.Time
 	Items              []event.BinItem
+}
+
+// Clone returns a copy of b that shares no list or text with b.
+func (b *Bin) Clone() Bin {
+	copied := *b
+	copied.Group, copied.Items = strings.Clone(b.Group), append([]event.BinItem{}, b.Items...)
+	for i := range copied.Items {
+		copied.Items[i].ItemID = strings.Clone(b.Items[i].ItemID)
+	}
+	return copied
 }
 
 // OpenBins returns how many bins are open, over all tenants.

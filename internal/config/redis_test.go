@@ -90,7 +90,7 @@ func useCache(ctx context.Context, client redis.UniversalClient) error {
 		}
 	}
 	page, err := c.Tenants(ctx, "", "", 10)
-	if tenant, _, tenantErr := c.Tenant(ctx, "{a}"); len(page.Tenants) != len(names) || tenant.Seq != 7 {
+	if tenant, _, tenantErr := c.Tenant(ctx, "{a}", nil); len(page.Tenants) != len(names) || tenant.Seq != 7 {
 		return fmt.Errorf("read %+v and %+v: %w", page, tenant, errors.Join(err, tenantErr))
 	}
 	return nil

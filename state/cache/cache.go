@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"github.com/redis/go-redis/v9"
+	"golang.org/x/sync/semaphore"
 
 	"github.com/stowage/stowage/internal/level"
 )
@@ -39,12 +40,14 @@ type Cache struct {
 	// written maps a key to the Mark that this Cache last gave it. A key with an older
 	// one has gone back in time, as after a failover to a replica that was behind.
 	written sync.Map
+	// reading holds the bytes of the bins that queries are reading, up to maxReadBytes.
+	reading *semaphore.Weighted
 }
 
 // New returns a cache on a single server, a Sentinel's master or a Cluster. Pipelines that
 // share a Redis need different namespaces; the consumer uses its checkpoints topic's name.
 func New(client redis.UniversalClient, namespace string) *Cache {
-	return &Cache{client: client, namespace: url.QueryEscape(namespace)}
+	return &Cache{client: client, namespace: url.QueryEscape(namespace), reading: semaphore.NewWeighted(maxReadBytes)}
 }
 
 // keyPrefix has the release's newest level, so that no release meets another's format.

@@ -60,18 +60,23 @@ func appendBins(data []byte, bins []state.Bin) []byte {
 	return data
 }
 
-// decodeBins reads the bins of a tenant. Open bins all have the container that its settings give.
-func decodeBins(data string, container *event.Container) ([]state.Bin, bool) {
+// visitBins reads the bins of a tenant one by one into the same memory, and reports whether data is
+// sound. Their texts point into data. Open bins all have the container that the tenant's settings give.
+func visitBins(data string, container *event.Container, visit func(*state.Bin)) bool {
 	r := codec.NewReader(data)
-	bins := make([]state.Bin, r.Count())
-	for i := range bins {
-		bins[i] = state.Bin{
+	var bin state.Bin
+	for range r.Count() {
+		bin = state.Bin{
 			ID: r.Number(math.MaxInt64), Group: r.Text(), Load: r.Quantity(), Volume: r.Quantity(), Room: r.Quantity(), OpenedAt: r.Time(),
-			Items: make([]event.BinItem, r.Count()), Container: container,
+			Items: bin.Items[:0], Container: container,
 		}
-		for j := range bins[i].Items {
-			bins[i].Items[j] = r.Item(container.Sides != nil)
+		for range r.Count() {
+			bin.Items = append(bin.Items, r.Item(container.Sides != nil))
 		}
+		if r.Err != nil {
+			return false
+		}
+		visit(&bin)
 	}
-	return bins, r.Finish() == nil
+	return r.Finish() == nil
 }

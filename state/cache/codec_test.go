@@ -21,6 +21,11 @@ func someBins(count int) []state.Bin {
 	return bins
 }
 
+func decodeBins(data string, container *event.Container) (bins []state.Bin, ok bool) {
+	ok = visitBins(data, container, func(b *state.Bin) { bins = append(bins, b.Clone()) })
+	return bins, ok
+}
+
 func TestBinsCutShortAreDamaged(t *testing.T) {
 	data := string(appendBins(nil, someBins(3)))
 	for length := range len(data) {

@@ -16,6 +16,16 @@ import (
 // maxPartitions bounds the work that a damaged Mark can cause. No Kafka topic comes near it.
 const maxPartitions = 1 << 17
 
+const (
+	// maxReadBytes bounds the stored bins that all queries together hold. A tenant with more is read alone.
+	maxReadBytes = 32 << 20
+	// maxPageBytes of stored summaries end a Page early. They are read summariesPerTrip at a time.
+	maxPageBytes, summariesPerTrip = 1 << 20, 100
+)
+
+// ErrBusy means that a query's time ran out while others were reading large tenants.
+var ErrBusy = errors.New("earlier queries are still reading large tenants")
+
 // ErrNoTenant means that the view of a tenant's home partition does not have it.
 var ErrNoTenant = errors.New("no such tenant")
 
@@ -28,7 +38,7 @@ type Page struct {
 	Missing []int32        // partitions with no view, whose tenants are left out
 }
 
-// Tenants returns up to limit tenants whose names start with prefix and sort after after.
+// Tenants returns up to limit tenants whose names start with prefix and sort after after, or fewer if they are large.
 // The error is ErrNoView if no partition has a view.
 func (c *Cache) Tenants(ctx context.Context, prefix, after string, limit int) (Page, error) {
 	pipeline, err := c.pipeline(ctx)
@@ -67,13 +77,35 @@ func (c *Cache) Tenants(ctx context.Context, prefix, after string, limit int) (P
 		return Page{}, ErrNoView
 	}
 	slices.Sort(names)
-	page.More = len(names) > limit
 	page.Tenants, err = c.summaries(ctx, pipeline.Partitions, names[:min(limit, len(names))])
+	page.More = len(names) > len(page.Tenants)
 	return page, err
 }
 
-// summaries reads the named tenants.
+// summaries reads the named tenants from the first on, until it has read maxPageBytes.
 func (c *Cache) summaries(ctx context.Context, partitions int32, names []string) ([]state.Tenant, error) {
+	tenants, bytes := []state.Tenant{}, 0
+	for some := range slices.Chunk(names, summariesPerTrip) {
+		replies, err := c.storedSummaries(ctx, partitions, some)
+		if err != nil {
+			return nil, err
+		}
+		for i, name := range some {
+			tenant, ok := decodeSummary(name, replies[i].Val())
+			if !ok {
+				return nil, c.discardView(ctx, event.Home(name, partitions))
+			}
+			tenants = append(tenants, tenant)
+			bytes += len(replies[i].Val())
+			if bytes >= maxPageBytes {
+				return tenants, nil
+			}
+		}
+	}
+	return tenants, nil
+}
+
+func (c *Cache) storedSummaries(ctx context.Context, partitions int32, names []string) ([]*redis.StringCmd, error) {
 	replies := make([]*redis.StringCmd, len(names))
 	err := send(ctx, c.client.Pipeline(), func(p redis.Pipeliner) {
 		for i, name := range names {
@@ -83,30 +115,35 @@ func (c *Cache) summaries(ctx context.Context, partitions int32, names []string)
 	if err != nil {
 		return nil, fmt.Errorf("read the tenants from Redis: %w", err)
 	}
-	tenants := make([]state.Tenant, len(names))
-	for i, name := range names {
-		var ok bool
-		if tenants[i], ok = decodeSummary(name, replies[i].Val()); !ok {
-			return nil, c.discardView(ctx, event.Home(name, partitions))
-		}
-	}
-	return tenants, nil
+	return replies, nil
 }
 
-// Tenant returns one tenant with its open bins, and the time since its partition was stored
-// or touched. The error is ErrNoView if that partition has no view, or ErrNoTenant.
-func (c *Cache) Tenant(ctx context.Context, name string) (tenant state.Tenant, age time.Duration, err error) {
+// Tenant returns one tenant without its Bins, and the time since its partition was stored
+// or touched. The error is ErrNoView if that partition has no view, ErrNoTenant or ErrBusy.
+//
+// Unless visit is nil, Tenant first calls it with each open bin, from the oldest. A tenant may have
+// a million, so the next bin takes the same memory: visit must Clone one that it keeps.
+func (c *Cache) Tenant(ctx context.Context, name string, visit func(*state.Bin)) (tenant state.Tenant, age time.Duration, err error) {
 	pipeline, err := c.pipeline(ctx)
 	if err != nil {
 		return tenant, 0, err
 	}
 	home := event.Home(name, pipeline.Partitions)
+	if visit != nil {
+		release, err := c.reserve(ctx, home, name)
+		if err != nil {
+			return tenant, 0, err
+		}
+		defer release()
+	}
 	var view viewStatus
 	var summary, bins *redis.StringCmd
 	err = transact(ctx, c.client, func(p redis.Pipeliner) {
 		view = c.queueStatus(ctx, p, home)
 		summary = p.HGet(ctx, c.key(home, viewKey), summaryField+name)
-		bins = p.HGet(ctx, c.key(home, viewKey), binsField+name)
+		if visit != nil {
+			bins = p.HGet(ctx, c.key(home, viewKey), binsField+name)
+		}
 	})
 	switch {
 	case err != nil:
@@ -117,13 +154,26 @@ func (c *Cache) Tenant(ctx context.Context, name string) (tenant state.Tenant, a
 		return tenant, view.age(), ErrNoTenant
 	}
 	tenant, ok := decodeSummary(name, summary.Val())
-	if ok {
-		tenant.Bins, ok = decodeBins(bins.Val(), tenant.Settings.Container())
+	if ok && visit != nil {
+		ok = visitBins(bins.Val(), tenant.Settings.Container(), visit)
 	}
 	if !ok {
 		return state.Tenant{}, 0, c.discardView(ctx, home)
 	}
 	return tenant, view.age(), nil
+}
+
+// reserve waits until a tenant's stored bins fit within maxReadBytes, beside those that other queries hold.
+func (c *Cache) reserve(ctx context.Context, home int32, name string) (release func(), err error) {
+	length := c.client.HStrLen(ctx, c.key(home, viewKey), binsField+name)
+	if err := failure(length); err != nil {
+		return nil, fmt.Errorf("read the tenant from Redis: %w", err)
+	}
+	bytes := min(length.Val(), maxReadBytes)
+	if err := c.reading.Acquire(ctx, bytes); err != nil {
+		return nil, ErrBusy
+	}
+	return func() { c.reading.Release(bytes) }, nil
 }
 
 // discardView deletes a damaged view, so that its owner stores a whole one.

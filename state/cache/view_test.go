@@ -34,14 +34,17 @@ func tenant(name string, bins int) state.Tenant {
 
 func (f fixture) wantTenant(want state.Tenant) {
 	f.t.Helper()
-	if got, _, err := f.Tenant(f.t.Context(), want.Name); err != nil || !reflect.DeepEqual(got, want) {
+	bins := []state.Bin{}
+	got, _, err := f.Tenant(f.t.Context(), want.Name, func(b *state.Bin) { bins = append(bins, b.Clone()) })
+	got.Bins = bins
+	if err != nil || !reflect.DeepEqual(got, want) {
 		f.t.Errorf("Tenant(%q) = %+v, %v; want %+v", want.Name, got, err, want)
 	}
 }
 
 func (f fixture) wantError(name string, want error) {
 	f.t.Helper()
-	if _, _, err := f.Tenant(f.t.Context(), name); !errors.Is(err, want) {
+	if _, _, err := f.Tenant(f.t.Context(), name, func(*state.Bin) {}); !errors.Is(err, want) {
 		f.t.Errorf("Tenant(%q) = %v, want %v", name, err, want)
 	}
 }
@@ -107,7 +110,7 @@ func TestOnlyAViewThatIsUpToDateIsMadeFresh(t *testing.T) {
 	must(t, f.client.Expire(t.Context(), f.key("view"), 23*time.Hour).Err()) // as if an hour had passed
 	wantHours := func(want time.Duration) {
 		t.Helper()
-		_, age, err := f.Tenant(t.Context(), "a")
+		_, age, err := f.Tenant(t.Context(), "a", nil)
 		page, pageErr := f.Tenants(t.Context(), "", "", 1)
 		if err != nil || pageErr != nil || age.Round(time.Hour) != want || page.Age.Round(time.Hour) != want {
 			t.Errorf("the ages are %v (%v) and %v (%v), want %v", age, err, page.Age, pageErr, want)

@@ -18,22 +18,20 @@ type Events struct {
 // Events returns a tenant's latest events. The tenant "" has the rejections of records that named none.
 // It asks every partition, because a record that cannot be read is rejected where it lies.
 func (s *Store) Events(ctx context.Context, tenant string) (Events, error) {
-	hashes, err := s.read(ctx, closingsField+tenant, rejectionsField+tenant)
-	events := Events{Closings: []Closing{}, Rejections: rejectionsIn(hashes, tenant)}
-	for _, h := range hashes {
+	events := Events{Closings: []Closing{}, Rejections: []Rejection{}}
+	err := s.read(ctx, []string{closingsField + tenant, rejectionsField + tenant}, func(h hash) {
 		events.Closings = append(events.Closings, decodeEvents(h.fields[closingsField+tenant], readClosing)...)
-	}
+		events.Rejections = h.mergeRejections(events.Rejections, tenant)
+	})
+	slices.Reverse(events.Rejections)
 	slices.Reverse(events.Closings)
 	return events, err
 }
 
 // TenantsWithRejections returns the names of the tenants that have a rejection kept, in byte order.
 func (s *Store) TenantsWithRejections(ctx context.Context) ([]string, error) {
-	hashes, err := s.read(ctx)
 	var tenants []string
-	for _, h := range hashes {
-		tenants = append(tenants, h.withRejections...)
-	}
+	err := s.read(ctx, nil, func(h hash) { tenants = append(tenants, h.withRejections...) })
 	slices.Sort(tenants)
 	return slices.Compact(tenants), err
 }
@@ -44,26 +42,20 @@ func (s *Store) LastRejections(ctx context.Context, tenants []string) (map[strin
 	for i, tenant := range tenants {
 		fields[i] = rejectionsField + tenant
 	}
-	hashes, err := s.read(ctx, fields...)
 	newest := map[string]Rejection{}
-	for _, tenant := range tenants {
-		if rejections := rejectionsIn(hashes, tenant); len(rejections) > 0 {
-			newest[tenant] = rejections[0]
+	err := s.read(ctx, fields, func(h hash) {
+		for _, tenant := range tenants {
+			var known []Rejection
+			if rejection, found := newest[tenant]; found {
+				known = append(known, rejection)
+			}
+			known = h.mergeRejections(known, tenant)
+			if len(known) > 0 {
+				newest[tenant] = known[len(known)-1].clone()
+			}
 		}
-	}
+	})
 	return newest, err
-}
-
-// rejectionsIn returns a tenant's latest rejections over all partitions, the newest first.
-func rejectionsIn(hashes []hash, tenant string) []Rejection {
-	rejections := []Rejection{}
-	for _, h := range hashes {
-		rejections = append(rejections, decodeEvents(h.fields[rejectionsField+tenant], readRejection)...)
-	}
-	slices.SortStableFunc(rejections, func(a, b Rejection) int { return cmp.Compare(a.SeenAt, b.SeenAt) })
-	rejections = last(rejections, MaxEvents)
-	slices.Reverse(rejections)
-	return rejections
 }
 
 // hash is what was read of one partition.
@@ -73,30 +65,44 @@ type hash struct {
 	fields map[string]string
 }
 
-// read returns the index and the named fields of each partition that the present pipeline has written.
-func (s *Store) read(ctx context.Context, fields ...string) (hashes []hash, err error) {
+// mergeRejections returns the latest of a tenant's rejections, among those known and those in h, from the oldest.
+func (h hash) mergeRejections(known []Rejection, tenant string) []Rejection {
+	known = append(known, decodeEvents(h.fields[rejectionsField+tenant], readRejection)...)
+	slices.SortStableFunc(known, func(a, b Rejection) int { return cmp.Compare(a.SeenAt, b.SeenAt) })
+	return last(known, MaxEvents)
+}
+
+// fieldsPerTrip keeps what a query holds of Redis's replies to a few megabytes, however many partitions there are.
+const fieldsPerTrip = 500
+
+// read calls visit with the index and the named fields of each partition that the present pipeline has written.
+func (s *Store) read(ctx context.Context, fields []string, visit func(hash)) error {
 	const failed = "read the recent events from Redis: %w"
 	value, err := s.client.Get(ctx, s.pipelineKey()).Result()
 	if !answered(err) {
-		return nil, fmt.Errorf(failed, err)
+		return fmt.Errorf(failed, err)
 	}
-	present, requests := decodePipeline(value), s.client.Pipeline()
+	present := decodePipeline(value)
 	fields = append(fields, indexField)
-	var replies []*redis.SliceCmd
-	for partition := range present.partitions {
-		replies = append(replies, requests.HMGet(ctx, s.partitionKey(partition), fields...))
-	}
-	if _, err := requests.Exec(ctx); !answered(err) {
-		return nil, fmt.Errorf(failed, err)
-	}
-	for _, reply := range replies {
-		values, err := fieldValues(reply, fields)
-		if err != nil {
-			return nil, fmt.Errorf(failed, err)
+	partitionsPerTrip := int32(max(fieldsPerTrip/len(fields), 1))
+	for first := int32(0); first < present.partitions; first += partitionsPerTrip {
+		requests := s.client.Pipeline()
+		var replies []*redis.SliceCmd
+		for partition := first; partition < min(first+partitionsPerTrip, present.partitions); partition++ {
+			replies = append(replies, requests.HMGet(ctx, s.partitionKey(partition), fields...))
 		}
-		if h := (hash{decodeIndex(values[indexField]), values}); h.pipeline == present.id {
-			hashes = append(hashes, h)
+		if _, err := requests.Exec(ctx); !answered(err) {
+			return fmt.Errorf(failed, err)
+		}
+		for _, reply := range replies {
+			values, err := fieldValues(reply, fields)
+			if err != nil {
+				return fmt.Errorf(failed, err)
+			}
+			if h := (hash{decodeIndex(values[indexField]), values}); h.pipeline == present.id {
+				visit(h)
+			}
 		}
 	}
-	return hashes, nil
+	return nil
 }

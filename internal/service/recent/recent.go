@@ -68,6 +68,12 @@ func rejectionOf(e *event.Rejected, now time.Time) Rejection {
 	return Rejection{strings.Clone(e.ItemID), e.Reason, strings.Clone(message), *e.Source, event.Time(now.UnixMilli())}
 }
 
+// clone returns a copy that keeps alive none of the stored events that r was read from.
+func (r Rejection) clone() Rejection {
+	r.ItemID, r.Reason, r.Message = strings.Clone(r.ItemID), event.Reason(strings.Clone(string(r.Reason))), strings.Clone(r.Message)
+	return r
+}
+
 // Store is one pipeline's recent events in Redis. It is safe for concurrent use.
 type Store struct {
 	client    redis.UniversalClient

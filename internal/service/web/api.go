@@ -2,7 +2,6 @@ package web
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
@@ -36,10 +35,11 @@ type api struct {
 	recent *recent.Store
 	status *status.Reporter
 	turns  chan struct{} // a query holds one while it runs
+	unsent *unsent
 }
 
-func newAPI(config Config) *api {
-	return &api{cache: config.Cache, recent: config.Recent, status: config.Status, turns: make(chan struct{}, maxQueries)}
+func newAPI(config Config, unsent *unsent) *api {
+	return &api{cache: config.Cache, recent: config.Recent, status: config.Status, turns: make(chan struct{}, maxQueries), unsent: unsent}
 }
 
 // request is what a query asks.
@@ -64,18 +64,18 @@ func (a *api) route(gate gate, answer query, parameters ...string) http.HandlerF
 			refused.write(w)
 			return
 		}
-		body, refused := a.run(r.Context(), answer, asked)
+		ready, refused := a.run(r.Context(), w, answer, asked)
 		if refused != nil {
 			refused.write(w)
 			return
 		}
-		w.Header().Set("Content-Type", jsonType)
-		_, _ = w.Write(append(body, '\n')) //nolint:gosec // JSON with its markup escaped, and sent as JSON
+		ready.send(http.StatusOK)
 	}
 }
 
 // run gives up its turn before the body is sent, so that a slow client holds up no other.
-func (a *api) run(ctx context.Context, answer query, asked request) ([]byte, *refusal) {
+// It keeps the turn until the body has room among the unsent ones, so few bodies are outside that bound.
+func (a *api) run(ctx context.Context, w http.ResponseWriter, answer query, asked request) (*reply, *refusal) {
 	ctx, cancel := context.WithTimeout(ctx, queryTimeout)
 	defer cancel()
 	select {
@@ -88,11 +88,7 @@ func (a *api) run(ctx context.Context, answer query, asked request) ([]byte, *re
 	if refused != nil {
 		return nil, refused
 	}
-	body, err := json.Marshal(value)
-	if err != nil {
-		return nil, &refusal{http.StatusInternalServerError, err.Error()}
-	}
-	return body, nil
+	return a.unsent.prepare(ctx, w, value)
 }
 
 func parseRequest(r *http.Request, known []string) (request, *refusal) {
@@ -134,6 +130,8 @@ func explain(err error) *refusal {
 		return &refusal{http.StatusNotFound, "no such tenant: one appears with its first placed item or configure record"}
 	case errors.Is(err, cache.ErrNoView):
 		return &refusal{http.StatusServiceUnavailable, err.Error() + ": a running partition stores its view within seconds"}
+	case errors.Is(err, cache.ErrBusy):
+		return &refusal{http.StatusServiceUnavailable, err.Error() + ": try again"}
 	case errors.Is(err, context.DeadlineExceeded), errors.Is(err, os.ErrDeadlineExceeded):
 		return &refusal{http.StatusServiceUnavailable, fmt.Sprintf("Redis did not answer within %v; packing does not depend on it", queryTimeout)}
 	default:

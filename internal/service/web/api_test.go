@@ -1,7 +1,6 @@
 package web
 
 import (
-	"fmt"
 	"net"
 	"net/http"
 	"net/url"
@@ -77,20 +76,6 @@ func TestEveryNameCanBeListedAndAskedFor(t *testing.T) {
 				t.Errorf("%s gave the tenant %q", path, got)
 			}
 		}
-	}
-}
-
-func TestAPageOfCrowdedBinsEndsEarly(t *testing.T) {
-	s := newSite(t, "")
-	var records []string
-	for i := range 60_000 {
-		records = append(records, fmt.Sprintf(`{"item_id":%d,"size":0.0001,"group":"%d"}`, i, i%30))
-	}
-	s.send("acme", records...)
-	first := get[binsPage](s, "/api/v1/tenants/acme/bins?limit=1000")
-	second := get[binsPage](s, "/api/v1/tenants/acme/bins?limit=1000&after="+first.Next)
-	if len(first.Bins) != 25 || len(second.Bins) != 5 || second.Next != "" {
-		t.Errorf("the pages have %d and %d bins, and then %q; want 25 and 5", len(first.Bins), len(second.Bins), second.Next)
 	}
 }
 

@@ -12,9 +12,6 @@ import (
 	"github.com/stowage/stowage/state"
 )
 
-// maxPageItems ends a page of bins early, which keeps it to a few megabytes.
-const maxPageItems = 50_000
-
 // The types with JSON names in this package are the bodies that api/openapi.yaml describes.
 
 type freshness struct {
@@ -43,21 +40,27 @@ func (a *api) tenants(ctx context.Context, asked request) (any, *refusal) {
 		return nil, explain(err)
 	}
 	page := tenantsPage{freshness: freshAsOf(found.Age), Total: found.Total, Missing: found.Missing, Tenants: []summary{}}
+	room := pageRoom{entries: asked.limit, bytes: maxPageBytes}
 	for i := range found.Tenants {
-		page.Tenants = append(page.Tenants, summarize(&found.Tenants[i]))
+		entry := summarize(&found.Tenants[i])
+		if !room.take(entry) {
+			break
+		}
+		page.Tenants = append(page.Tenants, entry)
 	}
-	if found.More {
-		page.Next = found.Tenants[len(found.Tenants)-1].Name
+	if found.More || room.exhausted {
+		page.Next = page.Tenants[len(page.Tenants)-1].Tenant
 	}
 	return page, nil
 }
 
 func (a *api) tenant(ctx context.Context, asked request) (any, *refusal) {
-	tenant, age, err := a.cache.Tenant(ctx, asked.tenant)
+	var counts binCounts
+	tenant, age, err := a.cache.Tenant(ctx, asked.tenant, counts.add)
 	if err != nil {
 		return nil, explain(err)
 	}
-	return describe(&tenant, age), nil
+	return detail{freshAsOf(age), summarize(&tenant), counts}, nil
 }
 
 type bin struct {
@@ -84,33 +87,38 @@ func (a *api) bins(ctx context.Context, asked request) (any, *refusal) {
 	if err != nil || after < 0 {
 		return nil, badRequest("after is %q: give a bin_id, such as the next of the page before", asked.parameters.Get("after"))
 	}
-	tenant, age, err := a.cache.Tenant(ctx, asked.tenant)
+	page, wanted := binsPage{Bins: []bin{}}, asked.filter()
+	room := pageRoom{entries: asked.limit, bytes: maxPageBytes}
+	tenant, age, err := a.cache.Tenant(ctx, asked.tenant, func(b *state.Bin) {
+		page.add(b)
+		if !wanted(b) {
+			return
+		}
+		page.Total++
+		if b.ID <= after || room.exhausted {
+			return
+		}
+		kept := b.Clone()
+		entry := bin{kept.ID, kept.Group, kept.Load, kept.Volume, kept.Room, fill(&kept), kept.OpenedAt, kept.Items}
+		if room.take(entry) {
+			page.Bins = append(page.Bins, entry)
+		}
+	})
 	if err != nil {
 		return nil, explain(err)
 	}
-	page := binsPage{detail: describe(&tenant, age), Bins: []bin{}}
-	matching := asked.filter(tenant.Bins)
-	page.Total = len(matching)
-	items := 0
-	for _, b := range matching {
-		if b.ID <= after {
-			continue
-		}
-		if len(page.Bins) == asked.limit || items >= maxPageItems {
-			page.Next = strconv.FormatInt(page.Bins[len(page.Bins)-1].ID, 10)
-			break
-		}
-		items += len(b.Items)
-		page.Bins = append(page.Bins, bin{b.ID, b.Group, b.Load, b.Volume, b.Room, fill(&b), b.OpenedAt, b.Items})
+	page.freshness, page.summary = freshAsOf(age), summarize(&tenant)
+	if room.exhausted {
+		page.Next = strconv.FormatInt(page.Bins[len(page.Bins)-1].ID, 10)
 	}
 	return page, nil
 }
 
-// filter keeps the bins of the group asked for, that hold an item with the text asked for in its id.
-func (r request) filter(bins []state.Bin) []state.Bin {
+// filter returns a test for the bins of the group asked for, that hold an item with the text asked for in its id.
+func (r request) filter() func(*state.Bin) bool {
 	group, byGroup, part := r.parameters.Get("group"), r.parameters.Has("group"), strings.ToLower(r.parameters.Get("item"))
 	matches := func(item event.BinItem) bool { return strings.Contains(strings.ToLower(item.ItemID), part) }
-	return slices.DeleteFunc(bins, func(b state.Bin) bool {
-		return byGroup && b.Group != group || part != "" && !slices.ContainsFunc(b.Items, matches)
-	})
+	return func(b *state.Bin) bool {
+		return (!byGroup || b.Group == group) && (part == "" || slices.ContainsFunc(b.Items, matches))
+	}
 }

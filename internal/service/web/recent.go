@@ -44,10 +44,18 @@ func (a *api) rejections(ctx context.Context, asked request) (any, *refusal) {
 	if err != nil {
 		return nil, explain(err)
 	}
+	room := pageRoom{entries: asked.limit, bytes: maxPageBytes}
 	for _, name := range names {
-		if rejection, kept := newest[name]; kept {
-			page.Tenants = append(page.Tenants, lastRejection{name, rejection})
+		rejection, kept := newest[name]
+		if !kept {
+			continue
 		}
+		entry := lastRejection{name, rejection}
+		if !room.take(entry) {
+			page.Next = page.Tenants[len(page.Tenants)-1].Tenant
+			break
+		}
+		page.Tenants = append(page.Tenants, entry)
 	}
 	if rejection, kept := newest[""]; kept {
 		page.NoTenant = &rejection

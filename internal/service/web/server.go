@@ -63,6 +63,7 @@ func Listen(config Config) (*Server, error) {
 		WriteTimeout:      writeTimeout,
 		IdleTimeout:       idleTimeout,
 		MaxHeaderBytes:    maxHeaderBytes,
+		ConnState:         limitSendBuffer,
 		ErrorLog:          log.New(config.Logger.With().Str(zerolog.LevelFieldName, "warn").Logger(), "", 0),
 	}}, nil
 }
@@ -92,7 +93,8 @@ func (s *Server) Serve(ctx context.Context) error {
 }
 
 func routes(config Config, loopback bool) http.Handler {
-	gate, api := gate{token: config.Token, loopback: loopback}, newAPI(config)
+	unsent := newUnsent(maxUnsentBytes)
+	gate, api := gate{token: config.Token, loopback: loopback}, newAPI(config, unsent)
 	mux := http.NewServeMux()
 	mux.Handle("GET /healthz", probe(func() error { return nil }))
 	mux.Handle("GET /readyz", probe(config.Ready))
@@ -104,7 +106,7 @@ func routes(config Config, loopback bool) http.Handler {
 	mux.Handle("GET /api/v1/tenants/{tenant}/bins", api.route(gate, api.bins, "name", "group", "item", "after", "limit"))
 	mux.Handle("GET /api/v1/tenants/{tenant}/recent", api.route(gate, api.recentEvents, "name"))
 	mux.Handle("GET /api/v1/rejections", api.route(gate, api.rejections, "prefix", "after", "limit"))
-	statusAPI := newAPI(config) // with turns of its own, so that it answers while the others wait for Redis
+	statusAPI := newAPI(config, unsent) // with turns of its own, so that it answers while the others wait for Redis
 	mux.Handle("GET /api/v1/status", statusAPI.route(gate, statusAPI.stalledOrHalted))
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Content-Security-Policy", contentPolicy)

@@ -1,8 +1,6 @@
 package web
 
 import (
-	"time"
-
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/state"
 )
@@ -71,18 +69,18 @@ func summarize(t *state.Tenant) summary {
 type detail struct {
 	freshness
 	summary
+	binCounts
+}
 
+// binCounts sums up a tenant's open bins.
+type binCounts struct {
 	OpenItems  int     `json:"open_items"`
 	BinsByFill [10]int `json:"open_bins_by_fill"` // under 10%, under 20%, and so on
 }
 
-func describe(t *state.Tenant, age time.Duration) detail {
-	d := detail{freshness: freshAsOf(age), summary: summarize(t)}
-	for i := range t.Bins {
-		d.OpenItems += len(t.Bins[i].Items)
-		d.BinsByFill[min(10*fill(&t.Bins[i])/event.Unit, 9)]++
-	}
-	return d
+func (c *binCounts) add(b *state.Bin) {
+	c.OpenItems += len(b.Items)
+	c.BinsByFill[min(10*fill(b)/event.Unit, 9)]++
 }
 
 // fill returns how full a bin is, rounded down to millionths. An algorithm of one dimension gives
