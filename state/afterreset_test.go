@@ -68,7 +68,7 @@ func TestAManifestChangesTheWindowOnlyWhereItDiffersFromThePlacements(t *testing
 		placed, manifest, remembered string
 	}{
 		{level.Newest, 9, "a b", "a", "a"},     // b was cancelled
-		{level.First, 9, "a b", "a", "a b"},    // level 1 has no cancels
+		{level.First, 9, "a b", "a", "a"},      // by a record after the upgrade, which the state has yet to meet
 		{level.Newest, 1, "a b", "a b", "b"},   // a has left the window, and does not come back
 		{level.Newest, 1, "a b", "a b c", "c"}, // the placement of c was not published
 		{level.Cancel, 1, "a b a", "a b", "a"}, // an id that the manifest still lists stays in use

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/stowage/stowage/event"
-	"github.com/stowage/stowage/internal/level"
 )
 
 // Reset prepares a state to go on where a replay cannot. It takes the events that were
@@ -122,7 +121,7 @@ func (s *State) applyClosing(c *event.BinClosed, open map[binKey]*event.BinClose
 	for _, item := range known {
 		if len(listed) > 0 && listed[0].ItemID == item.ItemID {
 			listed = listed[1:]
-		} else if s.Level() >= level.Cancel && lastIndexOf(c.Items, item.ItemID) < 0 {
+		} else if lastIndexOf(c.Items, item.ItemID) < 0 {
 			s.forget(t, item.ItemID, c.BinID)
 		}
 	}
