@@ -83,10 +83,16 @@ func TestTheRiseGivesTheSameEventsFromASnapshotAsFromTheStart(t *testing.T) {
 	for _, h := range histories {
 		t.Run(h.name, func(t *testing.T) {
 			s := newStream(7, h.began.Level)
+			s.windows = []int{1000}
 			c := s.config(0, 1)
 			past := h.log(s, c)
 			s.raise(level.Newest)
 			risen := s.log(c.Pipeline, int64(len(past)), partRecords)
+			for i, repeated := range past[len(past)-200:] { // a sender tries again across the rise
+				if repeated.Key != "" && risen[1+i].Key != "" {
+					risen[1+i].Key, risen[1+i].Value = repeated.Key, repeated.Value
+				}
+			}
 
 			stored := h.replay(t, c, past)
 			fromStart := goOn(t, replay(t, h.began, job{Config: &c}).Snapshot, slices.Concat(past, risen))

@@ -36,6 +36,7 @@ type stream struct {
 	level int
 	// laterNames adds the records, settings and keys that later levels bring, which must mean nothing yet.
 	laterNames bool
+	windows    []int // the sizes of duplicate window that the defaults may have
 
 	unconfigured []steadyTenant
 	steady       []string
@@ -44,7 +45,7 @@ type stream struct {
 }
 
 func newStream(seed uint64, level int) *stream {
-	s := &stream{Rand: rand.New(rand.NewPCG(seed, 0)), sent: map[string][]int{}}
+	s := &stream{Rand: rand.New(rand.NewPCG(seed, 0)), windows: []int{0, 20, 1000, 1000}, sent: map[string][]int{}}
 	s.raise(level)
 	return s
 }
@@ -200,7 +201,7 @@ func (s *stream) defaultsRecord(pipeline string) string {
 // defaults returns the fields of a pipeline's defaults, as JSON with no braces around it.
 func (s *stream) defaults() string {
 	return fmt.Sprintf(`"settings":{"capacity":%d,"algorithm":%q,"classes":20,"max_open_bins":1000,"max_items":3000},"dedupe_window":%d`,
-		pick(s, 12, 20), s.algorithm(), pick(s, 0, 20, 1000, 1000, 1000, 1000))
+		pick(s, 12, 20), s.algorithm(), pick(s, s.windows...))
 }
 
 // markForwarded makes a quarter of the messages forwards from a partition, and some of those repeats.
