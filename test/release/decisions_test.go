@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	streams       = 3
+	streams       = 4
 	partRecords   = 2000
 	snapshotEvery = 500
 )
