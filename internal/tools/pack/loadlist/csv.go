@@ -1,7 +1,6 @@
 package loadlist
 
 import (
-	"encoding/csv"
 	"io"
 	"regexp"
 	"slices"
@@ -17,23 +16,36 @@ func (l *List) writeCSV(w io.Writer) error {
 			return err
 		}
 	}
-	out, fields := csv.NewWriter(w), make([]string, len(t.headings))
+	headings := make([]cell, len(t.headings))
 	for i, heading := range t.headings {
-		fields[i] = escapeFormula(heading)
+		headings[i] = text(heading)
 	}
-	if err := out.Write(fields); err != nil {
+	line := appendLine(nil, headings)
+	if _, err := w.Write(line); err != nil {
 		return err
 	}
 	for row := range t.rows {
-		for i, c := range row {
-			fields[i] = escapeFormula(c.Text)
-		}
-		if err := out.Write(fields); err != nil {
+		line = appendLine(line[:0], row)
+		if _, err := w.Write(line); err != nil {
 			return err
 		}
 	}
-	out.Flush()
-	return out.Error()
+	return nil
+}
+
+// appendLine is not left to encoding/csv, which does not quote a semicolon or a tab. Some programs split at all three marks at once.
+func appendLine(line []byte, row []cell) []byte {
+	for i, c := range row {
+		if i > 0 {
+			line = append(line, ',')
+		}
+		field := escapeFormulas(c.Text)
+		if strings.ContainsAny(field, `,"`+otherBreaks) || strings.HasPrefix(field, " ") {
+			field = `"` + strings.ReplaceAll(field, `"`, `""`) + `"`
+		}
+		line = append(line, field...)
+	}
+	return append(line, '\n')
 }
 
 func (t table) isASCII() bool {
@@ -48,15 +60,31 @@ func (t table) isASCII() bool {
 	return !slices.ContainsFunc(t.headings, beyond)
 }
 
+// otherBreaks end a cell in a program that takes the file to be split by semicolons or tabs. Quotes
+// do not stop that, because to such a program they stand in the middle of a cell.
+const otherBreaks = ";\t\r\n"
+
 var (
-	formulaStart   = regexp.MustCompile(`^[\s\p{Z}\p{C}]*[-=+@＝＋－＠]`)
+	formulaStart   = regexp.MustCompile(`^["\s\p{Z}\p{C}]*[-=+@＝＋－＠]`)
 	negativeNumber = regexp.MustCompile(`^-[\d.,]*$`) // or a lone dash
 )
 
-// escapeFormula puts an apostrophe before a text that a spreadsheet would run as a formula.
-func escapeFormula(text string) string {
-	if formulaStart.MatchString(text) && !negativeNumber.MatchString(text) {
-		return "'" + text
+// escapeFormulas puts an apostrophe wherever a spreadsheet could begin a cell, and would run that cell as a formula.
+func escapeFormulas(text string) string {
+	if !strings.ContainsAny(text, "-=+@＝＋－＠") || negativeNumber.MatchString(text) {
+		return text
 	}
-	return text
+	var escaped strings.Builder
+	for text != "" {
+		end := strings.IndexAny(text, otherBreaks) + 1
+		if end == 0 {
+			end = len(text)
+		}
+		if formulaStart.MatchString(text[:end]) {
+			escaped.WriteByte('\'')
+		}
+		escaped.WriteString(text[:end])
+		text = text[end:]
+	}
+	return escaped.String()
 }
