@@ -41,8 +41,9 @@ func (p *binPage) drawPile(b *bin, unit string) pageRoom {
 	for _, item := range b.Items {
 		top = max(top, item.Position.Z+item.Position.Height)
 	}
-	p.Inside = strings.TrimSpace(fmt.Sprintf("%s × %s %s", b.BinSides.Length, b.BinSides.Width, unit))
-	p.PileHeight = partOf(top, b.BinSides.Height, unit)
+	sides := b.Container().Sides
+	p.Inside = strings.TrimSpace(fmt.Sprintf("%s × %s %s", sides.Length, sides.Width, unit))
+	p.PileHeight = partOf(top, sides.Height, unit)
 	p.Pile, p.Stages = picture.Pile(&b.BinClosed), picture.Stages(&b.BinClosed)
 	// These are the grids that list.css fits beside the pile.
 	for _, grid := range []struct{ across, down int }{{3, 3}, {4, 4}, {5, 5}, {6, 7}} {

@@ -77,13 +77,13 @@ func (l *List) overview(d *details) overview {
 	for i, b := range l.bins {
 		line := binLine{
 			BinClosed: &b.BinClosed, Sheet: i + 1, Sheets: len(l.bins), ShowsTenant: o.HasTenants || l.flags.Tenant != "",
-			Size: partOf(b.Load, b.Capacity, d.weightUnit), SizeFill: percent(b.Shares()[event.BySize]).Text + "%",
+			Size: partOf(b.Load, b.Container().Capacity, d.weightUnit), SizeFill: percent(b.Shares()[event.BySize]).Text + "%",
 		}
 		if hasVolume(b) {
 			line.VolumeFill = percent(b.Shares()[event.ByVolume]).Text + "%"
 		}
 		if b.MaxVolume > 0 {
-			line.VolumeUsed = partOf(b.Volume, b.MaxVolume, d.volumeUnit)
+			line.VolumeUsed = partOf(b.Volume, b.Container().MaxVolume, d.volumeUnit)
 		}
 		o.Bins = append(o.Bins, line)
 	}

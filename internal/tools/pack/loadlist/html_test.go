@@ -89,3 +89,24 @@ func TestChromiumPrintsAPageABin(t *testing.T) {
 		t.Errorf("printed %d pages, want %d", got, want)
 	}
 }
+
+func TestASheetGoesByTheBinsOwnType(t *testing.T) {
+	const types = `[{"name":"lorry","cost":9},{"name":"van","cost":5,"capacity":2800,"length":20,"width":60,"height":40}]`
+	list := packed(t, "id,weight,length,width,height\na,1400,60,20,20\n", itemfile.Flags{}, "capacity", "3500", "algorithm", "3d",
+		"length", "100", "width", "100", "height", "100", "rotation", "none", "bin_types", types)
+	page := read(t, saved(t, list, "plan.html"))
+	for _, want := range []string{"1400 of 2800 50.0% full", "20 of 40 on 60 × 20", "Volume 50.0% full", "with its length along y"} {
+		if !strings.Contains(words(page), want) {
+			t.Errorf("the page has %q, want %q in it", words(page), want)
+		}
+	}
+	alone := packed(t, "id,weight,length,width,height\na,1400,60,20,20\n", itemfile.Flags{}, "capacity", "2800", "algorithm", "3d",
+		"length", "60", "width", "20", "height", "40", "rotation", "none")
+	pile := regexp.MustCompile(`<svg class="pile".*?</svg>`)
+	if got := pile.FindString(page); got == "" || got != pile.FindString(read(t, saved(t, alone, "plan.html"))) {
+		t.Error("the picture is not that of a bin with the type's sides")
+	}
+	if got, want := sheet(t, saved(t, list, "plan.xlsx"), "2"), "F:1400 G:2800 H:50 I:50"; !strings.Contains(got, want) {
+		t.Errorf("the sheet of bins is\n%swant %s in it", got, want)
+	}
+}

@@ -151,13 +151,13 @@ func (l *List) binTable() table {
 		{"bin_type", func(b *bin) cell { return text(b.BinType) }},
 		{"items", func(b *bin) cell { return whole(len(b.Items)) }},
 		{"load", func(b *bin) cell { return amount(b.Load) }},
-		{"capacity", func(b *bin) cell { return amount(b.Capacity) }},
+		{"capacity", func(b *bin) cell { return amount(b.Container().Capacity) }},
 		{"fill (%)", func(b *bin) cell { return percent(b.Shares()[event.BySize]) }},
 	}
 	if l.anyBin(func(b *bin) bool { return b.MaxVolume > 0 }) {
 		columns = append(columns,
 			column[*bin]{"volume", func(b *bin) cell { return when(b.MaxVolume > 0, amount(b.Volume)) }},
-			column[*bin]{"max_volume", func(b *bin) cell { return when(b.MaxVolume > 0, amount(b.MaxVolume)) }})
+			column[*bin]{"max_volume", func(b *bin) cell { return when(b.MaxVolume > 0, amount(b.Container().MaxVolume)) }})
 	}
 	if l.anyBin(hasVolume) {
 		columns = append(columns, column[*bin]{"volume fill (%)", func(b *bin) cell { return when(hasVolume(b), percent(b.Shares()[event.ByVolume])) }})

@@ -16,7 +16,7 @@ type box struct{ low, high vector }
 const longestSide = 1000
 
 func scaled(bin *event.BinClosed) (inside box, items []box) {
-	sides := bin.BinSides
+	sides := bin.Container().Sides
 	scale := longestSide / float64(max(sides.Length, sides.Width, sides.Height))
 	at := func(x, y, z event.Quantity) vector {
 		return vector{scale * float64(x), scale * float64(y), scale * float64(z)}
