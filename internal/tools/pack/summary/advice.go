@@ -20,8 +20,11 @@ func (s *Summary) advice(defaults state.Defaults, file *itemfile.File) (lines []
 		lines = append(lines, "An id that repeats after more than "+cli.Count(window, "placement")+" is placed again; DEDUPE_WINDOW sets that.")
 	}
 	bound := s.bound.bins()
+	if len(s.binTypes) > 0 && !s.inOrders {
+		lines = append(lines, "Each bin got its type after it was filled, so a cheaper packing may exist. With all the goods at hand, stowage plan looks for the cheapest.")
+	}
 	switch {
-	case s.bins <= bound+bound/10:
+	case s.inOrders || s.bins <= bound+bound/10:
 	case s.volumeAsSize:
 		lines = append(lines, "Only --algorithm vector lets dense and bulky items share a bin: it may need fewer.")
 	case s.byClass && 2*s.closings[event.Flush] > s.bins:

@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"io"
 	"maps"
-	"math/big"
 	"slices"
 	"strconv"
 	"strings"
@@ -27,7 +26,7 @@ type Summary struct {
 	bins, emptied int64
 	closings      map[event.Reason]int64
 	binTypes      map[string]int64
-	cost          big.Int // in millionths
+	cost          Sum
 	bound         lowerBound
 	shares        event.Shares // summed over the bins
 	volumeBins    int64
@@ -37,6 +36,7 @@ type Summary struct {
 	byClass      bool // by an algorithm with size classes
 	volumeAsSize bool // under a max_volume, by an algorithm of one dimension
 	hasPiles     bool // under 3d
+	inOrders     bool // as a unit of an order, whose bins the lower bound does not cover
 }
 
 // New returns an empty summary.
@@ -50,8 +50,9 @@ func (s *Summary) Add(e event.Event, line int, command bool) {
 	switch e := e.(type) {
 	case *event.Placement:
 		s.placed++
+		s.inOrders = s.inOrders || e.OrderID != ""
 		s.byClass = s.byClass || e.Algorithm == "hm" || e.Algorithm == "rhm"
-		s.volumeAsSize = s.volumeAsSize || e.MaxVolume > 0 && e.Algorithm != "vector"
+		s.volumeAsSize = s.volumeAsSize || e.MaxVolume > 0 && e.Algorithm != "vector" && e.OrderID == ""
 		s.hasPiles = s.hasPiles || e.Position != nil
 	case *event.Cancelled:
 		s.cancelled++
@@ -74,8 +75,8 @@ func (s *Summary) addBin(bin *event.BinClosed) {
 	s.closings[bin.Reason]++
 	if bin.BinType != "" {
 		s.binTypes[bin.BinType]++
-		s.cost.Add(&s.cost, big.NewInt(int64(bin.Cost)))
 	}
+	s.cost.Add(bin.Cost)
 	s.bound.add(bin)
 	s.shares = s.shares.Plus(bin.Shares())
 	if bin.Container().LimitsVolume() {
@@ -105,10 +106,18 @@ func (s *Summary) Write(w io.Writer, defaults state.Defaults, file *itemfile.Fil
 		cli.Printf(w, "\n%s\n", strings.Join(advice, "\n"))
 	}
 	totals := s.Totals()
-	width := len(totals[0].Value) // no count is above that of the items
+	WriteTotals(w, totals, len(totals[0].Value)) // no count is above that of the items
+}
+
+// WriteTotals writes figures one under another, after an empty line.
+func WriteTotals(w io.Writer, totals []Total, valueWidth int) {
+	nameWidth := 12
+	for _, total := range totals {
+		nameWidth = max(nameWidth, len(total.Name))
+	}
 	cli.Printf(w, "\n")
 	for _, total := range totals {
-		cli.Printf(w, "%-12s %*s%s\n", total.Name, width, total.Value, strings.TrimRight("  "+total.Detail, " "))
+		cli.Printf(w, "%-*s %*s%s\n", nameWidth, total.Name, valueWidth, total.Value, strings.TrimRight("  "+total.Detail, " "))
 	}
 }
 
@@ -125,7 +134,7 @@ func (s *Summary) Totals() []Total {
 	}
 	var closed []string
 	if s.bins > 0 {
-		closed = append(closed, "closed: "+listCounts(s.closings))
+		closed = append(closed, "closed: "+ListCounts(s.closings))
 	}
 	if s.emptied > 0 {
 		closed = append(closed, cli.Number(s.emptied)+" emptied and not counted")
@@ -134,26 +143,38 @@ func (s *Summary) Totals() []Total {
 	if s.bins == 0 {
 		return totals
 	}
-	bound := s.bound.bins()
+	if !s.inOrders {
+		totals = append(totals, s.boundTotal())
+	}
 	fillRate := Total{Name: "Fill rate", Value: percent(s.shares[event.BySize], s.bins)}
 	if s.volumeBins > 0 {
 		fillRate.Detail = "by size, and " + percent(s.shares[event.ByVolume], s.volumeBins) + " by volume"
 	}
-	excess := percent(float64(s.bins-bound), bound)
-	totals = append(totals, Total{"Lower bound", cli.Number(bound), "no packing has fewer; this one has " + excess + " more"}, fillRate)
-	if len(s.binTypes) > 0 {
-		cost := new(big.Rat).SetFrac(&s.cost, big.NewInt(int64(event.Unit))).FloatString(6)
-		totals = append(totals, Total{"Cost", strings.TrimSuffix(strings.TrimRight(cost, "0"), "."), "for " + listCounts(s.binTypes)})
+	totals = append(totals, fillRate)
+	switch {
+	case len(s.binTypes) > 0:
+		totals = append(totals, Total{"Cost", s.cost.String(), "for " + ListCounts(s.binTypes)})
+	case !s.cost.IsZero():
+		totals = append(totals, Total{"Cost", s.cost.String(), "by the rates"})
 	}
 	return totals
+}
+
+// boundTotal calls a packing good only where bins are all that counts. A type may be larger than the bins that were packed, and more bins may cost less.
+func (s *Summary) boundTotal() Total {
+	bound := s.bound.bins()
+	if len(s.binTypes) > 0 || !s.cost.IsZero() {
+		return Total{"Lower bound", cli.Number(bound), "on bins of the size that was packed, and not on their cost"}
+	}
+	return Total{"Lower bound", cli.Number(bound), "no packing has fewer; this one has " + percent(float64(s.bins-bound), bound) + " more"}
 }
 
 func percent(part float64, whole int64) string {
 	return strconv.FormatFloat(100*part/float64(whole), 'f', 1, 64) + "%"
 }
 
-// listCounts returns a text such as "12 full, 3 flush", with the largest count first.
-func listCounts[Name ~string](counts map[Name]int64) string {
+// ListCounts returns a text such as "12 full, 3 flush", with the largest count first.
+func ListCounts[Name ~string](counts map[Name]int64) string {
 	names := slices.SortedFunc(maps.Keys(counts), func(a, b Name) int {
 		return cmp.Or(cmp.Compare(counts[b], counts[a]), cmp.Compare(a, b))
 	})
