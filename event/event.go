@@ -60,6 +60,7 @@ const (
 	TooLate     Reason = "too_late"
 	UnknownItem Reason = "unknown_item"
 	Blocked     Reason = "blocked"
+	Interrupted Reason = "interrupted"
 )
 
 // Source is where in the items topic a user's record lies.
@@ -249,6 +250,17 @@ func SourceOf(e Event) *Source {
 	case *BinClosed:
 	}
 	return nil
+}
+
+// CauseOf is [SourceOf], but also returns the source of a closing and of the placement of an order's unit.
+func CauseOf(e Event) *Source {
+	if unit, ok := e.(*Placement); ok {
+		return unit.Source
+	}
+	if closing, ok := e.(*BinClosed); ok {
+		return closing.Source
+	}
+	return SourceOf(e)
 }
 
 // Parse reads a value from one of the three output topics.

@@ -16,7 +16,7 @@ const maxSkew = 1000
 // reports false if none would change anything.
 func (s *State) NextTick(now event.Time) (due event.Time, needed bool) {
 	switch {
-	case len(s.abandoned) > 0:
+	case len(s.abandoned) > 0 || len(s.owed) > 0:
 		return now, true
 	case len(s.schedule) == 0:
 		return 0, false

@@ -15,7 +15,7 @@ func (t *tenant) completeClosing(e *event.BinClosed) {
 	if e.Reason == event.Emptied {
 		return
 	}
-	if t.rules.packers.Level < level.OwnTypes {
+	if t.rules.packers.Level < level.OwnTypes && e.OrderID == "" {
 		t.chooseBinTypeAtLevel2(e)
 		return
 	}

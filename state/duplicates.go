@@ -24,6 +24,8 @@ const (
 	openIDsLimit = 4 * maxOpenItems
 	// orderMark comes before an order's id. No item's id has a control character, so the two cannot meet.
 	orderMark = "\x00"
+	// noBin is the bin of an order's entry: any number but 0, which marks a forgotten entry.
+	noBin = 1
 )
 
 // olderIDs holds the ids of one tenant that have left the partition's window.
@@ -69,7 +71,6 @@ func (s *State) duplicateProblem(first use, digest uint32, format string, args .
 
 // rememberOrder marks an order's id as used by the record being applied.
 func (s *State) rememberOrder(t *tenant, id string, digest uint32) {
-	const noBin = 1 // any number but 0, which marks a forgotten entry
 	s.remember(t, orderMark+id, use{bin: noBin, offset: s.step.offset, digest: digest})
 }
 

@@ -15,36 +15,53 @@ import (
 //
 // Settings stay. Counters go on from the highest published. The next message first
 // closes each bin that the state or those events show as open. Records that have an
-// answer among the events get no second one.
+// answer among the events get no second one. Call [State.FinishOrders] next.
 func (s *State) Reset(published iter.Seq[event.Event]) (abandoned int) {
 	open := s.abandonAll()
+	stillOwed := s.owed.keys()
+	orders := publishedOrders{map[event.Source]*publishedOrder{}, map[string]*topicSeqs{}}
 	for e := range published {
-		s.answered.add(event.SourceOf(e))
-		switch e := e.(type) {
-		case *event.Placement:
-			s.applyPlacement(e, open)
-		case *event.Cancelled:
-			s.applyCancellation(e, open)
-		case *event.BinClosed:
-			s.applyClosing(e, open)
-		case *event.Acknowledged:
-			if e.Command == event.KindConfigure.String() {
-				s.configured.add(e.Source)
-			}
-		case *event.OrderPacked, *event.Rejected:
+		if len(stillOwed) > 0 && stillOwed[keyOf(e)] { // an earlier reset has counted it
+			delete(stillOwed, keyOf(e))
+			continue
 		}
+		orders.note(e)
+		s.applyPublished(e, open)
 	}
+	s.owed = s.owed.only(stillOwed)
+	s.giveUp(orders.unfinished())
 	s.answered.sort()
 	s.configured.sort()
 	for _, key := range slices.SortedFunc(maps.Keys(open), binKey.compare) {
 		closing := open[key]
 		closing.Reason = event.Reset
-		if closing.Load == 0 {
+		if closing.Load == 0 && closing.OrderID == "" { // an order may have no weights
 			closing.Reason = event.Emptied
 		}
 		s.abandoned = append(s.abandoned, closing)
 	}
 	return len(s.abandoned)
+}
+
+// applyPublished counts an event that the state did not emit. Open has the closings of the bins that are open so far.
+func (s *State) applyPublished(e event.Event, open map[binKey]*event.BinClosed) {
+	s.answered.add(event.SourceOf(e))
+	switch e := e.(type) {
+	case *event.Placement:
+		s.applyPlacement(e, open)
+	case *event.Cancelled:
+		s.applyCancellation(e, open)
+	case *event.BinClosed:
+		s.applyClosing(e, open)
+	case *event.Acknowledged:
+		if e.Command == event.KindConfigure.String() {
+			s.configured.add(e.Source)
+		}
+	case *event.OrderPacked:
+		t := s.raiseCounters(e.Tenant, e.Seq, 0)
+		s.rememberPublished(t, orderMark+e.OrderID, noBin, e.Source)
+	case *event.Rejected:
+	}
 }
 
 type binKey struct {
@@ -83,10 +100,12 @@ func (s *State) applyPlacement(p *event.Placement, open map[binKey]*event.BinClo
 	if p.NewBin {
 		t.opened++
 	}
-	s.rememberPublished(t, p.ItemID, p.BinID, p.Source)
+	if p.OrderID == "" {
+		s.rememberPublished(t, p.ItemID, p.BinID, p.Source)
+	}
 	key := binKey{t.index, p.BinID}
 	if open[key] == nil {
-		open[key] = &event.BinClosed{Tenant: t.name, BinID: p.BinID, Group: p.Group, Capacity: p.Capacity, MaxVolume: p.MaxVolume, OpenedAt: p.Time, BinSides: p.BinSides}
+		open[key] = &event.BinClosed{Tenant: t.name, OrderID: p.OrderID, BinID: p.BinID, Group: p.Group, Capacity: p.Capacity, MaxVolume: p.MaxVolume, OpenedAt: p.Time, BinSides: p.BinSides}
 	}
 	closing := open[key]
 	closing.Items = append(closing.Items, event.BinItem{ItemID: p.ItemID, Size: p.Size, Volume: p.Volume, Position: p.Position})
@@ -117,6 +136,11 @@ func (s *State) applyClosing(c *event.BinClosed, open map[binKey]*event.BinClose
 	if open[key] != nil {
 		known = open[key].Items
 	}
+	t.countShipped(c)
+	delete(open, key)
+	if c.OrderID != "" {
+		return // the ids of an order's units are not remembered
+	}
 	listed := c.Items // both are in order of placement
 	for _, item := range known {
 		if len(listed) > 0 && listed[0].ItemID == item.ItemID {
@@ -128,8 +152,6 @@ func (s *State) applyClosing(c *event.BinClosed, open map[binKey]*event.BinClose
 	for _, item := range listed {
 		s.rememberPublished(t, item.ItemID, c.BinID, nil)
 	}
-	t.countShipped(c)
-	delete(open, key)
 }
 
 // Skip is called after Reset if some published events can no longer be read. Given the most that there can
@@ -144,7 +166,11 @@ func (s *State) Skip(events int64) {
 
 // ForgetInput is called after Reset if the items topic has been replaced. The new one counts its offsets
 // from 0 again, so its records must not be taken for forwards that have arrived or records that have an answer.
-func (s *State) ForgetInput() { s.forwarded, s.answered, s.configured = marks{}, answers{}, answers{} }
+func (s *State) ForgetInput() {
+	s.forwarded, s.answered, s.configured = marks{}, answers{}, answers{}
+	s.owed.forgetSources()
+	s.scratch.unfinished = nil
+}
 
 // raiseCounters raises a tenant's counters to those of a published event.
 func (s *State) raiseCounters(name string, seq, bin int64) *tenant {
@@ -167,8 +193,13 @@ func (s *State) rememberPublished(t *tenant, id string, bin int64, source *event
 	}
 }
 
-// closeAbandoned emits the closings that a reset has left.
+// closeAbandoned emits what a reset has left: the rest of its orders' events, and then the closings.
 func (s *State) closeAbandoned() {
+	for _, e := range s.owed {
+		s.step.out.Emit(e)
+		s.touch(s.raiseCounters(e.Key(), 0, 0))
+	}
+	s.owed = nil
 	for _, closing := range s.abandoned {
 		t := s.raiseCounters(closing.Tenant, 0, closing.BinID)
 		t.completeClosing(closing)

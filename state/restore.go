@@ -59,6 +59,7 @@ func (r *restorer) all() {
 	s.answered.readFrom(&r.Reader)
 	if r.version >= 3 {
 		s.configured.readFrom(&r.Reader)
+		s.owed.readFrom(&r.Reader)
 	}
 	for range r.Count() {
 		e, _ := event.Parse([]byte(r.Text()))

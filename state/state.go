@@ -66,6 +66,7 @@ type State struct {
 	answered   answers            // records answered before the last reset
 	configured answers            // those of them that are configure records, and were acknowledged
 	abandoned  []*event.BinClosed // the last reset's closings, which the next message emits
+	owed       owedEvents
 
 	step    step
 	scratch scratch
@@ -86,20 +87,21 @@ type step struct {
 
 // scratch is memory that is used again, so that an item costs no allocation.
 type scratch struct {
-	source    event.Source
-	placement event.Placement
-	closed    event.BinClosed
-	rejected  event.Rejected
-	forward   event.Message
-	items     []event.BinItem // of the manifest read last
-	planner   *planning.Planner
-	planned   *plannedOrder // by the caller of ApplyPlanned
-	rules     *rules        // made last
-	lines     []byte        // of a manifest, as they are added
-	manifests []byte        // of a tenant, while they are repacked
-	text      strings.Builder
-	buckets   []int  // of the window, to prefetch
-	sum       uint32 // of what was prefetched, so that the compiler keeps the loads
+	source     event.Source
+	placement  event.Placement
+	closed     event.BinClosed
+	rejected   event.Rejected
+	forward    event.Message
+	items      []event.BinItem   // of the manifest read last
+	unfinished []*publishedOrder // between Reset and FinishOrders
+	planner    *planning.Planner
+	planned    *plannedOrder // by the caller of ApplyPlanned
+	rules      *rules        // made last
+	lines      []byte        // of a manifest, as they are added
+	manifests  []byte        // of a tenant, while they are repacked
+	text       strings.Builder
+	buckets    []int  // of the window, to prefetch
+	sum        uint32 // of what was prefetched, so that the compiler keeps the loads
 }
 
 // New returns a state with no tenants.

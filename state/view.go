@@ -125,9 +125,6 @@ func (s *State) Passed(e event.Event, next int64) bool {
 		t := s.byName[closing.Tenant]
 		return t != nil && closing.Seq <= t.seq
 	}
-	source := event.SourceOf(e)
-	if unit, ok := e.(*event.Placement); ok {
-		source = unit.Source // an order's events all come of its one record
-	}
+	source := event.CauseOf(e)
 	return source != nil && (source.Partition == s.config.Partition && source.Offset < next || s.forwarded.covers(*source))
 }

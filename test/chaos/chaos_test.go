@@ -114,16 +114,16 @@ func (c *chaos) run(faults []fault, leastItems int64, leastFaults int) {
 	c.load.pause()
 	c.Verify()
 	c.MustRun("stowage", "audit")
-	c.requireLevel2Events()
+	c.requireEveryFeature()
 	c.t.Logf("%d items went through %d faults, and gave exactly the replay's %d placements, %d closings and %d rejections",
 		c.load.items.Load(), injected, len(c.Messages(c.Topics.Placements)), len(c.Messages(c.Topics.BinsClosed)), len(c.Messages(c.Topics.Rejected)))
 }
 
-// requireLevel2Events fails the test if the load has missed one of level 2's features.
-func (c *chaos) requireLevel2Events() {
+// requireEveryFeature fails the test if the load has missed one of the features that it should use.
+func (c *chaos) requireEveryFeature() {
 	c.t.Helper()
 	for topic, fields := range map[string][]string{
-		c.Topics.Placements: {`"type":"cancelled"`, `"algorithm":"vector"`, `"position":`},
+		c.Topics.Placements: {`"type":"cancelled"`, `"algorithm":"vector"`, `"position":`, `"type":"order_packed"`},
 		c.Topics.BinsClosed: {`"bin_type":`},
 	} {
 		for _, field := range fields {

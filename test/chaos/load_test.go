@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"math/rand/v2"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -39,9 +40,9 @@ type load struct {
 	random    *rand.Rand
 	perSecond int
 
-	configured int
-	items      atomic.Int64 // sent so far, retries apart
-	pause      func()
+	configured, orders int
+	items              atomic.Int64 // sent so far, retries apart
+	pause              func()
 }
 
 // resume sends until pause is called. That returns when all has been sent.
@@ -93,6 +94,8 @@ func (l *load) next() *kgo.Record {
 	case dice < 90: // mostly of an item whose bin is still open
 		id := max(items-l.random.IntN(4*loadTenants), 0)
 		record = pipeline.Record(loadTenant(id), `{"type":"cancel","tenant":%q,"item_id":%d}`, loadTenant(id), id)
+	case dice < 150:
+		record = l.order(tenant)
 	default:
 		l.items.Add(1)
 		tenant = loadTenant(items)
@@ -103,4 +106,23 @@ func (l *load) next() *kgo.Record {
 		record.Key = fmt.Append(nil, l.random.Int()) // lands on any partition, to be forwarded
 	}
 	return record
+}
+
+// order returns an order into the tenant's own bins or into cartons. One in a hundred is longer than any other record
+// may be, and has more events than a batch holds.
+func (l *load) order(tenant string) *kgo.Record {
+	l.orders++
+	lines, quantity, settings := 1+l.random.IntN(4), 1+l.random.IntN(3), `null`
+	switch dice := l.random.IntN(100); {
+	case dice == 0:
+		lines, quantity, settings = 1000, 4, `{"bin_types":[{"name":"cage","cost":1,"capacity":20}],"length":"off","width":"off","height":"off","max_volume":"off"}`
+	case dice < 50:
+		settings = `{"bin_kind":"carton","bin_types":[{"name":"S","cost":1,"capacity":3,"length":6,"width":5,"height":5},{"name":"L","cost":2,"capacity":9,"length":9,"width":8,"height":8}]}`
+	}
+	items := make([]string, lines)
+	for i := range items {
+		items[i] = fmt.Sprintf(`{"item_id":"sku-%d","quantity":%d,"size":%.3f,"volume":%.2f,"length":%d,"width":%d,"height":%d}`,
+			i, quantity, 0.01+l.random.Float64(), l.random.Float64(), 2+l.random.IntN(4), 2+l.random.IntN(4), 2+l.random.IntN(4))
+	}
+	return pipeline.Record(tenant, `{"type":"order","tenant":%q,"order_id":%d,"settings":%s,"items":[%s]}`, tenant, l.orders, settings, strings.Join(items, ","))
 }

@@ -36,6 +36,9 @@ func TestFindSaysWhereAnItemIs(t *testing.T) {
 {"type":"cancel","item_id":"heavier"}
 {"item_id":"heavier","size":11}
 {"item_id":"large","size":11}
+{"type":"order","order_id":"A7","items":[{"item_id":"mug","quantity":2,"size":6,"length":1,"width":1,"height":1}]}
+{"type":"order","order_id":"A7","items":[{"item_id":"pen","size":1}]}
+{"type":"order","order_id":"A8","items":[]}
 {"type":"cancel","item_id":"never"}`) {
 		p.Send(pipeline.Record("acme", "%s", record))
 	}
@@ -58,6 +61,9 @@ func TestFindSaysWhereAnItemIs(t *testing.T) {
 		{"corrected", find.Open, []string{"which is open"}},
 		{"heavier", find.Rejected, []string{"rejected as too_large"}},
 		{"large", find.Rejected, []string{"large was rejected as too_large: size 11 is over the capacity, 10"}},
+		{"A7", find.Packed, []string{"order A7 in bins 3 to 4, cost 0", "rejected as duplicate"}},
+		{"mug#2", find.Closed, []string{"mug#2 is in bin 4 of order A7, which closed"}},
+		{"A8", find.Rejected, []string{"A8 was rejected as invalid: items is missing"}},
 		{"never", find.Unknown, []string{"no trace"}},
 		{"elsewhere", find.Unknown, []string{"no trace"}},
 	} {

@@ -55,7 +55,7 @@ type number struct {
 // usedUp is what the published events have used up.
 type usedUp struct {
 	answers map[event.Source]int
-	numbers map[number]bool
+	numbers map[number]string // the event that used each
 }
 
 func (replay) Forward(int32, *event.Message) {}
@@ -64,35 +64,39 @@ func (r replay) Emit(e event.Event) {
 	topic, want := names.BinsClosed, expected{key: e.Key(), value: string(e.AppendJSON(nil))}
 	switch e := e.(type) {
 	case *event.Placement:
-		topic, want.traceparent, want.source, want.kind = names.Placements, e.Traceparent, new(*e.Source), "placed by "+e.Algorithm
+		topic, want.traceparent, want.kind = names.Placements, e.Traceparent, "placed by "+e.Algorithm
 		if want.uses = []number{{e.Tenant, "seq", e.Seq}}; e.NewBin {
 			want.uses = append(want.uses, number{e.Tenant, "bin_id", e.BinID})
 		}
 	case *event.Cancelled:
-		topic, want.traceparent, want.source, want.kind = names.Placements, e.Traceparent, new(*e.Source), "cancelled"
+		topic, want.traceparent, want.kind = names.Placements, e.Traceparent, "cancelled"
 		want.uses = []number{{e.Tenant, "seq", e.Seq}}
 	case *event.Acknowledged:
-		topic, want.traceparent, want.source, want.kind = names.Placements, e.Traceparent, new(*e.Source), "acknowledged"
+		topic, want.traceparent, want.kind = names.Placements, e.Traceparent, "acknowledged"
 	case *event.OrderPacked:
-		topic, want.traceparent, want.source, want.kind = names.Placements, e.Traceparent, new(*e.Source), "order packed"
+		topic, want.traceparent, want.kind = names.Placements, e.Traceparent, "order packed"
 		want.uses = []number{{e.Tenant, "seq", e.Seq}}
 	case *event.Rejected:
-		topic, want.traceparent, want.source, want.kind = names.Rejected, e.Traceparent, new(*e.Source), "rejected as "+string(e.Reason)
+		topic, want.traceparent, want.kind = names.Rejected, e.Traceparent, "rejected as "+string(e.Reason)
 	case *event.BinClosed:
 		want.kind, want.uses = "closed for "+string(e.Reason), []number{{e.Tenant, "seq", e.Seq}}
 		if e.BinType != "" {
 			want.kind = "closed with a bin type"
 		}
 	}
+	if source := event.SourceOf(e); source != nil {
+		want.source = new(*source)
+	}
 	r[topic] = append(r[topic], want)
 }
 
 // judge holds a pipeline at rest to its promises.
 func (c *client) judge(ctx context.Context) {
-	used := usedUp{map[event.Source]int{}, map[number]bool{}}
+	used := usedUp{map[event.Source]int{}, map[number]string{}}
 	var finals []*state.State
 	for _, s := range c.assignments[:c.genesis.Partitions] {
 		final := c.judgeEvents(s, used)
+		c.judgeOrders(s)
 		if c.failure != nil {
 			return
 		}
@@ -165,10 +169,10 @@ func (w *world) compare(p kafka.Partition, got []event.Message, want []expected,
 			used.answers[*want[i].source]++
 		}
 		for _, n := range want[i].uses {
-			if used.numbers[n] {
+			if first := used.numbers[n]; first != "" && !w.mayRepeat(first, m.Value) {
 				w.failf("%s uses a %s again: %s", p, n.name, m.Value)
 			}
-			used.numbers[n] = true
+			used.numbers[n] = m.Value
 		}
 	}
 }

@@ -16,7 +16,8 @@ type workload struct {
 	*scheduler
 
 	tenants []string
-	items   int      // so far
+	items   int // so far
+	orders  int
 	senders []string // of each item
 	// partitioner is a client's: Java's, librdkafka's, or one that ignores the key.
 	partitioner func(key string, partitions int32) int32
@@ -55,8 +56,10 @@ func (w *workload) record() kafka.Record {
 		m.Time = pick(w.scheduler, -1, m.Time/2, m.Time*2)
 	}
 	switch n := w.random.IntN(100); {
-	case n < 62:
+	case n < 54:
 		m.Value = w.item(tenant)
+	case n < 62:
+		m.Value = w.order()
 	case n < 73:
 		m.Key, m.Value = w.cancel(tenant)
 		tenant = m.Key
@@ -126,6 +129,7 @@ func (w *workload) settings() string {
 		`{"algorithm":"vector","max_volume":7}`,
 		`{"algorithm":"3d","length":2,"width":2,"height":6,"max_open_bins":2,"max_volume":"off","capacity":30}`,
 		`{"bin_types":[{"name":"whole","cost":3},{"name":"half","cost":2,"capacity":5,"height":3}]}`,
+		`{"bin_types":[{"name":"most","cost":3,"capacity":8},{"name":"slim","cost":2,"width":1,"tare":1}],"rates":`+pick(w.scheduler, `"none"`, `[{"up_to":9,"cost":1}]`)+`}`,
 		`{"colour":"red"}`,
 	)
 }
@@ -158,5 +162,5 @@ func (w *workload) wrap(m *event.Message) {
 	default:
 		m.Headers = []event.Header{{Key: "stowage-forward", Value: "another 0 999999 1"}}
 	}
-	m.Value = m.Value[:min(len(m.Value), event.MaxValueBytes+1)] // as Follow cuts it
+	m.Value = m.Value[:min(len(m.Value), event.MaxOrderBytes+1)] // as Follow cuts it
 }

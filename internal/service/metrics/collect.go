@@ -15,7 +15,9 @@ func describe(name, help string, labels ...string) *prometheus.Desc {
 var (
 	itemsPlaced    = describe("stowage_items_placed_total", "Items placed in a bin.")
 	itemsCancelled = describe("stowage_items_cancelled_total", "Items taken out of their bin by a cancel.")
-	rejections     = describe("stowage_rejections_total", "Items and commands rejected.", "reason")
+	ordersPacked   = describe("stowage_orders_packed_total", "Orders packed. Their units count as items placed.")
+	unitsLeft      = describe("stowage_units_left_behind_total", "Units of orders for which no bin was left.")
+	rejections     = describe("stowage_rejections_total", "Items, orders and commands rejected.", "reason")
 	binsOpened     = describe("stowage_bins_opened_total", "Bins opened.")
 	binsClosed     = describe("stowage_bins_closed_total", "Bins closed.", "reason")
 	closedFill     = describe("stowage_closed_bin_fill_ratio", "How full bins were when they closed: by load or by volume, whichever is more. Emptied bins are left out.")
@@ -43,6 +45,8 @@ func (m *Metrics) collect(out chan<- prometheus.Metric) {
 	}
 	counter(itemsPlaced, tally.placed)
 	counter(itemsCancelled, tally.cancelled)
+	counter(ordersPacked, tally.orders)
+	counter(unitsLeft, tally.leftBehind)
 	counter(binsOpened, tally.opened)
 	for i, reason := range closingReasons {
 		counter(binsClosed, tally.closed[i], string(reason))

@@ -9,10 +9,11 @@ import (
 var (
 	closingReasons = [...]event.Reason{
 		event.Full, event.OpenLimit, event.MaxItems, event.MaxAge, event.Flush, event.Manual, event.Reconfigured, event.Reset, event.Emptied,
+		event.Planned,
 	}
 	rejectionReasons = [...]event.Reason{
 		event.Malformed, event.Invalid, event.TooLarge, event.Duplicate, event.UnknownBin, event.Limit,
-		event.TooLate, event.UnknownItem, event.Blocked,
+		event.TooLate, event.UnknownItem, event.Blocked, event.Interrupted,
 	}
 	// fillBounds are closer together near 1, where most bins of a good packing are.
 	fillBounds = [...]float64{0.1, 0.25, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99, 1}
@@ -22,6 +23,7 @@ var (
 // needs no lock and a replay counts nothing twice. The zero value is empty.
 type Tally struct {
 	placed, cancelled, opened uint64
+	orders, leftBehind        uint64
 	closed                    [len(closingReasons)]uint64
 	rejected                  [len(rejectionReasons)]uint64
 	fills                     [len(fillBounds)]uint64 // closed bins, by the first bound that their fill is within
@@ -38,6 +40,12 @@ func (t *Tally) Count(e event.Event) {
 		}
 	case *event.Cancelled:
 		t.cancelled++
+	case *event.OrderPacked:
+		t.orders++
+		for _, left := range e.LeftBehind {
+			t.leftBehind += uint64(left.Quantity)
+		}
+	case *event.Acknowledged:
 	case *event.BinClosed:
 		countReason(t.closed[:], closingReasons[:], e.Reason)
 		if e.Reason != event.Emptied {
@@ -68,6 +76,8 @@ func (t *Tally) Add(other *Tally) {
 	t.placed += other.placed
 	t.cancelled += other.cancelled
 	t.opened += other.opened
+	t.orders += other.orders
+	t.leftBehind += other.leftBehind
 	t.fillSum += other.fillSum
 	addEach(t.closed[:], other.closed[:])
 	addEach(t.rejected[:], other.rejected[:])

@@ -28,7 +28,7 @@ func (r *Reset) keepPublished(ctx context.Context) (err error) {
 		for output := 0; output < ledger.OutputCount && err == nil; output++ {
 			var lost int64
 			lost, err = r.readOutput(ctx, output, before, func(e event.Event) {
-				if source := event.SourceOf(e); source != nil && source.Partition == r.index {
+				if source := event.CauseOf(e); source != nil && source.Partition == r.index {
 					r.reached = max(r.reached, source.Offset+1)
 				}
 				yield(e) // Reset never stops early
@@ -38,25 +38,35 @@ func (r *Reset) keepPublished(ctx context.Context) (err error) {
 			}
 		}
 	})
+	if err == nil {
+		abandoned, err = r.finishOrders(ctx, abandoned)
+	}
 	r.losses = append(r.losses, fmt.Sprintf("Open bins: %d. They close as they are, with the reason \"reset\".", abandoned))
 	if untraced == 0 || err != nil {
 		return err
 	}
 	// The outputs advance separately, so even one lost event may have had the highest number
-	// that the input could give: each record places at most one item and opens at most one bin.
+	// that the input could give.
 	_, end, err := r.env.Log.Offsets(ctx, r.items())
 	if r.replaced(r.env.Topics.Items) {
 		end = r.Next + unknownRecords
 	}
-	skip := 2*(max(end, r.reached, r.Next)-r.Next) + int64(abandoned)
+	skip := mostEvents(max(end, r.reached, r.Next)-r.Next) + int64(abandoned)
 	r.State.Skip(skip)
 	count := fmt.Sprintf("Up to %d events have", untraced)
 	if untraced >= unknownRecords {
 		count = "Some events may have"
 	}
 	r.losses = append(r.losses, fmt.Sprintf("%s left no trace, so each tenant's seq and bin_id skip %d numbers. A bin that only those "+
-		"events named gets no closing, and an item that they answered is answered again if it is sent or forwarded again.", count, skip))
+		"events named gets no closing, and an item that they answered is answered again if it is sent or forwarded again. An order that is finished may repeat those events, unchanged.", count, skip))
 	return err
+}
+
+// mostEvents returns the most seqs that so many records can use. An item is placed, and its bin closes. So it goes
+// for each unit of an order, but a partition takes a checkpoint long before orders make unknownRecords of those.
+func mostEvents(records int64) int64 {
+	const ofAnOrder = 2*event.MaxOrderUnits + 1
+	return max(2*records, min(ofAnOrder*records, 2*unknownRecords))
 }
 
 // readOutput calls keep for each of one output's events since the snapshot. It replays the input for those that

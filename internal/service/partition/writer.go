@@ -211,7 +211,8 @@ func describe(value string) string {
 	e, _ := event.Parse([]byte(value))
 	switch e := e.(type) {
 	case *event.Placement:
-		return fmt.Sprintf("item %q of %q (source %v) in bin %d as seq %d", e.ItemID, e.Tenant, e.Source, e.BinID, e.Seq) + detail(" at %v", e.Position)
+		return fmt.Sprintf("item %q of %q (source %v) in bin %d as seq %d", e.ItemID, e.Tenant, e.Source, e.BinID, e.Seq) +
+			detail(" at %v", e.Position) + detail(" for order %q", e.OrderID)
 	case *event.Cancelled:
 		return fmt.Sprintf("item %q of %q (source %v) taken out of bin %d as seq %d", e.ItemID, e.Tenant, e.Source, e.BinID, e.Seq)
 	case *event.BinClosed:
@@ -219,7 +220,8 @@ func describe(value string) string {
 	case *event.Acknowledged:
 		return fmt.Sprintf("the %s of %q (source %v) acknowledged", e.Command, e.Tenant, e.Source)
 	case *event.OrderPacked:
-		return fmt.Sprintf("order %q of %q (source %v) packed into bins %v as seq %d", e.OrderID, e.Tenant, e.Source, e.BinIDs, e.Seq)
+		return fmt.Sprintf("order %q of %q (source %v) packed into bins %v as seq %d", e.OrderID, e.Tenant, e.Source, e.BinIDs, e.Seq) +
+			detail(", leaving %d lines behind", len(e.LeftBehind))
 	case *event.Rejected:
 		return fmt.Sprintf("item %q of %q (source %v) rejected as %q", e.ItemID, e.Tenant, e.Source, e.Reason)
 	default:

@@ -1,7 +1,8 @@
 // Package audit checks a pipeline's promises against its topics, without the state
-// machine that made them: one answer for each item, cancel and command that asks for one, no bin over
+// machine that made them: one answer for each item, order, cancel and command that asks for one, no bin over
 // capacity or used after closing, manifests equal to placements less cancellations, no gap in seq, and
-// the right source on a closing. Under 3d it checks each position with geometry of its own.
+// the right source on a closing. Under 3d it checks each position with geometry of its own. An order's
+// units must each be placed once or left behind, in the bins and at the cost that its answer gives.
 //
 // It raises no false alarm on a pipeline that is running, behind, reset, or partly
 // deleted by retention. What it cannot judge for those reasons, it counts.
@@ -17,6 +18,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
 	"github.com/stowage/stowage/internal/service/ledger"
@@ -36,7 +38,7 @@ type Pipeline struct {
 func Run(ctx context.Context, pipeline Pipeline) (*Report, error) {
 	const attempts = 3 // retention may delete a segment under the reader
 	for attempt := 1; ; attempt++ {
-		a := auditor{Pipeline: pipeline, answers: answers{}, effects: recordEffects{}, report: new(Report)}
+		a := auditor{Pipeline: pipeline, answers: answers{}, effects: recordEffects{}, orders: map[event.Source]*order{}, report: new(Report)}
 		err := a.run(ctx)
 		if err == nil {
 			return a.report, nil
@@ -53,6 +55,7 @@ type auditor struct {
 	report  *Report
 	answers answers
 	effects recordEffects
+	orders  map[event.Source]*order
 	inputs  []*input // by partition
 }
 

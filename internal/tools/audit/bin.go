@@ -39,7 +39,7 @@ func valueOf[T any](p *T) (value T) {
 type bin struct {
 	items        []event.BinItem // those whose placements were read
 	load, volume event.Quantity
-	group        string
+	group, order string
 	sides        event.Sides // zero unless under 3d
 	gaps         int         // the tenant's when the bin opened; -1 if its first placements are gone
 }
@@ -54,13 +54,14 @@ type closing struct {
 
 	seq, bin      int64
 	tenant, group string
+	orderID       string
 	reason        event.Reason
 	source        *event.Source
 }
 
 // summarize checks a closing by itself.
 func (t *tenant) summarize(at written, e *event.BinClosed) closing {
-	c := closing{written: at, contents: contentsOf(e.Items), seq: e.Seq, bin: e.BinID, tenant: t.name, group: e.Group, reason: e.Reason, source: e.Source}
+	c := closing{written: at, contents: contentsOf(e.Items), seq: e.Seq, bin: e.BinID, tenant: t.name, group: e.Group, orderID: e.OrderID, reason: e.Reason, source: e.Source}
 	t.checkSourceGiven(&c)
 	// A reset knows only those placements and cancellations that it could still read.
 	byReset := e.Reason == event.Reset || e.Reason == event.Emptied && at.epoch > t.firstEpoch
@@ -99,14 +100,16 @@ func (t *tenant) fill(at place, p *event.Placement) {
 		t.breach(WrongBin, at, p.BinID, "opens after bin %d was used", t.highest)
 	case !p.NewBin && b == nil && !t.placements.trimmed:
 		t.breach(WrongBin, at, p.BinID, "takes item %q, but never opened", p.ItemID)
-	case b != nil && b.load == 0:
+	case b != nil && b.order != p.OrderID:
+		t.breach(WrongOrder, at, p.BinID, "is for order %q, and takes item %q of order %q", b.order, p.ItemID, p.OrderID)
+	case b != nil && b.load == 0 && b.order == "": // an order may have no weights
 		t.breach(UsedAfterClose, at, p.BinID, "was emptied, and takes item %q", p.ItemID)
 	}
 	switch {
 	case p.NewBin:
-		b = &bin{group: p.Group, gaps: t.gaps}
+		b = &bin{group: p.Group, order: p.OrderID, gaps: t.gaps}
 	case b == nil:
-		b = &bin{load: p.Load - p.Size, group: p.Group, gaps: -1}
+		b = &bin{load: p.Load - p.Size, group: p.Group, order: p.OrderID, gaps: -1}
 	}
 	t.open[p.BinID], t.highest = b, max(t.highest, p.BinID)
 
@@ -135,6 +138,8 @@ func (t *tenant) close(c *closing) {
 		}
 	case b.group != c.group:
 		t.breach(MixedGroups, c.place, c.bin, "is for group %q, and closes for group %q", b.group, c.group)
+	case b.order != c.orderID || (c.reason == event.Planned) != (b.order != "") && c.reason != event.Reset:
+		t.breach(WrongOrder, c.place, c.bin, "is for order %q, and closes for order %q with the reason %q", b.order, c.orderID, c.reason)
 	case b.gaps != t.gaps: // some of its placements are gone, or not yet published
 	case len(b.items) != c.count:
 		t.breach(WrongManifest, c.place, c.bin, "lists %d items, but its placements and cancellations leave %d", c.count, len(b.items))

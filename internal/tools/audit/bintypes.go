@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -16,6 +17,9 @@ type typedBin struct {
 	cost         event.Quantity
 	load, volume event.Quantity
 	reach        event.Sides // of its items from the bin's low corner; zero unless under 3d
+	sides        event.Sides // the tenant's
+	mayTurn      bool        // its type may lie turned by a quarter, as from level 3
+	rated        bool        // a carrier's rate, which the audit does not follow, had a part in the choice
 }
 
 // typeLists holds values of the setting bin_types, each once.
@@ -29,7 +33,7 @@ type binTypes struct {
 }
 
 func (b *binTypes) noteClosing(at place, tenant string, e *event.BinClosed) {
-	if e.BinType == "" {
+	if e.BinType == "" || e.OrderID != "" {
 		return
 	}
 	var reach event.Sides
@@ -37,7 +41,7 @@ func (b *binTypes) noteClosing(at place, tenant string, e *event.BinClosed) {
 		p := valueOf(item.Position)
 		reach = event.Sides{Length: max(reach.Length, p.X+p.Length), Width: max(reach.Width, p.Y+p.Width), Height: max(reach.Height, p.Z+p.Height)}
 	}
-	b.closed = append(b.closed, typedBin{at, tenant, e.BinID, e.BinType, e.Cost, e.Load, e.Volume, reach})
+	b.closed = append(b.closed, typedBin{at, tenant, e.BinID, e.BinType, e.Cost, e.Load, e.Volume, reach, valueOf(e.BinSides), e.TypeCapacity > 0, e.BilledWeight > 0})
 }
 
 func (b *binTypes) noteList(tenant string, list []event.BinType) {
@@ -50,7 +54,7 @@ func (b *binTypes) noteList(tenant string, list []event.BinType) {
 	if b.lists[tenant] == nil {
 		b.lists[tenant] = typeLists{}
 	}
-	b.lists[tenant][fmt.Sprintf("%q", list)] = list
+	b.lists[tenant][fmt.Sprintf("%#v", list)] = list
 }
 
 // noteChanges takes the list from a configure record, if it has a sound one.
@@ -74,6 +78,9 @@ func (b *binTypes) check(report *Report) {
 
 func (b *typedBin) isRightByAny(lists typeLists) bool {
 	for _, types := range lists {
+		if b.rated && slices.ContainsFunc(types, func(t event.BinType) bool { return t.Name == b.name && t.Cost <= b.cost && b.fits(t) }) {
+			return true
+		}
 		i := slices.IndexFunc(types, func(t event.BinType) bool { return t.Name == b.name && t.Cost == b.cost && b.fits(t) })
 		if i >= 0 && !slices.ContainsFunc(types[:i], func(t event.BinType) bool { return t.Cost <= b.cost && b.fits(t) }) &&
 			!slices.ContainsFunc(types[i:], func(t event.BinType) bool { return t.Cost < b.cost && b.fits(t) }) {
@@ -85,6 +92,8 @@ func (b *typedBin) isRightByAny(lists typeLists) bool {
 
 func (b *typedBin) fits(t event.BinType) bool {
 	within := func(amount, limit event.Quantity) bool { return limit == 0 || amount <= limit }
-	return within(b.load, t.Capacity) && within(b.volume, t.MaxVolume) &&
-		within(b.reach.Length, t.Length) && within(b.reach.Width, t.Width) && within(b.reach.Height, t.Height)
+	length, width := cmp.Or(t.Length, b.sides.Length), cmp.Or(t.Width, b.sides.Width)
+	straight := within(b.reach.Length, length) && within(b.reach.Width, width)
+	turned := b.mayTurn && within(b.reach.Length, width) && within(b.reach.Width, length)
+	return within(b.load, t.Capacity) && within(b.volume, t.MaxVolume) && within(b.reach.Height, t.Height) && (straight || turned)
 }

@@ -16,6 +16,7 @@ import (
 type home struct {
 	report  *Report
 	effects recordEffects
+	orders  map[event.Source]*order // shared by all homes
 	tenants map[string]*tenant
 	types   binTypes
 
@@ -75,7 +76,7 @@ func (a *auditor) readEvents(ctx context.Context, index int32) (*home, error) {
 		return nil, err
 	}
 	h := &home{
-		report: a.report, effects: a.effects, tenants: map[string]*tenant{}, firstEpoch: a.Genesis.ProducerEpoch, epoch: epoch,
+		report: a.report, effects: a.effects, orders: a.orders, tenants: map[string]*tenant{}, firstEpoch: a.Genesis.ProducerEpoch, epoch: epoch,
 		placements: answerLog{placements.trimmed, map[int32]span{}}, rejections: answerLog{rejections.trimmed, map[int32]span{}},
 		closingsTrimmed: closings.trimmed, pastClosingsCut: !closings.trimmed, namesSources: a.Genesis.Level() >= level.Acknowledgements,
 	}
@@ -83,7 +84,7 @@ func (a *auditor) readEvents(ctx context.Context, index int32) (*home, error) {
 	err := readTopic(ctx, a, closings, func(at written, c *event.BinClosed) {
 		a.report.BinsClosed++
 		t := h.tenant(c.Tenant)
-		t.queue(at, c)
+		t.queue(h.noteOrderClosing(at, c), c)
 		h.types.noteClosing(at.place, t.name, c)
 	})
 	if err != nil {
@@ -91,6 +92,9 @@ func (a *auditor) readEvents(ctx context.Context, index int32) (*home, error) {
 	}
 	err = readTopic(ctx, a, rejections, func(at written, r *event.Rejected) {
 		a.report.Rejections++
+		if r.Source == nil && r.Reason == event.Interrupted && at.epoch > h.firstEpoch {
+			return // its record lay in an items topic that is gone
+		}
 		a.answer(at.place, &h.rejections, r.Source, rejection)
 	})
 	if err != nil {
@@ -109,6 +113,10 @@ func (a *auditor) visitPlacementsTopic(h *home, at written, e event.Event) {
 	switch e := e.(type) {
 	case *event.Placement:
 		a.report.Placements++
+		if e.OrderID != "" {
+			h.visitUnit(at, e)
+			return
+		}
 		s := subject{event.KindItem, e.Tenant, e.ItemID, e.Size, extentOf(e.Position)}
 		if a.answer(at.place, &h.placements, e.Source, s.fingerprint()) {
 			t := h.tenant(e.Tenant)
@@ -130,6 +138,7 @@ func (a *auditor) visitPlacementsTopic(h *home, at written, e event.Event) {
 			a.effects.of(*e.Source).announced = e.BinsClosed
 		}
 	case *event.OrderPacked:
+		a.visitPacked(h, at, e)
 	case *event.BinClosed, *event.Rejected:
 		a.report.add(Unreadable, at.place, wrongTopic)
 	}
@@ -142,6 +151,9 @@ type written struct {
 	place
 
 	epoch int16
+
+	order      *order // if it is an order's event
+	sourceless bool   // it is an order's event that a reset has left with no source
 }
 
 // readTopic visits the events that the pipeline wrote to one output partition.
@@ -151,7 +163,7 @@ func readTopic[E event.Event](ctx context.Context, a *auditor, e *extent, visit 
 			a.report.Foreign++
 			return
 		}
-		at := written{place{e.Topic, e.Index, record.Offset}, record.Producer.Epoch}
+		at := written{place: place{e.Topic, e.Index, record.Offset}, epoch: record.Producer.Epoch}
 		parsed, err := event.Parse([]byte(record.Value))
 		switch own, ok := parsed.(E); {
 		case err != nil:

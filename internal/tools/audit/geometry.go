@@ -20,6 +20,8 @@ func (t *tenant) checkPosition(at place, b *bin, p *event.Placement) {
 	case position == nil:
 	case !inside(position, sides):
 		t.breach(WrongPosition, at, p.BinID, "does not enclose item %q", p.ItemID)
+	case p.OrderID != "":
+		t.checkAmongUnits(at, b, p)
 	default:
 		t.checkAmongItems(at, b, p)
 	}
@@ -31,7 +33,22 @@ func (t *tenant) checkAmongItems(at place, b *bin, p *event.Placement) {
 		t.breach(WrongPosition, at, p.BinID, "has item %q where item %q is", p.ItemID, other.ItemID)
 	case other != nil:
 		t.breach(WrongPosition, at, p.BinID, "takes item %q under item %q, which came earlier", p.ItemID, other.ItemID)
-	case b.gaps == t.gaps && !b.carries(p.Position): // after a gap, the item below may be unknown
+	case b.gaps == t.gaps && !b.carries(p.Position, 0): // after a gap, the item below may be unknown
+		t.breach(Unsupported, at, p.BinID, "has nothing directly under item %q", p.ItemID)
+	}
+}
+
+// checkAmongUnits is checkAmongItems for an order. Its floor may be padded, so the first unit shows where that lies.
+// A vehicle is loaded from its end, so a unit may come to lie under an earlier one.
+func (t *tenant) checkAmongUnits(at place, b *bin, p *event.Placement) {
+	overlapping := slices.IndexFunc(b.items, func(item event.BinItem) bool {
+		other := item.Position
+		return other != nil && other.Z < top(p.Position) && p.Position.Z < top(other) && footprintsOverlap(p.Position, other)
+	})
+	switch {
+	case overlapping >= 0:
+		t.breach(WrongPosition, at, p.BinID, "has item %q where item %q is", p.ItemID, b.items[overlapping].ItemID)
+	case b.gaps == t.gaps && len(b.items) > 0 && !b.carries(p.Position, valueOf(b.items[0].Position).Z):
 		t.breach(Unsupported, at, p.BinID, "has nothing directly under item %q", p.ItemID)
 	}
 }
@@ -47,8 +64,8 @@ func (b *bin) reachingAbove(p *event.Position) *event.BinItem {
 }
 
 // carries reports whether a position's base touches the floor or the top of an item.
-func (b *bin) carries(p *event.Position) bool {
-	return p.Z == 0 || slices.ContainsFunc(b.items, func(item event.BinItem) bool {
+func (b *bin) carries(p *event.Position, floor event.Quantity) bool {
+	return p.Z == floor || slices.ContainsFunc(b.items, func(item event.BinItem) bool {
 		return item.Position != nil && top(item.Position) == p.Z && footprintsOverlap(p, item.Position)
 	})
 }

@@ -25,11 +25,11 @@ type input struct {
 	levelKnown bool // no rise can be hidden by retention or a reset
 }
 
-// pendingForward is a record that must be forwarded, unless it is a cancel that met level 1.
+// pendingForward is a record that must be forwarded, unless it met a level that does not have its kind.
 type pendingForward struct {
 	offset int64
 	home   int32
-	cancel bool
+	kind   event.Kind
 }
 
 // record is a decoded record of the items topic.
@@ -101,6 +101,7 @@ func (in *input) visitOriginal(r *record) {
 		in.checkSubject(r, source, answer)
 	}
 	in.checkClosings(r, source, answer)
+	in.checkOrder(r, source, answer)
 	if r.due {
 		in.report.Items++
 	}
@@ -122,13 +123,13 @@ func (in *input) visitOriginal(r *record) {
 		in.visitAtHome(r, source)
 	case answer != 0:
 	case r.due, r.Acknowledge && in.Genesis.Level() >= level.Acknowledgements: // otherwise either partition may have been below that level
-		in.sent = append(in.sent, pendingForward{source.Offset, home, kind == event.KindCancel})
+		in.sent = append(in.sent, pendingForward{source.Offset, home, kind})
 	}
 }
 
 // checkSubject compares a record with the fingerprint of its answer.
 func (in *input) checkSubject(r *record, source event.Source, answer mark) {
-	s := subject{kind: r.Kind, tenant: r.Tenant, itemID: r.ItemID, size: r.Size}
+	s := subject{kind: r.Kind, tenant: r.Tenant, itemID: cmp.Or(r.ItemID, r.OrderID()), size: r.Size}
 	if s.fingerprint() == answer {
 		return
 	}
@@ -160,8 +161,8 @@ func (in *input) visitAtHome(r *record, source event.Source) {
 		in.countMissing(source, in.missingCounter(source, done))
 	case answer == 0 && r.Acknowledge && in.level >= level.Acknowledgements:
 		in.countMissing(source, in.missingCounter(source, done))
-	case carriedOut && r.Kind == event.KindCancel && in.isBelow(level.Cancel):
-		in.report.add(WrongAnswer, in.item(source), "it is a cancel, and was carried out at level 1")
+	case carriedOut && in.isBelow(r.Kind.Since()):
+		in.report.add(WrongAnswer, in.item(source), "it has the type %s, and was carried out at level %d", r.Kind, in.level)
 	case carriedOut && r.Kind.IsCommand() && (!r.Acknowledge || in.isBelow(level.Acknowledgements)):
 		in.report.add(WrongAnswer, in.item(source), "it is a command that has an answer, though it did not ask for one at level 3 or higher")
 	case carriedOut && r.Kind.IsCommand():
@@ -200,7 +201,7 @@ func (in *input) forwardCounter(source event.Source, home *input) *int64 {
 
 func (in *input) countMissing(source event.Source, counter *int64) {
 	if counter == nil {
-		in.report.add(Unanswered, in.item(source), "it has no placement, cancellation, acknowledgement or rejection")
+		in.report.add(Unanswered, in.item(source), "it has no placement, cancellation, acknowledgement, order_packed or rejection")
 	} else {
 		*counter++
 	}
@@ -214,8 +215,8 @@ func (in *input) conclude() {
 			continue
 		}
 		counter := in.forwardCounter(source, in.inputs[e.home])
-		if e.cancel && in.Genesis.Level() == level.First {
-			// At level 1 a cancel has no known type, and so is rejected without regard to its tenant's home.
+		if in.Genesis.Level() < e.kind.Since() {
+			// Below its kind's level a record has no known type, and so is rejected without regard to its tenant's home.
 			counter = cmp.Or(counter, in.forwardCounter(source, in.inputs[in.Index%in.Genesis.Partitions]))
 		}
 		in.countMissing(source, counter)

@@ -15,7 +15,7 @@ type Kind string
 
 // The kinds of breach.
 const (
-	Unanswered     Kind = "unanswered"       // an item, a cancel or a command that asked for one has no answer
+	Unanswered     Kind = "unanswered"       // an item, an order, a cancel or a command that asked for one has no answer
 	AnsweredTwice  Kind = "answered_twice"   // a record has more than one
 	WrongAnswer    Kind = "wrong_answer"     // an answer is not for the record that it names
 	SeqGap         Kind = "seq_gap"          // a tenant's seq skips a number
@@ -32,6 +32,7 @@ const (
 	Unsupported    Kind = "unsupported"      // an item touches neither the floor nor an item below it
 	WrongBinType   Kind = "wrong_bin_type"   // a closed bin names another type or cost than the cheapest that holds it
 	WrongSource    Kind = "wrong_source"     // a closed bin does not name the record that closed it
+	WrongOrder     Kind = "wrong_order"      // an order's units, bins or cost do not agree with its record and its answer
 	Unreadable     Kind = "unreadable"       // the pipeline's producer wrote something that is not its event
 )
 
@@ -50,10 +51,11 @@ type Halt struct {
 
 // Report is what an audit found.
 type Report struct {
-	Items            int64 `json:"items"` // records that call for an answer unasked, cancels among them
+	Items            int64 `json:"items"` // records that call for an answer unasked, orders and cancels among them
 	Placements       int64 `json:"placements"`
 	Cancellations    int64 `json:"cancellations,omitempty"`
 	Acknowledgements int64 `json:"acknowledgements,omitempty"`
+	Orders           int64 `json:"orders,omitempty"` // packed
 	BinsClosed       int64 `json:"bins_closed"`
 	Rejections       int64 `json:"rejections"`
 
@@ -103,6 +105,7 @@ func (r *Report) String() string {
 		count        int64
 		noun, format string
 	}{
+		{r.Orders, "order", "Packed: %s."},
 		{r.Acknowledgements, "command", "Acknowledged: %s."},
 		{r.Waiting, "item", "Not answered yet: %s."},
 		{r.Expired, "item", "Not checked, since retention may have deleted the answer: %s."},

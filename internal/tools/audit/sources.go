@@ -39,7 +39,7 @@ func (t *tenant) checkSourceGiven(c *closing) {
 // noteSource keeps a closing for checkClosings, unless an item or a cancel next to it in seq explains it.
 // The source of the tenant's next answer is nil if there is none.
 func (t *tenant) noteSource(c *closing, next *event.Source) {
-	if c.source == nil {
+	if c.source == nil || c.reason == event.Planned { // checkOrder judges the source of an order's events
 		return
 	}
 	isSource := func(answered *event.Source) bool { return answered != nil && *answered == *c.source }

@@ -31,7 +31,7 @@ func (t *tenant) queue(at written, c *event.BinClosed) {
 
 // merge moves on to a placement or a cancellation, and merges the closings before it.
 func (t *tenant) merge(at written, seq int64, source event.Source) {
-	for len(t.closings) > 0 && t.closings[0].seq <= seq && t.closings[0].epoch <= at.epoch {
+	for len(t.closings) > 0 && t.closings[0].seq <= seq && (t.closings[0].epoch <= at.epoch || t.isOwed(t.closings[0].written)) {
 		c := t.nextClosing(&source)
 		t.pastClosingsCut = true
 		if gap := t.advance(c.written, c.seq); gap != "" && c.epoch == at.epoch {
@@ -75,7 +75,10 @@ func (t *tenant) nextClosing(following *event.Source) closing {
 // or retention or a reset explains it.
 func (t *tenant) advance(at written, seq int64) (gap string) {
 	last, reset := t.seq, at.epoch > t.epoch
-	t.seq, t.epoch = max(last, seq), at.epoch
+	t.seq = max(last, seq)
+	if !t.isOwed(at) {
+		t.epoch = at.epoch
+	}
 	switch {
 	case seq <= last:
 		t.report.add(SeqRepeated, at.place, "tenant %q has seq %d after %d", t.name, seq, last)

@@ -3,6 +3,7 @@
 package find
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -22,7 +23,7 @@ import (
 // verbatim matches the ids that have one spelling, and that JSON writes as they are.
 var verbatim = regexp.MustCompile(`^[\w#.:/-]+$`)
 
-// Item says what became of an item, by what retention has left of the output topics. It
+// Item says what became of an item, or of an order with that id, by what retention has left of the output topics. It
 // tells progress of each record that it reads.
 //
 // It reads only the tenant's home partition if it can tell which that is: that needs the
@@ -117,7 +118,7 @@ func (s *search) visit(home int32, record *kafka.Record) {
 	}
 }
 
-// itemIDs returns the ids of the items that an event is about.
+// itemIDs returns the ids of the items that an event is about, or that of the order which it answers.
 func itemIDs(e event.Event) (ids []string) {
 	switch e := e.(type) {
 	case *event.Placement:
@@ -125,7 +126,10 @@ func itemIDs(e event.Event) (ids []string) {
 	case *event.Cancelled:
 		ids = append(ids, e.ItemID)
 	case *event.Rejected:
-		ids = append(ids, e.ItemID)
+		ids = append(ids, cmp.Or(e.ItemID, e.OrderID))
+	case *event.OrderPacked:
+		ids = append(ids, e.OrderID)
+	case *event.Acknowledged:
 	case *event.BinClosed:
 		for _, item := range e.Items {
 			ids = append(ids, item.ItemID)

@@ -17,6 +17,7 @@ const (
 	Open      Status = "open"   // it is in an open bin
 	Closed    Status = "closed" // it is in a closed bin
 	Cancelled Status = "cancelled"
+	Packed    Status = "packed" // the id is an order's
 	Rejected  Status = "rejected"
 	Unknown   Status = "unknown" // the topics have no trace of it
 )
@@ -26,6 +27,9 @@ type Result struct {
 	Tenant string `json:"tenant"`
 	ItemID string `json:"item_id"`
 	Status Status `json:"status"`
+
+	OrderID string             `json:"order_id,omitempty"` // of the latest order that had a unit with this id
+	Order   *event.OrderPacked `json:"order,omitempty"`    // the answer to the order with this id
 
 	BinID    int64           `json:"bin_id,omitempty"`
 	Group    string          `json:"group,omitempty"`
@@ -55,7 +59,11 @@ func (r *Result) String() string {
 	if r.Group != "" {
 		bin += " for " + r.Group
 	}
+	if r.OrderID != "" {
+		bin += " of order " + r.OrderID
+	}
 	switch r.Status {
+	case Packed:
 	case Open:
 		cli.Linef(&text, "%s is in %s, which is open.", r.ItemID, bin)
 	case Closed:
@@ -66,6 +74,9 @@ func (r *Result) String() string {
 		cli.Linef(&text, "%s was rejected as %s: %s", r.ItemID, r.Reason, r.Message)
 	case Unknown:
 		cli.Linef(&text, "Tenant %s has no trace of %s. Check both names. The item may also be unanswered yet, or older than the topics' retention.", r.Tenant, r.ItemID)
+	}
+	if o := r.Order; o != nil {
+		cli.Linef(&text, "Packed at %v: %s.", o.Time, watch.DescribeOrder(o))
 	}
 	if r.MayHaveClosed {
 		cli.Linef(&text, "The bin may have closed: retention has deleted closings from after the item was placed.")

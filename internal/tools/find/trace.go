@@ -13,6 +13,10 @@ type trace struct {
 	rejection    *event.Rejected  // of the item
 	refusal      *event.Rejected  // of a cancel
 
+	// An order's id is apart from those of items.
+	order          *event.OrderPacked
+	orderRejection *event.Rejected
+
 	home         int32
 	published    map[*event.Source]event.Time // when each answer was, by its source
 	closingsFrom event.Time                   // retention has deleted closings that were published before this
@@ -23,7 +27,7 @@ func (t *trace) add(e event.Event, published event.Time) {
 	if t.published == nil {
 		t.published = map[*event.Source]event.Time{}
 	}
-	t.published[event.SourceOf(e)] = published
+	t.published[event.CauseOf(e)] = published
 	switch e := e.(type) {
 	case *event.Placement:
 		t.placement = e
@@ -31,12 +35,19 @@ func (t *trace) add(e event.Event, published event.Time) {
 		t.cancellation = e
 	case *event.BinClosed:
 		t.closing = e
+	case *event.OrderPacked:
+		t.order = e
 	case *event.Rejected:
-		if record, _ := event.Decode(&event.Message{Value: string(e.Original)}, level.Newest); record.Kind == event.KindCancel {
+		record, _ := event.Decode(&event.Message{Value: string(e.Original)}, level.Newest)
+		switch {
+		case e.OrderID != "":
+			t.orderRejection = e
+		case record.Kind == event.KindCancel:
 			t.refusal = e
-		} else {
+		default:
 			t.rejection = e
 		}
+	case *event.Acknowledged:
 	}
 }
 
@@ -52,13 +63,31 @@ func (t *trace) follows(r *event.Rejected, other *event.Source) bool {
 	}
 }
 
+// result says what became of the item, and of the order if one has the same id.
 func (t *trace) result(names Names) *Result {
+	r := t.itemResult(names)
+	r.Order = t.order
+	switch e := t.orderRejection; {
+	case r.Status != Unknown:
+	case t.order != nil:
+		r.Status = Packed
+		if t.follows(e, t.order.Source) {
+			r.LaterRejections = append(r.LaterRejections, LaterRejection{e.Reason, e.Message})
+		}
+	case e != nil:
+		r.Status, r.Reason, r.Message = Rejected, e.Reason, e.Message
+	}
+	return r
+}
+
+func (t *trace) itemResult(names Names) *Result {
 	r := &Result{Tenant: names.Tenant, ItemID: names.ItemID, Status: Unknown}
 	var seq int64
 	var source *event.Source // of the last answer that was no rejection
 	if p := t.placement; p != nil {
 		seq, source = p.Seq, p.Source
 		r.Status, r.BinID, r.Group, r.Size, r.Position, r.Time = Open, p.BinID, p.Group, p.Size, p.Position, p.Time
+		r.OrderID = p.OrderID
 		r.MayHaveClosed = t.published[source] < t.closingsFrom
 	}
 	if c := t.cancellation; c != nil && c.Seq > seq {
@@ -82,6 +111,7 @@ func (t *trace) result(names Names) *Result {
 
 func (r *Result) setClosing(c *event.BinClosed) {
 	r.Status, r.BinID, r.Group, r.Reason, r.Time, r.MayHaveClosed = Closed, c.BinID, c.Group, c.Reason, c.ClosedAt, false
+	r.OrderID = c.OrderID
 	if c.BinType != "" {
 		r.BinType, r.Cost = c.BinType, &c.Cost
 	}

@@ -12,9 +12,10 @@ import (
 type Outcome struct {
 	answers int64 // of every type
 
-	placed, cancelled int64
-	lastCancellation  *event.Cancelled
-	bins              map[binKey]bool // that took an item, and that no cancel emptied
+	placed, cancelled  int64
+	orders, leftBehind int64 // packed, and the units for which they had no bin
+	lastCancellation   *event.Cancelled
+	bins               map[binKey]bool // that took an item, and that no cancel emptied
 
 	rejected       int64
 	causes         summary.Causes    // of the rejections that have a line
@@ -27,7 +28,7 @@ type Outcome struct {
 	idleFlushes []int // the lines of the other flushes that closed no bin
 
 	closings      []closing // of the records' tenants; once concluded, those to report
-	closingsDue   int64     // how many the acknowledgements have announced, less those that were read
+	closingsDue   int64     // how many the acknowledgements and the orders' answers have announced, less those that were read
 	closerUnknown bool      // another sender's command may have caused one of the closings
 
 	concluded  bool
@@ -80,13 +81,18 @@ func (o *Outcome) add(e event.Event, sent *SentRecords) {
 	case *event.Rejected:
 		o.addRejection(int(record.line), e)
 	case *event.OrderPacked:
+		o.orders++
+		o.closingsDue += int64(len(e.BinIDs))
+		for _, left := range e.LeftBehind {
+			o.leftBehind += int64(left.Quantity)
+		}
 	case *event.BinClosed: // it answers no record
 	}
 }
 
 // addClosing notes a closing. The cause is nil unless it is one of the sender's records.
 func (o *Outcome) addClosing(c *event.BinClosed, cause *sentRecord) {
-	commanded := cause != nil && cause.kind.IsCommand()
+	commanded := cause != nil && (cause.kind.IsCommand() || cause.kind == event.KindOrder)
 	if commanded {
 		o.closingsDue--
 	}
@@ -112,6 +118,9 @@ func (o *Outcome) addRejection(line int, r *event.Rejected) {
 	} else {
 		o.causes.Add(line, event.Problem{Reason: r.Reason, Message: r.Message, Cause: CauseOf(r)})
 	}
+	if r.OrderID != "" {
+		return // the cures below are for items
+	}
 	if r.Reason == event.TooLarge && o.tooLargeTenant == "" {
 		o.tooLargeTenant = r.Tenant
 	}
@@ -122,7 +131,7 @@ func (o *Outcome) addRejection(line int, r *event.Rejected) {
 // the record again, so it returns "" if the fault lay in the tenant's settings or bins, and not in the record alone.
 func CauseOf(r *event.Rejected) string {
 	_, problem := event.Decode(&event.Message{Key: r.Tenant, Value: string(r.Original)}, level.Newest)
-	if problem == nil {
+	if problem == nil || r.OrderID != "" && len(r.Original) == event.MaxValueBytes { // a long order is cut
 		return ""
 	}
 	return problem.Cause
@@ -148,12 +157,12 @@ func (o *Outcome) conclude(sent *SentRecords, firstLevel int) {
 	})
 }
 
-// Failed reports whether a record was rejected or lost, or a flush did nothing. A flush that only
+// Failed reports whether a record was rejected or lost, a unit was left behind, or a flush did nothing. A flush that only
 // follows a file's items does not count, since those may have filled their bins.
 func (o *Outcome) Failed() bool {
-	return o.rejected > 0 || o.unanswered > 0 || len(o.idleFlushes) > 0 || o.flushedNothing()
+	return o.rejected > 0 || o.unanswered > 0 || o.leftBehind > 0 || len(o.idleFlushes) > 0 || o.flushedNothing()
 }
 
 func (o *Outcome) flushedNothing() bool {
-	return o.concluded && o.flushed && o.placed+o.cancelled+o.rejected == 0 && len(o.closings) == 0
+	return o.concluded && o.flushed && o.placed+o.orders+o.cancelled+o.rejected == 0 && len(o.closings) == 0
 }

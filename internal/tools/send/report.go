@@ -26,6 +26,9 @@ func (o *Outcome) Write(w io.Writer) {
 	if o.placed > 0 {
 		cli.Linef(w, "Placed %s in %s.", cli.Count(o.placed, "item"), cli.Count(len(o.bins), "bin"))
 	}
+	if o.orders > 0 {
+		cli.Linef(w, "Packed %s.", cli.Count(o.orders, "order"))
+	}
 	switch c := o.lastCancellation; {
 	case o.cancelled > 1:
 		cli.Linef(w, "Cancelled %s.", cli.Count(o.cancelled, "item"))
@@ -39,6 +42,9 @@ func (o *Outcome) Write(w io.Writer) {
 		if types := o.describeBinTypes(); types != "" {
 			cli.Linef(w, "Bin types: %s.", types)
 		}
+	}
+	if o.leftBehind > 0 {
+		cli.Linef(w, "Left %s behind, because a bin type's count ran out.", cli.Count(o.leftBehind, "unit"))
 	}
 	if o.closerUnknown {
 		cli.Linef(w, "Those bins closed during the wait. Below level 3, a closing does not say whose command caused it.")

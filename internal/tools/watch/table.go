@@ -106,7 +106,13 @@ func closingReason(e *event.BinClosed) string {
 
 // DescribeOrder gives an order's id, its bins, their cost, and how much was left behind.
 func DescribeOrder(e *event.OrderPacked) string {
-	text := fmt.Sprintf("order %s in %s, cost %v", e.OrderID, cli.Count(len(e.BinIDs), "bin"), e.Cost)
+	bins := "no bin"
+	if last := len(e.BinIDs) - 1; last == 0 {
+		bins = fmt.Sprintf("bin %d", e.BinIDs[0])
+	} else if last > 0 { // an order's bins are numbered in a row
+		bins = fmt.Sprintf("bins %d to %d", e.BinIDs[0], e.BinIDs[last])
+	}
+	text := fmt.Sprintf("order %s in %s, cost %v", e.OrderID, bins, e.Cost)
 	left := 0
 	for _, remainder := range e.LeftBehind {
 		left += remainder.Quantity

@@ -1,0 +1,48 @@
+package operator
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/stowage/stowage/event"
+)
+
+// finishOrders gives the state the input that is left, so that it finishes the orders which are partly published.
+// It returns how many of the abandoned bins still close as reset.
+func (r *Reset) finishOrders(ctx context.Context, abandoned int) (left int, err error) {
+	finished := r.State.FinishOrders(func(yield func(*event.Message) bool) {
+		if !r.replaced(r.env.Topics.Items) {
+			err = r.readInput(ctx, yield)
+		}
+	})
+	if finished.Orders > 0 {
+		r.losses = append(r.losses, fmt.Sprintf("Orders that are partly published, and get the rest of their events: %d.", finished.Orders))
+	}
+	if finished.GivenUp > 0 {
+		r.losses = append(r.losses, fmt.Sprintf("Orders that are partly published, and whose record is lost or now gives another plan: %d. "+
+			"Their open bins close, and each that has no answer is rejected as %q.", finished.GivenUp, event.Interrupted))
+	}
+	return abandoned - finished.Bins, err
+}
+
+// readInput visits the records that are left of the input since the snapshot, until visit returns false.
+func (r *Reset) readInput(ctx context.Context, visit func(*event.Message) bool) error {
+	start, end, err := r.env.Log.Offsets(ctx, r.items())
+	if err != nil || max(r.Next, start) >= end {
+		return err
+	}
+	input := r.env.Log.Follow(r.items(), max(r.Next, start))
+	defer input.Close()
+	for {
+		chunk, err := input.Read(ctx, time.Second)
+		for i := range chunk.Records {
+			if !visit(&chunk.Records[i].Message) {
+				return nil
+			}
+		}
+		if err != nil || chunk.Next >= min(chunk.End, end) {
+			return err
+		}
+	}
+}
