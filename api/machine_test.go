@@ -115,6 +115,6 @@ func (m *machine) giveEveryReason() {
 		`{"item_id":"a","size":10,"length":1,"width":2,"height":1}`)
 	m.send("hm", `{"type":"flush"}`)
 	m.send("rhm", `{"type":"configure","settings":null}`)
-	m.Reset(slices.Values([]event.Event{&event.Placement{Tenant: "shop", Seq: 9, OrderID: "cut", ItemID: "a", BinID: 9, Source: new(event.Source)}}))
+	m.Reset(slices.Values([]event.Event{&event.Placement{Tenant: "shop", Seq: 9, OrderID: "cut", ItemID: "a", BinID: 9, Source: &event.Source{Partition: 1}}}))
 	m.send("pallets", `{"type":"flush"}`)
 }

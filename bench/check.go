@@ -128,7 +128,7 @@ func (c checker) topicOf(e event.Event) *cursor {
 		return c.binsClosed
 	case *event.Rejected:
 		return c.rejected
-	case *event.Placement, *event.Cancelled:
+	case *event.Placement, *event.Cancelled, *event.Acknowledged, *event.OrderPacked:
 	}
 	return c.placements
 }

@@ -66,7 +66,7 @@ func TestReset(t *testing.T) {
 		"both have expired": {
 			func(p *pipeline) { p.expire(p.env.Topics.Items); p.expire(p.env.Topics.Placements) },
 			"input was lost", "Up to 2 events",
-			[]string{"8: d in 7", "7: 1 reset"},
+			[]string{"40006: d in 40005", "40005: 1 reset"},
 		},
 		"the items topic was made again": {
 			(*pipeline).recreateItems,

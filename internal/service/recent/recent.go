@@ -44,17 +44,22 @@ type Closing struct {
 	ClosedAt  event.Time     `json:"closed_at,omitempty"`
 }
 
-// closingOf shares the event's strings, which belong to the state and never change.
+// closingOf gives the limits of the bin's own type. It shares the strings of a streamed bin, which belong to the state and never change.
 func closingOf(e *event.BinClosed) Closing {
+	group, binType, own := e.Group, e.BinType, e.Container()
+	if e.OrderID != "" { // these may point into a fetched batch
+		group, binType = strings.Clone(group), strings.Clone(binType)
+	}
 	return Closing{
-		Seq: e.Seq, BinID: e.BinID, Group: e.Group, Reason: e.Reason, Items: int64(len(e.Items)),
-		Load: e.Load, Capacity: e.Capacity, Volume: e.Volume, MaxVolume: e.MaxVolume,
-		Fill: event.Quantity(e.Fill()*float64(event.Unit) + 0.5), BinType: e.BinType, Cost: e.Cost, ClosedAt: e.ClosedAt,
+		Seq: e.Seq, BinID: e.BinID, Group: group, Reason: e.Reason, Items: int64(len(e.Items)),
+		Load: e.Load, Capacity: own.Capacity, Volume: e.Volume, MaxVolume: own.MaxVolume,
+		Fill: event.Quantity(e.Fill()*float64(event.Unit) + 0.5), BinType: binType, Cost: e.Cost, ClosedAt: e.ClosedAt,
 	}
 }
 
 // Rejection sums up a rejected event.
 type Rejection struct {
+	OrderID string       `json:"order_id,omitempty"`
 	ItemID  string       `json:"item_id,omitempty"`
 	Reason  event.Reason `json:"reason"`
 	Message string       `json:"message"`
@@ -65,11 +70,12 @@ type Rejection struct {
 // rejectionOf copies the event's strings, which may point into a fetched batch.
 func rejectionOf(e *event.Rejected, now time.Time) Rejection {
 	message := strings.ToValidUTF8(e.Message[:min(len(e.Message), maxMessageBytes)], "")
-	return Rejection{strings.Clone(e.ItemID), e.Reason, strings.Clone(message), *e.Source, event.Time(now.UnixMilli())}
+	return Rejection{strings.Clone(e.OrderID), strings.Clone(e.ItemID), e.Reason, strings.Clone(message), *e.Source, event.Time(now.UnixMilli())}
 }
 
 // clone returns a copy that keeps alive none of the stored events that r was read from.
 func (r Rejection) clone() Rejection {
+	r.OrderID = strings.Clone(r.OrderID)
 	r.ItemID, r.Reason, r.Message = strings.Clone(r.ItemID), event.Reason(strings.Clone(string(r.Reason))), strings.Clone(r.Message)
 	return r
 }

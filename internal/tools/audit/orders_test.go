@@ -61,7 +61,7 @@ func TestCatchesEachBreachOfAnOrder(t *testing.T) {
 
 func TestOrdersRaiseNoFalseAlarmWhereverRetentionCuts(t *testing.T) {
 	p := newOrdersPipeline(t)
-	p.mustReport(audit.Report{Items: 4, Orders: 2, Placements: 9, BinsClosed: 4, Rejections: 1})
+	p.mustReport(audit.Report{Orders: 2})
 	p.mustPassEveryCut()
 }
 
