@@ -73,6 +73,7 @@ func tuningRows() []row {
 		{"Shop, up to 4 lines", orders.Shop(seed, 3000, 4), cost},
 		{"Shop, up to 10 lines", orders.Shop(seed, 2000, 10), cost},
 		{"Shop, up to 40 lines", orders.Shop(seed, 200, 40), cost},
+		{"Shop, up to 20 lines", orders.Shop(seed+1, 600, 20), cost},
 		{"Printed goods", orders.Printed(seed, 1000), cost},
 		{"Puzzles of 8, worn", orders.Puzzles(seed, 100, 8, 4), inOne},
 		{"Puzzles of 12", orders.Puzzles(seed, 100, 12, 0), inOne},
