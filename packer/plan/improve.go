@@ -35,6 +35,9 @@ func (p *Planner) improve(lots []fill.Lot, work, growth int64) {
 			if useful == 0 {
 				break
 			}
+			if p.usefulTypes(lots, score{cost: judged.cost}) == 0 {
+				p.deadline = min(p.deadline, p.problem.Work+work/tieBreakShare)
+			}
 		}
 		bins := int64(min(len(best.bins), manyBins))
 		spent := p.problem.Work - start
@@ -52,6 +55,9 @@ func (p *Planner) improve(lots []fill.Lot, work, growth int64) {
 	}
 	p.restock(best.bins, -1)
 }
+
+// Once the cost is proved the least, fewer or smaller bins get only one part in tieBreakShare of the work.
+const tieBreakShare = 8
 
 // manyBins is the number of bins from which a solution is improved only part by part.
 const manyBins = 1000

@@ -52,10 +52,10 @@ const manyLots = 80
 func randomStyle(random *fill.Random) style {
 	pick := func(values ...int64) int64 { return values[random.Below(len(values))] }
 	return style{
-		low: pick(0, 4, 16, 32), flat: pick(0, 0, 4, 16), snug: pick(0, 16, 32, 64), tight: pick(0, 4, 8, 16),
-		waste: pick(0, 0, 16, 64), many: pick(0, 16, 64), noise: pick(1, 2, 4, 16),
-		axes: permutations[random.Below(len(permutations))], corners: random.Below(2) == 0, towers: random.Below(8) == 0, lying: random.Below(4) == 0,
-		byArea: pick(0, 8, 16, 16), shuffle: int(pick(32, 128, 256, 512)), split: int(pick(0, 0, 4, 12)),
+		low: pick(0, 4, 16, 32), flat: pick(0, 0, 4, 16), snug: pick(8, 16, 32, 64), tight: pick(0, 4, 8, 16),
+		waste: pick(0, 0, 16, 64), many: pick(0, 16, 64), noise: pick(1, 2, 4, 8),
+		axes: permutations[random.Below(len(permutations))], corners: random.Below(8) > 0, towers: random.Below(16) == 0, lying: random.Below(16) == 0,
+		byArea: pick(0, 8, 16, 16), shuffle: int(pick(32, 128, 256, 512)), split: int(pick(0, 0, 2, 8)),
 	}
 }
 
