@@ -46,7 +46,7 @@ func (p *Planner) budget() budget {
 		b.search = min(100*microsecond*units*units, mostSearch) * int64(max(p.units, largeOrder)) / largeOrder
 		b.finish, b.growth = b.search/2, 64
 	}
-	b.haste = max(b.search, mostSearch) / 4 / int64(p.units)
+	b.haste = max(max(b.search, mostSearch)/4/int64(p.units), 8*microsecond)
 	effort := min(max(p.order.Effort, 1), mostEffort)
 	b.search, b.finish = min(fill.AddTimes(0, b.search, effort), 1<<60), min(fill.AddTimes(0, b.finish, effort), 1<<60)
 	b.haste *= int64(effort)

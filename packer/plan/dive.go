@@ -17,6 +17,8 @@ type dive struct {
 	shaken bool
 	// scarce loads by priority, because the stock may run out.
 	scarce bool
+	// vital says that the dive goes on past the deadline, since without it there is no solution, or none that heeds priorities.
+	vital bool
 	// ties says that a solution with the score of the best is wanted too.
 	ties bool
 
@@ -31,8 +33,9 @@ type dive struct {
 	// load is the one just made, chosen the best for the next bin, and fitted the answer of cheapestFit.
 	load, chosen, fitted fill.Load
 	job                  fill.Job
-	// favourite is the type that was chosen last, which is tried first.
-	favourite int
+	// favourite is the type that was chosen last, which is tried first. The others follow from
+	// cursor on, so that each gets its turn even where only a few are tried for a bin.
+	favourite, cursor int
 }
 
 // dive looks for a solution for the lots that is at least as good as best, and puts it there. It leaves the stock as it was.
@@ -149,7 +152,7 @@ func (p *Planner) ask(o *offer, lots []fill.Lot, all bool, load *fill.Load) {
 func (p *Planner) nextBin() bool {
 	d := &p.diver
 	types := p.sources[d.pool[0].Goods].types
-	if d.best.score != worst && p.problem.Work > p.deadline {
+	if !d.vital && p.problem.Work > p.deadline {
 		return false
 	}
 	if limit := p.limit(); limit != worst {
@@ -216,11 +219,13 @@ func (p *Planner) chooseLoad(types uint64) int {
 	d := &p.diver
 	chosen, start, tried := -1, p.problem.Work, 0
 	var bestWorth, bestPrice int64
-	for rest := bits.RotateLeft64(types, -d.favourite); rest != 0; rest &= rest - 1 {
-		index := (bits.TrailingZeros64(rest) + d.favourite) % 64
-		if chosen >= 0 && p.overdue(start, fill.Units(d.chosen.Lots), tried) {
-			break
+	for types != 0 && (chosen < 0 || !p.overdue(start, fill.Units(d.chosen.Lots), tried)) {
+		index := d.favourite
+		if types>>index&1 == 0 {
+			index = (bits.TrailingZeros64(bits.RotateLeft64(types, -d.cursor)) + d.cursor) % maxContainers
+			d.cursor = index + 1
 		}
+		types &^= 1 << index
 		offer := p.fillType(index)
 		if offer < 0 {
 			continue

@@ -25,7 +25,13 @@ func (p *Planner) improve(lots []fill.Lot, work, growth int64) {
 	d.allowance, d.shaken, d.ties = 0, false, false
 	hopeless := p.problem.Goods[lots[0].Goods].Priority != safe && p.usefulTypes(lots, worst) == 0
 	d.scarce = hopeless
+	d.vital = true
 	p.dive(lots, best)
+	if len(best.left) > 0 && !d.scarce {
+		d.scarce = true
+		p.dive(lots, best)
+	}
+	d.vital = false
 
 	var useful uint64
 	judged := worst

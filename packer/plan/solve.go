@@ -12,9 +12,9 @@ import (
 // solve returns the bins for the lots, which are in the order of their groups.
 func (p *Planner) solve(lots []fill.Lot) []*bin {
 	s, goods := &p.search, p.problem.Goods
-	p.random, p.diver.favourite = 0, 0
+	p.random, p.diver.cursor = 0, 0
 	p.diver.taken = append(p.diver.taken[:0], make([]int, len(goods))...)
-	p.appraise()
+	p.diver.favourite = p.appraise()
 	budget := p.budget()
 	p.haste, p.meter = budget.haste, meter{}
 
@@ -71,7 +71,7 @@ func (p *Planner) solveInBatches(lots []fill.Lot, budget *budget, whole *solutio
 		p.meter.begin(p.problem.Work, work, units)
 		p.improve(s.batch, work, budget.growth)
 		s.batch = s.batch[:0]
-		if len(lots) > 0 && len(s.best.bins) > 1 {
+		if len(lots) > 0 && len(s.best.bins) > 1 && len(s.best.left) == 0 {
 			emptiest := slices.MinFunc(s.best.bins, func(a, b *bin) int { return cmp.Compare(a.fullness, b.fullness) })
 			s.batch = append(s.batch, p.remove(&s.best, slices.Index(s.best.bins, emptiest)).load.Lots...)
 		}

@@ -16,8 +16,9 @@ const safe = math.MinInt64
 // priceBits is the precision of an offer's price.
 const priceBits = 12
 
-// appraise gives each offer a price and each goods a worth, by which the search compares loads.
-func (p *Planner) appraise() {
+// appraise gives each offer a price and each goods a worth, by which the search
+// compares loads. It returns the type that suits most of the goods best.
+func (p *Planner) appraise() (favourite int) {
 	dearest := max(p.offers[len(p.offers)-1].cost, 1)
 	for i := range p.offers {
 		p.offers[i].price = 1 + wide.MulDiv(p.offers[i].cost, 1<<priceBits-1, dearest)
@@ -39,6 +40,7 @@ func (p *Planner) appraise() {
 			t.bargain = i
 		}
 	}
+	var votes [maxContainers]int64
 	for i := range p.sources {
 		g, s := &p.problem.Goods[i], &p.sources[i]
 		g.Priority = max(g.Priority, safe+1)
@@ -46,15 +48,18 @@ func (p *Planner) appraise() {
 			g.Priority = safe
 		}
 		g.Worth = math.MaxInt64
+		suited := 0
 		for rest := s.types; rest != 0; rest &= rest - 1 {
 			o := &p.offers[p.types[bits.TrailingZeros64(rest)].bargain]
 			share := p.shareOf(&o.hold, g)
 			if worth := max(share*o.price/(fill.Whole>>(fill.BulkBits-priceBits)), 1); worth < g.Worth {
-				g.Worth, s.share = worth, share
+				g.Worth, s.share, suited = worth, share, o.binType
 			}
 		}
 		s.worth = g.Worth
+		votes[suited] += g.Worth * int64(p.lots[i].Count)
 	}
+	return slices.Index(votes[:], slices.Max(votes[:len(p.types)]))
 }
 
 // shareOf estimates how much of a hold a unit takes: mostly by the limit that it comes nearest to, and a little by the next.

@@ -9,15 +9,17 @@ import (
 
 // A Strain is an order that is made to take the planner long.
 type Strain struct {
-	Name  string
-	Order plan.Order
+	Name string
+	// Make draws the order, so that only one of a million lines need be in memory.
+	Make func() plan.Order
 }
 
 // Strains returns orders of so many units, in 32 types of container, that are hard in different ways.
 func Strains(units, mostBinUnits int) []Strain {
-	random := rand.New(rand.NewPCG(1, 4))
+	var random *rand.Rand
 	// draw makes so many lines, with sides from least to most, for containers from smallest to largest.
 	draw := func(kind plan.Kind, lines, least, most, smallest, largest int) plan.Order {
+		random = rand.New(rand.NewPCG(1, 4))
 		order := plan.Order{Options: plan.Options{Kind: kind, MinSupport: 60, Balance: true, Tilt: 10, MaxBinUnits: mostBinUnits}}
 		between := func(from, to int) int { return from + random.IntN(to-from+1) }
 		for range lines {
@@ -53,25 +55,31 @@ func Strains(units, mostBinUnits int) []Strain {
 		for i := range order.Containers {
 			order.Containers[i] = plan.Container{Capacity: whole(capacity + capacity*i/16), MaxVolume: whole(capacity + capacity*(31-i)/16), Cost: whole(100 + random.IntN(20))}
 		}
-		return eachLine(order, func(_ int, line *plan.Line) { line.Weight, line.Volume = line.Weight+random.Int64N(million), line.Length*30 })
+		return eachLine(order, func(_ int, line *plan.Line) {
+			line.Weight, line.Volume = line.Weight+random.Int64N(million), line.Length*30
+		})
 	}
 	grouped := func(i int, line *plan.Line) { line.Group = fmt.Sprint(i / 3) }
 	fragile := func(_ int, line *plan.Line) { line.MaxLoad, line.HasMaxLoad = line.Weight*40, true }
 	fine := func(_ int, line *plan.Line) { line.Length += random.Int64N(million) }
 	return []Strain{
-		{"Different units, about 2 to a carton", draw(plan.Carton, units, 150, 300, 300, 400)},
-		{"Different units, about 50 to a carton", eachLine(draw(plan.Carton, units, 50, 200, 200, 600), fine)},
-		{"Different units, thousands to a carton", draw(plan.Carton, units, 30, 200, 200, 2500)},
-		{"Different units, thousands to a pallet, with load limits", eachLine(draw(plan.Pallet, units, 30, 200, 200, 2500), fragile)},
-		{"Different units, about 50 to a pallet", draw(plan.Pallet, units, 200, 500, 1000, 1400)},
-		{"Different units, thousands to a vehicle", draw(plan.Vehicle, units, 30, 200, 2000, 2500)},
-		{"Ten lines, thousands to a pallet", draw(plan.Pallet, 10, 30, 200, 1500, 2500)},
-		{"Ten lines, thousands to a carton", draw(plan.Carton, 10, 30, 200, 1500, 5000)},
-		{"Different units, with 100 rates", rated(draw(plan.Carton, units, 50, 200, 200, 600))},
-		{"Groups of three, with counts", counted(eachLine(draw(plan.Carton, units, 50, 200, 200, 600), grouped), units/100)},
-		{"Priorities, with few bins", counted(draw(plan.Pallet, units, 100, 400, 500, 1200), 2)},
-		{"By weight and volume, about 3 to a bin", byWeight(draw(plan.Carton, units, 50, 200, 1, 1), 9001)},
-		{"By weight and volume, thousands to a bin", byWeight(draw(plan.Carton, units, 50, 200, 1, 1), 9_000_000)},
-		{"By weight, with 100 rates and counts", counted(rated(byWeight(draw(plan.Carton, units, 50, 200, 1, 1), 20_000)), units/400)},
+		{"Different units, about 2 to a carton", func() plan.Order { return draw(plan.Carton, units, 150, 300, 300, 400) }},
+		{"Different units, about 50 to a carton", func() plan.Order { return eachLine(draw(plan.Carton, units, 50, 200, 200, 600), fine) }},
+		{"Different units, thousands to a carton", func() plan.Order { return draw(plan.Carton, units, 30, 200, 200, 2500) }},
+		{"Different units, thousands to a pallet, with load limits", func() plan.Order { return eachLine(draw(plan.Pallet, units, 30, 200, 200, 2500), fragile) }},
+		{"Different units, about 50 to a pallet", func() plan.Order { return draw(plan.Pallet, units, 200, 500, 1000, 1400) }},
+		{"Different units, thousands to a vehicle", func() plan.Order { return draw(plan.Vehicle, units, 30, 200, 2000, 2500) }},
+		{"Ten lines, thousands to a pallet", func() plan.Order { return draw(plan.Pallet, 10, 30, 200, 1500, 2500) }},
+		{"Ten lines, thousands to a carton", func() plan.Order { return draw(plan.Carton, 10, 30, 200, 1500, 5000) }},
+		{"Different units, with 100 rates", func() plan.Order { return rated(draw(plan.Carton, units, 50, 200, 200, 600)) }},
+		{"Groups of three, with counts", func() plan.Order {
+			return counted(eachLine(draw(plan.Carton, units, 50, 200, 200, 600), grouped), units/100)
+		}},
+		{"Priorities, with few bins", func() plan.Order { return counted(draw(plan.Pallet, units, 100, 400, 500, 1200), 2) }},
+		{"By weight and volume, about 3 to a bin", func() plan.Order { return byWeight(draw(plan.Carton, units, 50, 200, 1, 1), 9001) }},
+		{"By weight and volume, thousands to a bin", func() plan.Order { return byWeight(draw(plan.Carton, units, 50, 200, 1, 1), 9_000_000) }},
+		{"By weight, with 100 rates and counts", func() plan.Order {
+			return counted(rated(byWeight(draw(plan.Carton, units, 50, 200, 1, 1), 20_000)), units/400)
+		}},
 	}
 }

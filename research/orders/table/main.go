@@ -45,7 +45,7 @@ func main() {
 	case *tuning:
 		rows = tuningRows()
 	case *strain > 0:
-		rows = strainRows(*strain)
+		rows = strainRows(*strain, wanted)
 	default:
 		rows, err = reportedRows(*data)
 	}
@@ -85,13 +85,15 @@ func tuningRows() []row {
 }
 
 // strainRows holds an order to the service's limit on a bin's units, and a larger table to none.
-func strainRows(units int) (rows []row) {
+func strainRows(units int, wanted *regexp.Regexp) (rows []row) {
 	mostBinUnits := 3000
 	if units > 10_000 {
 		mostBinUnits = 0
 	}
 	for _, strain := range orders.Strains(units, mostBinUnits) {
-		rows = append(rows, row{strain.Name, []plan.Order{strain.Order}, cost})
+		if wanted.MatchString(strain.Name) {
+			rows = append(rows, row{strain.Name, []plan.Order{strain.Make()}, cost})
+		}
 	}
 	return rows
 }
