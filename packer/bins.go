@@ -54,6 +54,9 @@ type bins struct {
 // scanLimit is the most bins, open or closed, that are searched without trees.
 const scanLimit = 48
 
+// scanAgain is the number of open bins at which the trees are given up.
+const scanAgain = scanLimit / 4
+
 // newest returns the highest id of an open bin, or 0.
 func (s *bins) newest() int64 {
 	if len(s.all) == 0 {
@@ -110,11 +113,7 @@ func (s *bins) fullest() position {
 
 func (s *bins) add(id int64, to pool, room int64) {
 	if s.pools == nil && len(s.all) == scanLimit {
-		for at, b := range s.all {
-			if b.pool != closed {
-				s.index(position(at))
-			}
-		}
+		s.indexAll()
 	}
 	if n := len(s.all); n == cap(s.all) && n < scanLimit { // append would double it
 		s.all = append(make([]bin, 0, n+n/4+2), s.all...)
@@ -136,8 +135,18 @@ func (s *bins) remove(at position) {
 	for len(s.all) > 0 && s.all[len(s.all)-1].pool == closed {
 		s.all = s.all[:len(s.all)-1]
 	}
-	if len(s.all) > 2*s.open+8 || s.oversized() {
+	if s.oversized() {
+		s.shrink()
+	} else if len(s.all) > 2*s.open+8 {
 		s.compact()
+	}
+}
+
+func (s *bins) indexAll() {
+	for at, b := range s.all {
+		if b.pool != closed {
+			s.index(position(at))
+		}
 	}
 }
 
@@ -186,7 +195,18 @@ func (s *bins) load() (sum int64) {
 }
 
 // oversized reports whether most of the memory held is left from a busier time.
-func (s *bins) oversized() bool { return cap(s.all) > 16*s.open+256 }
+func (s *bins) oversized() bool {
+	return cap(s.all) > 6*s.open+64 || s.pools != nil && s.open <= scanAgain
+}
+
+// shrink puts the open bins into new memory of their own size.
+func (s *bins) shrink() {
+	open := slices.DeleteFunc(s.all, func(b bin) bool { return b.pool == closed })
+	s.all, s.pools, s.spare = append([]bin(nil), open...), nil, nil
+	if len(s.all) >= scanLimit {
+		s.indexAll()
+	}
+}
 
 // compact drops the closed bins. The open ones keep their order, so the trees
 // keep their shape and only their positions change.
@@ -202,7 +222,4 @@ func (s *bins) compact() {
 		s.pools[i].renumber(s.all)
 	}
 	s.all = slices.DeleteFunc(s.all, func(b bin) bool { return b.pool == closed })
-	if s.oversized() {
-		s.all, s.spare = append([]bin(nil), s.all...), nil
-	}
 }

@@ -30,8 +30,13 @@ func TestTheTreeStaysBalancedAndClosedBinsGiveBackTheirMemory(t *testing.T) {
 	for _, id := range random.Perm(count) {
 		at, _ := s.find(int64(id))
 		s.remove(at)
-		checkNodes(t, s.pools[mature].root, 0)
-		if len(s.all) > 2*s.open+8 || cap(s.all) > 16*s.open+256 {
+		if s.pools != nil {
+			checkNodes(t, s.pools[mature].root, 0)
+		}
+		if s.pools == nil && s.open > scanLimit || s.pools != nil && s.open <= scanAgain {
+			t.Fatalf("%d open bins have %d trees", s.open, len(s.pools))
+		}
+		if len(s.all) > 2*s.open+8 || cap(s.all) > 6*s.open+64 {
 			t.Fatalf("%d open bins take %d entries, with memory for %d", s.open, len(s.all), cap(s.all))
 		}
 	}

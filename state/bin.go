@@ -39,6 +39,9 @@ func (s *State) setItems(t *tenant, b *bin, items []event.BinItem) {
 	t.bins.clearManifest(b)
 	b.load, b.count = 0, 0
 	s.addItems(t, b, items...)
+	if t.bins.manifestsOversized() {
+		t.bins.repack(nil, new([]byte))
+	}
 }
 
 func (t *tenant) groupOf(b *bin) *group { return t.groups.numbered[b.group] }

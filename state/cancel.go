@@ -22,9 +22,11 @@ func (s *State) cancel(r *event.Record) *event.Problem {
 	if !t.groupOf(b).packer.Remove(b.id, index, packerItem(item)) {
 		return event.NewProblem(event.Blocked, "item %q cannot leave bin %d, because items lie above it or the pile needs it to stand: cancel the later items first", r.ItemID, b.id)
 	}
+	t.groups.recount(t.groupOf(b))
 	s.setItems(t, b, slices.Delete(items, index, index+1))
 	t.count(&item, -1)
 	s.forget(t, r.ItemID, b.id)
+	t.releaseOpenIDs()
 	label := t.label(b)
 	s.recordCancellation(t, &label, b.load, &item, r)
 	if b.count == 0 {

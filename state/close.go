@@ -50,6 +50,7 @@ func (s *State) closeIfDone(t *tenant, b *bin) {
 func (s *State) close(t *tenant, b *bin, reason event.Reason) {
 	g := t.groupOf(b)
 	g.packer.Close(b.id)
+	t.groups.recount(g)
 	s.ship(t, b, reason)
 	if g.packer.Len() == 0 {
 		t.groups.markIdle(g)

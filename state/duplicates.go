@@ -183,9 +183,13 @@ func (t *tenant) openIDs() (swept window) {
 	return swept
 }
 
-// releaseOpenIDs gives back the memory of a tenant's older ids once most of their bins have closed.
+// releaseOpenIDs gives back the memory of a tenant's older ids once most of it is for bins that have closed.
 func (t *tenant) releaseOpenIDs() {
-	if t.older != nil && t.older.open.count > 4*t.openItems {
+	if t.older == nil {
+		return
+	}
+	open := &t.older.open
+	if open.count > 4*t.openItems || open.leastBytes() > 2*t.openIDBytes() {
 		t.older.open, t.older.sweepAt = t.openIDs(), 0
 	}
 }

@@ -20,6 +20,7 @@ type group struct {
 	packer    algorithm.Packer
 	container *event.Container // of each of its bins
 	idle      *list.Element    // nil while it has open bins
+	bytes     int              // as last counted
 	number    uint16           // its index in the list, which its bins hold
 }
 
@@ -29,6 +30,7 @@ type groupList struct {
 	free     []uint16          // the numbers of groups that were dropped
 	byName   map[string]*group // nil until there have been two at once
 	idle     list.List         // of those with no open bin, longest idle first
+	bytes    int               // of them all
 }
 
 func (l *groupList) count() int { return len(l.numbered) - len(l.free) }
@@ -55,12 +57,16 @@ func (l *groupList) add(g *group) {
 	if l.byName != nil {
 		l.byName[g.name] = g
 	}
+	l.recount(g)
 }
 
 func (l *groupList) drop(g *group) {
 	l.numbered[g.number], l.free = nil, append(l.free, g.number)
 	delete(l.byName, g.name)
+	l.bytes -= g.bytes
 }
+
+func (l *groupList) dropLongestIdle() { l.drop(l.idle.Remove(l.idle.Front()).(*group)) }
 
 // markIdle follows the closing of a group's last bin. It drops the group, unless its packer has learned something.
 func (l *groupList) markIdle(g *group) {
@@ -68,8 +74,9 @@ func (l *groupList) markIdle(g *group) {
 		l.drop(g)
 		return
 	}
-	if g.idle = l.idle.PushBack(g); l.idle.Len() > maxIdle {
-		l.drop(l.idle.Remove(l.idle.Front()).(*group))
+	g.idle = l.idle.PushBack(g)
+	if l.idle.Len() > maxIdle {
+		l.dropLongestIdle()
 	}
 }
 

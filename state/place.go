@@ -20,6 +20,7 @@ func (s *State) place(r *event.Record) *event.Problem {
 	if problem != nil {
 		return problem
 	}
+	bytesBefore := t.bytes()
 	g, problem := s.activate(t, r.Group)
 	if problem != nil {
 		return problem
@@ -29,7 +30,10 @@ func (s *State) place(r *event.Record) *event.Problem {
 		chosen = s.keepShippable(t, g, item, chosen)
 	}
 	item.Position = chosen.Position
+	t.groups.recount(g)
 	s.follow(t, g, r, item, &chosen)
+	s.keepWithinLimits(t, bytesBefore)
+	s.touch(t)
 	return nil
 }
 
@@ -56,10 +60,6 @@ func (s *State) follow(t *tenant, g *group, r *event.Record, item algorithm.Item
 	} else {
 		s.closeIfDone(t, b)
 	}
-	for t.openItems > maxOpenItems && !s.config.AnyNumberOfItems {
-		s.close(t, t.bins.oldest(), event.OpenLimit)
-	}
-	s.touch(t)
 }
 
 // measure returns the item as a packer takes it, if it has all that these rules need and an empty bin would hold it.

@@ -86,6 +86,11 @@ func TestARestoreAtAnyPointChangesNothing(t *testing.T) {
 			if restarted.feed(&got, message); i%(1+int(seed)/3) == 0 {
 				restarted.restart()
 			}
+			for n, tenant := range straight.tenants {
+				if counted, restored := tenant.bytes(), restarted.tenants[n].bytes(); counted != restored {
+					t.Fatalf("seed %d, message %d: %d bytes are counted, but %d after a restore", seed, i, counted, restored)
+				}
+			}
 		}
 		if !reflect.DeepEqual(got.events, want.events) || !bytes.Equal(restarted.AppendSnapshot(nil), straight.AppendSnapshot(nil)) {
 			t.Fatalf("seed %d: the events or the last snapshot differ", seed)

@@ -80,6 +80,7 @@ func (s *State) applyRules(t *tenant, changed *rules) {
 			for _, id := range must(g.packer.SetMaxOpenBins(limit)) {
 				s.ship(t, t.bins.find(id), event.OpenLimit)
 			}
+			t.groups.recount(g)
 		}
 	}
 }

@@ -33,7 +33,7 @@ type Config struct {
 	// NewPacker, if set, makes each group's packer in place of the tenant's algorithm. It lets
 	// stowage compare hold other algorithms to the same rules. A snapshot does not keep it.
 	NewPacker func(algorithm.Config) (algorithm.Packer, error)
-	// AnyNumberOfItems lifts max_items and the limit on a tenant's items in open bins, so that stowage
+	// AnyNumberOfItems lifts max_items and the limits on a tenant's open items and bytes, so that stowage
 	// compare can show an algorithm by itself. Such a state may be too large to be restored from its snapshot.
 	AnyNumberOfItems bool
 }
@@ -49,8 +49,9 @@ type Output interface {
 
 // State is one partition's state, for one goroutine.
 type State struct {
-	config       Config
-	defaultRules *rules // for config.Defaults.Settings
+	config         Config
+	defaultRules   *rules // for config.Defaults.Settings
+	maxTenantBytes int    // the constant, but in tests
 
 	tenants  []*tenant // in order of arrival
 	byName   map[string]*tenant
@@ -118,7 +119,7 @@ func New(config Config) (*State, error) {
 		return nil, err
 	}
 	return &State{
-		config: config, defaultRules: defaultRules, byName: map[string]*tenant{},
+		config: config, defaultRules: defaultRules, maxTenantBytes: maxTenantBytes, byName: map[string]*tenant{},
 		forwarded: marks{}, answered: answers{}, configured: answers{},
 	}, nil
 }

@@ -207,6 +207,9 @@ func (w *window) bytes() (sum int) {
 	return sum - int(w.head%blockBytes)
 }
 
+// leastBytes is a quick lower bound on bytes.
+func (w *window) leastBytes() int { return max(len(w.blocks)-2, 0) * (blockBytes - maxEntryBytes) }
+
 // memory returns about how many bytes the window takes.
 func (w *window) memory() int { return w.bytes() + w.index.bytes() }
 

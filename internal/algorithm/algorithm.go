@@ -98,6 +98,8 @@ type Packer interface {
 	Bins() iter.Seq[int64]
 	// Remembers reports whether, with no bin open, it could still decide otherwise than a new packer.
 	Remembers() bool
+	// Bytes returns about how much memory it takes. A restored packer gives the same figure.
+	Bytes() int
 
 	// AppendBinary appends its state, for Restore. Equal histories give equal bytes.
 	AppendBinary(data []byte) ([]byte, error)

@@ -1,6 +1,7 @@
 package algorithm
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/stowage/stowage/internal/level"
@@ -23,7 +24,8 @@ type sharePacker struct {
 	parts               int64 // of a millionth
 	roundsUp            bool
 	// fractions holds what a bin has beyond the whole parts of its room, if anything, in 1/maxVolume of a part.
-	fractions map[int64]int64
+	fractions     map[int64]int64
+	mostFractions int // since that map was made
 }
 
 func newSharePacker(p sizePacker, c *Config) (Packer, error) {
@@ -64,13 +66,27 @@ func (p *sharePacker) addFraction(bin, change int64) (carry int64) {
 		carry = 1
 	}
 	p.fractions[bin] = sum - carry*p.maxVolume
+	p.mostFractions = max(p.mostFractions, len(p.fractions))
 	return carry
+}
+
+// dropFraction forgets a closed bin. A map never shrinks, so dropFraction replaces one that is left from a busier time.
+func (p *sharePacker) dropFraction(bin int64) {
+	delete(p.fractions, bin)
+	if p.mostFractions > 4*len(p.fractions)+8 {
+		p.fractions, p.mostFractions = maps.Collect(maps.All(p.fractions)), len(p.fractions)
+	}
+}
+
+func (p *sharePacker) Bytes() int {
+	const bytesPerMap, bytesPerFraction = 250, 24
+	return p.sizePacker.Bytes() + bytesPerMap + p.Len()*bytesPerFraction
 }
 
 func (p *sharePacker) Place(item Item, nextBin int64) Placement {
 	whole, fraction := p.share(item)
 	chosen := p.sizePacker.Place(Item{Size: whole}, nextBin)
-	delete(p.fractions, chosen.Evicted)
+	p.dropFraction(chosen.Evicted)
 	p.AdjustRoom(chosen.Bin, p.addFraction(chosen.Bin, -fraction)) // a room of 0 stays 0, and its bin closes
 	return chosen
 }
@@ -85,14 +101,14 @@ func (p *sharePacker) Room(bin, _ int64) int64 {
 }
 
 func (p *sharePacker) Close(bin int64) bool {
-	delete(p.fractions, bin)
+	p.dropFraction(bin)
 	return p.sizePacker.Close(bin)
 }
 
 func (p *sharePacker) SetMaxOpenBins(limit int) (closed []int64, err error) {
 	closed, err = p.sizePacker.SetMaxOpenBins(limit)
 	for _, bin := range closed {
-		delete(p.fractions, bin)
+		p.dropFraction(bin)
 	}
 	return closed, err
 }

@@ -26,6 +26,7 @@ const (
 	OwnTypes         = 3 // a type may be turned, none need hold a full bin, and a closing gives the type's limits and its centre of gravity
 	OwnIDs           = 3 // a tenant's latest ids, and those in its open bins, outlast the duplicate window
 	AgeRestarts      = 3 // when max_age is turned on again
+	TenantBytes      = 3 // a tenant is limited by bytes, and not only by items
 	FourPiles        = 3 // 3d takes the default max_open_bins as four
 )
 

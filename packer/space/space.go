@@ -123,6 +123,7 @@ func (p *Packer) Remove(bin int64, index int) bool {
 			other.updateSurface(&scratch)
 		}
 	}
+	p.bins[at].pile.Shrink()
 	p.bins[at].recount()
 	return true
 }

@@ -27,6 +27,7 @@ type bins struct {
 	byID           map[int64]*bin
 	oldest, newest *bin
 	opened         int64 // the next bin's serial
+	mostOpen       int   // since byID was made
 	// trees has each bin once, under its scarce resource.
 	trees [2]*bin
 	// changed lists the bins to index before the next search. So a change of
@@ -58,6 +59,7 @@ func (s *bins) open(id int64) *bin {
 	}
 	s.byID[id], s.newest = b, b
 	s.opened++
+	s.mostOpen = max(s.mostOpen, len(s.byID))
 	return b
 }
 
@@ -75,6 +77,7 @@ func (s *bins) close(b *bin) {
 	} else {
 		b.newer.older = b.older
 	}
+	s.shrink()
 }
 
 func (s *bins) setRoom(b *bin, room Size, shares shares) {

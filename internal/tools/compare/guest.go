@@ -66,6 +66,9 @@ func (g *guest) Bins() iter.Seq[int64] {
 // Remembers keeps the state machine from making a second chooser when the last bin closes.
 func (*guest) Remembers() bool { return true }
 
+// Bytes counts nothing, since no replica has to hold a guest.
+func (*guest) Bytes() int { return 0 }
+
 func (*guest) SetMaxOpenBins(int) ([]int64, error) { return nil, errors.ErrUnsupported }
 
 func (*guest) AppendBinary([]byte) ([]byte, error) { return nil, errors.ErrUnsupported }
