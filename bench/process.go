@@ -110,3 +110,17 @@ func stolenPercent(work func() error) (float64, error) {
 	all := time.Since(began).Seconds() * float64(len(after.CPU))
 	return 100 * (after.CPUTotal.Steal - before.CPUTotal.Steal) / all, errors.Join(err, beforeErr, afterErr)
 }
+
+// resetPeak makes the peak of memory count from now.
+func (p *process) resetPeak() error {
+	return os.WriteFile(fmt.Sprintf("/proc/%d/clear_refs", p.Pid), []byte("5"), 0o600)
+}
+
+// peakAtExit waits for the process to exit, and returns the last peak of memory that could be read.
+func (p *process) peakAtExit() (peak float64) {
+	for p.sleep(10*time.Millisecond) == nil {
+		_, latest, _ := p.memory()
+		peak = max(peak, latest)
+	}
+	return peak
+}

@@ -30,7 +30,8 @@ const (
 type job struct {
 	load          *load
 	warmUp, items int64
-	maxOpenBins   int // 0 for the default
+	maxOpenBins   int      // 0 for the default
+	environment   []string // further variables
 }
 
 func (j job) settings() event.Settings {
@@ -54,7 +55,7 @@ func (j job) variables() []string {
 		variables = append(variables, "PACK_ALGORITHM="+s.Algorithm, "PACK_CAPACITY="+s.Capacity.String(), "PACK_TOLERANCE="+s.Tolerance.String(),
 			"PACK_LENGTH="+s.Length.String(), "PACK_WIDTH="+s.Width.String(), "PACK_HEIGHT="+s.Height.String())
 	}
-	return variables
+	return append(variables, j.environment...)
 }
 
 // run is one process of one program, on topics of its own.
