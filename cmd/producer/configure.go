@@ -6,6 +6,7 @@ import (
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/cli"
 	"github.com/stowage/stowage/internal/tools/find"
+	"github.com/stowage/stowage/internal/tools/itemfile"
 	"github.com/stowage/stowage/internal/tools/send"
 	"github.com/stowage/stowage/state"
 )
@@ -26,6 +27,10 @@ Examples:
 }
 
 func (c *configureCommand) Run(ctx context.Context, streams cli.Streams) error {
+	if err := itemfile.ReadBinTypes(ctx, &c.Settings); err != nil {
+		return err
+	}
+	units, _ := c.Settings.Units()
 	settings := event.DefaultSettings()
 	var names []string
 	err := c.Settings.Apply(func(name, text string) error {
@@ -41,6 +46,11 @@ func (c *configureCommand) Run(ctx context.Context, streams cli.Streams) error {
 		return c.send(ctx, streams, send.Restore)
 	case len(names) == 0:
 		return cli.Usagef("give a setting, such as --capacity 30, or --defaults")
+	}
+	for _, unit := range units {
+		if !unit.IsZero() {
+			cli.Printf(streams.Err, "The bin types are sent in %s, and the tenant's items must be in that too.\n", unit.Name)
+		}
 	}
 	lenient := c.mostLenient(settings)
 	if err := state.Check(lenient); err != nil {

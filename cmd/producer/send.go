@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"slices"
 
 	"github.com/stowage/stowage/internal/cli"
@@ -20,6 +21,7 @@ type sendCommand struct {
 	File        string         `arg:"" help:"CSV, TSV, xlsx, JSON, JSON Lines or one number a line; - is standard input."`
 	SkipInvalid bool           `help:"Send the other rows if some cannot be read."`
 	Flush       bool           `help:"Afterwards, close all open bins of the file's tenants."`
+	Batch       string         `placeholder:"NAME" help:"Rows with no ids are told apart by their cells and this name (default: the file's name). Give a new one to place equal rows again."`
 	Connection  connection     `embed:""`
 	Reading     itemfile.Flags `embed:""`
 }
@@ -33,7 +35,7 @@ Example:
 }
 
 func (c *sendCommand) Run(ctx context.Context, streams cli.Streams) error {
-	options := []itemfile.Option{itemfile.For(itemfile.Needs{Unknown: true})}
+	options := []itemfile.Option{itemfile.For(itemfile.Needs{Unknown: true}), itemfile.Asking(streams)}
 	if !isRegularFile(streams.In) {
 		options = append(options, itemfile.Stream())
 	}
@@ -42,11 +44,19 @@ func (c *sendCommand) Run(ctx context.Context, streams cli.Streams) error {
 		return err
 	}
 	defer file.Close()
-	file.QualifyIDs()
+	file.QualifyIDs(c.batch())
 	if file.Streaming() {
 		return c.sendStream(ctx, streams, file)
 	}
 	return c.sendWhole(ctx, streams, file)
+}
+
+// batch returns the name that keeps this file's rows apart from equal rows of other files. Standard input has none.
+func (c *sendCommand) batch() string {
+	if c.Batch != "" || c.File == "-" {
+		return c.Batch
+	}
+	return filepath.Base(c.File)
 }
 
 // isRegularFile reports whether standard input is redirected from a file, which can be checked whole.
@@ -137,7 +147,7 @@ func (c *sendCommand) describe(file *itemfile.File, contents *send.Contents) sen
 // sendingAgain says what a second run would do.
 func (c *sendCommand) sendingAgain(file *itemfile.File, contents *send.Contents) string {
 	switch {
-	case c.File == "-" && !file.HasIDs():
+	case c.batch() == "" && !file.HasIDs():
 		return "These items have no ids, so sending them again would place them again."
 	case contents.Items > usualDedupeWindow:
 		return "Sending this file again may place its items twice, unless the consumer's DEDUPE_WINDOW is above their number."

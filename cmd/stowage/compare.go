@@ -47,6 +47,9 @@ Examples:
 }
 
 func (c *compareCommand) Run(ctx context.Context, streams cli.Streams) error {
+	if err := itemfile.ReadBinTypes(ctx, &c.Settings); err != nil {
+		return err
+	}
 	comparison, input, err := c.plan()
 	if err != nil {
 		return err
@@ -55,6 +58,7 @@ func (c *compareCommand) Run(ctx context.Context, streams cli.Streams) error {
 	if err != nil {
 		return err
 	}
+	comparison.Settings = input.Defaults.Settings
 	progress := cli.NewProgress(streams.Err, "Packing", int64(comparison.Steps(workload)))
 	report, err := comparison.Run(ctx, workload, func() { progress.Add(1) })
 	progress.Close()
@@ -91,7 +95,7 @@ func (c *compareCommand) plan() (comparison compare.Comparison, input compare.In
 		return comparison, input, err
 	}
 	settings := compare.Unlimited(local.Defaults.Settings)
-	if err := c.Settings.Apply(settings.Set); err != nil {
+	if err := c.Settings.ApplyIn(cli.Units{}, settings.Set); err != nil {
 		return comparison, input, err
 	}
 	comparison = compare.Comparison{Settings: settings, Algorithms: c.Algorithms}
@@ -106,7 +110,7 @@ func (c *compareCommand) plan() (comparison compare.Comparison, input compare.In
 		return comparison, input, cli.Usagef("%w", err)
 	}
 	local.Defaults.Settings = settings
-	return comparison, compare.Input{Format: c.Format, Flags: c.Reading, Defaults: local.Defaults, Spatial: comparison.Spatial()}, nil
+	return comparison, compare.Input{Format: c.Format, Flags: c.Reading, Limits: &c.Settings, Defaults: local.Defaults, Spatial: comparison.Spatial()}, nil
 }
 
 func (c *compareCommand) writePage(report *compare.Report, streams cli.Streams) error {

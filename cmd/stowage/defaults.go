@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"os"
 	"slices"
@@ -9,6 +11,7 @@ import (
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/cli"
 	"github.com/stowage/stowage/internal/config"
+	"github.com/stowage/stowage/internal/tools/itemfile"
 	"github.com/stowage/stowage/state"
 )
 
@@ -29,13 +32,16 @@ func environment(prefixes ...string) map[string]string {
 }
 
 // loadLocal returns the configuration of a local run: the environment's, with
-// the settings that flags give on top.
-func loadLocal(environ map[string]string, flags *cli.SettingFlags) (config.Consumer, error) {
+// the settings that flags give on top. Limits that have units are in the first of them, until a file is opened.
+func loadLocal(ctx context.Context, environ map[string]string, flags *cli.SettingFlags) (config.Consumer, error) {
 	local, err := config.LoadLocal(environ)
 	if err != nil {
 		return local, err
 	}
-	if err := flags.Apply(local.Defaults.Settings.Set); err != nil {
+	if err := itemfile.ReadBinTypes(ctx, flags); err != nil {
+		return local, err
+	}
+	if err := flags.ApplyIn(cli.Units{}, local.Defaults.Settings.Set); err != nil {
 		return local, err
 	}
 	if err := state.Check(local.Defaults.Settings); err != nil {
@@ -45,4 +51,12 @@ func loadLocal(environ map[string]string, flags *cli.SettingFlags) (config.Consu
 		return local, cli.Usagef("%w", err)
 	}
 	return local, nil
+}
+
+// forPacking returns the options with which a file is read for these settings. Opening the file converts their limits to its units.
+func forPacking(settings *event.Settings, flags *cli.SettingFlags, streams cli.Streams) ([]itemfile.Option, error) {
+	if settings.BinSides() == nil && cmp.Or(flags.Length, flags.Width, flags.Height) != nil {
+		return nil, cli.Usagef("the algorithm %s does not use --length, --width or --height: give --algorithm 3d, or leave them out", settings.Algorithm)
+	}
+	return []itemfile.Option{itemfile.For(itemfile.NeedsOf(*settings)), itemfile.Within(settings, flags), itemfile.Asking(streams)}, nil
 }

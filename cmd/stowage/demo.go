@@ -45,7 +45,7 @@ func (c *demoCommand) Run(ctx context.Context, streams cli.Streams) error {
 	if c.File == "" {
 		maps.Copy(environ, sampleSettings)
 	}
-	local, err := loadLocal(environ, &c.Settings)
+	local, err := loadLocal(ctx, environ, &c.Settings)
 	if err != nil {
 		return err
 	}
@@ -56,7 +56,11 @@ func (c *demoCommand) Run(ctx context.Context, streams cli.Streams) error {
 	if len(environment("LOG_LEVEL")) == 0 {
 		logger = logger.Level(zerolog.ErrorLevel)
 	}
-	file, err := c.open(ctx, streams, sample, itemfile.For(itemfile.NeedsOf(local.Defaults.Settings)))
+	options, err := forPacking(&local.Defaults.Settings, &c.Settings, streams)
+	if err != nil {
+		return err
+	}
+	file, err := c.open(ctx, streams, sample, options)
 	if err != nil {
 		return err
 	}
@@ -78,11 +82,11 @@ func (c *demoCommand) Run(ctx context.Context, streams cli.Streams) error {
 	return nil
 }
 
-func (c *demoCommand) open(ctx context.Context, streams cli.Streams, sample []byte, needs itemfile.Option) (*itemfile.File, error) {
+func (c *demoCommand) open(ctx context.Context, streams cli.Streams, sample []byte, options []itemfile.Option) (*itemfile.File, error) {
 	if c.File != "" {
-		return itemfile.Open(ctx, c.File, streams.In, c.Reading, needs)
+		return itemfile.Open(ctx, c.File, streams.In, c.Reading, options...)
 	}
-	return itemfile.OpenBytes(ctx, "Sample freight", sample, demo.SampleFlags(c.Reading), needs)
+	return itemfile.OpenBytes(ctx, "Sample freight", sample, demo.SampleFlags(c.Reading), options...)
 }
 
 // describeBin gives a bin's limits, such as "500 and a volume of 1.8".

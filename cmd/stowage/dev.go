@@ -31,7 +31,10 @@ Example:
 func (c *devCommand) Run(ctx context.Context, streams cli.Streams) error {
 	environ := environment(append([]string{"TOPIC_", "PARTITIONS", "KAFKA_GROUP", "API_TOKEN", "LOG_"}, packingVariables...)...)
 	environ["HTTP_ADDR"] = c.HTTPAddr
-	local, err := loadLocal(environ, &c.Settings)
+	local, err := loadLocal(ctx, environ, &c.Settings)
+	if err == nil {
+		err = c.Settings.Apply(local.Defaults.Settings.Set) // with no file, it refuses units
+	}
 	if err != nil {
 		return err
 	}

@@ -32,7 +32,7 @@ Examples:
 }
 
 func (c *packCommand) Run(ctx context.Context, streams cli.Streams) error {
-	local, err := loadLocal(environment(packingVariables...), &c.Settings)
+	local, err := loadLocal(ctx, environment(packingVariables...), &c.Settings)
 	if err != nil {
 		return err
 	}
@@ -42,7 +42,10 @@ func (c *packCommand) Run(ctx context.Context, streams cli.Streams) error {
 			return err
 		}
 	}
-	options := []itemfile.Option{itemfile.For(itemfile.NeedsOf(local.Defaults.Settings))}
+	options, err := forPacking(&local.Defaults.Settings, &c.Settings, streams)
+	if err != nil {
+		return err
+	}
 	if len(outputs) > 0 {
 		options = append(options, itemfile.KeepCells())
 	}
@@ -84,8 +87,13 @@ func (c *packCommand) inputInfo(stdin io.Reader) (info fs.FileInfo) {
 }
 
 func (c *packCommand) saveLists(ctx context.Context, file *itemfile.File, defaults state.Defaults, outputs []*loadlist.Output, streams cli.Streams) (*summary.Summary, error) {
+	for _, output := range outputs {
+		if err := output.CheckLength(file.Items()); err != nil {
+			return nil, err
+		}
+	}
 	progress := cli.NewProgress(streams.Err, "Packing", file.Len())
-	list, err := loadlist.Pack(ctx, file, c.Reading, defaults, progress)
+	list, err := loadlist.Pack(ctx, file, defaults, progress)
 	progress.Close()
 	if err != nil {
 		return nil, err

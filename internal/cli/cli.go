@@ -34,6 +34,8 @@ var ErrReported = errors.New("failed")
 type Streams struct {
 	In       io.Reader
 	Out, Err io.Writer
+	// Command is the program and its arguments, as they were typed.
+	Command []string
 }
 
 // Program is one binary.
@@ -48,7 +50,7 @@ type Program struct {
 func (p Program) Main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop)
-	os.Exit(p.Run(ctx, os.Args[1:], Streams{In: os.Stdin, Out: os.Stdout, Err: os.Stderr}))
+	os.Exit(p.Run(ctx, os.Args[1:], Streams{In: os.Stdin, Out: os.Stdout, Err: os.Stderr, Command: os.Args}))
 }
 
 // Run runs the command that args name, and returns the exit status.

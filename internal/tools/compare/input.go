@@ -10,6 +10,7 @@ import (
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/cli"
 	"github.com/stowage/stowage/internal/tools/itemfile"
+	"github.com/stowage/stowage/internal/tools/itemfile/measure"
 	"github.com/stowage/stowage/internal/tools/pack/summary"
 	"github.com/stowage/stowage/state"
 )
@@ -18,13 +19,14 @@ import (
 type Input struct {
 	Format   Format // empty for a user's own files, which the other fields are for
 	Flags    itemfile.Flags
+	Limits   *cli.SettingFlags // Read converts those that have a unit to the first file's, in Defaults
 	Defaults state.Defaults
 	Spatial  bool // read the items' sides, for bins with the sides of the Defaults
 }
 
 // Read reads each file, or standard input for "-". It says on the error stream
 // how it read them, and which rows it left out.
-func (in Input) Read(ctx context.Context, paths []string, streams cli.Streams) (*Workload, error) {
+func (in *Input) Read(ctx context.Context, paths []string, streams cli.Streams) (*Workload, error) {
 	workload := new(Workload)
 	for _, path := range paths {
 		var rejected summary.Causes
@@ -51,15 +53,18 @@ func displayName(path string) string {
 	return cli.Printable(path)
 }
 
-func (in Input) readItems(ctx context.Context, w *Workload, path string, streams cli.Streams, reject Rejections) error {
+func (in *Input) readItems(ctx context.Context, w *Workload, path string, streams cli.Streams, reject Rejections) error {
 	if format := benchmarkFormat(path); format != "" {
 		cli.Printf(streams.Err, "%s: it is laid out as a benchmark; if it is one, give --format %s.\n", displayName(path), format)
 	}
 	needs := itemfile.NeedsOf(in.Defaults.Settings)
 	needs.Sides = in.Spatial
-	file, err := itemfile.Open(ctx, path, streams.In, in.Flags, itemfile.For(needs))
+	file, err := itemfile.Open(ctx, path, streams.In, in.Flags, itemfile.For(needs), itemfile.Within(&in.Defaults.Settings, in.Limits), itemfile.Asking(streams))
 	if err != nil {
 		return err
+	}
+	if given, _ := in.Limits.Units(); given != (cli.Units{}) { // the other files are converted too
+		in.Flags.Unit, in.Flags.LengthUnit = file.UnitName(measure.Weight), file.UnitName(measure.Length)
 	}
 	defer file.Close()
 	tooLarge := false
@@ -74,7 +79,7 @@ func (in Input) readItems(ctx context.Context, w *Workload, path string, streams
 	return err
 }
 
-func (in Input) readBenchmark(ctx context.Context, w *Workload, path string, streams cli.Streams, reject Rejections) error {
+func (in *Input) readBenchmark(ctx context.Context, w *Workload, path string, streams cli.Streams, reject Rejections) error {
 	source := streams.In
 	if path != "-" {
 		file, err := os.Open(path)

@@ -8,7 +8,6 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/algorithm"
-	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/tools/itemfile"
 	"github.com/stowage/stowage/packer/space"
 	"github.com/stowage/stowage/state"
@@ -75,7 +74,7 @@ func (shelf) Room(int64, int64) int64 { return math.MaxInt64 }
 func (shelf) Close(int64) bool { return true }
 
 // readRecords adds the records of a file. Of the input's settings, only those count that say what one bin holds.
-func (in Input) readRecords(ctx context.Context, w *Workload, file *itemfile.File, reject Rejections) error {
+func (in *Input) readRecords(ctx context.Context, w *Workload, file *itemfile.File, reject Rejections) error {
 	given, defaults := &in.Defaults.Settings, state.Defaults{Settings: event.DefaultSettings(), DedupeWindow: in.Defaults.DedupeWindow}
 	settings := &defaults.Settings
 	settings.Capacity, settings.MaxVolume = given.Capacity, given.MaxVolume
@@ -102,14 +101,11 @@ func (in Input) readRecords(ctx context.Context, w *Workload, file *itemfile.Fil
 
 func (r *recordReader) read(row *itemfile.Record) {
 	r.line = row.Line
-	problem := row.Problem
-	if problem == nil {
-		r.record, problem = event.Decode(new(row.Message()), level.Newest)
-	}
-	if problem != nil {
-		r.reject(r.line, *problem)
+	if row.Problem != nil {
+		r.reject(r.line, *row.Problem)
 		return
 	}
+	r.record = row.Record
 	record := &r.record
 	switch record.Kind {
 	case event.KindItem:

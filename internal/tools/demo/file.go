@@ -78,12 +78,12 @@ func (s *Stack) sendFile(ctx context.Context, file *itemfile.File, result *summa
 			result.Add(pack.Unreadable(&record), record.Line, record.Command)
 			continue
 		}
-		if !seen[record.Key] {
-			tenant := strings.Clone(record.Key)
+		if !seen[record.Tenant] {
+			tenant := strings.Clone(record.Tenant)
 			seen[tenant], tenants = true, append(tenants, tenant)
 		}
 		held = append(held, origin{record.Line, record.Command})
-		if err := sender.Send(ctx, record.Key, []byte(record.Value)); err != nil {
+		if err := sender.Send(ctx, record.Tenant, record.Value()); err != nil {
 			return nil, err
 		}
 	}

@@ -109,7 +109,7 @@ func packCartons(t *testing.T, flags string) (total closedBins) {
 	for record, err := range file.Records(t.Context()) {
 		must(t, err)
 		tick() // closes what is due
-		must(t, machine.Apply(new(record.Message()), &total))
+		must(t, record.Apply(machine, &total))
 		tick() // starts a new bin's age
 		now += betweenCartons
 	}

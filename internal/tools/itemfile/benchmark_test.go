@@ -7,8 +7,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/xuri/excelize/v2"
-
 	"github.com/stowage/stowage/internal/tools/itemfile"
 )
 
@@ -27,14 +25,6 @@ func BenchmarkMemory(b *testing.B) {
 	for name, write := range map[string]func(int) string{
 		"csv":   text("id,tenant,size\n", "p%d,t%[1]d,%d.5\n", ""),
 		"lines": text("", `{"item_id":"p%d","size":%d.5}`+"\n", ""),
-		"array": text("[", `{"item_id":"p%d","size":%d.5},`, "]"),
-		"xlsx": func(count int) string {
-			sheet := rows{{"id", "size"}}
-			for i := range count {
-				sheet = append(sheet, []any{fmt.Sprint("p", i), i%500 + 1})
-			}
-			return workbook(b, nil, sheet)
-		},
 	} {
 		b.Run(name, func(b *testing.B) {
 			small, large := []byte(write(30_000)), []byte(write(300_000))
@@ -68,40 +58,6 @@ func live() float64 {
 	runtime.GC() // pools empty in two rounds
 	runtime.ReadMemStats(&memory)
 	return float64(memory.HeapAlloc)
-}
-
-// BenchmarkAgainstExcelize reports the live memory that each reader takes for a sheet of
-// 100,000 rows and 5 columns. Excelize streams values alone, and loads the whole sheet to
-// give a cell's style or the merged ranges.
-func BenchmarkAgainstExcelize(b *testing.B) {
-	sheet := rows{{"id", "Destination", "Product", "Qty", "Weight"}}
-	for i := range 100_000 {
-		sheet = append(sheet, []any{fmt.Sprint("p", i), fmt.Sprint("City ", i/100), fmt.Sprint("Product ", i%5000), i%9 + 1, i%500 + 1})
-	}
-	content := []byte(workbook(b, nil, sheet))
-	for b.Loop() {
-		ours := liveWhileReading(b, content)
-		before := live()
-		book, err := excelize.OpenReader(bytes.NewReader(content))
-		must(b, err)
-		lines, err := book.Rows("Sheet1")
-		must(b, err)
-		for lines.Next() {
-			_, err = lines.Columns()
-			must(b, err)
-		}
-		values := live() - before
-		must(b, lines.Close())
-		_, err = book.GetMergeCells("Sheet1", true)
-		must(b, err)
-		_, err = book.GetCellStyle("Sheet1", "E2")
-		must(b, err)
-		whole := live() - before
-		must(b, book.Close())
-		b.ReportMetric(ours/(1<<20), "ours-MiB")
-		b.ReportMetric(values/(1<<20), "values-MiB")
-		b.ReportMetric(whole/(1<<20), "whole-MiB")
-	}
 }
 
 // BenchmarkColumns reports the time for 16,000 columns over that for 2,000. Linear time gives 8.

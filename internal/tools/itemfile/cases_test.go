@@ -24,7 +24,7 @@ func TestCases(t *testing.T) {
 		forty = append(forty, "A#"+strconv.Itoa(i+1)+"/25")
 	}
 	cases := []reading{
-		{name: "order-qty.csv", items: "1/25", says: `whatever its "Order Qty" (--quantity-column`},
+		{name: "order-qty.csv", choice: "--quantity-column none", items: "1/25"},
 		{name: "order-qty.csv", flags: flags{QuantityColumn: "Order Qty", IDColumn: "SKU"}, items: strings.Join(forty, " | ")},
 		{name: "units.csv", fails: "--unit"},
 		{name: "units.csv", flags: inKilograms, items: "A/1.474175 | B/12 | C/0.25"},
@@ -36,7 +36,7 @@ func TestCases(t *testing.T) {
 		{name: "pack-size.csv", items: "A/300 | B/400"},
 		{name: "rate.csv", fails: "--size-column"},
 		{name: "rate.csv", flags: flags{SizeColumn: "Gross"}, items: "A/300 | B/400"},
-		{name: "two-row-header.xlsx", fails: `"Weight (kg) Net" (such as "240")` + "\n" + `   3  "Weight (kg) Gross"`},
+		{name: "two-row-header.xlsx", advice: "--size-column 'Weight (kg) Gross'", items: "1/260 | 2/260"},
 		{name: "two-row-header.xlsx", flags: flags{SizeColumn: "Gross", IDColumn: "Carton"}, items: "A/260 | B/260"},
 		{name: "total-weight.csv", items: "A/100 | B/120", says: "1 row skipped as a total: line 4"},
 		{name: "subtotals.csv", items: "1/100 | 2/120 | 3/50 | 4/60", says: "3 rows skipped as a total: lines 4, 7, 8"},

@@ -4,6 +4,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/stowage/stowage/internal/cli"
 	"github.com/stowage/stowage/internal/tools/itemfile"
 )
 
@@ -30,7 +31,7 @@ func TestWhichColumnIsTheSize(t *testing.T) {
 	checkFormats(t, append(readings,
 		reading{name: "by its units", file: "id|Pack Size|Load / a|6|300 kg", items: "a/300"},
 		reading{name: "contents in grams", file: "id|Contents|Weight / a|500 g|6", items: "a/6"},
-		reading{name: "weights that cannot be read", file: "id|Carton size|Weight / a|6|about 300", fails: "--size-column"},
+		reading{name: "weights that cannot be read", file: "id|Carton size|Weight / a|6|about 300", items: "line 2: invalid"},
 		reading{name: "another weight is named", file: "id|Gewicht|Volumengewicht / a|3|9", items: "a/3", says: `not taken from "Volumengewicht"`},
 		reading{name: "a rate by flag", file: "id|Rate per kg / a|2", flags: flags{SizeColumn: "Rate per kg"}, items: "a/2"},
 	))
@@ -44,13 +45,14 @@ func TestUnusedColumns(t *testing.T) {
 		"Outer cartons", "How many", "Amount", "Packstücke", "Gebinde", "Colis expédiés", "Unidades pedidas", "Cajas enviadas",
 		"Handling units", "Cases to ship", "Pieces in shipment", "Units (ea)", "Totes", "Kartonzahl", "Paketzahl", "Stückzahl", "Exemplaires", "Sacos",
 	} {
-		readings = append(readings, reading{name: name, file: "id|" + name + "|Weight / a|1|5 / b|40|6", items: "a/5 | b/6", says: name + `" (--quantity-column`})
+		readings = append(readings, reading{name: name, file: "id|" + name + "|Weight / a|1|5 / b|40|6", choice: "--quantity-column none", items: "a/5 | b/6"},
+			reading{name: name + " taken", file: "id|" + name + "|Weight / a|1|5 / b|2|6", advice: "--quantity-column " + cli.ShellWords([]string{name}), items: "a#1/5 | b#1/6 | b#2/6"})
 	}
 	for _, name := range []string{"Unit price", "Day count", "Country", "Carton No", "Account", "Postleitzahl", "Order No", "Units per case"} {
 		readings = append(readings, reading{name: name, file: "id|" + name + "|Weight / a|40|5", items: "a/5", quiet: "--quantity-column"})
 	}
 	for _, name := range []string{
-		"Tracking #", "AWB", "SSCC", "Barcode", "Reference", "Carton", "Sendungsnummer", "Paket-Nr.", "N° de suivi", "Numéro de colis", "Nº de seguimiento", "Código", "Anything",
+		"Tracking #", "AWB", "SSCC", "Barcode", "Reference", "Carton", "Sendungsnummer", "Paket-Nr.", "N° de suivi", "Numéro de colis", "Nº de seguimiento", "Código",
 	} {
 		readings = append(readings, reading{name: name, file: "City|" + name + "|Weight / Ely|1Z1|5 / Rye|1Z2|6", items: "1/5 | 2/6", says: name + `" may hold their ids (--id-column`})
 	}
@@ -62,8 +64,8 @@ func TestUnusedColumns(t *testing.T) {
 		reading{name: "an order has many rows", file: "Order No|Weight / 7|5 / 7|6", items: "1/5 | 2/6", quiet: "--id-column"},
 		reading{name: "destination", file: "id|Ziel|Weight / a|Ulm|5 / b|Jena|6", items: "a/5 | b/6", says: `"Ziel" (--group-column`},
 		reading{name: "sides", file: "id|Weight|L|W|H / a|5|1|2|3", items: "a/5", says: "unused without --max-volume or --algorithm 3d"},
-		reading{name: "groups left blank", file: "group|Weight / x|1 / |2", items: "1/1/x | 2/2", says: "--fill-down"},
-		reading{name: "groups filled down", file: "group|Weight / x|1 / |2 / y|3 / |4", flags: flags{FillDown: true}, items: "1/1/x | 2/2/x | 3/3/y | 4/4/y"},
+		reading{name: "groups left blank", file: "group|Weight / x|1 / |2", choice: "--no-fill-down", items: "1/1/x | 2/2"},
+		reading{name: "groups filled down", file: "group|Weight / x|1 / |2 / y|3 / |4", advice: "--fill-down", items: "1/1/x | 2/2/x | 3/3/y | 4/4/y"},
 	))
 }
 
@@ -108,7 +110,7 @@ func TestSides(t *testing.T) {
 		{name: "a unit column", file: "id|Weight|Unit|L|W|H|Dim unit / a|5|kg|1|2|3|in / b|5|kg|1|2|3|cm", needs: pile, flags: flags{LengthUnit: "mm"}, items: "a/5 25.4x50.8x76.2 | b/5 10x20x30"},
 		{name: "one heading has the unit", file: "id|Weight|L|W|H (cm) / a|5|1|2|3", needs: pile, flags: flags{LengthUnit: "mm"}, items: "a/5 10x20x30"},
 		{name: "by flags", file: "id|Weight|x|y|z / a|5|1|2|3", needs: pile, flags: flags{LengthColumn: "x", WidthColumn: "4", HeightColumn: "z"}, items: "a/5 1x2x3"},
-		{name: "a column is missing", file: "id|Weight|Length|Width / a|5|1|2", needs: pile, fails: "no column is named height"},
+		{name: "a column is missing", file: "id|Weight|Length|Width / a|5|1|2", needs: pile, fails: "--height-column"},
 		{name: "bad sides", file: "id|Weight|L|W|H / a|5|1|0|3 / b|5|1|2| / c|5|1|2|3", needs: pile, items: "line 2: invalid | line 3: invalid | c/5 1x2x3", says: "height is missing"},
 		{
 			name: "upright and max load", file: "id|Gewicht (kg)|L|B|H|Aufrecht|Max. Auflast (g) / a|5|1|2|3|ja|500 / b|5|1|2|3|nein| / c|5|1|2|3|vielleicht|0", needs: pile,
@@ -121,7 +123,7 @@ func TestSides(t *testing.T) {
 		{name: "the volume column wins", file: "id|Weight|Volume (l)|L|W|H / a|5|250|1|2|3", needs: volume, flags: flags{LengthUnit: "m"}, items: "a/5//0.25"},
 		{name: "another name for it", file: "id|Weight|Cubage / a|5|2", needs: volume, items: "a/5//2"},
 		{name: "volumes in mixed units", file: "id|Weight|Volume / a|5|2 m³ / b|5|20 l", needs: volume, fails: "--length-unit"},
-		{name: "neither", file: "id|Weight / a|5", needs: volume, items: "a/5", says: "--volume-column"},
+		{name: "neither", file: "id|Weight / a|5", needs: volume, choice: "--volume-column none", items: "a/5"},
 
 		{name: "unasked, they stop nothing", file: mixed, needs: unknown, items: "a/5", says: "the sides are left out"},
 		{name: "unasked, they reject nothing", file: "id|Weight|L|W|H / a|5|1|n/a|3 / b|5|1|2|3", needs: unknown, items: "a/5 | b/5//6 1x2x3", says: "without sides"},
@@ -133,7 +135,7 @@ func TestSides(t *testing.T) {
 		{name: "a record gains a volume", file: `{"item_id":"a","size":5,"length":1,"width":2,"height":3,"upright":true}`, needs: unknown, items: "a/5//6 1x2x3 upright"},
 		{name: "a record's own fields stay ignored", file: `{"item_id":"a","size":5,"length":"long","width":0,"height":3}`, needs: unknown, items: `a/5 "long"x0x3`},
 		{
-			name: "the file asks for a volume", items: "configure default | 1/5//6",
+			name: "the file asks for a volume", items: "configure default | 1/5//6 1x2x3",
 			file: `{"type":"configure","settings":{"max_volume":9}}` + "\n" + `{"size":5,"length":1,"width":2,"height":3}`,
 		},
 	})

@@ -1,200 +1,206 @@
-// Package itemfile turns a file, as people save it, into records for the items
-// topic. It reads JSON Lines, a JSON array, delimited text, xlsx, and one number
-// a line.
+// Package itemfile turns a file, as people save it, into records for the state machine or the items topic.
 //
-// It does not guess in silence. Where a file can be read in two ways, Open fails
-// and names the flag that settles it; what it chose or skipped is in Notes; and
-// a row that it cannot read becomes a Record with a Problem.
+// It does not guess. Whatever it does not use or understand, and could change the answer, is a
+// doubt, and Open fails with all the doubts and the flags that settle them. A row that cannot be
+// read becomes a Record with a Problem.
 //
-// A choice such as the decimal mark may rest on the last row, so a file is read
-// more than once, each time in constant memory. A pipe is first copied to disk.
+// The steps, in order:
 //
-// A command tells Open what it knows by options:
-//
-//   - [For] says what the tenants' settings need: For(NeedsOf(settings)), or
-//     For(Needs{Unknown: true}) if the command cannot see them. Under a max_volume, a
-//     file with no volume column gives the product of its sides. Under 3d, a record
-//     has length, width and height, and upright and max_load if the file has them.
-//     [Flags.LargestFirst] takes its meaning of "largest" from the same needs.
-//   - [KeepCells] is for a loading list. [File.Headings] names the columns, each
-//     [Record] has its row's cells, and [File.Skipped] has the rows passed over.
-//   - [Stream] reads standard input as it arrives. If [File.Streaming] is then true,
-//     Records can be ranged over only once, yields each line as soon as it is
-//     written, and ends with an error if a row disproves an earlier choice.
-//
-// The packages below this one each do one step. textfile and xlsx turn bytes into the
-// rows of grid. layout finds the header and each column's role, from the words that
-// heading knows. measure converts units. This package surveys the values, passes over
-// totals, and builds the records.
+//  1. Rows: input.go and rows.go, on the package grid.
+//  2. The header: header.go.
+//  3. The meaning of columns: columns.go, size.go, sides.go, quantity.go and units.go, on the packages heading and measure.
+//  4. The doubts: decimals.go and survey.go read every row for them. A step that has a doubt returns it as its
+//     error. doubt.go then asks, or tries a reading and starts again, until it has them all.
+//  5. Items: totals.go passes over totals, line.go reads a row's values, and records.go yields them.
 package itemfile
 
 import (
 	"context"
-	"crypto/rand"
-	"encoding/hex"
 	"fmt"
 	"io"
 	"slices"
 
 	"github.com/stowage/stowage/event"
-
-	"github.com/stowage/stowage/internal/tools/itemfile/layout"
+	"github.com/stowage/stowage/internal/cli"
 	"github.com/stowage/stowage/internal/tools/itemfile/measure"
 )
-
-// Record is one item or command of a file.
-type Record struct {
-	Line       int    // where it starts; in a workbook, its row
-	Key, Value string // the Kafka record; the key is the tenant
-	Command    bool
-	ItemID     string
-	Size       event.Quantity // 0 for a command, and for a size that cannot be placed
-
-	// Problem says why the row cannot be read. A size that is a number but cannot
-	// be placed is no problem here: rejecting it is the pipeline's job.
-	Problem *event.Problem
-
-	// Cells is the record's row, with a cell for each of File.Headings and any beyond
-	// them. It needs KeepCells, and is nil for a command. The caller may keep it, but
-	// must not change it: the items of a row with a quantity share it.
-	Cells []Cell
-
-	// What Flags.LargestFirst sorts by.
-	group  string
-	volume event.Quantity
-	sides  [3]event.Quantity
-}
-
-// Message returns the record as the state machine takes it, with no time or source.
-func (r *Record) Message() event.Message {
-	return event.Message{Offset: -1, Key: r.Key, Value: r.Value}
-}
 
 // File is an open file of items.
 type File struct {
 	options
 
-	flags   Flags
-	request *layout.Request
-	input   *input
+	flags Flags
+	input *input
 
-	// What the format gives.
-	entries       entrySource
-	closer        io.Closer // of what it holds besides the input, or nil
-	choice        *layout.Choice
-	headings      []string
-	numbersInText bool // it does not tell numbers from text
-	pointLikely   bool // it suggests that 1.234 has a decimal point
-	warnsOfGroups bool // a row with no group is a surprise
-	// pipelineRecords is set for JSON with the pipeline's own item_id and numeric size.
-	pipelineRecords bool
+	table
+	header
+	choice
+	decimals
 
-	// What the survey finds.
-	seen        evidence
-	surveyed    bool
-	marks       [layout.Roles]byte         // the decimal marks
-	units       [layout.Roles]measure.Unit // of the records' values, where known
-	totalsAbove map[int]bool               // the lines of totals that stand above their rows
-	hasIDs      bool
-	count       int64
-
-	firstStreamed int // the first line that the survey did not see
-	idPrefix      string
-
-	notes, numberNotes []string // from Open
-	remarks            *remarks // from the last reading
+	seen    *evidence // of the survey
+	units   cli.Units // of the records' values, where known
+	notes   []string
+	remarks *remarks // of the last reading
+	batch   *string  // see QualifyIDs
 }
+
+// Option tells Open something that the command knows and the user need not say.
+type Option func(*options)
+
+type options struct {
+	needs     Needs
+	settings  *event.Settings
+	limits    *cli.SettingFlags
+	streams   cli.Streams
+	keepCells bool
+	stream    bool
+	orders    bool
+	byOrder   OrderFlags
+}
+
+// Needs says what the tenants' settings ask of an item besides its size.
+type Needs struct {
+	// Unknown is for a command that cannot see the settings. An item then gets its sides and
+	// its volume if the file plainly has them, or if a flag names them.
+	Unknown bool
+	// Sides is set if items get positions, and Turns if they may then be laid on any face.
+	Sides, Turns bool
+	// Capacity and MaxVolume are a bin's limits. With a MaxVolume, an item needs a volume.
+	Capacity, MaxVolume event.Quantity
+}
+
+// NeedsOf returns what these settings need.
+func NeedsOf(s event.Settings) Needs {
+	return Needs{Sides: s.Algorithm == "3d", Turns: s.Rotation == event.AnyRotation, Capacity: s.Capacity, MaxVolume: s.MaxVolume}
+}
+
+// For reads the file for tenants that have these needs.
+func For(needs Needs) Option { return func(o *options) { o.needs = needs } }
+
+// Within goes beside For. The limits among the given flags are checked against the file, and those
+// that have a unit are converted to the file's and set in settings.
+func Within(settings *event.Settings, given *cli.SettingFlags) Option {
+	return func(o *options) { o.settings, o.limits = settings, given }
+}
+
+// AsOrders reads each row as one line of an order, with its quantity not expanded. Sides are read if the
+// file has them, and must be there under Needs.Sides. With sides, the file need have no weights.
+func AsOrders(flags OrderFlags) Option {
+	return func(o *options) { o.orders, o.byOrder = true, flags }
+}
+
+// Asking lets Open ask about its doubts if the streams are a terminal, and end a stop with the whole command.
+func Asking(streams cli.Streams) Option { return func(o *options) { o.streams = streams } }
+
+// KeepCells fills in Record.Cells and File.Skipped.
+func KeepCells() Option { return func(o *options) { o.keepCells = true } }
+
+// Stream reads JSON Lines and delimited text from standard input as they arrive. File.Streaming says whether it does.
+func Stream() Option { return func(o *options) { o.stream = true } }
 
 // Open finds out how to read the file at path, or stdin if the path is "-".
 func Open(ctx context.Context, path string, stdin io.Reader, flags Flags, with ...Option) (*File, error) {
-	o, err := prepare(&flags, with)
+	f, err := prepare(flags, with)
 	if err != nil {
 		return nil, err
 	}
-	if o.stream && path == "-" && !flags.LargestFirst {
-		return openStream(ctx, stdin, flags, o)
+	if f.stream && path == "-" && !flags.LargestFirst {
+		return f.openStream(ctx, stdin)
 	}
-	in, err := openInput(ctx, path, stdin)
-	if err != nil {
+	if f.input, err = openInput(ctx, path, stdin); err != nil {
 		return nil, err
 	}
-	return open(ctx, in, flags, o)
+	return f.open(ctx)
 }
 
 // OpenBytes is Open for a file that is in memory.
 func OpenBytes(ctx context.Context, name string, content []byte, flags Flags, with ...Option) (*File, error) {
-	o, err := prepare(&flags, with)
+	f, err := prepare(flags, with)
 	if err != nil {
 		return nil, err
 	}
-	return open(ctx, memoryInput(name, content), flags, o)
+	f.input = memoryInput(name, content)
+	return f.open(ctx)
 }
 
-func prepare(flags *Flags, with []Option) (o options, err error) {
+// prepare returns a File with no input.
+func prepare(flags Flags, with []Option) (*File, error) {
+	f := &File{flags: flags}
 	for _, option := range with {
-		option(&o)
+		option(&f.options)
 	}
-	return o, flags.check()
+	return f, f.checkFlags()
 }
 
-func open(ctx context.Context, in *input, flags Flags, o options) (*File, error) {
-	f := &File{options: o, flags: flags, request: flags.request(o.needs), input: in, remarks: new(remarks)}
-	f.request.Partial = o.partial
-	err := in.digest()
+func (f *File) open(ctx context.Context) (*File, error) {
+	settled, err := f.settle(ctx)
 	if err == nil {
-		err = f.detectFormat()
-	}
-	if err == nil {
-		err = f.survey(ctx)
+		err = settled.convertLimits()
 	}
 	if err != nil {
 		f.Close()
-		return nil, fmt.Errorf("%s: %w", in.name, err)
+		return nil, fmt.Errorf("%s: %w", f.Name(), err)
 	}
-	f.surveyed = true
-	return f, nil
+	settled.input.sheets = nil
+	return settled, nil
+}
+
+// readWith takes the steps under these flags, up to the first doubt. It leaves f as it is.
+func (f *File) readWith(ctx context.Context, flags Flags) (*File, error) {
+	read := &File{options: f.options, flags: flags, input: f.input, remarks: new(remarks)}
+	for _, step := range []func(context.Context) error{read.findRows, read.findHeader, read.chooseColumns, read.findDecimals, read.survey} {
+		if err := step(ctx); err != nil {
+			return nil, err
+		}
+	}
+	return read, nil
 }
 
 // Name returns the file's name, for messages.
 func (f *File) Name() string { return f.input.name }
 
-// Len returns about how many records the file has, for a progress bar, or 0 if it
-// is streaming.
+// Flags returns the flags by which the file is read, with the answers to any questions.
+func (f *File) Flags() Flags { return f.flags }
+
+// Len returns about how many records the file has, or 0 if it is streaming.
 func (f *File) Len() int64 {
 	if f.Streaming() {
 		return 0
 	}
-	return f.count
+	return f.seen.records
 }
 
-// Streaming reports whether Records reads standard input as it arrives. Even with
-// the option Stream it is false for a workbook, a single JSON document, input that
-// ended at once, and under Flags.LargestFirst: those are read whole, as a file is.
+// Items returns how many of the records are no commands.
+func (f *File) Items() int64 { return f.seen.items + f.seen.rejected }
+
+// Streaming reports whether Records reads standard input as it arrives. It can then be ranged over only once.
 func (f *File) Streaming() bool { return f.input.pipe != nil }
 
 // HasIDs reports whether the items have ids of their own.
-func (f *File) HasIDs() bool { return f.hasIDs }
+func (f *File) HasIDs() bool { return f.has(ID) }
 
-// QualifyIDs makes the ids of items that have none differ from those of any other
-// file. They start with a hash of the content, or a random text for standard input.
-func (f *File) QualifyIDs() {
-	prefix := f.input.hash[:8]
-	if f.input.standard {
-		_, _ = rand.Read(prefix) // it cannot fail
+// UnitName returns the unit of the records' values, or "" if nothing gives one.
+func (f *File) UnitName(d measure.Dimension) string {
+	if !f.units[d].IsKnown() {
+		return ""
 	}
-	f.idPrefix = hex.EncodeToString(prefix) + "-"
+	return f.units[d].Name
 }
 
-// Notes says how the file is read and, once Records has run, what a person should
-// know about its rows. The notes are safe to print.
+// Notes says how the file is read and, once Records has run, what a person should know about its rows.
 func (f *File) Notes() []string {
-	return slices.Concat(f.choice.Notes, f.notes, f.numberNotes, f.remarks.notes(f))
+	var taken []string
+	if description := f.describe(); description != "" {
+		taken = append(taken, description)
+	}
+	return slices.Concat(taken, f.notes, f.unitNotes(), f.remarks.notes())
 }
 
-// Close releases the file and its copies.
-func (f *File) Close() {
-	if f.closer != nil {
-		_ = f.closer.Close() // it was only read
+func (f *File) note(format string, args ...any) {
+	if note := fmt.Sprintf(format, args...); !slices.Contains(f.notes, note) {
+		f.notes = append(f.notes, note)
 	}
-	f.input.close()
 }
+
+// Close releases the file.
+func (f *File) Close() { f.input.close() }

@@ -1,16 +1,18 @@
 package itemfile_test
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"path/filepath"
+	"reflect"
+	"regexp"
+	"slices"
 	"strings"
 	"testing"
+
+	"github.com/alecthomas/kong"
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/level"
@@ -28,12 +30,21 @@ type reading struct {
 	says  string // part of the notes or of a bad row's message
 	quiet string // what the notes must not say
 	fails string // part of the error
+	// advice is the flags of the command with which a stop ends, and choice other flags that it offers.
+	// The file is then read with them, and must give the items.
+	advice, choice string
 }
 
 func check(t *testing.T, readings []reading) {
 	for _, r := range readings {
 		t.Run(r.name, func(t *testing.T) {
 			items, said, err := read(t.Context(), r.file, r.flags, itemfile.For(r.needs))
+			if more := r.advice + r.choice; more != "" {
+				if err == nil || r.advice != "" && !strings.HasSuffix(err.Error(), "\n  "+more) || r.choice != "" && !strings.Contains(err.Error(), ") "+more+": ") {
+					t.Fatalf("got %q and error %v, want a stop with %s", items, err, more)
+				}
+				items, said, err = read(t.Context(), r.file, withFlags(t, r.flags, more), itemfile.For(r.needs))
+			}
 			if r.fails != "" || err != nil {
 				if r.fails == "" || err == nil || !strings.Contains(err.Error(), r.fails) {
 					t.Fatalf("got %q and error %v, want an error with %q", items, err, r.fails)
@@ -45,6 +56,25 @@ func check(t *testing.T, readings []reading) {
 			}
 		})
 	}
+}
+
+var shellWord = regexp.MustCompile(`'[^']*'|\S+`)
+
+// withFlags adds flags as a command line does.
+func withFlags(t *testing.T, given flags, typed string) flags {
+	args := shellWord.FindAllString(typed, -1)
+	for i, arg := range args {
+		args[i] = strings.Trim(arg, "'")
+	}
+	var more flags
+	_, err := kong.Must(&more).Parse(args)
+	must(t, err)
+	for field, value := range reflect.ValueOf(more).Fields() {
+		if !value.IsZero() {
+			reflect.ValueOf(&given).Elem().FieldByName(field.Name).Set(value)
+		}
+	}
+	return given
 }
 
 func read(ctx context.Context, content string, flags itemfile.Flags, with ...itemfile.Option) (items, said string, err error) {
@@ -66,21 +96,21 @@ func read(ctx context.Context, content string, flags itemfile.Flags, with ...ite
 }
 
 func show(record itemfile.Record) string {
-	decoded, problem := event.Decode(new(record.Message()), level.Newest)
+	decoded, problem := event.Decode(&event.Message{Key: record.Tenant, Value: string(record.Value())}, level.Newest)
 	switch {
 	case record.Problem != nil:
 		return fmt.Sprintf("line %d: %s", record.Line, record.Problem.Reason)
 	case problem != nil:
 		return "sent to be " + string(problem.Reason)
 	case record.Command:
-		return decoded.Kind.String() + " " + record.Key
+		return decoded.Kind.String() + " " + record.Tenant
 	}
 	volume := ""
 	if decoded.HasVolume {
 		volume = decoded.Volume.String()
 	}
-	item := strings.Join([]string{record.Key, decoded.ItemID, decoded.Size.String(), decoded.Group, volume, decoded.Meta}, "/")
-	return strings.TrimPrefix(strings.TrimRight(item, "/"), "default/") + showShape(record.Value)
+	item := strings.Join([]string{record.Tenant, decoded.ItemID, decoded.Size.String(), decoded.Group, volume, decoded.Meta}, "/")
+	return strings.TrimPrefix(strings.TrimRight(item, "/"), "default/") + showShape(string(record.Value()))
 }
 
 func showShape(value string) (shown string) {
@@ -115,37 +145,33 @@ func TestWrongFlags(t *testing.T) {
 }
 
 func TestQualifiedIDs(t *testing.T) {
-	firstID := func(path, content string) string {
-		if path != "-" {
-			path = filepath.Join(t.TempDir(), path)
-			if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
-				t.Fatal(err)
-			}
-		}
-		file, err := itemfile.Open(t.Context(), path, strings.NewReader(content), itemfile.Flags{})
-		if err != nil {
-			t.Fatal(err)
-		}
+	ids := func(batch, content string) (ids []string) {
+		file, err := itemfile.OpenBytes(t.Context(), "test", []byte(content), flags{})
+		must(t, err)
 		defer file.Close()
-		file.QualifyIDs()
-		var id string
+		file.QualifyIDs(batch)
 		for record, err := range file.Records(t.Context()) {
 			must(t, err)
-			id = cmp.Or(id, record.ItemID)
+			ids = append(ids, record.ItemID)
 		}
-		return id
+		return ids
 	}
+	first := ids("a.csv", "Goods,kg\nsoap,1\nsoap,1\nmug,2\n")
 	// A later release must make the same ids, or a file sent again would be placed again.
-	if id := firstID("a", "1\n2\n"); id != "a6e2b7a040683432-1" {
-		t.Errorf("the first id is %s", id)
+	if want := "d5e5535cbccace1c"; first[0] != want+"-1" || first[1] != want+"-2" {
+		t.Errorf("the ids are %s", first)
 	}
-	if firstID("a", "1\n2\n") == firstID("a", "1\n3\n") {
+	edited := ids("a.csv", "Goods,kg\ncomb,1\nmug,2\nsoap,1\nsoap,1\nsoap,1\n")
+	if edited[1] != first[2] || !slices.Equal(edited[2:4], first[:2]) || slices.Contains(first, edited[0]) || slices.Contains(first, edited[4]) {
+		t.Errorf("the ids were %s, and after an edit are %s", first, edited)
+	}
+	if ids("a.csv", "1\n")[0] == ids("b.csv", "1\n")[0] {
 		t.Error("two files share an id")
 	}
-	if first, second := firstID("-", "1\n"), firstID("-", "1\n"); first == second {
+	if once, again := ids("", "1\n"), ids("", "1\n"); once[0] == again[0] {
 		t.Error("standard input got the same id twice")
 	}
-	if id := firstID("a", "id,size\np,1\n"); id != "p" {
+	if id := ids("a.csv", "id,size\np,1\n")[0]; id != "p" {
 		t.Errorf("the file's own id became %s", id)
 	}
 }
@@ -172,7 +198,7 @@ func FuzzRecords(f *testing.F) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, content []byte, choice byte) {
-		chosen := []flags{{}, {Unit: "kg", LengthUnit: "mm", LargestFirst: true}, {QuantityColumn: "Qty", SizePer: "row"}, {SizeColumn: "2", FillDown: true}}[choice%4]
+		chosen := []flags{{}, {Unit: "kg", LengthUnit: "mm", LargestFirst: true}, {QuantityColumn: "Qty", SizePer: "row"}, {SizeColumn: "2", FillDown: new(true)}}[choice%4]
 		needs := []itemfile.Needs{{Unknown: true}, {Sides: true}, {MaxVolume: 1}, {}}[choice/4%4]
 		file, err := itemfile.OpenBytes(t.Context(), "fuzz", content, chosen, itemfile.For(needs), itemfile.KeepCells())
 		if err != nil {
@@ -180,8 +206,8 @@ func FuzzRecords(f *testing.F) {
 		}
 		defer file.Close()
 		for record, err := range file.Records(t.Context()) {
-			decoded, problem := event.Decode(new(record.Message()), level.Newest)
-			if err == nil && record.Problem == nil && (decoded.Tenant != record.Key && decoded.Tenant != "" || problem != nil && !strings.HasPrefix(problem.Message, "size ")) {
+			decoded, problem := event.Decode(&event.Message{Key: record.Tenant, Value: string(record.Value())}, level.Newest)
+			if err == nil && record.Problem == nil && (decoded.Tenant != record.Tenant && decoded.Tenant != "" || problem != nil && !strings.HasPrefix(problem.Message, "size ")) {
 				t.Errorf("%+v passes, but the pipeline reads tenant %q and says %v", record, decoded.Tenant, problem)
 			}
 		}

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/stowage/stowage/event"
-	"github.com/stowage/stowage/internal/level"
 )
 
 // largestFirst sorts the items between one command and the next, which it holds in
@@ -26,14 +25,14 @@ func largestFirst(records iter.Seq2[Record, error], defaults Needs) iter.Seq2[Re
 		var run sortedRun
 		for record, err := range records {
 			if err == nil && !record.Command {
-				run.add(&record, needsOf(record.Key))
+				run.add(&record, needsOf(record.Tenant))
 				continue
 			}
 			if !run.drain(yield) || !yield(record, err) {
 				return
 			}
-			if command, problem := event.Decode(new(record.Message()), level.Newest); problem == nil && command.Kind == event.KindConfigure {
-				needs[record.Key] = needsOf(record.Key).after(command.Changes, defaults)
+			if record.Problem == nil && record.Kind == event.KindConfigure {
+				needs[record.Tenant] = needsOf(record.Tenant).after(record.Changes, defaults)
 			}
 		}
 		run.drain(yield)
@@ -59,14 +58,15 @@ func (s *sortedRun) add(r *Record, needs Needs) {
 	if s.ids == nil {
 		s.groups, s.ids = map[[2]string]int{}, map[[2]string]bool{}
 	}
-	group, id := [2]string{r.Key, r.group}, [2]string{r.Key, r.ItemID}
+	group, id := [2]string{r.Tenant, r.Group}, [2]string{r.Tenant, r.ItemID}
 	switch {
 	case r.Problem != nil:
 		s.items = append(s.items, rankedItem{Record: *r})
 	case s.ids[id]:
 		s.repeats = append(s.repeats, *r)
 	default:
-		if s.ids[id] = true; s.groups[group] == 0 {
+		s.ids[id] = true
+		if s.groups[group] == 0 {
 			s.groups[group] = len(s.groups) + 1
 		}
 		s.items = append(s.items, rankedItem{Record: *r, group: s.groups[group], bulk: r.bulk(needs)})
@@ -101,9 +101,9 @@ func (s *sortedRun) drain(yield func(Record, error) bool) bool {
 func (r *Record) bulk(needs Needs) [3]uint64 {
 	switch {
 	case needs.Sides:
-		return product(r.sides[0], r.sides[1], r.sides[2])
+		return product(r.Box.Length, r.Box.Width, r.Box.Height)
 	case needs.MaxVolume > 0: // both shares are multiplied by both limits
-		bySize, byVolume := product(r.Size, needs.MaxVolume, 1), product(r.volume, needs.Capacity, 1)
+		bySize, byVolume := product(r.Size, needs.MaxVolume, 1), product(r.Volume, needs.Capacity, 1)
 		if slices.Compare(byVolume[:], bySize[:]) > 0 {
 			return byVolume
 		}
@@ -119,4 +119,31 @@ func product(a, b, c event.Quantity) [3]uint64 {
 	top, high := bits.Mul64(high, uint64(max(c, 0)))
 	high, overflow := bits.Add64(high, carry, 0)
 	return [3]uint64{top + overflow, high, low}
+}
+
+// after returns the needs of a tenant once a configure record has changed its
+// settings. A change that the pipeline would reject is ignored.
+func (n Needs) after(changes []event.Change, defaults Needs) Needs {
+	if changes == nil {
+		return defaults
+	}
+	for _, change := range changes {
+		var settings event.Settings
+		changed := defaults
+		if !change.ToDefault {
+			if settings.Set(change.Name, change.Text) != nil {
+				continue
+			}
+			changed = NeedsOf(settings)
+		}
+		switch change.Name {
+		case "algorithm":
+			n.Sides = changed.Sides
+		case "capacity":
+			n.Capacity = changed.Capacity
+		case "max_volume":
+			n.MaxVolume = changed.MaxVolume
+		}
+	}
+	return n
 }

@@ -27,7 +27,7 @@ func TestHeaderOfTwoRows(t *testing.T) {
 	check(t, []reading{
 		{name: "German", file: "Karton;Gewicht;\n;Netto;Brutto\nA;240;260\n", fails: `"Gewicht Brutto"`},
 		{name: "French, repeated", file: "Colis;Poids;Poids\nColis;net;brut\nA;240;260\n", fails: `"Poids brut"`},
-		{name: "Spanish, settled", file: "id,Peso (g),\n,Neto,Bruto\nA,240,260\n", flags: flags{SizeColumn: "peso bruto", Unit: "kg"}, items: "A/0.26", says: "two rows"},
+		{name: "Spanish, settled", file: "id,Peso (g),\n,Neto,Bruto\nA,240,260\n", flags: flags{SizeColumn: "peso bruto", Unit: "kg"}, items: "A/0.26", says: "part of the header"},
 		{name: "by the spanning name", file: "id,Weight,\n,Net,Gross\nA,240,260\n", flags: flags{SizeColumn: "Weight"}, fails: "--size-column"},
 		{name: "qualifiers above", file: "id,Net,Gross\n,Weight,Weight\nA,240,260\n", fails: `"Gross Weight"`},
 		{name: "with sides", file: shape, fails: `"Weight (lb) Gross"`},
@@ -84,7 +84,7 @@ func TestWhichSheet(t *testing.T) {
 		{name: "rates", file: workbook(t, nil, rows{{"Zone", "Rate per kg"}, {"x", 2}}, items), items: "a/10 | b/20"},
 		{name: "only the summary is named", file: workbook(t, named("Totals"), rows{{"Weight"}, {30}}, rows{{"id", "Gross"}, {"a", 30}}), fails: "--size-column"},
 		{name: "one needs a flag", file: workbook(t, nil, items, rows{{"Net weight", "Gross weight"}, {1, 2}}), fails: "--sheet"},
-		{name: "none has items", file: workbook(t, nil, rows{{"Notes"}}, rows{{"id", "Load"}, {"a", 1}}), fails: "--sheet"},
+		{name: "none has items", file: workbook(t, nil, rows{{"Notes"}}, rows{{"id", "Load"}, {"a", 1}}), choice: "--size-column Load", items: "a/1"},
 		{name: "items under a summary's name", file: workbook(t, named("Order summary"), items, rows{{"Pallet", "Weight"}, {"EUR", 25}}), fails: "--sheet"},
 		{name: "one has only a header", file: workbook(t, nil, rows{{"id", "size", "reason"}}, items), items: "a/10 | b/20"},
 		{name: "only a header, beside a table of weights", file: workbook(t, nil, rows{{"id", "weight"}}, rows{{"Pallet", "Weight"}, {"EUR", 25}}), fails: "--sheet"},
@@ -131,8 +131,8 @@ func TestLimits(t *testing.T) {
 		{name: "the most columns", file: wideTable(16_384, 1), items: "1/1"},
 		{name: "one more", file: wideTable(16_385, 1), fails: "16,385 columns, over the limit of 16,384"},
 		{name: "a long header", file: strings.Repeat("x,", 1<<20) + "weight\n", fails: "over the limit of 1 MiB"},
-		{name: "a long cell", file: "id,size\n" + strings.Repeat("x", 1<<20) + ",1\nb,2\n", items: "line 2: malformed | b/2", says: "over the limit of 1 MiB"},
-		{name: "inflated", file: inflating(t, 100, 1<<30+1), fails: "over the limit of 1 GiB"},
-		{name: "inflated from little", file: inflating(t, 1000, 64<<20), fails: "100 times its packed size"},
+		{name: "a long cell", file: "id,size\n" + strings.Repeat("x", 1<<20) + ",1\nb,2\n", fails: "line 2 is over the limit of 1 MiB"},
+		{name: "inflated", file: inflating(t, 100, 1<<30+1), fails: "over the limit of 160 MiB"},
+		{name: "inflated from little", file: inflating(t, 1000, 64<<20), fails: "not a whole .xlsx"},
 	})
 }

@@ -71,7 +71,7 @@ func TestStreaming(t *testing.T) {
 		"a total":              {{"id,weight\na,1\nb,2\n", "a/1"}, {"", "b/2"}, {"Total,3\nc,4\n", "c/4"}},
 		"rows after a command": {{`{"type":"flush"}` + "\n", "flush default"}, {`{"id":"a","Gewicht":2}` + "\n", "a/2"}},
 		"UTF-16":               {{"\xff\xfe3\x00\n\x00", "1/3"}, {"4\x00\n\x00", "2/4"}},
-		"a wrong choice":       {{"id,weight\na,1.234\n", "a/1.234"}, {"b,\"2,5\"\n", "line 3 shows that the size 1.234 on line 2"}},
+		"a wrong choice":       {{"id,weight\na,1.234\n", "a/1.234"}, {"b,\"2,5\"\n", "line 3 shows that \"1.234\" on line 2"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

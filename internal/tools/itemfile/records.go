@@ -1,181 +1,196 @@
 package itemfile
 
 import (
-	"cmp"
 	"context"
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"iter"
-	"math"
 	"strconv"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/tools/itemfile/grid"
-	"github.com/stowage/stowage/internal/tools/itemfile/layout"
+	"github.com/stowage/stowage/internal/tools/itemfile/measure"
+	"github.com/stowage/stowage/state"
 )
 
-// Records yields the file's records in order, or sorted under Flags.LargestFirst.
-// It may be ranged over again, unless the file is streaming. An error comes last,
-// and means that the rest could not be read.
-func (f *File) Records(ctx context.Context) iter.Seq2[Record, error] {
-	if f.flags.LargestFirst {
-		return largestFirst(f.recordsInOrder(ctx), f.needs)
+// Record is one item or command of a file, or under [AsOrders] one line of an order.
+type Record struct {
+	event.Record
+
+	Line    int // where it starts; in a workbook, its row
+	Command bool
+	// Raw is the JSON of what the file has for the pipeline itself to read: a command, an order, or
+	// an item in the pipeline's own form. With a Problem, it is what could not be read.
+	Raw string
+	// Problem says why the row cannot be read. A size that is a number but cannot be placed is no
+	// problem here: rejecting it is the pipeline's job.
+	Problem *event.Problem
+	// Cells is the record's row. It needs KeepCells, and is nil for a command. The items of a row share it.
+	Cells []Cell
+
+	// These are for orders. Size and Volume are those of one unit, and Size is 0 if the file has no weights.
+	Quantity       int64
+	Order          string
+	Priority, Stop int
+	Up             []string // of "length", "width" and "height"
+}
+
+// Value returns the record as it is sent to Kafka, with the Tenant as its key.
+func (r *Record) Value() []byte {
+	if r.Raw != "" {
+		return []byte(r.Raw)
 	}
-	return f.recordsInOrder(ctx)
+	tenant, _ := json.Marshal(r.Tenant) // a string cannot fail
+	value := append(append(make([]byte, 0, 128), `{"tenant":`...), tenant...)
+	brace := len(value)
+	value = r.AppendJSON(value)
+	value[brace] = ','
+	return value
+}
+
+// Apply gives a record that has no Problem to the state machine.
+func (r *Record) Apply(machine *state.State, out state.Output) error {
+	if r.Raw != "" {
+		return machine.Apply(&event.Message{Offset: -1, Key: r.Tenant, Value: r.Raw}, out)
+	}
+	machine.ApplyRecord(&r.Record, out)
+	return nil
 }
 
 // errStopped ends a reading whose caller wants no more records.
 var errStopped = errors.New("stopped")
 
-func (f *File) recordsInOrder(ctx context.Context) iter.Seq2[Record, error] {
-	return func(yield func(Record, error) bool) {
-		if f.input.live != nil {
-			yield(Record{}, fmt.Errorf("%s was streamed, and cannot be read again", f.Name()))
-			return
+// Records yields the file's records in order, or sorted under Flags.LargestFirst. It may be ranged over
+// again, unless the file is streaming. An error comes last, and means that the rest could not be read.
+func (f *File) Records(ctx context.Context) iter.Seq2[Record, error] {
+	inOrder := func(yield func(Record, error) bool) {
+		p := f.newPass()
+		f.remarks = &p.remarks
+		if f.Streaming() {
+			p.live, f.seen, f.input.live = true, &p.seen, f.input.pipe.reader(ctx)
 		}
-		if f.firstStreamed = math.MaxInt; f.Streaming() {
-			f.input.live, f.firstStreamed = f.input.pipe.reader(ctx), f.seen.lastLine+1
-		}
-		f.remarks = new(remarks)
-		b := builder{File: f, yield: yield, tenant: cmp.Or(grid.Tidy(f.flags.Tenant), defaultTenant)}
-		if err := f.each(ctx, b.read); err != nil && !errors.Is(err, errStopped) {
+		newID := f.idMaker()
+		err := p.eachLine(ctx, func(l *line) error {
+			if !f.has(ID) && l.Raw == "" {
+				l.ItemID = newID(l)
+			}
+			return p.expand(l, yield)
+		})
+		if err != nil && !errors.Is(err, errStopped) {
 			yield(Record{}, fmt.Errorf("%s: %w", f.Name(), err))
 		}
 	}
+	if f.flags.LargestFirst && !f.orders {
+		return largestFirst(inOrder, f.needs)
+	}
+	return inOrder
 }
 
-// builder makes records of entries, during one reading.
-type builder struct {
-	*File
-
-	yield  func(Record, error) bool
-	tenant string // for records that name none
-	items  int    // the rows of items so far, the bad ones too
-	totals *totalFinder
-	above  [layout.Roles]grid.Cell // the last tenant and group that a row had
-	value  []byte
-}
-
-// read yields an entry's records.
-func (b *builder) read(e *entry) error {
-	if !e.isItem() {
-		r := b.decode(e, e.raw, number{})
-		if !r.Command {
-			b.items++
-			r.Cells = b.ownCells(e)
+// expand yields a line's items. A bad row is rejected once.
+func (p *pass) expand(l *line, yield func(Record, error) bool) error {
+	if p.keepCells && !l.Command {
+		l.Cells = p.ownCells(l.row)
+	}
+	items, isNumbered := l.Quantity, p.has(Quantity)
+	if l.Raw != "" || l.Problem != nil || p.orders {
+		items, isNumbered = 1, false
+	}
+	for k := int64(1); k <= items; k++ {
+		r := l.Record
+		r.Size, r.Volume = p.share(l, Size, k), p.share(l, Volume, k)
+		if isNumbered {
+			r.ItemID, r.Quantity = r.ItemID+"#"+strconv.FormatInt(k, 10), 1
 		}
-		b.remarks.see(e.hints, e.row.Line)
-		return b.emit(&r)
-	}
-	if e.row.Line >= b.firstStreamed {
-		b.observe(e)
-	}
-	if b.totals == nil {
-		b.totals = b.newTotalFinder()
-	}
-	if err := b.revise(e.row.Line); err != nil {
-		return err
-	}
-	if b.totals.isTotal(e) {
-		b.skip(e, e.hints&(totalHint|oddTotalHint), "a total")
-		return nil
-	}
-	if err := b.revise(e.row.Line); err != nil { // the unit of a labelled row counts only now
-		return err
-	}
-	return b.readItems(e)
-}
-
-// readItems yields the items of a row that is no total.
-func (b *builder) readItems(e *entry) error {
-	b.items++
-	b.fillNames(e)
-	if e.cells[layout.Size].Merged {
-		if e.cells[layout.ID].Merged {
-			b.skip(e, mergedHint, "part of the item above")
-			return nil
-		}
-		e.reject(event.Invalid, "size is merged with the row above: unmerge it, and give each row its own")
-	}
-	count := b.quantity(e)
-	if count == 0 {
-		b.skip(e, zeroHint, "a quantity of 0")
-		return nil
-	}
-	size, shape := b.number(e, layout.Size), b.shape(e)
-	b.remarks.see(e.hints, e.row.Line)
-	cells, volume, id := b.ownCells(e), shape.volume, e.cells[layout.ID]
-	for k := int64(1); k <= count; k++ {
-		one := size
-		if b.flags.SizePer == "row" {
-			one = size.share(k, count)
-		}
-		if b.choice.VolumePerRow {
-			shape.volume = volume.share(k, count)
-		}
-		if b.choice.Has(layout.Quantity) && e.flaw == nil && id.Text != "" {
-			e.cells[layout.ID], e.verbatim = grid.Cell{Text: id.Text + "#" + strconv.FormatInt(k, 10)}, false
-		}
-		r := b.decode(e, b.encode(e, one, &shape), one)
-		r.Cells, r.sides = cells, [3]event.Quantity{shape.sides[0].value, shape.sides[1].value, shape.sides[2].value}
-		if err := b.emit(&r); err != nil || r.Problem != nil { // a bad row is rejected once
-			return err
+		if !yield(r, nil) {
+			return errStopped
 		}
 	}
 	return nil
 }
 
-func (b *builder) emit(r *Record) error {
-	if !b.yield(*r, nil) {
-		return errStopped
+// decode reads JSON as the pipeline will. It stays as it is, unless an item gains a volume or a name's accents are composed.
+func (p *pass) decode(row *grid.Row) *line {
+	l := &line{row: row, Record: Record{Line: row.Line, Raw: row.Raw, Quantity: 1}}
+	l.Record.Record, l.Problem = event.Decode(&event.Message{Key: p.tenant, Value: row.Raw}, level.Newest)
+	l.Command = l.Kind != event.KindItem && l.Kind != event.KindUnknown
+	if !l.Command {
+		p.number++
 	}
-	return nil
-}
-
-func (b *builder) skip(e *entry, why hint, reason string) {
-	b.remarks.see(why, e.row.Line)
-	if b.keepCells {
-		b.remarks.skipped = append(b.remarks.skipped, SkippedRow{Line: e.row.Line, Cells: b.ownCells(e), Reason: reason})
+	if l.Problem != nil {
+		if size, isNumber := unplaceableSize(row.Raw); isNumber && l.Kind == event.KindItem && l.ItemID != "" && l.Tenant != "" {
+			l.Problem, l.Size = nil, size
+		}
+		return l
 	}
-}
-
-// fillNames gives a row the id, tenant and group that it lacks.
-func (b *builder) fillNames(e *entry) {
-	if !b.hasIDs {
-		e.cells[layout.ID], e.verbatim = grid.Cell{Text: b.idPrefix + strconv.Itoa(b.items)}, false
-	}
-	for _, r := range [...]layout.Role{layout.Tenant, layout.Group} {
-		if e.cells[r].Text != "" {
-			b.above[r] = e.cells[r]
-		} else if b.flags.FillDown && b.above[r].Text != "" {
-			e.cells[r], e.verbatim = b.above[r], false
+	for _, name := range []*string{&l.Tenant, &l.Group, &l.ItemID} {
+		if composed := norm.NFC.String(*name); composed != *name && !strings.Contains(row.Raw, `"items"`) {
+			*name, l.Raw = composed, ""
 		}
 	}
-	e.hints.set(noGroupHint, b.warnsOfGroups && e.cells[layout.Group].Text == "")
-	if e.cells[layout.Tenant].Text == "" {
-		e.hints.set(noTenantHint, b.choice.Has(layout.Tenant))
-		e.cells[layout.Tenant] = grid.Cell{Text: b.tenant}
-	}
-}
-
-// decode makes a record of a value, as the pipeline will read it.
-func (b *builder) decode(e *entry, value string, size number) Record {
-	r := Record{Line: e.row.Line, Key: b.tenant, Value: value, Problem: e.flaw}
-	if e.flaw == nil || e.flaw.Reason != event.Malformed || value != e.raw { // else it is not even JSON
-		decoded, problem := event.Decode(new(r.Message()), level.Newest)
-		r.Key, r.ItemID, r.Size, r.Command = decoded.Tenant, decoded.ItemID, decoded.Size, isCommand(decoded.Kind)
-		r.group, r.volume = decoded.Group, decoded.Volume
-		if r.Problem = cmp.Or(e.flaw, problem); size.isNumber && size.value <= 0 && decoded.ItemID != "" && decoded.Tenant != "" {
-			r.Problem = e.flaw
+	if l.Kind == event.KindItem && p.needsVolume() && !l.HasVolume && l.CheckBox() == nil {
+		product := measure.Of(l.Box.Length).Times(measure.Of(l.Box.Width)).Times(measure.Of(l.Box.Height))
+		if volume, err := product.Quantity(); err == nil {
+			l.Volume, l.HasVolume = volume, true
+			l.Raw = withVolume(l.Raw, volume)
 		}
-		b.remarks.seeNames(decoded.Tenant, decoded.Group)
 	}
-	if r.Problem != nil && r.Problem.Reason == event.Malformed && b.choice.Has(layout.Tenant) {
-		r.Key = "" // whose it is cannot be told
-	}
-	return r
+	p.remarks.seeNames(l.Tenant, l.Group)
+	return l
 }
 
-// isCommand reports whether a record of this kind is passed on as it is, like a flush or a cancel.
-func isCommand(kind event.Kind) bool { return kind != event.KindItem && kind != event.KindUnknown }
+// withVolume adds a field to an item's JSON. It returns "" for an envelope, whose item is then written anew.
+func withVolume(raw string, volume event.Quantity) string {
+	if raw == "" || strings.Contains(raw, `"payload"`) || strings.Contains(raw, `"specversion"`) {
+		return ""
+	}
+	return strings.TrimSuffix(raw, "}") + `,"volume":` + volume.String() + "}"
+}
+
+// unplaceableSize returns an item's size if that is a number, but not above 0 or over the limit.
+func unplaceableSize(raw string) (size event.Quantity, found bool) {
+	var item struct{ Size json.Number }
+	if json.Unmarshal([]byte(raw), &item) != nil || item.Size == "" {
+		return 0, false
+	}
+	size, err := event.ParseQuantity(item.Size.String())
+	if err != nil {
+		return event.MaxQuantity + 1, true
+	}
+	return size, size <= 0
+}
+
+// QualifyIDs makes the ids of items that have none fit to be sent. An id is then a hash of the batch's name and the row's
+// cells, and how many such rows there have been. So a row keeps its id when others are edited. With no name, ids are random.
+func (f *File) QualifyIDs(batch string) { f.batch = &batch }
+
+func (f *File) idMaker() func(*line) string {
+	if f.batch == nil {
+		return func(l *line) string { return l.ItemID }
+	}
+	if *f.batch == "" {
+		var random [8]byte
+		_, _ = rand.Read(random[:]) // it cannot fail
+		return func(l *line) string { return hex.EncodeToString(random[:]) + "-" + l.ItemID }
+	}
+	repeats := map[[8]byte]int{}
+	return func(l *line) string {
+		content := []byte(*f.batch)
+		for _, c := range l.row.Cells {
+			if c.Text != "" {
+				content = fmt.Append(content, "\x00", c.Text)
+			}
+		}
+		sum := sha256.Sum256(content)
+		hash := [8]byte(sum[:8])
+		repeats[hash]++
+		return hex.EncodeToString(hash[:]) + "-" + strconv.Itoa(repeats[hash])
+	}
+}

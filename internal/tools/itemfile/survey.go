@@ -4,164 +4,172 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
+	"strings"
 
+	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/cli"
 	"github.com/stowage/stowage/internal/tools/itemfile/grid"
-	"github.com/stowage/stowage/internal/tools/itemfile/layout"
+	"github.com/stowage/stowage/internal/tools/itemfile/heading"
+	"github.com/stowage/stowage/internal/tools/itemfile/measure"
 )
 
-// evidence is what a file's values say about how all of them are to be read. It is
-// kept by the first of the roles that are read alike: see readAs.
+// evidence is what a reading of every row finds, for the doubts and for what each of their readings would give.
 type evidence struct {
-	marks [layout.Roles]markEvidence
-	units [layout.Roles]unitEvidence
+	records, items, rejected int64
+	weight, volume           float64
+	longest                  float64
+	// tooHeavy, tooBulky and tooLong count the items that are over the limits as they were typed.
+	tooHeavy, tooBulky, tooLong int64
 
-	// otherHeading is a heading among the sizes that gives them another unit.
-	otherHeading sighting
+	units  [measure.Dimensions]unitEvidence
+	counts []counted // for each of choice.quantities
+	totals totalEvidence
 
-	lastLine            int
-	labels, subjects    bool // some row may be a total, and some such row names what it sums
-	sizes, newKindFound bool // some size is a number, and the last entry had something unseen before
+	hidden, merged, failed, uncalculated, otherTable sighting
+	unnamed                                          [roles]sighting // rows with no tenant or group, below one that has it
+	repeats                                          [roles]bool     // a row has spelt out the name of the row above
+	rule                                             *doubt
 }
 
-// readAs returns the role whose decimal mark and unit r shares.
-func readAs(r layout.Role) layout.Role {
-	switch {
-	case r.IsSide():
-		return layout.Length
-	case r == layout.Remainder:
-		return layout.Size
-	}
-	return r
+type counted struct {
+	several bool // some row has another quantity than 1
+	sum     float64
 }
 
-// sighting counts a kind of value, and keeps the first.
-type sighting struct {
-	count, line int
-	text        string
-}
-
-// add reports whether this is the first.
-func (s *sighting) add(line int, text string) bool {
-	if s.count++; s.count == 1 {
-		s.line, s.text = line, text
-	}
-	return s.count == 1
-}
-
-// each visits every entry, until visit or ctx gives an error.
-func (f *File) each(ctx context.Context, visit func(*entry) error) (failure error) {
-	err := f.entries(func(e *entry) bool {
-		failure = cmp.Or(visit(e), ctx.Err())
-		return failure == nil
-	})
-	return cmp.Or(failure, err, ctx.Err())
-}
-
-// survey reads the whole file, to count its records and find its decimal marks and its
-// units. If it may have totals or has quantities, that takes a second reading.
+// survey reads every row as Records will, and returns the first doubt.
 func (f *File) survey(ctx context.Context) error {
-	err := f.each(ctx, func(e *entry) error {
-		f.count++
-		f.observe(e)
-		return nil
-	})
-	if err == nil && (f.seen.labels || f.choice.Has(layout.Quantity)) {
-		if err = f.chooseMarks(); err == nil {
-			err = f.surveyItems(ctx)
-		}
-	}
-	if err != nil {
+	f.units = f.flags.wantedUnits()
+	p := f.newPass()
+	f.seen = &p.seen
+	if err := p.eachLine(ctx, func(*line) error { return nil }); err != nil {
 		return err
 	}
-	return f.decide()
+	if err := f.firstDoubt(f.seen); err != nil {
+		return err
+	}
+	f.settleUnits()
+	if d := f.doubtOfLimits(); d != nil {
+		return d
+	}
+	return nil
 }
 
-func (f *File) observe(e *entry) {
-	seen := &f.seen
-	if seen.lastLine = e.row.Line; !e.isItem() {
+func (f *File) firstDoubt(seen *evidence) error {
+	if seen.otherTable.count > 0 {
+		return fmt.Errorf("line %d starts another table, with the heading %s: save each table as a file of its own", seen.otherTable.line, grid.Quote(seen.otherTable.text))
+	}
+	if d := f.doubtOfRows(seen); d != nil {
+		return d
+	}
+	for d := measure.Weight; d < measure.Dimensions; d++ {
+		if doubt := f.doubtOfUnits(d, &seen.units[d]); doubt != nil {
+			return f.excuse(d, doubt)
+		}
+	}
+	if d := cmp.Or(f.doubtOfTotals(&seen.totals), f.doubtOfQuantity(seen), f.doubtOfNames(seen), seen.rule); d != nil {
+		return d
+	}
+	return nil
+}
+
+func (f *File) doubtOfRows(seen *evidence) *doubt {
+	switch {
+	case seen.hidden.count > 0 && f.flags.HiddenRows == "":
+		return newDoubt(likeliestFirst, "The sheet hides %s, the first on line %d.", cli.Count(seen.hidden.count, "row"), seen.hidden.line).
+			or("only the rows that show are packed", "--hidden-rows", "skip").or("all are", "--hidden-rows", "keep")
+	case seen.uncalculated.count > 0 && f.flags.ErrorCells == "":
+		return newDoubt(mustMend, "The workbook has no value for %s, such as %s. Open it in a spreadsheet program and save it.", cli.Count(seen.uncalculated.count, "formula"), seen.uncalculated).
+			or("their rows are rejected", "--error-cells", "reject")
+	case seen.failed.count > 0 && f.flags.ErrorCells == "":
+		return newDoubt(likeliestFirst, "Formulas have failed in %s, such as %s.", cli.Count(seen.failed.count, "cell"), seen.failed).
+			or("their rows are rejected", "--error-cells", "reject")
+	case seen.merged.count > 0 && f.flags.MergedRows == "":
+		return newDoubt(likeliestFirst, "%s is merged with the row above, but each row has its own weight.", seen.merged).
+			or("such rows are one item, with the sum of their weights", "--merged-rows", "join").or("each is an item", "--merged-rows", "apart")
+	}
+	return nil
+}
+
+// doubtOfNames is about a tenant or group that is written once, above the rows that belong to it.
+func (f *File) doubtOfNames(seen *evidence) *doubt {
+	for _, r := range []Role{Tenant, Group, Order} {
+		if blank := seen.unnamed[r]; blank.count > 0 && !seen.repeats[r] && f.flags.FillDown == nil && !f.hasOwnFields() {
+			return newDoubt(likeliestFirst, "Line %d has no %s in %s, below one that has %s.", blank.line, r, f.show(f.index[r]), grid.Quote(blank.text)).
+				or("such a row belongs with the one above", "--fill-down").or("it has no "+r.String(), "--no-fill-down")
+		}
+	}
+	return nil
+}
+
+// see adds what a row shows before it is read.
+func (p *pass) see(row *grid.Row) {
+	for r, column := range p.index {
+		c := row.At(column)
+		switch {
+		case Role(r) == Volume && !p.needsVolume():
+		case c.Uncalculated:
+			p.seen.uncalculated.add(row.Line, c.Text)
+		case c.Failed || Role(r) != Size && heading.IsError(c.Text):
+			p.seen.failed.add(row.Line, c.Text)
+		}
+	}
+	for k, q := range p.quantities {
+		n, ok := q.read(row, cmp.Or(p.marks[measure.None], '.'))
+		text := row.At(q.index).Text
+		if !ok && (row.At(q.index).Uncalculated || text != "" && measure.IsDigits(text[:1])) || ok && n != 1 {
+			p.seen.counts[k].several = true
+		}
+		p.seen.counts[k].sum += n
+	}
+	for _, watch := range p.watches {
+		if p.seen.rule == nil {
+			p.seen.rule = p.doubtOfRules(watch, row)
+		}
+	}
+	if size := row.At(p.index[Size]); size.Text != "" && !size.IsAmount() && p.startsOtherTable(row) {
+		p.seen.otherTable.add(row.Line, size.Text)
+	}
+}
+
+// startsOtherTable reports whether a row is a header that gives the size another unit or another column.
+func (f *File) startsOtherTable(row *grid.Row) bool {
+	name := heading.Parse(row.At(f.index[Size]).Text)
+	unit, _ := name.Unit(measure.Weight)
+	moved := slices.IndexFunc(row.Cells, func(c grid.Cell) bool { return c.Text != "" && strings.EqualFold(c.Text, f.column(Size).name) })
+	return row.Amounts() == 0 && (name.Has(heading.Weight) && !unit.IsZero() && unit != f.headingUnit(f.index[Size], measure.Weight) || moved >= 0 && moved != f.index[Size])
+}
+
+// count adds a line that has been read.
+func (p *pass) count(l *line) {
+	seen := &p.seen
+	if l.Problem != nil || l.Command {
+		seen.records++
+		seen.rejected += oneIf(l.Problem != nil)
 		return
 	}
-	f.hasIDs = f.hasIDs || e.cells[layout.ID].Text != ""
-	label, _ := f.label(e)
-	labelled := label.Statistic != 0
-	seen.labels, seen.subjects = seen.labels || labelled, seen.subjects || label.Subject != ""
-	if size := e.cells[layout.Size]; !labelled && f.choice.IsHeadingInOtherUnit(size) {
-		seen.newKindFound = seen.otherHeading.add(e.row.Line, size.Text) || seen.newKindFound
+	records := l.Quantity
+	if p.orders {
+		records = 1
 	}
-	for r := range layout.Roles {
-		if e.cells[r].Text == "" || !r.Numeric() {
-			continue
-		}
-		seen.newKindFound = seen.marks[readAs(r)].add(e.row.Line, e.cells[r], r.Dimension()) || seen.newKindFound
-		if r <= layout.MaxLoad && (r != layout.Size || !labelled) { // a total may be in another unit
-			f.observeUnit(r, f.writtenUnit(e, r))
-		}
+	seen.records, seen.items = seen.records+records, seen.items+l.Quantity
+	size, volume := p.share(l, Size, 1), p.share(l, Volume, 1)
+	longest := max(l.Box.Length, l.Box.Width, l.Box.Height)
+	seen.weight += float(size) * float64(l.Quantity)
+	seen.volume += float(volume) * float64(l.Quantity)
+	seen.longest = max(seen.longest, float(longest))
+	if s := p.settings; s != nil {
+		seen.tooHeavy += l.Quantity * oneIf(size > s.Capacity)
+		seen.tooBulky += l.Quantity * oneIf(volume > s.MaxVolume)
+		seen.tooLong += l.Quantity * oneIf(longest > max(s.Length, s.Width, s.Height))
 	}
 }
 
-// surveyItems finds the totals that stand above their rows, and counts the items.
-func (f *File) surveyItems(ctx context.Context) error {
-	totals := f.newTotalFinder()
-	f.count = 0
-	added := int64(0) // by quantities
-	err := f.each(ctx, func(e *entry) error {
-		count := int64(1)
-		if e.isItem() {
-			if totals.isTotal(e) {
-				return nil
-			}
-			count = f.quantity(e)
-		}
-		if f.count, added = f.count+count, added+count-1; added > maxAddedItems {
-			return fmt.Errorf("by line %d its quantities come to over the limit of %s items: check --quantity-column, or split the file",
-				e.row.Line, cli.Number(maxAddedItems))
-		}
-		return nil
-	})
-	f.totalsAbove = totals.resolve()
-	return err
+func oneIf(condition bool) int64 {
+	if condition {
+		return 1
+	}
+	return 0
 }
 
-// decide chooses the decimal marks and the units from the evidence so far.
-func (f *File) decide() error {
-	f.seen.newKindFound = false
-	if h := f.seen.otherHeading; h.count > 0 {
-		return fmt.Errorf("line %d starts another table, in another unit, with the heading %s: save each table as a file of its own", h.line, grid.Quote(h.text))
-	}
-	if err := f.chooseMarks(); err != nil {
-		return err
-	}
-	return f.chooseUnits()
-}
-
-// excuse returns the error of a choice for a role, unless the role belongs to sides that
-// nothing asked for. Those are then left out, with a note.
-func (f *File) excuse(r layout.Role, err error) error {
-	if err == nil || r < layout.Length || r > layout.MaxLoad || !f.choice.ShapeOptional {
-		return err
-	}
-	if f.choice.Has(r) {
-		f.notes = append(f.notes, "the sides are left out, since "+err.Error())
-		f.choice.DropShape()
-	}
-	return nil
-}
-
-// revise decides again if a streamed entry brought new evidence. It fails if the entry
-// can be read in two ways, or shows that earlier ones were read with the wrong mark.
-func (f *File) revise(line int) error {
-	if !f.seen.newKindFound {
-		return nil
-	}
-	marks := f.marks
-	if err := f.decide(); err != nil {
-		return err
-	}
-	for r := range layout.Roles {
-		if doubt := f.seen.marks[r].doubt(); doubt.count > 0 && doubt.line < line && marks[r] != f.marks[r] {
-			return f.excuse(r, fmt.Errorf("line %d shows that the %s %s on line %d was read with the wrong decimal mark: %s", line, r, doubt.text, doubt.line, decimalAdvice))
-		}
-	}
-	return nil
-}
+func float(q event.Quantity) float64 { return float64(q) / float64(event.Unit) }

@@ -1,276 +1,224 @@
 package itemfile
 
 import (
-	"cmp"
-	"math"
 	"slices"
-	"strings"
+	"strconv"
 
 	"github.com/stowage/stowage/internal/tools/itemfile/grid"
 	"github.com/stowage/stowage/internal/tools/itemfile/heading"
-	"github.com/stowage/stowage/internal/tools/itemfile/layout"
+	"github.com/stowage/stowage/internal/tools/itemfile/measure"
 )
 
-// A row is a total if it has a label such as "Total" and its number is the sum of other
-// rows. A label alone may be a product's name, and a sum alone may be chance.
+const (
+	roundedTolerance = 0.005 // sums are often shown rounded
+	exactTolerance   = 1e-9
+)
 
-// mostRemembered bounds each of the lists that a totalFinder keeps.
-const mostRemembered = 10_000
+// verdict is what a row is taken for.
+type verdict int
 
-// label returns a row's label and its column. A formula that sums its column is one too.
-func (f *File) label(e *entry) (label heading.Label, column int) {
-	if f.flags.Totals == "keep" {
-		return label, -1
-	}
-	if e.cells[layout.Size].Sum {
-		return heading.Label{Statistic: heading.Sum}, f.choice.Index[layout.Size]
-	}
-	for i, c := range e.row.Cells {
-		if c.Kind == grid.PlainText && !c.Merged {
-			if label = heading.ReadLabel(c.Text); label.Statistic != heading.NoStatistic {
-				return label, i
-			}
-		}
-	}
-	return label, -1
+const (
+	anItem verdict = iota
+	aTotal
+	perhapsATotal
+)
+
+// clues are what a row shows of being a total.
+type clues struct {
+	formula bool // its size is a formula that sums the column
+	label   heading.Label
+	named   bool // the label's subject is a value in the table, as in "Berlin Total"
+	details bool // it has words of its own beside the label, as an item has
+	blank   bool // it is empty where the items have words
+	odd     bool // it starts with a word, and is blank elsewhere, or follows a code, or ends the list
+	// addsUp and addsUpExactly compare it with the rows since the start, or since an earlier total.
+	addsUp, addsUpExactly bool
+	afterTotal            bool
 }
 
-// totalFinder judges a file's rows in order.
-type totalFinder struct {
-	*File
-
-	sum         tally
-	starts      []tally                        // the sum before the first row, and at each of the latest totals
-	byName      map[string]tally               // of the rows that have a text, by its heading.Key
-	lastKeys    [16]struct{ text, key string } // by column, since texts come in runs
-	least, most float64
-	labelIsName bool // an item has had a plain label, as a customer named Total would
-	afterTotal  bool
-
-	worded   []int    // the columns that hold words or ids
-	filled   []int    // for each of them, how many items have a text there
-	previous []string // and the last such text
-
-	kept []labelledRow // for resolve
+// verdict is the whole rule for totals. A label alone may be a product's name, and a sum alone may be chance.
+func (c clues) verdict() verdict {
+	labelled := c.label.Sense == heading.Sum || c.label.Sense == heading.WeakSum
+	plain := c.label.Sense == heading.Sum && (c.label.Subject == "" || c.named)
+	switch {
+	case c.formula:
+		return aTotal
+	case c.label.Sense == heading.Statistic && !c.details && c.afterTotal:
+		return aTotal
+	case !c.details && (plain && c.addsUp || labelled && c.addsUpExactly):
+		return aTotal
+	case plain && (!c.details || c.addsUp):
+		return perhapsATotal
+	case c.label.Sense != 0 && c.blank && !c.details:
+		return perhapsATotal
+	case c.label.Sense == 0 && (c.blank && !c.details && c.addsUp || c.odd && c.addsUpExactly):
+		return perhapsATotal
+	}
+	return anItem
 }
 
-func (f *File) newTotalFinder() *totalFinder {
-	t := &totalFinder{File: f, starts: []tally{{}}, byName: map[string]tally{}, least: math.Inf(1)}
-	for i, c := range f.choice.List {
-		if c.Example != "" && (!c.Numeric || i == f.choice.Index[layout.ID]) {
-			t.worded = append(t.worded, i)
+// tally adds up rows in each of the ways that a total may.
+type tally struct {
+	rows                    int
+	written, grams          float64
+	timesCount, gramsByItem float64
+	count                   float64
+}
+
+func (t tally) plus(other tally, sign float64) tally {
+	return tally{
+		t.rows + int(sign)*other.rows, t.written + sign*other.written, t.grams + sign*other.grams,
+		t.timesCount + sign*other.timesCount, t.gramsByItem + sign*other.gramsByItem, t.count + sign*other.count,
+	}
+}
+
+// sums reports whether a row is the sum of other rows' sizes, or of their sizes times their quantities.
+func (t tally) sums(rows tally, tolerance float64) (ofRows, ofItems bool) {
+	return isNear(t.written, rows.written, tolerance) || isNear(t.grams, rows.grams, tolerance),
+		isNear(t.written, rows.timesCount, tolerance) || isNear(t.grams, rows.gramsByItem, tolerance)
+}
+
+// totalEvidence follows a table's rows, to judge each.
+type totalEvidence struct {
+	sum      tally
+	starts   []tally   // the sum before the first row, and at each of the latest totals
+	previous *grid.Row // the last item
+	wasTotal bool
+
+	sure     int
+	doubtful []int // their lines
+	example  string
+	weak     bool // one of them is as likely to be an item
+	// ofRows and ofItems say that some total is the plain sum of the sizes, or that of the sizes times their quantities.
+	ofRows, ofItems bool
+}
+
+// isTotal judges the next row.
+func (p *pass) isTotal(row *grid.Row) bool {
+	if p.ownRecords {
+		return false
+	}
+	t, own := &p.seen.totals, p.tally(row)
+	c := p.readWords(row)
+	c.formula, c.afterTotal = row.At(p.index[Size]).Sum || !p.has(Size) && row.At(p.index[Quantity]).Sum, t.wasTotal
+	var ofRows, ofItems bool
+	for i := 0; i < len(t.starts) && (c.label.Sense != 0 || c.blank || c.odd || c.formula); i++ {
+		rows := t.sum.plus(t.starts[i], -1)
+		// One row is a sum only under a plain label, or in a file that has totals.
+		if rows.rows < 2 && (rows.rows < 1 || c.label.Sense == 0 || c.label.Subject != "" && !c.named && len(t.starts) == 1) {
+			continue
+		}
+		byRows, byItems := own.sums(rows, roundedTolerance)
+		exactByRows, exactByItems := own.sums(rows, exactTolerance)
+		ofCounts := own.written == 0 && own.count > 0 && own.count == rows.count
+		c.addsUp, c.addsUpExactly = c.addsUp || byRows || byItems || ofCounts, c.addsUpExactly || exactByRows || exactByItems || ofCounts
+		ofRows, ofItems = ofRows || byRows && !byItems, ofItems || byItems && !byRows
+	}
+	found := c.verdict()
+	if found == perhapsATotal {
+		t.doubtful = append(t.doubtful, row.Line)
+		t.weak = t.weak || c.details || !c.named && !c.addsUp && (!c.blank || c.label.Sense != heading.Sum || own.written < t.sum.written/2)
+		if t.example == "" {
+			t.example = list(slices.DeleteFunc(slices.Clone(row.Cells), func(c grid.Cell) bool { return c.Text == "" }), func(c grid.Cell) string { return grid.Quote(c.Text) })
 		}
 	}
-	t.filled, t.previous = make([]int, len(t.worded)), make([]string, len(t.worded))
+	t.sure += int(oneIf(found == aTotal))
+	t.wasTotal = found != anItem
+	if found == anItem {
+		t.sum, t.previous = t.sum.plus(own, 1), row
+		return false
+	}
+	const mostLevels = 64
+	t.ofRows, t.ofItems = t.ofRows || ofRows, t.ofItems || ofItems
+	t.starts = append(t.starts, t.sum)
+	if len(t.starts) > mostLevels {
+		t.starts = slices.Delete(t.starts, 1, 2)
+	}
+	return p.flags.Totals != "keep" && (found == aTotal || p.flags.Totals != "sure")
+}
+
+func (p *pass) tally(row *grid.Row) (t tally) {
+	size, ok := p.amount(row, Size)
+	if ok && !row.At(p.index[Size]).Merged {
+		t.written = size.Float()
+		unit := size.Unit
+		if unit.IsZero() {
+			unit = p.units[measure.Weight]
+		}
+		t.grams = t.written * unit.Base()
+	}
+	if len(p.quantities) > 0 { // a total sums the quantities whether or not a flag makes items of them
+		t.count, _ = p.quantities[0].read(row, '.')
+	}
+	t.rows, t.timesCount, t.gramsByItem = 1, t.written*t.count, t.grams*t.count
 	return t
 }
 
-// isTotal judges the next row, and gives it a hint if it is a total or may be one.
-func (t *totalFinder) isTotal(e *entry) bool {
-	size, readable := t.measure(e)
-	label, column := heading.Label{}, -1
-	if t.seen.labels {
-		label, column = t.label(e)
+// readWords finds the clues in a row's words, by comparing it with the item above.
+func (p *pass) readWords(row *grid.Row) (c clues) {
+	above, at := p.seen.totals.previous, -1
+	if above == nil {
+		above = new(grid.Row)
 	}
-	var verdict hint
-	blankSum := false // it has no words, and the sum of the rows above
-	switch {
-	case t.totalsAbove[e.row.Line]:
-		verdict = totalHint
-	case label.Statistic != heading.NoStatistic:
-		verdict = t.judge(e, label, column, size, readable)
-	case t.flags.Totals == "keep":
-	case t.hasNoWords(e.row) && t.addsUp(size, 2, roundedTolerance):
-		verdict, blankSum = perhapsTotalHint, true
-	case t.isLast(e) && size.isSumOf(t.sum, 3, exactTolerance): // its label may be in another language
-		verdict = perhapsTotalHint
-	}
-	if verdict == perhapsTotalHint && t.flags.Totals == "skip" {
-		verdict = totalHint
-	}
-	e.hints |= verdict
-	if t.afterTotal = verdict == totalHint || verdict == oddTotalHint; t.afterTotal {
-		t.startSection()
-		return true
-	}
-	if blankSum { // it stays an item, but a later total would not include it
-		t.startSection()
-		return false
-	}
-	if label.Statistic == heading.NoStatistic {
-		size.unlabelled = size.written
-	} else {
-		t.labelIsName = t.labelIsName || label == heading.Label{Statistic: heading.Sum}
-		t.keep(e, label, column, size)
-	}
-	t.add(e.row, size, label.Statistic == heading.NoStatistic)
-	return false
-}
-
-// startSection notes that a later total may sum the rows from here on.
-func (t *totalFinder) startSection() {
-	const mostLevels = 64
-	if t.starts = append(t.starts, t.sum); len(t.starts) > mostLevels {
-		t.starts = slices.Delete(t.starts, 1, 2)
-	}
-}
-
-func (t *totalFinder) isLast(e *entry) bool {
-	return e.row.Line == t.seen.lastLine && !t.Streaming() && len(t.worded) > 0 && !t.pipelineRecords
-}
-
-// mayAddUp reports whether rows whose sizes cannot be read may make up the difference.
-func (t *totalFinder) mayAddUp(size tally) bool {
-	return slices.ContainsFunc([]tally{t.starts[0], t.starts[len(t.starts)-1]}, func(start tally) bool {
-		rows := t.sum.plus(start, -1)
-		return rows.unread > 0 && size.written > rows.written
-	})
-}
-
-func (t *totalFinder) measure(e *entry) (size tally, readable bool) {
-	a, readable := t.amount(e, layout.Size)
-	if readable = readable && !e.cells[layout.Size].Merged; readable {
-		size = tally{rows: 1, written: a.roughly()}
-	} else {
-		size = tally{unread: 1}
-	}
-	if !t.seen.labels && !t.Streaming() {
-		return size, readable
-	}
-	wanted, _ := t.flags.units()
-	size.grams = size.written * cmp.Or(a.unit, wanted).Grams()
-	// A total sums the quantities whether or not a flag makes items of them.
-	if count, ok := t.cellAmount(e, layout.Quantity, withoutPieces(e.row.At(t.choice.LikelyQuantity))); ok {
-		size.quantity = count.roughly()
-		size.extended, size.extendedGrams = size.written*size.quantity, size.grams*size.quantity
-	}
-	return size, readable
-}
-
-func (t *totalFinder) addsUp(size tally, least int, tolerance float64) bool {
-	return slices.ContainsFunc(t.starts, func(start tally) bool { return size.isSumOf(t.sum.plus(start, -1), least, tolerance) })
-}
-
-// judge returns the hint for a row that has a label, or 0 for a plain item.
-func (t *totalFinder) judge(e *entry, label heading.Label, column int, size tally, readable bool) hint {
-	named, known := t.byName[label.Subject]
-	plain := label.Subject == ""
-	details, blanks := t.otherCells(e.row, column)
-	var adds bool
-	switch {
-	case !readable && e.cells[layout.Size].Sum: // a program wrote the formula, and did not calculate it
-		return totalHint
-	case label.Statistic != heading.Sum:
-		if !details && (t.afterTotal || blanks || t.least < t.most) && t.isStatistic(label.Statistic, size.written) {
-			return totalHint
-		}
-		return 0
-	case plain && column != t.choice.Index[layout.Tenant] && !details:
-		adds = t.addsUp(size, 1, roundedTolerance)
-	case plain || known:
-		adds = t.addsUp(size, 2, roundedTolerance) || size.isSumOf(named, 1, roundedTolerance)
-	case len(t.starts) > 1: // in a file that has totals, one may sum a single row
-		adds = t.addsUp(size, 1, exactTolerance) && !t.pipelineRecords
-	default:
-		adds = t.addsUp(size, 2, exactTolerance) && !t.pipelineRecords
-	}
-	hasID := e.cells[layout.ID].Text != "" && column != t.choice.Index[layout.ID]
-	switch {
-	case adds && (!details || e.cells[layout.Size].Sum || plain && !hasID && (blanks || column == t.choice.Index[layout.ID])):
-		return totalHint
-	case details:
-		if adds && (!hasID || plain || known) {
-			return perhapsTotalHint
-		}
-	case !readable && (known || plain && blanks):
-		return totalHint
-	case plain && blanks && size.written >= t.most && !t.labelIsName, (plain || known) && t.mayAddUp(size):
-		return oddTotalHint
-	case plain || known || blanks:
-		return perhapsTotalHint
-	}
-	return 0
-}
-
-func (t *totalFinder) isStatistic(statistic heading.Statistic, value float64) bool {
-	if statistic == heading.Least || statistic == heading.Most { // Max is also a name, so it counts only among other totals
-		return t.afterTotal && (statistic == heading.Least && value == t.least || statistic == heading.Most && value == t.most)
-	}
-	return slices.ContainsFunc(t.starts, func(start tally) bool {
-		rows := t.sum.plus(start, -1)
-		mean := rows.written / float64(rows.rows)
-		return rows.rows > 1 && (statistic == heading.Count && value == float64(rows.rows) ||
-			statistic == heading.Mean && math.Abs(value-mean) <= mean*roundedTolerance)
-	})
-}
-
-// otherCells reports whether a labelled row has details of its own, as an item has, and
-// whether it is blank where most items have words.
-func (t *totalFinder) otherCells(r *grid.Row, label int) (details, blanks bool) {
-	for w, i := range t.worded {
-		switch c := r.At(i); {
-		case i == label || c.Merged:
-		case c.Text == "":
-			blanks = blanks || 2*t.filled[w] > t.sum.rows
-		case i == t.choice.Index[layout.ID]:
-			details = details || !strings.Contains(c.Text, " ") || !heading.IsRemark(c.Text)
-		case c.Text != t.previous[w]:
-			details = details || !heading.IsRemark(c.Text) && heading.ReadLabel(c.Text) != heading.Label{Statistic: heading.Sum}
+	for i, cell := range row.Cells {
+		if c.label.Sense == 0 && !cell.Stored && !cell.Merged && cell.Text != above.At(i).Text {
+			c.label, at = heading.ReadLabel(cell.Text), i
 		}
 	}
-	return details, blanks
+	if c.label.Sense == 0 {
+		at = -1
+	}
+	for _, i := range p.worded {
+		switch text := row.At(i).Text; {
+		case i == at || row.At(i).Merged:
+		case text == "":
+			c.blank = c.blank || above.At(i).Text != ""
+		case text != above.At(i).Text && (at >= 0 || i == p.index[ID] || !c.details):
+			c.details = c.details || at < 0 || !isRemark(text)
+		}
+	}
+	if k := slices.IndexFunc(p.worded, func(i int) bool { return row.At(i).Text != "" && row.At(i).Text != above.At(i).Text }); k >= 0 && at < 0 {
+		first, before := row.At(p.worded[k]).Text, above.At(p.worded[k]).Text
+		isLast := row.Line == p.lastLine && p.seen.totals.sum.rows > 2 && !p.Streaming()
+		c.odd = len(first) > 1 && !hasDigit(first) && (hasDigit(before) || c.blank || isLast)
+	}
+	c.named = c.label.Subject != "" && (p.subjects()[c.label.Subject] || slices.ContainsFunc(above.Cells, func(cell grid.Cell) bool { return heading.Parse(cell.Text).Subject() == c.label.Subject }))
+	return c
 }
 
-func (t *totalFinder) hasNoWords(r *grid.Row) bool {
-	for _, i := range t.worded {
-		if i >= len(r.Cells) {
-			break
-		}
-		if r.Cells[i].Text != "" {
-			return false
-		}
-	}
-	return len(t.worded) > 0
+// isRemark reports whether a text is one that a total may have beside its label: "3 parcels", "kg" or "-".
+func isRemark(text string) bool {
+	words := heading.Parse(text)
+	rest := words.Subject()
+	return rest == "" || measure.IsDigits(rest) && words.Has(heading.Pieces|heading.Package|heading.Filler)
 }
 
-// add counts a row as an item.
-func (t *totalFinder) add(r *grid.Row, size tally, unlabelled bool) {
-	if t.sum = t.sum.plus(size, 1); size.rows > 0 {
-		t.least, t.most = min(t.least, size.written), max(t.most, size.written)
-	}
-	if !t.seen.labels && !t.Streaming() {
-		return
-	}
-	for w, i := range t.worded {
-		if i >= len(r.Cells) {
-			break
-		}
-		if text := r.Cells[i].Text; text != "" {
-			t.filled[w], t.previous[w] = t.filled[w]+1, text
-		}
-	}
-	if unlabelled && (t.seen.subjects || t.Streaming()) {
-		t.addByName(r, size)
-	}
+func hasDigit(text string) bool {
+	return slices.ContainsFunc([]byte(text), func(b byte) bool { return b-'0' <= 9 })
 }
 
-// addByName adds a row's size to the sum for each text in its first columns, one of which
-// a later label such as "Berlin Total" may name.
-func (t *totalFinder) addByName(r *grid.Row, size tally) {
-	const longest = 80
-	if len(t.byName) > mostRemembered {
-		clear(t.byName)
-	}
-	var keys []string
-	for i, c := range r.Cells[:min(len(r.Cells), len(t.lastKeys))] {
-		if c.Text == "" || len(c.Text) > longest || i == t.choice.Index[layout.Size] || i == t.choice.Index[layout.ID] {
-			continue
-		}
-		if t.lastKeys[i].text != c.Text {
-			t.lastKeys[i].text, t.lastKeys[i].key = c.Text, heading.Key(c.Text)
-		}
-		if key := t.lastKeys[i].key; key != "" && !slices.Contains(keys, key) {
-			keys, t.byName[key] = append(keys, key), t.byName[key].plus(size, 1)
+// sampleSubjects returns the words of the sample that a label such as "Berlin Total" may name.
+func (f *File) sampleSubjects(worded []int) map[string]bool {
+	subjects := map[string]bool{}
+	for _, row := range f.data {
+		for _, i := range worded {
+			if text := heading.Parse(row.At(i).Text); !text.Has(heading.Sum) {
+				subjects[text.Subject()] = true
+			}
 		}
 	}
+	return subjects
+}
+
+func (f *File) doubtOfTotals(t *totalEvidence) *doubt {
+	if len(t.doubtful) == 0 || f.flags.Totals != "" {
+		return nil
+	}
+	others := "keep"
+	if t.sure > 0 {
+		others = "sure"
+	}
+	lines := map[bool]string{true: "Line %s may be a total", false: "Lines %s may be totals"}[len(t.doubtful) == 1]
+	return newDoubt(map[bool]confidence{true: unsure, false: likeliestFirst}[t.weak], lines+", such as %s.", list(t.doubtful, strconv.Itoa), t.example).
+		or("such a row is a total", "--totals", "skip").or("it is an item", "--totals", others)
 }

@@ -3,136 +3,282 @@ package itemfile
 import (
 	"cmp"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/stowage/stowage/internal/tools/itemfile/grid"
-	"github.com/stowage/stowage/internal/tools/itemfile/layout"
+	"github.com/stowage/stowage/internal/tools/itemfile/heading"
 	"github.com/stowage/stowage/internal/tools/itemfile/measure"
 )
 
-// unitEvidence is the units that a column's numbers have.
-type unitEvidence struct {
-	first, second measure.Unit // the first two that differ
-	// The numbers in the first unit, in any other, and in none.
-	inFirst, inOther, bare sighting
-	outsideHeading         bool // some row gives its own unit
+// unitSource says where a role's numbers get a unit if their cells have none.
+type unitSource struct {
+	column  int // of units, or -1
+	heading measure.Unit
+	given   bool // heading is from a flag, which also overrules number formats
 }
 
-// writtenUnit is the unit of one number, which is zero if nothing gives it one.
-type writtenUnit struct {
-	unit measure.Unit
-	line int
-	text string // empty if the cell holds no number
+func (f *File) headingUnit(column int, d measure.Dimension) measure.Unit {
+	unit, _ := f.columns[column].Unit(d)
+	return unit
 }
 
-func (f *File) writtenUnit(e *entry, r layout.Role) writtenUnit {
-	c := e.cells[r]
-	if c.IsNumber() {
-		return writtenUnit{f.choice.Unit(e.row, r), e.row.Line, c.Text}
-	}
-	if terms := r.Dimension().Terms(c.Text); terms != nil && c.HasUnit(r.Dimension()) {
-		return writtenUnit{terms[0].Unit, e.row.Line, c.Text}
-	}
-	return writtenUnit{}
+// unitFlags has for each dimension the flag that says what the file's numbers are in, and the flag that converts them.
+var unitFlags = [measure.Dimensions]struct{ from, to string }{
+	measure.Weight: {"--size-unit", "--unit"}, measure.Length: {"--side-unit", "--length-unit"}, measure.Volume: {"--side-unit", "--length-unit"},
 }
 
-func (f *File) observeUnit(r layout.Role, w writtenUnit) {
-	var first bool
-	switch u := &f.seen.units[readAs(r)]; {
-	case w.text == "":
-		return
-	case w.unit.IsZero():
-		first = u.bare.add(w.line, w.text)
-	case u.first.IsZero() || u.first == w.unit:
-		u.first, first = w.unit, u.inFirst.add(w.line, w.text)
-		u.outsideHeading = u.outsideHeading || first && w.unit != f.choice.Unit(new(grid.Row), r)
-	default:
-		u.second, first = cmp.Or(u.second, w.unit), u.inOther.add(w.line, w.text)
-	}
-	f.seen.newKindFound = f.seen.newKindFound || first
-	f.seen.sizes = f.seen.sizes || r == layout.Size
-}
-
-// chooseUnits sets the unit of each role's values in the records.
+// chooseUnits finds each role's unit in its heading or in a column of units.
 func (f *File) chooseUnits() error {
-	weight, length := f.flags.units()
-	for _, r := range []layout.Role{layout.Size, layout.Volume, layout.Length, layout.MaxLoad} {
-		wanted := map[layout.Role]measure.Unit{
-			layout.Size: weight, layout.Volume: length.Cubed(), layout.Length: length, layout.MaxLoad: f.units[layout.Size],
-		}[r]
-		if r == layout.Volume && f.request.Volume == layout.Unneeded || !f.choice.Has(r) {
-			f.units[r] = measure.Unit{}
+	weight, _ := measure.Weight.Scaled(f.flags.SizeUnit)
+	length, _ := measure.Length.Scaled(f.flags.SideUnit)
+	given := [roles]measure.Unit{Size: weight, Length: length, Width: length, Height: length, Volume: length.Cubed()}
+	for r, d := range dimensions {
+		r, source := Role(r), &f.unitOf[r]
+		*source = unitSource{column: -1, heading: given[r], given: !given[r].IsZero()}
+		if d == measure.None || !f.has(r) || source.given || r == Volume && !f.needsVolume() {
 			continue
 		}
-		var err error
-		if f.units[r], err = f.chooseUnit(r, wanted); f.excuse(r, err) != nil {
-			return err
+		source.heading = f.headingUnit(f.index[r], d)
+		if r != Remainder && r != MaxLoad && f.flag(SizeUnit) != none && (!f.ownRecords || !f.targetUnit(d).IsZero()) {
+			source.column = f.findUnitColumn(r)
+		}
+		if err := f.doubtOfHeading(r); err != nil {
+			return f.excuse(d, err)
 		}
 	}
-	f.units[layout.Width], f.units[layout.Height] = f.units[layout.Length], f.units[layout.Length]
-	if f.makesVolume() {
-		unit := cmp.Or(f.units[layout.Length].Cubed().Name, "the cube of their unit")
-		f.noteNumbers("an item's volume is the product of its sides, in %s (--length-unit converts them)", unit)
+	if f.has(SizeUnit) {
+		f.unitOf[Size].column = f.index[SizeUnit]
+	}
+	f.index[SizeUnit] = f.unitOf[Size].column
+	// In "Length, Width, Height (cm)", all three are in centimetres.
+	shared := cmp.Or(f.unitOf[Height].heading, f.unitOf[Length].heading, f.unitOf[Width].heading)
+	for r, fellow := range map[Role]measure.Unit{Length: shared, Width: shared, Height: shared, MaxLoad: f.unitOf[Size].heading, Remainder: f.unitOf[Size].heading} {
+		f.unitOf[r].heading = cmp.Or(f.unitOf[r].heading, fellow)
 	}
 	return nil
 }
 
-// makesVolume reports whether an item's volume is the product of its sides.
-func (f *File) makesVolume() bool {
-	return f.request.Volume != layout.Unneeded && !f.choice.Has(layout.Volume) && f.choice.Has(layout.Length)
+// excuse turns a doubt about sides that nothing asks for into leaving them out.
+func (f *File) excuse(d measure.Dimension, cause *doubt) error {
+	if d == measure.Length && f.sidesOptional() {
+		return newDoubt(certain, "the sides are left out. %s", cause.cause).or("", Length.flag(), none)
+	}
+	return cause
 }
 
-func (f *File) chooseUnit(r layout.Role, wanted measure.Unit) (measure.Unit, error) {
-	u := &f.seen.units[r]
-	advice := "--length-unit mm, cm, m or in"
-	if r.Dimension() == measure.Weight {
-		advice = "--unit g, kg, t, oz or lb"
-	}
-	// A kilogram among bare numbers is most likely their unit spelt out, and so is a pound
-	// that most rows have. A gram or a tonne is as likely to mark an exception.
-	likeTheRest := u.first.Name == "kg" || u.first.Name == "lb" && u.inFirst.count >= u.bare.count
-	var doubt error
+// targetUnit returns the unit that a flag or a limit asks for, or none.
+func (f *File) targetUnit(d measure.Dimension) measure.Unit {
+	ofLimits, _ := f.limits.Units()
+	return cmp.Or(f.flags.wantedUnits()[d], ofLimits[d])
+}
+
+// doubtOfHeading is about the words of a unit that are not understood, and a unit that only a title gives.
+func (f *File) doubtOfHeading(r Role) *doubt {
+	d := dimensions[r]
+	unit, strange := f.column(r).Unit(d)
+	target, flag := f.targetUnit(d), unitFlags[d].from
 	switch {
-	case !wanted.IsZero():
-		if u.inOther.count > 0 {
-			f.noteNumbers("the %s are converted to %s, from several units", plural(r), show(wanted))
-		} else if u.inFirst.count > 0 && u.first != wanted {
-			f.noteNumbers("the %s are converted to %s, from %s", plural(r), show(wanted), show(u.first))
+	case r == Remainder || r == MaxLoad || r == Volume:
+		return nil
+	case unit.IsKnown() && d == measure.Weight && heading.IsThousand(strange):
+		thousand := cmp.Or(map[string]string{"kg": "t", "g": "kg"}[unit.Name], "1000"+unit.Name)
+		return newDoubt(likeliestFirst, "The unit of %s may be thousands of %s.", f.show(f.index[r]), unit.Name).or("it is", flag, thousand).or("it is "+unit.Name, flag, unit.Name)
+	case len(strange) > 0 && (!unit.IsZero() || !target.IsZero()):
+		return newDoubt(mustMend, "In the unit of %s, %s is not understood. Say what the numbers are in with %s, which also takes a multiple such as 10%s.",
+			f.show(f.index[r]), grid.Quote(strings.Join(strange, " ")), flag, cmp.Or(unit, target).Name).or("they are in "+cmp.Or(unit, target).Name, flag, cmp.Or(unit, target).Name)
+	case unit.Name == "ton" && !target.IsZero():
+		return newDoubt(unsure, "%s is in tons, of which there are three kinds.", f.show(f.index[r])).
+			or("they are metric", flag, "t").or("they are short tons", flag, "2000lb").or("they are long tons", flag, "2240lb")
+	case !unit.IsZero() || target.IsZero() || f.unitOf[r].column >= 0:
+		return nil
+	}
+	for _, row := range f.titles {
+		title := heading.Parse(row.At(slices.IndexFunc(row.Cells, func(c grid.Cell) bool { return c.Text != "" })).Text)
+		if stated, _ := title.Unit(d); stated.IsKnown() && stated != target && title.Has(heading.Weight|heading.Sides|heading.UnitName) {
+			return newDoubt(likeliestFirst, "%s has no unit, but line %d speaks of %s.", f.show(f.index[r]), row.Line, stated.Name).
+				or("the numbers are in "+stated.Name, flag, stated.Name).or("they are in "+target.Name, flag, target.Name)
 		}
+	}
+	return nil
+}
+
+// findUnitColumn returns the column that has the units of a role's values, or -1. Of several it takes the next to the right.
+func (f *File) findUnitColumn(r Role) int {
+	d, inHeading := dimensions[r], !f.unitOf[r].heading.IsZero()
+	found := f.unused(func(i int, c *column) bool {
+		if c.numeric || c.example == "" && !c.Has(heading.UnitName) {
+			return false
+		}
+		beside, ofWeights := i == f.index[r]+1, d == measure.Weight && c.Has(heading.Weight) && c.Has(heading.UnitName)
+		if _, known := d.Lookup(c.example); !known && !c.Has(heading.UnitName) {
+			return false
+		}
+		cells := f.values(i)
+		known := count(cells, func(c grid.Cell) bool { return isUnit(d, c.Text) })
+		pieces := count(cells, func(c grid.Cell) bool { return heading.IsPieces(c.Text) })
+		// A letter may be a grade, and two capitals a country or a state: GR, MT, TN. KG is seldom one.
+		spelt := slices.ContainsFunc(cells, func(c grid.Cell) bool {
+			return len(c.Text) > 2 || len(c.Text) == 2 && c.Text != strings.ToUpper(c.Text) || c.Text == "KG"
+		})
+		switch {
+		case ofWeights || len(cells) == 0:
+			return ofWeights || beside
+		case pieces >= known || pieces > 0 && (!beside || inHeading): // it is the unit in which the goods are sold
+			return false
+		case inHeading && !beside && !c.Has(heading.Sides):
+			return false
+		}
+		return c.Has(heading.UnitName) && 2*known >= len(cells) || known == len(cells) && (spelt && (beside || d != measure.Length) || beside && c.name == "")
+	})
+	found = prefer(found, func(i int) bool { return f.columns[i].Has(heading.Weight) == (d == measure.Weight) })
+	found = prefer(found, func(i int) bool { return i > f.index[r] })
+	// A shop keeps its weights in one unit, and has a column for the unit in which it shows them.
+	if len(found) == 0 || inHeading && (f.columns[found[0]].Has(heading.Display) || f.column(r).Squashed() == "variantgrams") {
+		return -1
+	}
+	return found[0]
+}
+
+func isUnit(d measure.Dimension, text string) bool {
+	_, known := d.Lookup(text)
+	return known
+}
+
+// unitIn returns the unit of a row's bare number: that of its unit column, its number format or its heading.
+func (f *File) unitIn(row *grid.Row, r Role) measure.Unit {
+	d, source := dimensions[r], &f.unitOf[r]
+	if name := row.At(source.column).Text; strings.Trim(name, "-–") != "" {
+		if unit, known := d.Lookup(name); known {
+			return unit
+		}
+		if !heading.IsPieces(name) {
+			return measure.Unknown(name)
+		}
+	}
+	if c := row.At(f.index[r]); c.Suffix != "" && !source.given {
+		return cmp.Or(c.ShownUnit(d), source.heading)
+	}
+	return source.heading
+}
+
+// sighting counts a kind of value, and keeps the first.
+type sighting struct {
+	count, line int
+	text        string
+}
+
+func (s *sighting) add(line int, text string) {
+	if s.count == 0 {
+		s.line, s.text = line, text
+	}
+	s.count++
+}
+
+func (s sighting) String() string { return fmt.Sprintf("%s on line %d", grid.Quote(s.text), s.line) }
+
+// unitEvidence is the units that the numbers of one dimension have.
+type unitEvidence struct {
+	first, second          measure.Unit // the first two that differ
+	inFirst, inOther, bare sighting
+	// against counts the numbers whose unit column or number format disagrees with their heading.
+	against     sighting
+	againstUnit measure.Unit
+	againstRole Role
+}
+
+func (u *unitEvidence) add(unit measure.Unit, line int, text string) {
+	switch {
+	case unit.IsZero():
+		u.bare.add(line, text)
+	case u.first.IsZero() || u.first == unit:
+		u.first = unit
+		u.inFirst.add(line, text)
+	default:
+		u.second = cmp.Or(u.second, unit)
+		u.inOther.add(line, text)
+	}
+}
+
+// doubtOfUnits is about two units for one number, and numbers in several units.
+func (f *File) doubtOfUnits(d measure.Dimension, u *unitEvidence) *doubt {
+	if r := u.againstRole; u.against.count > 0 {
+		stated, column := f.unitOf[r].heading.Name, f.unitOf[r].column
+		doubt := newDoubt(unsure, "%s is in %s, but for %s the unit is given as %s.", f.show(f.index[r]), stated, u.against, showUnit(u.againstUnit))
+		if column >= 0 && r == Size {
+			return doubt.or("the heading is right", SizeUnit.flag(), none).or(f.show(column)+" is right", SizeUnit.flag(), f.flagValue(column))
+		}
+		doubt.or("the heading is right", unitFlags[d].from, stated)
+		if u.againstUnit.IsKnown() && u.inOther.count == 0 {
+			doubt.or("they are all in "+u.againstUnit.Name, unitFlags[d].from, u.againstUnit.Name)
+		}
+		return doubt
+	}
+	// A kilogram among bare numbers is most likely their unit spelt out, and so is a pound that most rows have.
+	likeTheRest := u.first.Name == "kg" || u.first.Name == "lb" && u.inFirst.count >= u.bare.count
+	var doubt *doubt
+	switch {
+	case !f.flags.wantedUnits()[d].IsZero():
+		return nil
 	case u.inOther.count > 0:
-		doubt = fmt.Errorf("the %s are in several units: %s on line %d is in %s, but %s on line %d is in %s. Give %s to convert them",
-			plural(r), grid.Quote(u.inFirst.text), u.inFirst.line, show(u.first), grid.Quote(u.inOther.text), u.inOther.line, show(u.second), advice)
+		doubt = newDoubt(unsure, "The %s are in several units: %s is in %s, but %s is in %s.", plurals[d], u.inFirst, showUnit(u.first), u.inOther, showUnit(u.second))
 	case u.inFirst.count > 0 && u.bare.count > 0 && !likeTheRest:
-		doubt = fmt.Errorf("the %s %s on line %d is in %s, but %s on line %d has no unit. Give %s: the rest are converted to it",
-			r, grid.Quote(u.inFirst.text), u.inFirst.line, show(u.first), grid.Quote(u.bare.text), u.bare.line, advice)
-	case u.outsideHeading && !f.keepsNumbers(r):
-		f.noteNumbers("the %s are in %s, and the limits must be too (%s converts them)", plural(r), show(u.first), advice)
+		doubt = newDoubt(unsure, "Among the %s, %s is in %s, but %s has no unit.", plurals[d], u.inFirst, showUnit(u.first), u.bare)
+	default:
+		return nil
 	}
-	if f.keepsNumbers(r) {
-		if doubt != nil || u.outsideHeading && u.bare.count > 0 {
-			f.noteNumbers("warning: some %s have units, which in records are read only with %s", plural(r), advice)
+	usual := map[measure.Dimension]string{measure.Weight: "kg"}[d]
+	names := []string{f.targetUnit(d).Name, usual, u.first.Name, u.second.Name}
+	if names[0] != "" && u.bare.count == 0 {
+		doubt.confidence = certain
+		doubt.cause = ""
+	}
+	for i, name := range names {
+		name = strings.TrimSuffix(name, "³")
+		if unit := d.Named(name); (unit.IsKnown() || d == measure.Volume && name != "") && slices.Index(names, names[i]) == i && name != "ft" {
+			doubt.or("the limits, and numbers with no unit, are in "+names[i], unitFlags[d].to, name)
 		}
-		return measure.Unit{}, nil
 	}
-	unit := cmp.Or(wanted, u.first)
-	if u.bare.count > 0 && !unit.IsZero() && r != layout.MaxLoad {
-		f.noteNumbers("%s with no unit, such as %s on line %d, are read as %s", plural(r), u.bare.text, u.bare.line, show(unit))
-	}
-	return unit, doubt
+	return doubt
 }
 
-// keepsNumbers reports whether a role's numbers are left for the pipeline to judge: they
-// are in its own records, and no flag asks for a unit.
-func (f *File) keepsNumbers(r layout.Role) bool {
-	if r.Dimension() == measure.Weight {
-		return f.pipelineRecords && f.flags.Unit == ""
-	}
-	return f.pipelineRecords && f.flags.LengthUnit == ""
-}
+var plurals = [measure.Dimensions]string{"quantities", "sizes", "sides", "volumes"}
 
-// show names a unit in a message. One that is not known is the user's own text.
-func show(unit measure.Unit) string {
+// showUnit names a unit in a message. One that is not known is the user's own text.
+func showUnit(unit measure.Unit) string {
 	if unit.IsKnown() {
 		return unit.Name
 	}
 	return grid.Quote(unit.Name)
+}
+
+// settleUnits sets the units of the records: the flags', or else the file's own, or else the limits'.
+func (f *File) settleUnits() {
+	for d := measure.Weight; d < measure.Dimensions; d++ {
+		f.units[d] = cmp.Or(f.flags.wantedUnits()[d], f.seen.units[d].first, f.targetUnit(d))
+	}
+	if f.makesVolume() {
+		f.units[measure.Volume] = cmp.Or(f.units[measure.Length].Cubed(), f.units[measure.Volume])
+	}
+}
+
+func (f *File) unitNotes() (notes []string) {
+	for d := measure.Weight; d < measure.Dimensions; d++ {
+		u, unit := &f.seen.units[d], f.units[d]
+		switch {
+		case u.inOther.count > 0:
+			notes = append(notes, fmt.Sprintf("the %s are converted to %s, from several units", plurals[d], showUnit(unit)))
+		case u.inFirst.count > 0 && u.first != unit:
+			notes = append(notes, fmt.Sprintf("the %s are converted to %s, from %s", plurals[d], showUnit(unit), showUnit(u.first)))
+		case u.inFirst.count > 0 && d == measure.Weight && f.targetUnit(d).IsZero() && f.headingUnit(f.index[Size], d) != unit:
+			notes = append(notes, fmt.Sprintf("the sizes are in %s, and so are limits with no unit (--unit converts them)", showUnit(unit)))
+		}
+		if u.bare.count > 0 && !unit.IsZero() {
+			notes = append(notes, fmt.Sprintf("%s with no unit, such as %s on line %d, are read as %s", plurals[d], u.bare.text, u.bare.line, showUnit(unit)))
+		}
+	}
+	if f.makesVolume() {
+		notes = append(notes, "an item's volume is the product of its sides, in "+cmp.Or(f.units[measure.Length].Cubed().Name, "the cube of their unit")+" (--length-unit converts them)")
+	}
+	return notes
 }

@@ -30,7 +30,7 @@ func TestMixedUnits(t *testing.T) {
 		"a cell over a column": "id|weight|weight_unit / a|400 g|kg / b|12.5|kg / c|2|lb",
 	} {
 		readings = append(readings,
-			reading{name: name, file: file, fails: "--unit g, kg, t, oz or lb"},
+			reading{name: name, file: file, advice: "--unit kg", items: "a/0.4 | b/12.5 | c/0.907185"},
 			reading{name: name + " converted", file: file, flags: inKilograms, items: "a/0.4 | b/12.5 | c/0.907185", says: "converted to kg"})
 	}
 	checkFormats(t, readings)
@@ -56,9 +56,9 @@ func TestUnits(t *testing.T) {
 		{name: "all in an unknown unit", file: "id|Weight|Weight unit / a|2|K / b|1|K", items: "a/2 | b/1"},
 		{name: "never rounded to zero", file: "id|Weight / a|0.1 g", flags: flags{Unit: "t"}, items: "a/0.000001"},
 		{name: "not weights", file: "id|Weight / a|4 oz 3 lb / b|2 x 5 kg / c|5 cm / d|1", items: "line 2: invalid | line 3: invalid | line 4: invalid | d/1"},
-		{name: "the unit of a quantity", file: "id|Qty|Unit|Weight (kg) / a|1|g|5 / b|1|lb|6", items: "a/5 | b/6", says: `not taken from "Unit" (--unit-column`},
+		{name: "the unit of a quantity", file: "id|Qty|Unit|Weight (kg) / a|1|g|5 / b|1|lb|6", items: "a/5 | b/6"},
 		{name: "a unit of pieces", file: "id|Weight|Unit / a|5|box / b|6|EA", items: "a/5 | b/6", quiet: "unit"},
-		{name: "a unit of sale", file: "id|Weight|UoM / a|5|PCS / b|6|KG", items: "a/5 | b/6", says: `not taken from "UoM"`},
+		{name: "a unit of sale", file: "id|Weight|UoM / a|5|PCS / b|6|KG", items: "a/5 | b/6"},
 		{name: "pieces among weights", file: "id|Weight|UoM / a|400|g / b|6|kg / c|2|pcs", fails: "--unit"},
 		{name: "states are not units", file: "id|Weight|State / a|5|MT / b|6|TN", items: "a/5 | b/6", quiet: "unit"},
 		{name: "grades are not units", file: "id|Weight|Grade / a|5|G / b|6|T", items: "a/5 | b/6", quiet: "unit"},
@@ -71,8 +71,8 @@ func TestUnits(t *testing.T) {
 		{name: "libras y onzas", file: "id|Peso (libras)|Onzas / a|1|12", items: "a/1.75"},
 		{name: "livres et onces", file: "id|Poids (lb)|Onces / a|1|12 / b|2|8 / Total|3|20", items: "a/1.75 | b/2.5"},
 		{name: "the same weight twice", file: "id|Weight (lb)|Weight (oz) / a|3|48", fails: "--size-column"},
-		{name: "ounces that are no remainder", file: "id|Weight (lb)|Ounces / a|3|48", items: "a/3", says: `leaves out "Ounces"`},
-		{name: "ounces far off", file: "id|Weight (lb)|City|Zip|Oz / a|3|Ely|89301|8", items: "a/3", says: `leaves out "Oz"`},
+		{name: "ounces that are no remainder", file: "id|Weight (lb)|Ounces / a|3|48", items: "a/3", says: `not taken from "Ounces"`},
+		{name: "ounces far off", file: "id|Weight (lb)|City|Zip|Oz / a|3|Ely|89301|8", items: "a/3", choice: "--remainder-column none"},
 		{name: "ounces by flag", file: "id|Weight (lb)|City|Zip|Oz / a|3|Ely|89301|8", flags: flags{RemainderColumn: "oz"}, items: "a/3.5"},
 		{name: "a weight in ounces far off", file: "id|Weight (lb)|City|Zip|Weight (oz) / a|3|Ely|89301|8", items: "a/3.5"},
 		{name: "fluid ounces", file: "id|Weight (lb)|Fl oz / a|3|12", items: "a/3"},
@@ -106,9 +106,9 @@ func TestUnitsOfOneFormat(t *testing.T) {
 		{name: "an ambiguous mark", file: "id;Poids\na;1,234 kg\n", fails: "--decimal"},
 		{name: "a unit after the first rows", file: strings.Repeat(`{"weight":1}`+"\n", 1001) + `{"weight":400,"unit":"g"}`, fails: "--unit"},
 		{name: "a nested measure", file: `[{"id":"a","weight":{"value":8,"units":"ounces"}}]`, flags: flags{Unit: "lb"}, items: "a/0.5"},
-		{name: "a nested quantity", file: `[{"id":"a","weight":8,"qty":{"value":2,"unit":"pcs"}}]`, items: "a/8", says: `"qty.value" (--quantity-column`},
+		{name: "a nested quantity", file: `[{"id":"a","weight":8,"qty":{"value":2,"unit":"pcs"}}]`, items: "a/8", choice: "--quantity-column none"},
 		{name: "an array of rows is no table", file: `[["id","weight"],["a",3]]`, items: "line 1: malformed | line 1: malformed"},
-		{name: "the pipeline's records stay as they are", file: records, items: "a/400 | b/2", says: "read only with --unit"},
+		{name: "the pipeline's records stay as they are", file: records, items: "a/400 | b/2"},
 		{name: "unless a flag asks", file: records, flags: inKilograms, items: "a/0.4 | b/2"},
 		{name: "a wrong flag", flags: flags{Unit: "ton"}, fails: "use g, kg, t, oz or lb"},
 	})

@@ -52,11 +52,11 @@ func TestWorkbook(t *testing.T) {
 	check(t, []reading{
 		{name: "plain", file: whole, items: plainItems, says: `sheet "Sheet1": size from "weight"`},
 		{name: "among notes", file: workbook(t, nil, rows{{"Notes"}, {2024}}, data, nil), items: plainItems},
-		{name: "two tables", file: workbook(t, nil, data, other), fails: `choose one with --sheet: "Sheet1", "Sheet2"`},
+		{name: "two tables", file: workbook(t, nil, data, other), choice: "--sheet Sheet2", items: "1/1.234"},
 		{name: "sheet by name", file: workbook(t, nil, data, other), flags: itemfile.Flags{Sheet: "sheet2"}, items: "1/1.234"},
 		{name: "no such sheet", file: whole, flags: itemfile.Flags{Sheet: "2"}, fails: `give --sheet one of "Sheet1"`},
 		{name: "hidden sheet", file: workbook(t, func(b *excelize.File) error { return b.SetSheetVisible("Sheet2", false) }, data, other), items: plainItems},
-		{name: "hidden row", file: workbook(t, func(b *excelize.File) error { return b.SetRowVisible("Sheet1", 3, false) }, data), items: plainItems, says: "hidden"},
+		{name: "hidden row", file: workbook(t, func(b *excelize.File) error { return b.SetRowVisible("Sheet1", 3, false) }, data), items: plainItems, choice: "--hidden-rows keep"},
 		{name: "offset", file: workbook(t, nil, rows{{}, {nil, "Title"}, {nil, "id", nil, "size"}, {nil, 1447296447.0, nil, 0.1 + 0.2}, {nil, "b"}}), items: "1447296447/0.3 | line 5: invalid"},
 		{name: "shown rounded", file: workbook(t, formatted("C3", `#,##0 "kgs"`), data), items: plainItems},
 		{name: "leading zeros", file: workbook(t, formatted("A2", "00000"), rows{{"group", "size"}, {1067, 1}}), items: "1/1/01067"},
@@ -65,7 +65,7 @@ func TestWorkbook(t *testing.T) {
 		{name: "numbers as text", file: workbook(t, nil, rows{{"size"}, {"1,5"}, {1.234}, {true}}), items: "1/1.5 | 2/1.234 | line 4: invalid"},
 		{name: "ambiguous text", file: workbook(t, nil, rows{{"size"}, {"1.234"}}), fails: "--decimal"},
 		{
-			name: "formula with no value", items: "1/1 | line 3: invalid", says: "never calculated",
+			name: "formula with no value", items: "1/1 | line 3: invalid", choice: "--error-cells reject",
 			file: workbook(t, func(b *excelize.File) error { return b.SetCellFormula("Sheet1", "A3", "A2*2") }, rows{{"size"}, {1}}),
 		},
 		{name: "cut short", file: whole[:len(whole)/2], fails: "not a whole .xlsx workbook"},

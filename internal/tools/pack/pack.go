@@ -77,7 +77,7 @@ func (o *output) answer(machine *state.State, record itemfile.Record) error {
 	o.record = record
 	if record.Problem != nil {
 		o.Emit(Unreadable(&record))
-	} else if err := machine.Apply(new(record.Message()), o); err != nil {
+	} else if err := record.Apply(machine, o); err != nil {
 		return fmt.Errorf("line %d: %w", record.Line, err)
 	}
 	return o.err
@@ -86,8 +86,8 @@ func (o *output) answer(machine *state.State, record itemfile.Record) error {
 // Unreadable returns the rejection of a record that has a Problem.
 func Unreadable(record *itemfile.Record) *event.Rejected {
 	return &event.Rejected{
-		Tenant: record.Key, ItemID: record.ItemID, Reason: record.Problem.Reason, Message: record.Problem.Message, Cause: record.Problem.Cause,
-		Original: []byte(record.Value[:min(len(record.Value), event.MaxValueBytes)]),
+		Tenant: record.Tenant, ItemID: record.ItemID, Reason: record.Problem.Reason, Message: record.Problem.Message, Cause: record.Problem.Cause,
+		Original: []byte(record.Raw[:min(len(record.Raw), event.MaxValueBytes)]),
 	}
 }
 

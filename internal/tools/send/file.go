@@ -31,8 +31,8 @@ func (c *Contents) add(record *itemfile.Record) {
 			c.seen = map[string]bool{}
 		}
 		c.Items++
-		if !c.seen[record.Key] {
-			tenant := strings.Clone(record.Key)
+		if !c.seen[record.Tenant] {
+			tenant := strings.Clone(record.Tenant)
 			c.seen[tenant], c.Tenants = true, append(c.Tenants, tenant)
 		}
 	}
@@ -53,11 +53,9 @@ func Inspect(ctx context.Context, file *itemfile.File) (*Contents, error) {
 // SendFile sends the records of a file that can be read, and then a flush for each
 // of the given tenants.
 func (s *Sender) SendFile(ctx context.Context, file *itemfile.File, flush []string) error {
-	var value []byte
 	for record, err := range file.Records(ctx) {
 		if err == nil && record.Problem == nil {
-			value = append(value[:0], record.Value...)
-			err = s.sendLine(ctx, record.Line, record.Key, value)
+			err = s.sendLine(ctx, record.Line, record.Tenant, record.Value())
 		}
 		if err != nil {
 			return err
@@ -105,7 +103,7 @@ func (s *Sender) SendStream(ctx context.Context, file *itemfile.File, contents *
 		}
 		contents.add(&record)
 		if record.Problem == nil {
-			err = s.sendLine(ctx, record.Line, record.Key, []byte(record.Value))
+			err = s.sendLine(ctx, record.Line, record.Tenant, record.Value())
 		}
 		if err == nil && len(records) == 0 {
 			err = s.Sync(ctx)

@@ -1,5 +1,4 @@
-// Package heading tells what a column's name or a row's label means, in English,
-// German, French and Spanish. Its lists of words are in lower case, with no accents.
+// Package heading tells what the words of a column's name, or of a short cell, mean.
 package heading
 
 import (
@@ -8,173 +7,197 @@ import (
 	"strings"
 	"unicode"
 
-	"golang.org/x/text/unicode/norm"
-
 	"github.com/stowage/stowage/internal/tools/itemfile/measure"
 )
 
-// Heading is a column's name, split into words.
+// Heading is a name, split into words.
 type Heading struct {
-	// Stem is the name without case, punctuation, brackets or a common unit:
-	// "Weight (Kilograms)" and "weight in kg" have the stem "weight".
-	Stem string
-
-	text  string   // folded
-	words []string // folded, those in brackets too
+	text   string   // folded
+	words  []string // folded
+	senses []Sense  // of each word
+	all    Sense
 }
 
 var (
-	bracketed = regexp.MustCompile(`[(\[].*?[)\]]`)
-
-	// commonUnits are the words that a stem leaves out. It does not leave out every name
-	// of a unit: "po" is an inch in French, but "PO ID" is not "ID".
-	commonUnits = wordsOf("in kg kgs kilo kilos kilogram kilograms g gram grams lb lbs pounds oz t tons tonnes " +
-		"m3 cm3 dm3 ft3 l liters litres m cm mm bytes kb mb gb")
-	prepositions = wordsOf("in en of de du des del la le el der the d")
+	bracketed = regexp.MustCompile(`[(\[].*?([)\]]|$)`)
+	initials  = regexp.MustCompile(`\b([gnu])[./] ?([wm])\b`) // G.W., N/W, U.M.
+	perWeight = regexp.MustCompile(`(\b(per|pro|je|par|por|au|le|el)\b|/) ?\d* ?(kg|kilo\w*|g|lbs?|pounds?|oz|t|ton\w*|livres?|libras?|cwt)\b`)
+	density   = regexp.MustCompile(`\b(kg|g|lbs?|t)[ _]?(/|per|pro|par|por)[ _]?(m|m2|m3|cm3|dm3|l|ft|ft3|cbm|qm|km|h)\b`)
 )
 
 // Parse splits a name. One that is too long to be a name has no words.
 func Parse(name string) Heading {
 	const longest = 200
-	if name == "" || len(name) > longest {
+	if len(name) > longest {
 		return Heading{}
 	}
-	h := Heading{text: measure.Fold(name), words: Words(name)}
-	outside := h.words
-	if strings.ContainsAny(name, "([") {
-		outside = Words(WithoutBrackets(name))
+	h := Heading{text: measure.Fold(splitCamelCase(name))}
+	if strings.ContainsAny(h.text, "./") {
+		h.text = initials.ReplaceAllString(h.text, "$1$2")
 	}
-	for _, word := range outside {
-		if !commonUnits[word] {
-			h.Stem += word
-		}
-	}
+	h.words = split(h.text)
+	h.senses = make([]Sense, len(h.words))
 	for i, word := range h.words {
-		h.words[i] = measure.Fold(word)
+		h.senses[i] = senseOf(word)
+		h.all |= h.senses[i]
+	}
+	if strings.ContainsAny(h.text, "#°") {
+		h.all |= Number
+	}
+	if len(h.words) > 1 {
+		h.all |= whole[h.Squashed()] & Upright // "This side up"
+	}
+	if len(h.words) > 2 && len(h.Squashed()) == len(h.words) {
+		h.all |= senseOf(h.Squashed()) & Sum // "T O T A L"
 	}
 	return h
 }
 
-// WithoutBrackets drops what a text has in round or square brackets.
-func WithoutBrackets(text string) string { return bracketed.ReplaceAllString(text, " ") }
-
-// Words splits "grossWeight_kg" into gross, weight and kg.
-func Words(name string) (words []string) {
-	name = norm.NFKC.String(name)
-	start, previous := 0, ' '
-	for i, r := range name + " " {
-		inWord := unicode.IsLetter(r) || unicode.IsNumber(r) || unicode.IsMark(r)
-		if !inWord || unicode.IsLower(previous) && unicode.IsUpper(r) {
-			if start >= 0 && start < i {
-				words = append(words, strings.ToLower(name[start:i]))
-			}
-			start = -1
+func splitCamelCase(name string) string {
+	var spaced strings.Builder
+	previous := ' '
+	for _, r := range name {
+		if unicode.IsLower(previous) && unicode.IsUpper(r) && previous != 'x' { // but not LxWxH
+			spaced.WriteByte(' ')
 		}
-		if inWord && start < 0 {
-			start = i
-		}
+		spaced.WriteRune(r)
 		previous = r
 	}
-	return words
+	return spaced.String()
 }
 
-// Squash drops a name's case, spaces and punctuation.
-func Squash(name string) string { return strings.Join(Words(name), "") }
-
-// vocabulary is a set of words.
-type vocabulary map[string]bool
-
-func wordsOf(list string) vocabulary {
-	set := vocabulary{}
-	for word := range strings.FieldsSeq(list) {
-		set[word] = true
-	}
-	return set
+func split(text string) []string {
+	return strings.FieldsFunc(strings.ReplaceAll(text, "∑", "σ"), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsNumber(r) })
 }
 
-func (h Heading) has(v vocabulary) bool {
-	return slices.ContainsFunc(h.words, func(word string) bool { return v[word] })
-}
+// Has reports whether some word has one of the senses.
+func (h Heading) Has(senses Sense) bool { return h.all&senses != 0 }
 
-// hasPart finds a part of a word, for German compounds and names with no spaces.
-func (h Heading) hasPart(parts ...string) bool {
-	return slices.ContainsFunc(parts, func(part string) bool { return strings.Contains(h.text, part) })
-}
+// Only reports whether there are words, and each has one of the senses or is a unit or a filler.
+func (h Heading) Only(senses Sense) bool { return len(h.words) > 0 && len(h.Without(senses)) == 0 }
 
-func (h Heading) hasEnding(endings ...string) bool {
-	return slices.ContainsFunc(h.words, func(word string) bool {
-		return slices.ContainsFunc(endings, func(ending string) bool { return strings.HasSuffix(word, ending) })
-	})
-}
-
-// Unit returns the unit that a name gives its column: "Weight (lb)", "Poids en kg",
-// "length/mm". A name with two units gives none.
-func (h Heading) Unit(d measure.Dimension) (unit measure.Unit) {
-	if d == measure.Length && strings.Contains(h.text, `(")`) {
-		unit, _ = d.Lookup(`"`)
-	}
-	for i := len(h.words) - 1; i >= 0; i-- {
-		found, length := h.unitEndingAt(i, d)
-		if i -= max(length-1, 0); length == 0 {
-			continue
-		}
-		if i > 0 && strings.Trim(h.words[i-1], "0") == "1" && h.words[i-1] != "1" || i > 0 && h.words[i-1] == "000" {
-			return measure.Unknown(h.words[i-1] + " " + found.Name) // as in "Weight (100 kg)"
-		}
-		if !unit.IsZero() && unit != found {
-			return measure.Unit{}
-		}
-		unit = found
-	}
-	return unit
-}
-
-// unitEndingAt returns the unit whose name ends with word i, and how many words it
-// has. A name of one or two letters may be something else, as in "G.W." or "Weight in
-// transit", so most of those count only at the end or in brackets of their own.
-func (h Heading) unitEndingAt(i int, d measure.Dimension) (measure.Unit, int) {
-	word := h.words[i]
-	if i > 0 && len(h.words[i-1]) > 1 {
-		if unit, found := d.Lookup(h.words[i-1] + word); found {
-			return unit, 2
-		}
-	}
-	unit, found := d.Lookup(word)
-	certain := len(word) > 2 || word == unit.Name && len(word) == 2 && word != "in" || word == "m3"
-	if found && (certain || i == len(h.words)-1 || h.hasPart("("+word+")", "["+word+"]", " "+word+")", word+"/")) {
-		return unit, 1
-	}
-	return measure.Unit{}, 0
-}
-
-// core returns the words that are neither prepositions nor units of a dimension.
-func (h Heading) core(d measure.Dimension) []string {
-	var kept []string
+// Without returns the words that have none of the senses, and are neither units nor fillers.
+func (h Heading) Without(senses Sense) (rest []string) {
 	for i, word := range h.words {
-		if _, length := h.unitEndingAt(i, d); length == 0 && (!prepositions[word] || i == 0 && word == "d") {
-			kept = append(kept, word)
+		if h.senses[i]&(senses|Filler) == 0 && !isUnit(word) {
+			rest = append(rest, word)
 		}
 	}
-	return kept
+	return rest
 }
 
-// Core returns the name without its unit, for comparing "Weight (lb)" with "Weight (oz)".
-func (h Heading) Core(d measure.Dimension) string { return strings.Join(h.core(d), " ") }
+func isUnit(word string) bool {
+	for d := range measure.Dimensions {
+		if !d.Named(word).IsZero() {
+			return true
+		}
+	}
+	return false
+}
+
+// Squashed returns the name without its case, accents, spaces and punctuation.
+func (h Heading) Squashed() string { return strings.Join(h.words, "") }
+
+// Stem is Squashed without brackets or a unit at the end: "Weight (kg)" and "weight in kg" have the stem "weight".
+func (h Heading) Stem() string {
+	words := h.words
+	if strings.ContainsAny(h.text, "([") {
+		words = split(bracketed.ReplaceAllString(h.text, " "))
+	}
+	for len(words) > 1 && isUnit(words[len(words)-1]) {
+		words = words[:len(words)-1]
+	}
+	return strings.Join(words, "")
+}
 
 // HasWordsOf reports whether the name has every word of another, in any order.
 func (h Heading) HasWordsOf(other Heading) bool {
 	return len(other.words) > 0 && !slices.ContainsFunc(other.words, func(word string) bool { return !slices.Contains(h.words, word) })
 }
 
-// IsOnlyUnit reports whether a text belongs in a row of units: "kg", "[pieces]" or "-".
-func IsOnlyUnit(text string) bool {
-	const longest = 40
-	if text == "" || len(text) > longest || strings.Trim(Squash(text), "0123456789") == "" && Squash(text) != "" {
-		return false
+// Per returns the senses of what follows "per" or a slash, as Package does in "Qty/Ctn".
+func (h Heading) Per() Sense {
+	at := slices.IndexFunc(h.senses, func(s Sense) bool { return s&Per != 0 })
+	if at >= 0 {
+		return Parse(strings.Join(h.words[at:], " ")).all
 	}
-	h := Parse(text)
-	return h.Stem == "" || len(h.words) == 1 && pieceWords[h.words[0]] ||
-		slices.ContainsFunc([]measure.Dimension{measure.Weight, measure.Length, measure.Volume}, func(d measure.Dimension) bool {
-			return !h.Unit(d).IsZero() && len(h.core(d)) == 0
-		})
+	_, after, _ := strings.Cut(strings.Replace(h.text, " in ", "/", 1), "/")
+	return Parse(after).all
 }
+
+// Rank says how well a name suits the sizes.
+type Rank uint8
+
+// The ranks, from the worst.
+const (
+	Unrelated  Rank = iota
+	Misleading      // it has a word for weight or size, but is something else: "Rate per kg", "Pack size"
+	Doubtful        // it will do only if there is nothing better: "Volumetric weight", "File size"
+	Likely          // "Load (t)", "Variant grams"
+	Named           // "Gross weight", "Load (kg)", "Size"
+)
+
+// SizeRank says how well the name suits a column of sizes.
+func (h Heading) SizeRank() Rank {
+	unit, _ := h.Unit(measure.Weight)
+	var rank Rank
+	switch {
+	case strings.ContainsAny(h.text, ";\t|"): // a whole row, split at the wrong separator
+		return Unrelated
+	case h.Has(Weight) || h.Has(Size) && h.Only(Size) || unit.Name == "kg" || slices.Contains(h.words, "lbs"):
+		rank = Named
+	case h.Has(Size):
+		rank = Doubtful
+	case !unit.IsZero() && (strings.ContainsAny(h.text, "([") || h.Has(Gross|Net) || len(h.words[len(h.words)-1]) > 2 || h.text == "lb" || h.text == "oz"):
+		rank = Likely // but not "Zone G" or "Ship to"
+	default:
+		return Unrelated
+	}
+	isRate := strings.ContainsAny(h.text, "€$£%") || density.MatchString(h.text) || !h.Has(Weight|Gross|Net) && perWeight.MatchString(strings.ReplaceAll(h.text, "_", " "))
+	switch {
+	case isRate || h.Has(Money|Attribute|Most|Bearing|Stacking) || rank == Doubtful && h.Has(Package|Counting|Document|Stock):
+		return Misleading
+	case h.Has(Derived) || h.Has(Tare) && !h.Has(Filler):
+		return Doubtful
+	}
+	return rank
+}
+
+// IsEach reports whether the name says that the value is that of one item or package.
+func (h Heading) IsEach() bool {
+	return h.Per()&(Package|Pieces|Each) != 0 || h.Has(Each|Package) && !h.Has(Total)
+}
+
+// IsTotal reports whether the name is that of a row's sum, such as "Line weight".
+func (h Heading) IsTotal() bool { return h.Has(Total) && !h.IsEach() }
+
+// IsPackageID reports whether the name is such as "Carton", "Box No." or "Tracking number".
+func (h Heading) IsPackageID() bool {
+	return h.Has(Tracking) || h.Has(Package) && h.Only(Package|Number) && !h.IsQuantity() || h.Squashed() == "cno"
+}
+
+// IsQuantity reports whether the name is that of a number of things in the row.
+func (h Heading) IsQuantity() bool {
+	switch {
+	case h.Has(Money|Stock|Weight) || perWeight.MatchString(h.text):
+		return false
+	case h.Has(Quantity):
+		return true
+	case !h.Only(Pieces | Package | Counting | Total | Number | Per):
+		return false
+	case h.Has(Number): // "No. of cartons", but not "Carton No."
+		return h.Has(Pieces|Package) && h.senses[len(h.senses)-1]&Number == 0 && (h.Has(Filler) || h.isPlural()) && !strings.HasSuffix(h.text, "#")
+	}
+	return h.Has(Pieces) || h.Has(Package) && (h.Has(Counting|Total) || h.isPlural()) || countsAlone[h.Squashed()]
+}
+
+var countsAlone = map[string]bool{"count": true, "nombre": true, "nb": true, "ordered": true, "shipped": true, "howmany": true, "bestellt": true, "geliefert": true}
+
+// isPlural reports whether the last word ends as plurals do. Where they are numbered, packages are in the singular.
+func (h Heading) isPlural() bool {
+	last := h.words[len(h.words)-1]
+	return strings.HasSuffix(last, "s") || slices.Contains([]string{"colli", "kolli", "pakete", "packstucke", "gebinde", "kisten", "paletten", "cartoni", "scatole", "dozen", "kartony"}, last)
+}
+
+// IsContents reports whether the name counts what one package holds, as "Qty/Ctn" does.
+func (h Heading) IsContents() bool { return h.IsQuantity() && h.Per()&Package != 0 }

@@ -6,124 +6,128 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
-)
 
-// Term is a number, as it was written, with its unit.
-type Term struct {
-	Number string
-	Unit   Unit
-}
+	"github.com/stowage/stowage/event"
+)
 
 // longestAmount is the most bytes that are examined as a number with units.
 const longestAmount = 64
 
-// Terms splits "12,5 kg", "kg 12" or "3 lb 4 oz" into numbers and units. It returns
-// nil unless the whole text has that form, with each unit smaller than the one before.
-// It does not check the numbers, since their decimal mark is not yet known.
-func (d Dimension) Terms(text string) (terms []Term) {
-	if d == None || text == "" || len(text) > longestAmount {
-		return nil
+// Amount is an exact number with its unit, which is zero if it has none.
+type Amount struct {
+	Unit Unit
+
+	plain    string   // as event.ParseQuantity reads it
+	computed *big.Rat // instead of plain, after arithmetic
+}
+
+// Of returns a quantity as an amount with no unit.
+func Of(q event.Quantity) Amount { return Amount{plain: q.String()} }
+
+// Read reads "12,5", "12,5 kg", "kg 12" or "3 lb 4 oz" under a decimal mark. Each unit must be smaller than the one before.
+func (d Dimension) Read(text string, mark byte) (sum Amount, ok bool) {
+	if plain, ok := Number(text, mark); ok {
+		return Amount{plain: plain}, true
 	}
-	if name, number, spaced := strings.Cut(text, " "); spaced && len(name) > 1 && !startsNumber(rune(name[0])) {
-		if unit, found := d.Lookup(name); found && number != "" && unitStart(number) == len(number) {
-			return []Term{{strings.TrimSpace(number), unit}}
-		}
-		return nil
+	if d == None || len(text) > longestAmount || !strings.ContainsAny(Plain(text), "0123456789") {
+		return sum, false
 	}
-	for text != "" {
+	text = Plain(text)
+	if name, number, _ := strings.Cut(text, " "); len(name) > 1 && unitStart(name) == 0 {
+		text = number + " " + name
+	}
+	for smallest := math.Inf(1); text != ""; {
 		at := unitStart(text)
 		number, rest := strings.TrimSpace(text[:at]), text[at:]
-		if number == "" {
-			return nil
-		}
 		end := strings.IndexFunc(rest, unicode.IsDigit)
 		if end < 0 || d == Volume { // a unit of volume may end in a 3
 			end = len(rest)
-		}
-		if strings.HasSuffix(rest[:end], " .") && end < len(rest) { // as in "1 lb .5 oz"
+		} else if strings.HasSuffix(rest[:end], " .") { // as in "1 lb .5 oz"
 			end--
 		}
-		unit, found := d.Lookup(strings.TrimRight(rest[:end], " ,"))
-		if !found || len(terms) > 0 && !unit.smallerThan(terms[len(terms)-1].Unit) {
-			return nil
+		plain, isNumber := Number(number, mark)
+		unit, isUnit := d.Lookup(strings.TrimRight(rest[:end], " ,-"))
+		if !isNumber || !isUnit || unit.rough >= smallest {
+			return sum, false
 		}
-		terms, text = append(terms, Term{number, unit}), rest[end:]
+		term := Amount{Unit: unit, plain: plain}
+		if sum.Unit.IsZero() {
+			sum, ok = term, true
+		} else {
+			sum, ok = sum.Plus(term)
+		}
+		text, smallest = rest[end:], unit.rough
 	}
-	return terms
+	return sum, ok
 }
 
-func (u Unit) smallerThan(other Unit) bool {
-	return u.size != nil && other.size != nil && u.size.Cmp(other.size) < 0
-}
-
-func startsNumber(r rune) bool { return r >= '0' && r <= '9' || strings.ContainsRune("+-.,", r) }
-
-// unitStart returns where the number at the start of a text ends. An apostrophe is
-// part of it if three digits follow, as in 1'234, and is otherwise the sign for feet.
+// unitStart returns where the number at the start of a text ends. An apostrophe is part
+// of the number if three digits follow, as in 1'234, and is otherwise the sign for feet.
 func unitStart(text string) int {
 	for i, r := range text {
-		if r == '\'' || r == '’' {
-			after := text[i+len(string(r)):]
-			if len(after)-len(strings.TrimLeft(after, "0123456789")) == 3 {
-				continue
-			}
+		if r == '\'' && len(text[i+1:])-len(strings.TrimLeft(text[i+1:], "0123456789")) == 3 {
+			continue
 		}
-		if !startsNumber(r) && !unicode.IsSpace(r) {
+		if !strings.ContainsRune("0123456789+-.,/ ", r) {
 			return i
 		}
 	}
 	return len(text)
 }
 
-// Sides splits "60 x 40 x 30 cm" or "[60, 40, 30]" into three texts. A unit that only
-// the last has is given to the others too.
-func Sides(text string) (sides [3]string, ok bool) {
-	if len(text) > longestAmount {
-		return sides, false
-	}
-	separators := "xX×*"
-	if inside, list := strings.CutPrefix(text, "["); list {
-		text, separators = strings.TrimSuffix(inside, "]"), ","
-	}
-	parts := strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(separators, r) })
-	if len(parts) != len(sides) {
-		return sides, false
-	}
-	last := strings.TrimSpace(parts[2])
-	for i, part := range parts {
-		part = strings.TrimSpace(part)
-		if unitStart(part) == len(part) && part != "" {
-			part += last[unitStart(last):]
-		}
-		if part == "" || unitStart(part) < len(part) && Length.Terms(part) == nil {
-			return [3]string{}, false
-		}
-		sides[i] = part
-	}
-	return sides, true
-}
-
-// Exact reads a plain decimal such as 1.5e3. It returns nil for one whose digits or
-// exponent are so many that no unit could bring it into range.
-func Exact(plain string) *big.Rat {
+// rat returns the exact value. A number that no unit could bring into range stays out of range, but is cut short.
+func (a Amount) rat() *big.Rat {
 	const mostDigits, mostMagnitude = 400, 1e40
-	rough, err := strconv.ParseFloat(plain, 64)
-	switch rough = math.Abs(rough); {
-	case err != nil || len(plain) > mostDigits || rough > mostMagnitude:
-		return nil
-	case rough == 0:
-		return new(big.Rat)
+	if a.computed != nil {
+		return a.computed
 	}
-	exact, _ := new(big.Rat).SetString(plain)
+	rough := a.Float()
+	if rough == 0 || math.Abs(rough) > mostMagnitude || len(a.plain) > mostDigits {
+		return new(big.Rat).SetFloat64(max(-mostMagnitude, min(rough, mostMagnitude)))
+	}
+	exact, _ := new(big.Rat).SetString(a.plain)
 	return exact
 }
 
-// Decimal writes a value with six decimals, rounded half up, but never writes zero
-// for what is not zero.
-func Decimal(value *big.Rat) string {
-	text := value.FloatString(6)
-	if value.Sign() != 0 && strings.Trim(text, "-0.") == "" {
-		return text[:len(text)-1] + "1"
+// Float returns about the number.
+func (a Amount) Float() (value float64) {
+	if a.computed != nil {
+		value, _ = a.computed.Float64()
+	} else {
+		value, _ = strconv.ParseFloat(a.plain, 64)
 	}
-	return text
+	return value
+}
+
+// In converts the amount, unless the size of either unit is not certain. With no unit on one side, the number stays.
+func (a Amount) In(to Unit) (Amount, bool) {
+	if a.Unit == to || a.Unit.IsZero() || to.IsZero() {
+		return a, true
+	}
+	ratio := a.Unit.In(to)
+	if ratio == nil {
+		return a, false
+	}
+	return Amount{Unit: to, computed: ratio.Mul(ratio, a.rat())}, true
+}
+
+// Plus adds an amount, in the unit of a. Neither may be negative.
+func (a Amount) Plus(b Amount) (Amount, bool) {
+	b, ok := b.In(a.Unit)
+	return Amount{Unit: a.Unit, computed: new(big.Rat).Add(a.rat(), b.rat())}, ok && a.Float() >= 0 && b.Float() >= 0
+}
+
+// Times multiplies the numbers, and drops their units.
+func (a Amount) Times(b Amount) Amount { return Amount{computed: new(big.Rat).Mul(a.rat(), b.rat())} }
+
+// Quantity rounds the number once, half up, to millionths, but never to zero. It fails beyond event.MaxQuantity.
+func (a Amount) Quantity() (event.Quantity, error) {
+	if a.computed == nil {
+		return event.ParseQuantity(a.plain)
+	}
+	q, err := event.ParseQuantity(a.computed.FloatString(6))
+	if q == 0 && err == nil {
+		q = event.Quantity(a.computed.Sign())
+	}
+	return q, err
 }

@@ -1,5 +1,4 @@
-// Package measure knows units of weight, length and volume by their names in
-// English, German, French and Spanish, and converts between them exactly.
+// Package measure reads numbers and units as people write them, and converts between units exactly.
 package measure
 
 import (
@@ -20,6 +19,7 @@ const (
 	Weight
 	Length
 	Volume
+	Dimensions // how many there are
 )
 
 // Unit is a unit of measure. The zero value stands for no unit.
@@ -35,20 +35,20 @@ type Unit struct {
 var names = [...][]string{
 	Weight: {
 		"0.001 mg milligram milligrams milligramm milligramme milligrammes miligramo miligramos",
-		"1 g gr grs gm gms grm gram grams gramm gramme grammes gramo gramos",
-		"1000 kg kgs kgm kgr kilo kilos kilogram kilograms kilogramm kilogramme kilogrammes kilogramo kilogramos",
-		"1000000 t to mt tm tne tonne tonnes tonnen tonelada toneladas metricton metrictons",
+		"1 g gr grs gm gms grm gram grams gramm gramme grammes gramo gramos grammi gramas г гр 克",
+		"1000 kg kgs kgm kgr kilo kilos kilogram kilograms kilogramm kilogramme kilogrammes kilogramo kilogramos chili кг 公斤 千克",
+		"1000000 t to mt tm tne tonne tonnes tonnen tonelada toneladas metricton metrictons tonnellate т 吨",
 		"28.349523125 oz ozs onz ounce ounces unze unzen once onces onza onzas",
 		"453.59237 lb lbs lbr pound pounds livre livres libra libras",
 		"? ton tons tn",
 		"? Pfund pfund pfd",
 	},
 	Length: {
-		"1 mm mmt millimeter millimeters millimetre millimetres milimetro milimetros",
-		"10 cm cms cmt centimeter centimeters centimetre centimetres zentimeter centimetro centimetros",
+		"1 mm mmt millimeter millimeters millimetre millimetres milimetro milimetros мм 毫米",
+		"10 cm cms cmt centimeter centimeters centimetre centimetres zentimeter centimetro centimetros см 厘米",
 		"100 dm",
-		"1000 m mtr mts meter meters metre metres metro metros",
-		`25.4 in ins inh inch inches " ” '' ′′ zoll po pouce pouces pulg pulgada pulgadas`,
+		"1000 m mtr mts meter meters metre metres metro metros м 米",
+		`25.4 in ins inh inch inches " ” “ '' ′′ zoll po pouce pouces pulg pulgada pulgadas`,
 		"304.8 ft foot feet ' ’ ′ fuss pied pieds pie pies",
 	},
 	Volume: {
@@ -104,6 +104,22 @@ func (d Dimension) Lookup(name string) (Unit, bool) {
 	return unit, found
 }
 
+// Scaled is Lookup for a unit that may have a factor, as 100kg has.
+func (d Dimension) Scaled(name string) (Unit, bool) {
+	if unit, found := d.Lookup(name); found {
+		return unit, unit.IsKnown()
+	}
+	amount, ok := d.Read(name, '.')
+	if !ok || !amount.Unit.IsKnown() || amount.Float() <= 0 {
+		return Unit{}, false
+	}
+	size := new(big.Rat).Mul(amount.rat(), amount.Unit.size)
+	return Unit{Name: "units of " + name, size: size, rough: amount.Float() * amount.Unit.rough}, true
+}
+
+// Named returns the unit with a name that the program itself gives.
+func (d Dimension) Named(name string) Unit { return byName[d][name] }
+
 // Unknown returns a unit that has only a name, and so cannot be converted.
 func Unknown(name string) Unit { return Unit{Name: Fold(name)} }
 
@@ -127,5 +143,5 @@ func (u Unit) In(other Unit) *big.Rat {
 // IsKnown reports whether u can be converted.
 func (u Unit) IsKnown() bool { return u.size != nil }
 
-// Grams returns about how many grams a unit of weight has, or 0 if that is not known.
-func (u Unit) Grams() float64 { return u.rough }
+// Base returns about how many grams, millimetres or cubic millimetres u is, or 0 if that is not known.
+func (u Unit) Base() float64 { return u.rough }

@@ -5,8 +5,9 @@ import (
 	"strings"
 
 	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/tools/itemfile"
 	"github.com/stowage/stowage/internal/tools/itemfile/heading"
-	"github.com/stowage/stowage/internal/tools/itemfile/layout"
+	"github.com/stowage/stowage/internal/tools/itemfile/measure"
 )
 
 // details is what the file's own columns add to a printed page.
@@ -22,13 +23,13 @@ type details struct {
 // details leaves out the columns that a page shows anyway, and any second weight, which a
 // loader could take for the one that counts.
 func (l *List) details() details {
-	d := details{weightUnit: l.file.UnitName(layout.Size), volumeUnit: l.file.UnitName(layout.Volume), lengthUnit: l.file.UnitName(layout.Length)}
+	d := details{weightUnit: l.file.UnitName(measure.Weight), volumeUnit: l.file.UnitName(measure.Volume), lengthUnit: l.file.UnitName(measure.Length)}
 	isWeight, hasPiles := d.weightUnit != "" || l.anyBin(hasVolume), l.anyBin(isPile)
 	for k, c := range l.ownColumns(l.items, nil) {
 		role, used := l.file.RoleOf(k)
-		namesWeight := heading.Parse(c.heading).IsWeight()
-		isWeight = isWeight || used && role == layout.Size && namesWeight
-		shown := used && (role.IsSide() && hasPiles || !role.IsSide() && role != layout.MaxLoad && role != layout.Upright)
+		namesWeight := heading.Parse(c.heading).Has(heading.Weight)
+		isWeight = isWeight || used && role == itemfile.Size && namesWeight
+		shown := used && (role.IsSide() && hasPiles || !role.IsSide() && role != itemfile.MaxLoad && role != itemfile.Upright)
 		if !shown && !namesWeight && slices.ContainsFunc(l.items, func(i *item) bool { return i.bin != nil && addsInformation(i, c.cell(i)) }) {
 			d.columns = append(d.columns, c)
 		}

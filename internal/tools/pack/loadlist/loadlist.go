@@ -8,7 +8,6 @@ import (
 	"context"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/cli"
@@ -68,10 +67,9 @@ type binKey struct {
 	id     int64
 }
 
-// Pack packs a file, which must have been opened with these flags and with
-// [itemfile.KeepCells].
-func Pack(ctx context.Context, file *itemfile.File, flags itemfile.Flags, defaults state.Defaults, progress *cli.Progress) (_ *List, err error) {
-	l := &List{file: file, flags: flags, open: map[binKey][]*item{}}
+// Pack packs a file, which must have been opened with [itemfile.KeepCells].
+func Pack(ctx context.Context, file *itemfile.File, defaults state.Defaults, progress *cli.Progress) (_ *List, err error) {
+	l := &List{file: file, flags: file.Flags(), open: map[binKey][]*item{}}
 	if l.Summary, err = pack.Run(ctx, file, defaults, progress, l.add); err != nil {
 		return nil, err
 	}
@@ -92,9 +90,6 @@ func (l *List) add(record *itemfile.Record, e event.Event) error {
 	case *event.Rejected:
 		rejected := l.addItem(record)
 		rejected.reason, rejected.message = e.Reason, e.Message
-		if record.Problem != nil && l.flags.QuantityColumn != "" { // a row that cannot be read is rejected once, for all its items
-			rejected.id = strings.TrimSuffix(rejected.id, "#1")
-		}
 		l.unloaded = append(l.unloaded, rejected)
 	case *event.Cancelled:
 		l.cancel(e, record.Line)
@@ -105,7 +100,7 @@ func (l *List) add(record *itemfile.Record, e event.Event) error {
 }
 
 func (l *List) addItem(record *itemfile.Record) *item {
-	added := &item{line: record.Line, cells: record.Cells, tenant: record.Key, id: record.ItemID, size: record.Size}
+	added := &item{line: record.Line, cells: record.Cells, tenant: record.Tenant, id: record.ItemID, size: record.Size}
 	if !record.Command {
 		l.items = append(l.items, added)
 	}

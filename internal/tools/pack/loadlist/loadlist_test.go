@@ -30,7 +30,7 @@ func packed(t *testing.T, text string, flags itemfile.Flags, settings ...string)
 	file, err := itemfile.OpenBytes(t.Context(), "orders.csv", []byte(text), flags, itemfile.KeepCells(), itemfile.For(itemfile.NeedsOf(defaults.Settings)))
 	must(t, err)
 	t.Cleanup(file.Close)
-	list, err := loadlist.Pack(t.Context(), file, flags, defaults, cli.NewProgress(io.Discard, "", 0))
+	list, err := loadlist.Pack(t.Context(), file, defaults, cli.NewProgress(io.Discard, "", 0))
 	must(t, err)
 	return list
 }

@@ -13,6 +13,8 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/xuri/excelize/v2"
+
 	"github.com/stowage/stowage/internal/cli"
 )
 
@@ -112,4 +114,12 @@ func (i interruptible) Write(p []byte) (int, error) {
 		return 0, err
 	}
 	return i.w.Write(p)
+}
+
+// CheckLength refuses, before any packing, a list of so many items that the output cannot hold it.
+func (o *Output) CheckLength(items int64) error {
+	if strings.EqualFold(filepath.Ext(o.name), ".xlsx") && items >= excelize.TotalRows {
+		return o.failure(fmt.Errorf("%s are more than a sheet holds: write a .csv file instead", cli.Count(items, "row")))
+	}
+	return nil
 }

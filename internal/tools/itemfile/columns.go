@@ -1,0 +1,263 @@
+package itemfile
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/stowage/stowage/internal/cli"
+	"github.com/stowage/stowage/internal/tools/itemfile/grid"
+	"github.com/stowage/stowage/internal/tools/itemfile/heading"
+	"github.com/stowage/stowage/internal/tools/itemfile/measure"
+)
+
+// Role is what a column means to an item.
+type Role int
+
+// The roles.
+const (
+	Size Role = iota
+	ID
+	Tenant
+	Group
+	Volume
+	Length
+	Width
+	Height
+	MaxLoad
+	Upright
+	Quantity
+	Remainder // a weight that is added to the size, as ounces are to pounds
+	SizeUnit
+	Order
+	Priority
+	Stop
+	Up
+	roles // how many there are
+)
+
+var (
+	roleNames = [roles]string{"size", "id", "tenant", "group", "volume", "length", "width", "height", "max_load", "upright", "quantity", "remainder", "unit", "order", "priority", "stop", "up"}
+	// dimensions has what the roles measure. The others have measure.None.
+	dimensions = [roles]measure.Dimension{
+		Size: measure.Weight, Remainder: measure.Weight, MaxLoad: measure.Weight, Volume: measure.Volume, Length: measure.Length, Width: measure.Length, Height: measure.Length,
+	}
+	// usualNames are the stems that give a column its role, the earlier first. An order's id is no item's id.
+	usualNames = [roles][]string{
+		ID: {"itemid", "id", "parcelid", "packageid", "parcel", "trackingnumber"}, Tenant: {"tenant", "tenantid"}, Group: {"group"}, Up: {"up"},
+	}
+)
+
+func (r Role) String() string { return roleNames[r] }
+
+func (r Role) flag() string { return "--" + strings.ReplaceAll(r.String(), "_", "-") + "-column" }
+
+// IsSide reports whether the role is Length, Width or Height.
+func (r Role) IsSide() bool { return r >= Length && r <= Height }
+
+// choice says which column has each role.
+type choice struct {
+	index [roles]int // -1 for a role with no column
+	// sideOrder is set if the three sides share a column.
+	sideOrder *[3]heading.Sense
+	// rules are the further columns that may say that an item bears nothing, or stays upright.
+	rules         [roles][]int
+	quantities    []quantityColumn // those that may say how many items a row is, the likeliest first
+	unitOf        [roles]unitSource
+	ownRecords    bool // see hasOwnRecords
+	volumeIsOfRow bool
+}
+
+// chooseColumns gives each role its column: by its flag, or else by its name and its values.
+func (f *File) chooseColumns(context.Context) (err error) {
+	f.choice = choice{ownRecords: f.hasOwnRecords()}
+	for r := range roles {
+		f.index[r] = -1
+	}
+	if f.fields != nil && len(f.columns) == 0 { // only commands have arrived
+		return nil
+	}
+	for r := range roles {
+		if flag := f.flag(r); flag != "" && flag != none {
+			if f.index[r], err = f.byFlag(r, flag); err != nil {
+				return err
+			}
+		}
+	}
+	for r, stems := range usualNames {
+		if f.flag(Role(r)) == "" && (Role(r) != Up || f.orders) {
+			if f.index[r], err = f.only(Role(r), f.named(stems...)); err != nil {
+				return err
+			}
+		}
+	}
+	for _, step := range []func() error{f.chooseVolume, f.chooseSides, f.chooseSize, f.chooseRules, f.chooseUnits} {
+		if err := step(); err != nil {
+			return err
+		}
+	}
+	f.volumeIsOfRow = f.column(Volume).IsTotal() || f.flags.SizePer == "row" && !f.column(Volume).IsEach()
+	f.findQuantities()
+	f.noteUnused()
+	return nil
+}
+
+func (f *File) has(r Role) bool { return f.index[r] >= 0 }
+
+// column returns the column of a role, or an empty one.
+func (f *File) column(r Role) *column {
+	if !f.has(r) {
+		return new(column)
+	}
+	return &f.columns[f.index[r]]
+}
+
+// RoleOf returns what is read from a column, counted from 0.
+func (f *File) RoleOf(column int) (r Role, used bool) {
+	r = Role(slices.Index(f.index[:], column))
+	return r, r >= 0
+}
+
+// unused returns the columns that have no role yet, and pass a test.
+func (f *File) unused(is func(int, *column) bool) (found []int) {
+	for i := range f.columns {
+		if !slices.Contains(f.index[:], i) && is(i, &f.columns[i]) {
+			found = append(found, i)
+		}
+	}
+	return found
+}
+
+// named returns the columns that have the first of the stems that any has.
+func (f *File) named(stems ...string) (found []int) {
+	for _, stem := range stems {
+		for i := range f.columns {
+			if f.columns[i].Stem() == stem {
+				found = append(found, i)
+			}
+		}
+		if found != nil {
+			break
+		}
+	}
+	if f.ownRecords && len(found) > 1 {
+		return found[:1]
+	}
+	return found
+}
+
+// values returns the cells that a column has in the sample, less the empty ones and those of rows that may be totals.
+func (f *File) values(column int) (cells []grid.Cell) {
+	for _, row := range f.data {
+		if c := row.At(column); c.Text != "" && !c.Sum && heading.ReadLabel(row.At(0).Text).Sense == 0 {
+			cells = append(cells, c)
+		}
+	}
+	return cells
+}
+
+// mostly reports whether at least half of a column's values pass a test.
+func (f *File) mostly(column int, is func(grid.Cell) bool) bool {
+	cells := f.values(column)
+	return len(cells) > 0 && 2*count(cells, is) >= len(cells)
+}
+
+// byFlag returns the column that a flag's value means: its number, its name, or some of its name's words.
+func (f *File) byFlag(r Role, value string) (int, error) {
+	if number, err := strconv.Atoi(value); err == nil && number <= len(f.columns) {
+		return number - 1, nil
+	}
+	wanted := heading.Parse(value)
+	for _, matches := range []func(*column) bool{
+		func(c *column) bool { return grid.Tidy(c.name) == grid.Tidy(value) },
+		func(c *column) bool { return c.Squashed() == wanted.Squashed() && c.Squashed() != "" },
+		func(c *column) bool { return c.Stem() == wanted.Squashed() && c.Stem() != "" },
+		func(c *column) bool { return c.HasWordsOf(wanted) && !measure.IsDigits(value) },
+	} {
+		if found := f.every(matches); found != nil {
+			return f.only(r, found)
+		}
+	}
+	return -1, fmt.Errorf("%s %q: there is no such column. The columns are:%s", r.flag(), value, f.listColumns())
+}
+
+func (f *File) every(is func(*column) bool) (found []int) {
+	for i := range f.columns {
+		if is(&f.columns[i]) {
+			found = append(found, i)
+		}
+	}
+	return found
+}
+
+// only returns the one column found, -1 if there is none, or a doubt.
+func (f *File) only(r Role, found []int) (int, error) {
+	switch len(found) {
+	case 0:
+		return -1, nil
+	case 1:
+		return found[0], nil
+	}
+	return -1, f.offer(newDoubt(unsure, "%d columns could hold the %s.", len(found), r), r, found)
+}
+
+// offer adds a reading for each of the columns.
+func (f *File) offer(d *doubt, r Role, columns []int) *doubt {
+	for _, i := range columns[:min(len(columns), mostReadings)] {
+		d.or(fmt.Sprintf("the %s is %s", r, f.showWithExample(i)), r.flag(), f.flagValue(i))
+	}
+	return d
+}
+
+// flagValue returns how a flag names a column: by its name, if that is short and can mean no other.
+func (f *File) flagValue(i int) string {
+	name := f.columns[i].name
+	_, err := strconv.Atoi(name)
+	isPlain := name != "" && len(name) < 60 && name == cli.Printable(name) && name != none && name[0] != '-' && err != nil
+	if isPlain && len(f.every(func(c *column) bool { return c.name == name })) == 1 {
+		return name
+	}
+	return strconv.Itoa(i + 1)
+}
+
+func (f *File) show(i int) string {
+	if f.columns[i].name == "" {
+		return "column " + strconv.Itoa(i+1)
+	}
+	return grid.Quote(f.columns[i].name)
+}
+
+func (f *File) showWithExample(i int) string {
+	if f.columns[i].example == "" {
+		return f.show(i)
+	}
+	return fmt.Sprintf("%s (such as %s)", f.show(i), grid.Quote(f.columns[i].example))
+}
+
+func (f *File) listColumns() string {
+	const most = 40
+	var text strings.Builder
+	filled := f.every(func(c *column) bool { return c.name != "" || c.example != "" })
+	for _, i := range filled[:min(len(filled), most)] {
+		fmt.Fprintf(&text, "\n%4d  %s", i+1, f.showWithExample(i))
+	}
+	if len(filled) > most {
+		fmt.Fprintf(&text, "\n      and %d more", len(filled)-most)
+	}
+	return text.String()
+}
+
+// list names a few things within a sentence.
+func list[T any](things []T, show func(T) string) string {
+	const most = 5
+	var shown []string
+	for _, thing := range things[:min(len(things), most)] {
+		shown = append(shown, show(thing))
+	}
+	if len(things) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(shown, ", "), len(things)-most)
+	}
+	return strings.Join(shown, ", ")
+}

@@ -1,0 +1,193 @@
+package itemfile
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/stowage/stowage/internal/cli"
+	"github.com/stowage/stowage/internal/tools/itemfile/grid"
+)
+
+const (
+	// mostReadings bounds those of one doubt, since each costs a reading of the file.
+	mostReadings = 8
+	// mostDoubts is a guard. Each doubt sets a flag that rules it out, so a file has far fewer.
+	mostDoubts = 30
+)
+
+// doubt is something that could change the answer, with the ways to read it.
+type doubt struct {
+	cause      string
+	confidence confidence
+	readings   []reading
+}
+
+// reading is one way to settle a doubt.
+type reading struct {
+	meaning string
+	args    []string // the flags that choose it
+	outcome string
+}
+
+// confidence says what a stop may advise.
+type confidence int
+
+const (
+	unsure         confidence = iota // a command for each reading
+	likeliestFirst                   // a command with the first reading
+	mustMend                         // none of the readings: the cause says what to do
+	certain                          // nothing, for the first reading is taken without asking; its cause is a note
+)
+
+func newDoubt(c confidence, format string, args ...any) *doubt {
+	return &doubt{cause: fmt.Sprintf(format, args...), confidence: c}
+}
+
+// or adds a reading.
+func (d *doubt) or(meaning string, args ...string) *doubt {
+	d.readings = append(d.readings, reading{meaning: meaning, args: args})
+	return d
+}
+
+// Error gives the cause, and a line for each reading.
+func (d *doubt) Error() string {
+	var text strings.Builder
+	text.WriteString(d.cause)
+	for i, r := range d.readings {
+		fmt.Fprintf(&text, "\n   %c) %s: %s", 'a'+i, cli.ShellWords(r.args), r.meaning)
+		if r.outcome != "" {
+			fmt.Fprintf(&text, " → %s", r.outcome)
+		}
+	}
+	return text.String()
+}
+
+// settle returns the file as its flags and the user's answers read it, or an error with every doubt.
+func (f *File) settle(ctx context.Context) (*File, error) {
+	var doubts []*doubt
+	var answers []string
+	var typed *bufio.Reader
+	if f.streams.CanAsk() && f.Name() != standardInput {
+		keys := newPipe(f.streams.In)
+		defer keys.close()
+		typed = bufio.NewReader(keys.reader(ctx))
+	}
+	read, err := f.readThrough(ctx, f.flags, func(d *doubt, flags Flags) ([]string, error) {
+		f.tryReadings(ctx, d, flags)
+		if typed == nil {
+			doubts = append(doubts, d)
+			return d.readings[0].args, nil
+		}
+		args, err := f.ask(d, typed)
+		answers = append(answers, args...)
+		return args, err
+	})
+	if len(doubts) > 0 && ctx.Err() == nil {
+		return nil, f.stop(doubts, err)
+	}
+	if err == nil && len(answers) > 0 {
+		cli.Printf(f.streams.Err, "Next time, run:\n\n  %s\n\n", f.streams.CommandWith(answers))
+	}
+	return read, err
+}
+
+// readThrough reads the file again and again, each time with the flags that choose returns for its first doubt, until it has none.
+func (f *File) readThrough(ctx context.Context, flags Flags, choose func(*doubt, Flags) ([]string, error)) (*File, error) {
+	var notes []string
+	for round := 0; ; round++ {
+		read, err := f.readWith(ctx, flags)
+		if err == nil {
+			read.notes = append(read.notes, notes...)
+			return read, nil
+		}
+		d, isDoubt := errors.AsType[*doubt](err)
+		if bad, ok := errors.AsType[*grid.NotUTF8Error](err); ok && flags.Encoding == "" {
+			d, isDoubt = doubtOfEncoding(bad), true
+		}
+		if !isDoubt || len(d.readings) == 0 || round == mostDoubts || flags.with(d.readings[0].args) == flags {
+			return nil, err
+		}
+		args := d.readings[0].args
+		if d.confidence != certain {
+			if args, err = choose(d, flags); err != nil {
+				return nil, err
+			}
+		} else if d.cause != "" {
+			notes = append(notes, d.cause)
+		}
+		flags = flags.with(args)
+	}
+}
+
+// tryReadings finds what each reading would give, with the first reading of any later doubt.
+func (f *File) tryReadings(ctx context.Context, d *doubt, flags Flags) {
+	if f.Streaming() { // only the first lines are known
+		return
+	}
+	for i, r := range d.readings {
+		read, err := f.readThrough(ctx, flags.with(r.args), func(later *doubt, _ Flags) ([]string, error) { return later.readings[0].args, nil })
+		if err == nil {
+			d.readings[i].outcome = read.outcome()
+		}
+	}
+}
+
+func (f *File) ask(d *doubt, typed *bufio.Reader) ([]string, error) {
+	cli.Printf(f.streams.Err, "%s: %s\n", f.Name(), d)
+	for {
+		cli.Printf(f.streams.Err, "Which is right? Type its letter, or q to stop: ")
+		line, err := typed.ReadString('\n')
+		answer := strings.ToLower(strings.Trim(line, " )\r\n"))
+		cli.Printf(f.streams.Err, "\n")
+		if err != nil || answer == "q" {
+			return nil, errors.New("a question was not answered, so nothing was done")
+		}
+		if len(answer) == 1 && int(answer[0]-'a') < len(d.readings) {
+			return d.readings[answer[0]-'a'].args, nil
+		}
+	}
+}
+
+// stop lists the doubts, and any fault that follows them, and ends with the command to run.
+func (f *File) stop(doubts []*doubt, fault error) error {
+	var text strings.Builder
+	fmt.Fprintf(&text, "nothing was done, since %s could change the answer.\n", cli.Count(len(doubts), "doubt"))
+	for i, d := range doubts {
+		fmt.Fprintf(&text, "\n%d. %s\n", i+1, d)
+	}
+	if fault != nil {
+		fmt.Fprintf(&text, "\nWith reading a of each, it still cannot be read: %s\n", fault)
+	}
+	// The command has a flag for each doubt that has a likely reading. An unsure doubt gets a command for each reading, the likeliest last.
+	open := slices.IndexFunc(doubts, func(d *doubt) bool { return d.confidence == unsure })
+	choices := 1
+	if open >= 0 {
+		choices = len(doubts[open].readings)
+	}
+	for choice := choices - 1; choice >= 0; choice-- {
+		var args, chosen []string
+		lead := ""
+		for i, d := range doubts {
+			k := choice * int(oneIf(i == open))
+			if d.confidence == mustMend {
+				lead = "Once you have dealt with " + strconv.Itoa(i+1) + ", "
+				break // the later doubts rest on a reading that is not advised
+			}
+			args, chosen = append(args, d.readings[k].args...), append(chosen, fmt.Sprintf("%d%c", i+1, 'a'+k))
+			if k > 0 {
+				break
+			}
+		}
+		if len(chosen) > 0 {
+			lead = cmp.Or(lead, "If ") + map[bool]string{true: "if "}[lead != ""] + strings.Join(chosen, " and ") + map[bool]string{true: " are", false: " is"}[len(chosen) > 1] + " right, "
+		}
+		fmt.Fprintf(&text, "\n%srun:\n\n  %s\n", lead, f.streams.CommandWith(args))
+	}
+	return errors.New(strings.TrimSuffix(text.String(), "\n"))
+}

@@ -1,0 +1,144 @@
+package heading
+
+import (
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/stowage/stowage/internal/tools/itemfile/measure"
+)
+
+// Label is what a cell says if it may mark a row of totals.
+type Label struct {
+	Sense Sense // Sum, WeakSum or Statistic, or 0 for no label
+	// Subject is what else it says: "berlin" for "Berlin Total", "care" for "Total Care", nothing for "Total weight (kg)".
+	Subject string
+}
+
+// besideLabel are the senses of the words that may stand beside "Total" without naming what is summed.
+const besideLabel = Sum | WeakSum | Weight | Gross | Net | Pieces | Package | Document | Quantity
+
+// ReadLabel tells whether a cell's text may mark a row of totals. An id such as TOTAL-001 does not.
+func ReadLabel(text string) Label {
+	const longest = 80
+	if text == "" || len(text) > longest || !strings.ContainsAny(text, " (") && isNumber(text) {
+		return Label{}
+	}
+	h := Parse(text)
+	switch {
+	case h.Has(Sum):
+		return Label{Sum, h.Subject()}
+	case h.Has(WeakSum) && h.Only(besideLabel):
+		return Label{Sense: WeakSum}
+	case h.Has(Statistic) && h.Only(besideLabel|Statistic):
+		return Label{Sense: Statistic}
+	}
+	return Label{}
+}
+
+// Subject returns a text in the form of a Label's Subject. Brackets hold a remark, as in "Total (3 parcels)".
+func (h Heading) Subject() string {
+	if senseOf(h.Squashed())&Sum != 0 && (len(h.words) == 1 || len(h.words[0]) == 1) {
+		return ""
+	}
+	if strings.ContainsAny(h.text, "([") {
+		h = Parse(bracketed.ReplaceAllString(h.text, " "))
+	}
+	return strings.Join(h.Without(besideLabel), "")
+}
+
+var answers = func() map[string]bool {
+	answers := map[string]bool{}
+	for word := range strings.FieldsSeq("no n false 0 nein falsch non faux falso nee nie nao nej нет 否") {
+		answers[word] = false
+	}
+	for word := range strings.FieldsSeq("yes y true 1 x ✓ ✔ ja j wahr oui o vrai si s verdadero sim tak да 是") {
+		answers[word] = true
+	}
+	return answers
+}()
+
+// YesOrNo reads a cell such as "yes", "nein" or "x".
+func YesOrNo(text string) (yes, ok bool) {
+	yes, ok = answers[measure.Fold(text)]
+	return yes, ok
+}
+
+// Rule is a limit on how an item is handled, by the senses of the words for it.
+type Rule struct {
+	limit   Sense // as "fragile" imposes it
+	freedom Sense // as "stackable" lifts it, and "not stackable" imposes it
+}
+
+// The rules.
+var (
+	BearsNothing = Rule{Fragile, Stacking | Bearing}
+	StaysUpright = Rule{Upright, Turning}
+)
+
+// IsAbout reports whether the words speak of the rule.
+func (r Rule) IsAbout(h Heading) bool { return h.Has(r.limit | r.freedom) }
+
+// Imposed reports whether the words impose the rule.
+func (r Rule) Imposed(h Heading) bool {
+	if h.Has(r.limit) { // "Fragile, do not stack", but not "Not fragile"
+		return !h.Has(Not) || h.Has(Stacking|Bearing|Turning) || h.senses[0]&Not == 0
+	}
+	return h.Has(r.freedom) && h.Has(Not)
+}
+
+// Read tells whether a cell under a heading imposes the rule. An empty cell imposes nothing,
+// and nor does a remark on another matter in a column that is not about the rule.
+func (r Rule) Read(column Heading, text string) (imposed, ok bool) {
+	if yes, ok := YesOrNo(text); ok {
+		return yes == (r.Imposed(column) || !r.IsAbout(column)), true
+	}
+	cell := Parse(text)
+	free := slices.Contains([]string{"", "any", "all", "free", "none", "ok", "unlimited", "nolimit", "beliebig", "frei", "libre"}, cell.Squashed())
+	return r.Imposed(cell), free || r.IsAbout(cell) || !r.IsAbout(column)
+}
+
+var ditto = regexp.MustCompile(`^[-– ]*(["“”„〃″»↑^]+|''|’’|,,|//|\|\||(?i:ditto|dito|dto|idem|item dito|ibid|same|same as above|as above|see above|s\. ?o|wie oben|desgl|dgl|igual)\.?|[Dd]o\.?|id\.|同上)[-– ]*$`)
+
+// IsDitto reports whether a cell says "as above".
+func IsDitto(text string) bool { return len(text) < 20 && ditto.MatchString(text) }
+
+var failure = regexp.MustCompile(`^(#(N/[AD]|NV|NB|[\pL/0¡¿_]+[!?])|Err:\d+)$`)
+
+// IsError reports whether a cell is such as #N/A or #REF!, in any spreadsheet's language.
+func IsError(text string) bool {
+	return len(text) > 2 && (text[0] == '#' || text[0] == 'E') && failure.MatchString(text)
+}
+
+var numberRange = regexp.MustCompile(`^[\pL#. °/-]*?(\d{1,9})(?: *(?:[-–—~～]+|\.\.+|to|thru|bis|à|a|al|t/m) *[\pL#. -]*?(\d{1,9}))?#?$`)
+
+// Range reads the numbers of packages, such as "1-20", "C21 to C35" or "36".
+func Range(text string) (first, last int64, ok bool) {
+	match := numberRange.FindStringSubmatch(text)
+	if match == nil {
+		return 0, 0, false
+	}
+	first, _ = strconv.ParseInt(match[1], 10, 64)
+	last, err := strconv.ParseInt(match[2], 10, 64)
+	if err != nil {
+		last = first
+	}
+	return first, last, last >= first
+}
+
+// WithoutPieces turns a quantity such as "40 pcs" or "x40" into its number.
+func WithoutPieces(text string) string {
+	number := strings.TrimLeft(text, "x× ")
+	end := strings.LastIndexAny(number, "0123456789") + 1
+	if word := strings.TrimSpace(number[end:]); end > 0 && (word == "" || IsPieces(word)) {
+		return number[:end]
+	}
+	return text
+}
+
+// IsPieces reports whether a word only says that things are counted: "pcs", "Stk.", "box", "x".
+func IsPieces(word string) bool {
+	word = strings.TrimRight(measure.Fold(word), ". ")
+	return senseOf(word)&(Pieces|Package|Each) != 0 || word == "x" || word == "×"
+}

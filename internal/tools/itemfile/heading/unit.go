@@ -1,0 +1,85 @@
+package heading
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/stowage/stowage/internal/tools/itemfile/measure"
+)
+
+// understood are the senses of the words that may stand beside a unit without changing it.
+const understood = Weight | Size | Gross | Net | Tare | Total | Each | Per | Pieces | Package | UnitName | Most | Sides | Volume | Length | Width | Height | Depth | Outer | Filler
+
+// Unit returns the unit that a name gives its column, as in "Weight (lb)" or "Poids en kg".
+// It also returns the words of that unit which are not understood, such as the "tsd" of
+// "Gewicht (Tsd. kg)", the "stones" of "Weight in stones", or a second unit.
+func (h Heading) Unit(d measure.Dimension) (unit measure.Unit, strange []string) {
+	if d == measure.Length && strings.Contains(h.text, `"`) {
+		unit = d.Named("in")
+	}
+	marked := h.unitWords(d)
+	for i := len(h.words) - 1; i >= 0; i-- {
+		word := h.words[i]
+		found, length := h.unitEndingAt(i, d)
+		switch {
+		case length > 0 && (unit.IsZero() || unit == found):
+			unit = found
+			i -= length - 1
+		case length > 0:
+			strange = append(strange, word)
+		case isFactor(word) && (slices.Contains(marked, word) || !unit.IsZero()):
+			strange = append(strange, word)
+		case slices.Contains(marked, word) && h.senses[i]&understood == 0 && (d != measure.Length || strings.Trim(word, "xlwbhdtp") != ""):
+			strange = append(strange, word)
+		}
+	}
+	slices.Reverse(strange)
+	return unit, strange
+}
+
+// unitWords returns the words that stand where a unit does: in brackets, or after "in". Brackets
+// with no unit count only if no other part of the name has one.
+func (h Heading) unitWords(d measure.Dimension) []string {
+	parts := bracketed.FindAllString(h.text, -1)
+	if at := slices.IndexFunc(h.words, func(word string) bool { return word == "in" || word == "en" }); at > 0 {
+		parts = append(parts, strings.Join(h.words[at+1:], " "))
+	}
+	hasUnit := func(word string) bool { return !d.Named(word).IsZero() && word != "in" }
+	if slices.ContainsFunc(h.words, hasUnit) {
+		parts = slices.DeleteFunc(parts, func(part string) bool { return !slices.ContainsFunc(split(part), hasUnit) })
+	}
+	return split(strings.Join(parts, " "))
+}
+
+// isFactor reports whether a word may multiply a unit, as 100, 10kg and "thousand" may.
+func isFactor(word string) bool {
+	digits := strings.TrimPrefix(word, "x")
+	return senseOf(word)&Multiple != 0 && len(word) > 1 || strings.HasPrefix(digits, "10") || strings.HasPrefix(word, "hund") || strings.HasPrefix(word, "tenth")
+}
+
+// IsThousand reports whether the words that Unit did not understand say "thousands".
+func IsThousand(strange []string) bool {
+	return slices.ContainsFunc(strange, func(word string) bool { return senseOf(word)&Multiple != 0 })
+}
+
+// unitEndingAt returns the unit whose name ends with word i, and how many words it has. A name of one or two
+// letters may be something else, as in "Weight in transit", so most of those count only at the end or in brackets.
+func (h Heading) unitEndingAt(i int, d measure.Dimension) (measure.Unit, int) {
+	word := h.words[i]
+	if i > 0 && len(h.words[i-1]) > 1 && !d.Named(h.words[i-1]+word).IsZero() {
+		return d.Named(h.words[i-1] + word), 2
+	}
+	unit := d.Named(word)
+	certain := len(word) > 2 || word == unit.Name && len(word) == 2 && word != "in" || word == "m3"
+	closed := slices.ContainsFunc([]string{")", "]", "/", ".)", " per "}, func(end string) bool { return strings.Contains(h.text, word+end) })
+	opens := strings.Contains(h.text, "("+word+",") || len(word) == 1 && strings.Contains(h.text, "("+word+" ")
+	if !unit.IsZero() && (certain || closed || opens || i == len(h.words)-1) {
+		return unit, 1
+	}
+	return measure.Unit{}, 0
+}
+
+// IsOnlyUnit reports whether a text belongs in a row of units: "kg", "[pieces]" or "-".
+func (h Heading) IsOnlyUnit() bool {
+	return h.Stem() == "" || h.Only(Pieces) && h.text != "l" && h.text != "d"
+}

@@ -1,0 +1,335 @@
+package itemfile
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/tools/itemfile/grid"
+	"github.com/stowage/stowage/internal/tools/itemfile/heading"
+	"github.com/stowage/stowage/internal/tools/itemfile/measure"
+)
+
+// line is a row with its values read. Its size and volume may be those of the whole row: see share.
+type line struct {
+	Record
+
+	row    *grid.Row
+	joined bool // it has the weight of several rows, for all its items together
+}
+
+// reject gives the line a problem, unless it has one.
+func (l *line) reject(format string, args ...any) {
+	if l.Problem == nil {
+		l.Problem = event.NewProblem(event.Invalid, format, args...)
+	}
+}
+
+// cell returns a row's value for a role.
+func (f *File) cell(row *grid.Row, r Role) grid.Cell {
+	c := row.At(f.index[r])
+	if f.sideOrder != nil && r.IsSide() {
+		if sides, ok := heading.SplitSides(c.Text, *f.sideOrder, true); ok {
+			c.Text = sides[r-Length]
+		}
+	}
+	// Under the pipeline's own name, a string has a number as JSON writes it.
+	c.Stored = c.Stored || f.hasOwnFields() && f.flags.Decimal == ""
+	return c
+}
+
+// amount reads a role's number, with the unit in which it is written.
+func (f *File) amount(row *grid.Row, r Role) (measure.Amount, bool) {
+	c, d := f.cell(row, r), dimensions[r]
+	hasRest := r == Size && strings.Trim(row.At(f.index[Remainder]).Text, "-–") != ""
+	if hasRest && strings.Trim(c.Text, "-–") == "" {
+		c.Text = "0"
+	}
+	amount, ok := c.Read(d, f.marks[d])
+	if ok && amount.Unit.IsZero() {
+		amount.Unit = f.unitIn(row, r)
+	}
+	if ok && hasRest {
+		rest, ok := f.amount(row, Remainder)
+		sum, adds := amount.Plus(rest)
+		return sum, ok && adds
+	}
+	return amount, ok
+}
+
+// convert reads a role's number in the records' unit, or rejects the line.
+func (p *pass) convert(l *line, r Role) (measure.Amount, event.Quantity) {
+	c, d := p.cell(l.row, r), dimensions[r]
+	amount, ok := p.amount(l.row, r)
+	switch {
+	case !ok && c.Text == "":
+		l.reject("%s is missing: give each item's %s", r, r)
+	case !ok && c.Measures(d) && !(r == Size && p.has(Remainder)):
+		l.reject("%s %s does not have the file's decimal %s", r, grid.Quote(c.Text), map[byte]string{'.': "point", ',': "comma"}[p.marks[d]])
+	case !ok:
+		l.reject("%s %s is not a number: write it like 12.5", r, grid.Quote(c.Text))
+	}
+	if !ok {
+		return measure.Of(0), 0
+	}
+	if r != MaxLoad && (r != Volume || p.needsVolume()) {
+		p.seeUnit(l.row, r, amount.Unit, c)
+	}
+	converted, ok := amount.In(p.units[d])
+	if r == Volume && !p.needsVolume() && p.flags.LengthUnit == "" {
+		converted, ok = amount, true
+	}
+	value, err := converted.Quantity()
+	if !ok {
+		l.reject("%s %s is in %s, whose size is not certain: write it in %s", r, grid.Quote(c.Text), showUnit(amount.Unit), showUnit(p.units[d]))
+	} else if errors.Is(err, event.ErrOverLimit) {
+		value = event.MaxQuantity + 1
+	}
+	return converted, value
+}
+
+func (p *pass) seeUnit(row *grid.Row, r Role, unit measure.Unit, c grid.Cell) {
+	seen, stated := &p.seen.units[dimensions[r]], p.unitOf[r].heading
+	seen.add(unit, row.Line, c.Text)
+	isChosen := r == Size && p.flag(SizeUnit) != "" && p.has(SizeUnit)
+	if unit != stated && !stated.IsZero() && !isChosen && c.Measures(measure.None) {
+		seen.against.add(row.Line, c.Text)
+		seen.againstUnit, seen.againstRole = cmp.Or(seen.againstUnit, unit), r
+	}
+}
+
+// readLine reads the values of a row that is no total.
+func (p *pass) readLine(row *grid.Row) *line {
+	l := &line{row: row, Record: Record{Line: row.Line}}
+	l.Kind = event.KindItem
+	l.Tenant, l.Group = cmp.Or(p.name(row, Tenant), p.tenant), p.name(row, Group)
+	l.ItemID = grid.Tidy(row.At(p.index[ID]).Text)
+	if !p.has(ID) {
+		l.ItemID = strconv.Itoa(p.number)
+	}
+	for r, column := range p.index {
+		if c := row.At(column); (c.Uncalculated || c.Failed || heading.IsError(c.Text)) && (Role(r) != Volume || p.needsVolume()) {
+			l.reject("%s %s has no value: correct the formula, or calculate it", Role(r), grid.Quote(c.Text))
+		}
+	}
+	if row.At(p.index[Size]).Merged {
+		l.reject("size is merged with the row above: unmerge it, and give each row its own")
+	}
+	l.Quantity = p.readQuantity(l)
+	if p.has(Size) {
+		_, l.Size = p.convert(l, Size)
+	}
+	p.readShape(l)
+	if p.orders {
+		p.readOrder(l)
+	}
+	if p.fields != nil {
+		l.Meta = compact(row.At(slices.Index(p.fields.Names, "meta")).Text)
+	}
+	p.check(l)
+	return l
+}
+
+func compact(value string) string {
+	if value == "" {
+		return ""
+	}
+	text, _ := json.Marshal(json.RawMessage(value)) // it is part of a valid object
+	return string(text)
+}
+
+// check finds what the pipeline would. A size that is a number but cannot be placed is left to the pipeline to reject.
+func (p *pass) check(l *line) {
+	placeable := l.Record.Record
+	placeable.Size = event.Unit
+	l.Problem = cmp.Or(l.Problem, placeable.Check())
+	p.remarks.seeNames(l.Tenant, l.Group)
+	if p.separator != 0 && len(l.row.Cells) < p.width && p.columns[len(l.row.Cells)].name != "" {
+		p.remarks.see("with fewer cells than the table, read as if the last were empty", l.Line)
+	}
+	if l.Problem != nil || l.Size > event.MaxQuantity {
+		raw, _ := json.Marshal(map[string]string{"tenant": l.Tenant, "item_id": l.ItemID, "size": l.row.At(p.index[Size]).Text}) // strings cannot fail
+		l.Raw = string(raw)
+	}
+}
+
+// name returns a row's tenant, group or order. Ditto marks, and under --fill-down an empty cell, stand for the one above.
+func (p *pass) name(row *grid.Row, r Role) string {
+	if !p.has(r) {
+		return ""
+	}
+	name, above := grid.Tidy(row.At(p.index[r]).Text), p.above[r]
+	switch {
+	case name == above && name != "":
+		p.seen.repeats[r] = true
+	case above != "" && heading.IsDitto(name):
+		p.remarks.see("with ditto marks, given the "+r.String()+" of the row above", row.Line)
+		return above
+	case above != "" && p.flags.FillDown != nil && *p.flags.FillDown && heading.Parse(name).Squashed() == "" && len(name) < 8:
+		return above
+	case len(name) < 8 && heading.Parse(name).Squashed() == "":
+		if above != "" {
+			p.seen.unnamed[r].add(row.Line, above)
+		}
+		if name == "" && !p.ownRecords {
+			p.remarks.see(map[Role]string{Tenant: "with no tenant, given to " + grid.Quote(p.tenant), Group: "with no group, packed together", Order: "with no order"}[r], row.Line)
+		}
+		return name
+	}
+	p.above[r] = name
+	return name
+}
+
+// readShape reads the volume and the box, as far as they may be needed.
+func (p *pass) readShape(l *line) {
+	before := l.Problem
+	if c := l.row.At(p.index[Volume]); c.Text != "" {
+		_, l.Volume = p.convert(l, Volume)
+		l.HasVolume = l.Problem == before
+		if !p.needsVolume() {
+			l.Problem = before
+		}
+	}
+	if !p.has(Length) {
+		return
+	}
+	before = l.Problem
+	product := measure.Of(event.Unit)
+	var box event.Box
+	for i, side := range []*event.Quantity{&box.Length, &box.Width, &box.Height} {
+		var exact measure.Amount
+		exact, *side = p.convert(l, Length+Role(i))
+		if *side <= 0 || *side > event.MaxQuantity {
+			l.reject("%s %s must be a number above 0 and up to 1e12: write it like 12.5", Length+Role(i), grid.Quote(p.cell(l.row, Length+Role(i)).Text))
+		}
+		if p.makesVolume() {
+			product = product.Times(exact)
+		}
+	}
+	box.Upright = p.imposed(l, Upright)
+	box.MaxLoad = p.readMaxLoad(l)
+	if l.Problem != before && p.sidesOptional() {
+		l.Problem = before
+		p.remarks.see("read without sides, since one is missing or cannot be read", l.Line)
+		return
+	}
+	if p.needsBox() {
+		l.Box = box
+	}
+	if volume, err := product.Quantity(); p.makesVolume() && err == nil {
+		l.Volume, l.HasVolume = volume, true
+	} else if p.makesVolume() && p.needs.MaxVolume > 0 {
+		l.reject("the product of the sides is over the limit of 1e12: give a larger --length-unit")
+	}
+}
+
+// imposed reports whether the role's column, or another that speaks of the same, imposes its rule.
+func (p *pass) imposed(l *line, r Role) bool {
+	if !p.has(r) {
+		return false
+	}
+	c := l.row.At(p.index[r])
+	imposed, ok := handling[r].Read(p.column(r).Heading, c.Text)
+	if r == MaxLoad && p.holdsLoads(c) {
+		imposed, ok = false, true
+	}
+	if !ok {
+		l.reject("%s %s is not understood: write %s", r, grid.Quote(c.Text), map[Role]string{Upright: "yes or no", MaxLoad: "a weight, or leave it empty for no limit"}[r])
+	}
+	return imposed || slices.ContainsFunc(p.rules[r], func(i int) bool {
+		text := l.row.At(i).Text
+		_, isAnswer := heading.YesOrNo(text)
+		imposed, _ := handling[r].Read(p.columns[i].Heading, text)
+		return imposed && (!isAnswer || handling[r].IsAbout(p.columns[i].Heading) && !countsLayers(&p.columns[i]))
+	})
+}
+
+// holdsLoads reports whether a cell is a weight or a number of layers, rather than a 1 or 0 for yes or no.
+func (f *File) holdsLoads(c grid.Cell) bool {
+	column := f.column(MaxLoad)
+	_, isAnswer := heading.YesOrNo(c.Text)
+	return c.IsAmount() && (!isAnswer || isMaxLoad(column) || countsLayers(column) || !heading.BearsNothing.IsAbout(column.Heading))
+}
+
+func (p *pass) readMaxLoad(l *line) *event.Quantity {
+	if p.imposed(l, MaxLoad) {
+		return new(event.Quantity)
+	}
+	c := l.row.At(p.index[MaxLoad])
+	if !p.holdsLoads(c) {
+		if isMaxLoad(p.column(MaxLoad)) && strings.Trim(c.Text, "-–") != "" && !heading.BearsNothing.IsAbout(heading.Parse(c.Text)) && hasDigit(c.Text) {
+			l.reject("max_load %s is not a number: write it like 12.5, or leave it empty for no limit", grid.Quote(c.Text))
+		}
+		return nil
+	}
+	_, load := p.convert(l, MaxLoad)
+	if countsLayers(p.column(MaxLoad)) {
+		layers := max(roughly(c), 1)
+		load = event.Quantity(min((layers-1)*float64(p.share(l, Size, 1)), float64(event.MaxQuantity)))
+	}
+	if load < 0 || load > event.MaxQuantity {
+		l.reject("max_load %s must be a number from 0, or empty for no limit", grid.Quote(c.Text))
+	}
+	return &load
+}
+
+func (p *pass) readOrder(l *line) {
+	l.Order = p.name(l.row, Order)
+	if p.has(Order) && l.Order == "" {
+		l.reject("order is missing: give each row's, or --fill-down")
+	}
+	for r, value := range []*int{&l.Priority, &l.Stop} {
+		r := Priority + Role(r)
+		text := l.row.At(p.index[r]).Text
+		n, err := strconv.ParseInt(strings.TrimSuffix(text, ".0"), 10, 32)
+		if text != "" && (err != nil || r == Stop && n < 1) {
+			l.reject("%s %s is not a whole number: write it like 1", r, grid.Quote(text))
+		}
+		*value = int(n)
+	}
+	text := l.row.At(p.index[Up]).Text
+	var ok bool
+	if l.Up, ok = heading.SideNames(text); !ok {
+		l.reject("up %s is not understood: name the sides that may be vertical, like height, width", grid.Quote(text))
+	}
+}
+
+// join adds a row's weight to the package that it is part of.
+func (p *pass) join(whole, part *line) {
+	isSame := part.row.At(p.index[Quantity]).Merged // the quantity counts the packages, and not each row's goods
+	for _, l := range []*line{whole, part} {
+		if !l.joined && !isSame && p.flags.SizePer != "row" {
+			l.Size = event.Quantity(min(float64(l.Size)*float64(l.Quantity), float64(event.MaxQuantity)))
+		}
+	}
+	if !isSame {
+		whole.Quantity, whole.joined = 1, true
+	}
+	if p.has(Volume) && !part.row.At(p.index[Volume]).Merged {
+		whole.Volume = min(whole.Volume+part.Volume, event.MaxQuantity)
+	}
+	whole.Size, whole.Problem = min(whole.Size+part.Size, event.MaxQuantity), cmp.Or(whole.Problem, part.Problem)
+}
+
+// share returns the size or volume of item k of a line, from 1. Where that is the whole row's,
+// the first items get a millionth more, so that the parts add up exactly.
+func (f *File) share(l *line, r Role, k int64) event.Quantity {
+	value, isShared := l.Size, f.flags.SizePer == "row"
+	if r == Volume {
+		value = l.Volume
+	}
+	if l.Quantity <= 1 || value <= 0 {
+		return value
+	}
+	if r == Volume {
+		isShared = f.has(Volume) && f.volumeIsOfRow
+	}
+	if !isShared {
+		return value
+	}
+	return max(1, value/event.Quantity(l.Quantity)+event.Quantity(oneIf(k <= int64(value)%l.Quantity)))
+}

@@ -1,0 +1,275 @@
+package itemfile
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/cli"
+	"github.com/stowage/stowage/internal/tools/itemfile/grid"
+	"github.com/stowage/stowage/internal/tools/itemfile/heading"
+	"github.com/stowage/stowage/internal/tools/itemfile/measure"
+)
+
+const (
+	// maxQuantity is the most items that one row may stand for.
+	maxQuantity = 100_000
+	// maxAddedItems is the most items that quantities may add to a file's rows.
+	maxAddedItems = 10_000_000
+)
+
+// quantityColumn is a column that says, or may say, how many items a row is.
+type quantityColumn struct {
+	index   int
+	ranges  bool // it numbers packages, as in 1-20
+	from    bool // it has the first number of such a range, and the next column the last
+	guessed bool // its name is not known
+}
+
+// read returns how many items a row stands for.
+func (q quantityColumn) read(row *grid.Row, mark byte) (n float64, ok bool) {
+	c := row.At(q.index)
+	if q.from {
+		c.Text += "-" + row.At(q.index+1).Text
+	}
+	if q.ranges {
+		first, last, ok := heading.Range(c.Text)
+		return float64(last - first + 1), ok
+	}
+	c.Text = heading.WithoutPieces(c.Text)
+	amount, ok := c.Read(measure.None, mark)
+	return amount.Float(), ok
+}
+
+// findQuantities lists the column that --quantity-column names, or else those that it might.
+func (f *File) findQuantities() {
+	if f.has(Quantity) {
+		f.quantities = []quantityColumn{f.asRanges(f.index[Quantity])}
+		return
+	}
+	for i := range f.columns {
+		c := &f.columns[i]
+		if role, used := f.RoleOf(i); used && role != ID || c.example == "" || f.ownRecords {
+			continue
+		}
+		q := f.asRanges(i)
+		q.guessed = !q.ranges && !c.IsQuantity() && i != f.index[ID] && f.looksLikeCounts(i)
+		if q.ranges || q.guessed || c.IsQuantity() && (!c.IsContents() || f.weighsOnePiece()) && slices.ContainsFunc(f.values(i), mayBeCount) {
+			f.quantities = append(f.quantities, q)
+		}
+	}
+	// A count of packages comes before one of pieces, unless the size is that of a piece.
+	rank := func(q quantityColumn) int {
+		c := &f.columns[q.index]
+		return slices.Index([]bool{(q.ranges || c.Has(heading.Package)) != f.weighsOnePiece() && !c.IsContents(), !q.guessed && !c.IsContents(), true}, true)
+	}
+	slices.SortStableFunc(f.quantities, func(a, b quantityColumn) int { return rank(a) - rank(b) })
+}
+
+// mayBeCount reports whether a cell is such as 40, "40 pcs" or "2 dozen", and no code such as 1Z1.
+func mayBeCount(c grid.Cell) bool {
+	first, _, _ := strings.Cut(heading.WithoutPieces(c.Text), " ")
+	return c.Uncalculated || grid.Cell{Text: first}.Measures(measure.None)
+}
+
+func (f *File) weighsOnePiece() bool {
+	return f.column(Size).IsEach() && !f.column(Size).Has(heading.Package)
+}
+
+// asRanges tells whether a column numbers packages. Its ranges must rise, and under an unknown name follow one another from 1.
+func (f *File) asRanges(i int) quantityColumn {
+	c := &f.columns[i]
+	for _, q := range []quantityColumn{{index: i, ranges: true}, {index: i, ranges: true, from: true}} {
+		var previous int64
+		var read, spans, follows, falls int64
+		for _, row := range f.data {
+			text := row.At(i).Text
+			if q.from {
+				text += "-" + row.At(i+1).Text
+			}
+			first, last, ok := heading.Range(text)
+			if !ok || row.At(i).Merged {
+				continue
+			}
+			read++
+			spans += oneIf(last > first)
+			follows += oneIf(first == previous+1)
+			falls += oneIf(first <= previous && first != 1)
+			previous = last
+		}
+		isNamed := !q.from && (c.IsPackageID() && !c.Has(heading.Tracking) && falls == 0 || i == f.index[Quantity])
+		if spans > 0 && 2*read >= int64(len(f.data)) && (isNamed || follows == read && read > 1 && (!q.from || !f.columns[i].IsQuantity() && f.isUnused(i+1))) {
+			return q
+		}
+	}
+	return quantityColumn{index: i}
+}
+
+func (f *File) isUnused(column int) bool { return !slices.Contains(f.index[:], column) }
+
+// looksLikeCounts reports whether a column with no known name behaves as quantities do: its cells say "pcs",
+// or it multiplies one column into another, or it has small whole numbers in a table whose language is not known.
+func (f *File) looksLikeCounts(i int) bool {
+	c := &f.columns[i]
+	isKnown := c.Has(heading.Money | heading.Stock | heading.Number | heading.Weight | heading.AnySide | heading.Sides | heading.Size | heading.Volume | heading.Attribute | heading.Most)
+	if c.name == "" || isKnown || !measure.IsDigits(heading.WithoutPieces(c.example)) {
+		return false
+	}
+	cells := f.values(i)
+	if count(cells, func(c grid.Cell) bool { return measure.IsDigits(heading.WithoutPieces(c.Text)) }) < len(cells) {
+		return false
+	}
+	isForeign := !f.column(Size).Has(^heading.Filler) && !f.column(Size).Only(0) && !c.Has(^heading.Filler) && f.headingUnit(i, measure.Length).IsZero()
+	isSmall := !slices.ContainsFunc(cells, func(c grid.Cell) bool { return roughly(c) > 999 })
+	isSerial := len(cells) > 1 && roughly(cells[0]) == 1 && roughly(cells[len(cells)-1]) == float64(len(cells))
+	return !c.numeric && !c.Has(heading.Package) || c.Squashed() == "amount" || isForeign && isSmall && !isSerial || f.multiplies(i, -1)
+}
+
+// multiplies reports whether, in the first rows, a column of counts times some other column gives the column
+// product, or with -1 any column.
+func (f *File) multiplies(counts, product int) bool {
+	const mostColumns, mostRows = 60, 20
+	if len(f.columns) > mostColumns {
+		return false
+	}
+	numeric := f.every(func(c *column) bool { return c.numeric })
+	rows := slices.DeleteFunc(slices.Clone(f.data[:min(len(f.data), mostRows)]), func(r *grid.Row) bool {
+		return roughly(r.At(counts)) <= 1 || heading.ReadLabel(r.At(0).Text).Sense != 0
+	})
+	if len(rows) == 0 {
+		return false
+	}
+	for _, each := range numeric {
+		for _, all := range numeric {
+			holds := func(r *grid.Row) bool {
+				return isNear(roughly(r.At(counts))*roughly(r.At(each)), roughly(r.At(all)), roundedTolerance)
+			}
+			isCandidate := all == product || product < 0 && len(rows) > 1 && !f.columns[each].IsQuantity() && !f.columns[all].Has(heading.Volume|heading.AnySide)
+			if each != counts && all != counts && isCandidate && count(rows, holds) == len(rows) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func isNear(value, sum, tolerance float64) bool {
+	return sum > 0 && math.Abs(value-sum) <= sum*tolerance
+}
+
+// sizeIsOfRow returns why the size seems to be that of a whole row, or "".
+func (f *File) sizeIsOfRow(q quantityColumn, seen *evidence) string {
+	switch size := f.column(Size); {
+	case size.IsEach():
+		return ""
+	case seen.totals.ofRows && !seen.totals.ofItems:
+		return "the file's total is its plain sum"
+	case size.IsTotal():
+		return "its name says so"
+	case f.multiplies(q.index, f.index[Size]):
+		return "it is the quantity times another column"
+	}
+	return ""
+}
+
+// doubtOfQuantity is about a quantity that no flag names, or one that would multiply what is already a row's sum.
+func (f *File) doubtOfQuantity(seen *evidence) *doubt {
+	if f.has(Quantity) && f.flags.SizePer == "" && f.has(Size) && seen.counts[0].several {
+		if why := f.sizeIsOfRow(f.quantities[0], seen); why != "" {
+			return newDoubt(likeliestFirst, "%s may be the size of a whole row, since %s.", f.show(f.index[Size]), why).
+				or("it is shared among the row's items", "--size-per", "row").or("it is that of each item", "--size-per", "item")
+		}
+	}
+	var open []quantityColumn
+	for k, q := range f.quantities {
+		counted := seen.counts[k]
+		switch {
+		case f.flag(Quantity) != "":
+		case !counted.several && k == 0 && f.columns[q.index].Has(heading.Package) && !f.weighsOnePiece():
+			return nil // each row is one package
+		case !counted.several:
+		case counted.sum > maxAddedItems+float64(seen.records):
+			f.note("each row is one item: %s adds up to more items than a file may have", f.show(q.index))
+		case f.countsContents(q, seen):
+			f.note("each row is one package, and %s is what it holds (--quantity-column changes that)", f.show(q.index))
+		default:
+			open = append(open, q)
+		}
+	}
+	if len(open) == 0 {
+		return nil
+	}
+	return f.offerQuantities(open[:min(len(open), 3)], seen)
+}
+
+// countsContents reports whether each row is a numbered package with its own weight, so that a count is of what it holds.
+func (f *File) countsContents(q quantityColumn, seen *evidence) bool {
+	c, size := &f.columns[q.index], f.column(Size)
+	weighsPackage := size.IsEach() && size.Has(heading.Package) || size.Has(heading.Gross) && c.Has(heading.Pieces) || f.sizeIsOfRow(q, seen) != ""
+	if q.ranges || c.Has(heading.Package) || !weighsPackage || f.weighsOnePiece() {
+		return false
+	}
+	return slices.ContainsFunc(f.every(func(c *column) bool { return c.IsPackageID() }), func(i int) bool {
+		numbers := map[string]bool{}
+		for _, cell := range f.values(i) {
+			if first, last, ok := heading.Range(cell.Text); ok && first == last || f.columns[i].Has(heading.Tracking|heading.Number) && first == last {
+				numbers[cell.Text] = true
+			}
+		}
+		return len(numbers) > 0 && len(numbers) == len(f.values(i)) && (f.columns[i].Has(heading.Package) || f.columns[i].Squashed() == "sscc")
+	})
+}
+
+func (f *File) offerQuantities(open []quantityColumn, seen *evidence) *doubt {
+	size, first := f.column(Size), &f.columns[open[0].index]
+	d := newDoubt(likeliestFirst, "%s is not used, but may say how many items a row is.", f.show(open[0].index))
+	for k, q := range open {
+		flag := []string{Quantity.flag(), f.flagValue(q.index)}
+		that := "a row is as many items as " + f.show(q.index) + " says"
+		each := reading{meaning: that + ", each of its size", args: flag}
+		shared := reading{meaning: that + ", which share its size", args: append(flag, "--size-per", "row")}
+		switch {
+		case size.IsEach() || !f.has(Size) || f.flags.SizePer != "":
+			d.or(that, flag...)
+		case f.sizeIsOfRow(q, seen) != "":
+			d.readings = append(d.readings, shared)
+		default:
+			d.readings = append(d.readings, each, shared)
+			if k == 0 && size.Has(heading.Gross|heading.Net) && !seen.totals.ofItems { // packing lists give such weights either way
+				d.confidence = unsure
+			}
+		}
+	}
+	countsPackages := open[0].ranges || first.Has(heading.Package) && !first.IsContents()
+	hasContents := f.every(func(c *column) bool { return c.IsContents() }) != nil
+	if open[0].guessed || first.IsContents() || hasContents && countsPackages == f.weighsOnePiece() || size.Has(heading.Package) && !countsPackages {
+		d.confidence = unsure
+	}
+	return d.or("a row is one item", Quantity.flag(), none)
+}
+
+// readQuantity returns how many items a line stands for. If that cannot be read, it rejects the line and returns 1.
+func (f *File) readQuantity(l *line) int64 {
+	if !f.has(Quantity) {
+		return 1
+	}
+	c := l.row.At(f.index[Quantity])
+	n, ok := f.quantities[0].read(l.row, f.marks[measure.None])
+	switch {
+	case c.Text == "":
+		l.reject("quantity is missing: give how many items the row stands for")
+	case c.Merged && f.flags.MergedRows != "join":
+		l.reject("quantity is merged with the row above: unmerge it, and give each row its own")
+	case ok && n > maxQuantity:
+		l.Problem = event.NewProblem(event.Limit, "quantity %s is over the limit of %s a row: check --quantity-column, or split the row", grid.Quote(c.Text), cli.Number(maxQuantity))
+	case !ok || n < 0 || n != math.Trunc(n):
+		l.reject("quantity %s is not a whole number of items: write it like 12", grid.Quote(c.Text))
+	default:
+		return int64(n)
+	}
+	return 1
+}
+
+var errTooManyItems = fmt.Errorf("its quantities come to over the limit of %s items: check --quantity-column, or split the file", cli.Number(maxAddedItems))

@@ -1,0 +1,247 @@
+package itemfile
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/stowage/stowage/internal/tools/itemfile/grid"
+	"github.com/stowage/stowage/internal/tools/itemfile/heading"
+	"github.com/stowage/stowage/internal/tools/itemfile/measure"
+)
+
+func (f *File) needsVolume() bool { return f.needs.MaxVolume > 0 || f.needs.Unknown }
+
+// needsBox reports whether items carry their sides, if they have any.
+func (f *File) needsBox() bool { return f.needs.Sides || f.needs.Unknown || f.orders }
+
+// makesVolume reports whether an item's volume is the product of its sides.
+func (f *File) makesVolume() bool { return f.needsVolume() && !f.has(Volume) && f.has(Length) }
+
+func (f *File) namesSides() bool {
+	return f.flag(Length) != "" || f.flag(Width) != "" || f.flag(Height) != ""
+}
+
+// sidesOptional reports whether nothing asks for the sides, so that they stop nothing and reject nothing.
+func (f *File) sidesOptional() bool {
+	return !f.needs.Sides && !f.orders && (f.needs.MaxVolume == 0 || f.has(Volume)) && !f.namesSides()
+}
+
+func (f *File) chooseVolume() (err error) {
+	if f.flag(Volume) != "" {
+		return nil
+	}
+	found := f.unused(func(i int, c *column) bool {
+		isVolume := c.Has(heading.Volume) || !f.headingUnit(i, measure.Volume).IsZero() && c.Only(heading.Total) && len(c.Squashed()) > 1
+		return isVolume && !c.Has(heading.Weight|heading.Money|heading.Most|heading.Attribute) && (c.numeric || f.mostly(i, func(c grid.Cell) bool { return c.Measures(measure.Volume) }))
+	})
+	usual := slices.DeleteFunc(slices.Clone(found), func(i int) bool { return !slices.Contains([]string{"volume", "volumen", "cbm"}, f.columns[i].Stem()) })
+	if len(usual) > 0 || f.needs.MaxVolume == 0 || f.namesSides() {
+		found = usual
+	}
+	if len(found) < 2 || f.needs.MaxVolume > 0 {
+		f.index[Volume], err = f.only(Volume, found)
+	}
+	return err
+}
+
+// chooseSides finds three columns, or one with values such as 60x40x30.
+func (f *File) chooseSides() error {
+	ways := f.waysToSides()
+	f.index[Length], f.index[Width], f.index[Height] = -1, -1, -1
+	required := f.needs.Sides || f.namesSides() && f.flag(Length) != none
+	switch {
+	case !f.needsBox() && (f.needs.MaxVolume == 0 || f.has(Volume)):
+		if len(ways) > 0 && !f.has(Volume) {
+			f.note("the sides in %s are unused without --max-volume or --algorithm 3d", list(slices.Compact(ways[0][:]), f.show))
+		}
+	case len(ways) == 1:
+		copy(f.index[Length:], ways[0][:])
+		if ways[0][0] == ways[0][1] {
+			f.sideOrder = new(f.column(Length).SideOrder())
+		}
+	case len(ways) > 1 && f.sidesOptional():
+		f.note("several columns could hold a side, so none is read: choose with --length-column, --width-column and --height-column")
+	case len(ways) > 1:
+		d := newDoubt(unsure, "Several columns could hold the sides.")
+		for _, way := range ways[:min(len(ways), mostReadings)] {
+			var args []string
+			for i, column := range slices.Compact(way[:]) {
+				args = append(args, (Length + Role(i)).flag(), f.flagValue(column))
+			}
+			d.or("they are those with "+f.showWithExample(way[0]), args...)
+		}
+		return d
+	case f.ownRecords: // the pipeline judges each record
+	case required:
+		return fmt.Errorf("no columns are named length, width and height, and none has values such as 60x40x30: "+
+			"name them with --length-column, --width-column and --height-column. The columns are:%s", f.listColumns())
+	case f.needs.MaxVolume > 0 && !f.has(Volume) && f.flag(Volume) == "":
+		d := newDoubt(mustMend, "The bins have a limit on volume, but no column is named as volumes or sides. Name one with --volume-column, or three with --length-column and its fellows.")
+		return d.or("the items take no room", Volume.flag(), none)
+	}
+	return nil
+}
+
+// waysToSides returns each set of columns that could be the length, the width and the height.
+func (f *File) waysToSides() (ways [][3]int) {
+	if slices.Contains([]string{f.flag(Length), f.flag(Width), f.flag(Height)}, none) {
+		return nil
+	}
+	for _, i := range f.index[Length : Height+1] {
+		if i >= 0 && f.holdsThreeSides(i, true) {
+			return [][3]int{{i, i, i}}
+		}
+	}
+	lengths, widths, heights, depths := f.sideColumns(heading.Length), f.sideColumns(heading.Width), f.sideColumns(heading.Height), f.sideColumns(heading.Depth)
+	if len(lengths) == 2 && widths == nil && f.columns[lengths[0]].Stem() == "l" { // French has L and l
+		lengths, widths = lengths[:1], lengths[1:]
+	}
+	found := [3][]int{lengths, widths, heights}
+	most := 0
+	for side := range found {
+		if f.has(Length + Role(side)) {
+			found[side] = []int{f.index[Length+Role(side)]}
+		} else if found[side] == nil { // a depth stands for the side that is missing
+			found[side], depths = depths, nil
+		}
+		most = max(most, len(found[side]))
+	}
+	for k := 0; k < most && found[0] != nil && found[1] != nil && found[2] != nil; k++ {
+		ways = append(ways, [3]int{found[0][k%len(found[0])], found[1][k%len(found[1])], found[2][k%len(found[2])]})
+	}
+	if f.namesSides() {
+		return ways
+	}
+	combined := f.unused(func(i int, c *column) bool {
+		isNamed := c.Has(heading.Sides) || c.SideOrder()[0] != 0
+		return (ways == nil || isNamed && c.Has(heading.Package)) && c.example != "" && f.holdsThreeSides(i, isNamed)
+	})
+	for _, i := range prefer(combined, func(i int) bool { return f.columns[i].Has(heading.Sides) }) {
+		ways = append(ways, [3]int{i, i, i})
+	}
+	return ways
+}
+
+func (f *File) holdsThreeSides(column int, loose bool) bool {
+	cells := f.values(column)
+	cells = cells[:min(len(cells), 50)]
+	return len(cells) > 0 && 2*count(cells, func(c grid.Cell) bool {
+		_, ok := heading.SplitSides(c.Text, [3]heading.Sense{}, loose)
+		return ok
+	}) >= len(cells)
+}
+
+// sideColumns returns the columns that are named as one side. Beside a plain name, only that of a package competes.
+func (f *File) sideColumns(wanted heading.Sense) []int {
+	found := f.unused(func(i int, c *column) bool {
+		side, plain := c.Side()
+		measures := func(cell grid.Cell) bool { return cell.Uncalculated || cell.Measures(measure.Length) }
+		return side == wanted && (plain && c.example == "" || slices.ContainsFunc(f.values(i), measures))
+	})
+	found = prefer(found, func(i int) bool { return f.columns[i].example != "" })
+	isPlain := func(i int) bool {
+		_, plain := f.columns[i].Side()
+		return plain
+	}
+	if slices.ContainsFunc(found, isPlain) {
+		found = prefer(found, func(i int) bool { return isPlain(i) || f.columns[i].Has(heading.Package|heading.Gross) })
+	}
+	return found
+}
+
+// handling has the rule that goes with a role.
+var handling = map[Role]heading.Rule{MaxLoad: heading.BearsNothing, Upright: heading.StaysUpright}
+
+// chooseRules finds the limits on stacking and turning. Those that it is not sure of are left to the survey.
+func (f *File) chooseRules() (err error) {
+	if !f.needsBox() || !f.has(Length) {
+		f.index[MaxLoad], f.index[Upright] = -1, -1
+		return nil
+	}
+	for _, r := range []Role{MaxLoad, Upright} {
+		if f.flag(r) == "" {
+			found := f.unused(func(i int, c *column) bool {
+				if r == Upright {
+					return c.Has(heading.Upright) && !c.Has(heading.Not|heading.AnySide)
+				}
+				return isMaxLoad(c) && (c.numeric || c.example == "")
+			})
+			if f.index[r], err = f.only(r, found); err != nil {
+				return err
+			}
+		}
+		if f.has(r) {
+			f.rules[r] = f.unused(func(_ int, c *column) bool { return c.example != "" && (!c.numeric || handling[r].IsAbout(c.Heading)) })
+		}
+	}
+	return nil
+}
+
+// isMaxLoad reports whether a column is named as the most weight that may rest on an item.
+func isMaxLoad(c *column) bool {
+	unit, _ := c.Unit(measure.Weight)
+	isLoad := c.Has(heading.Load) || !unit.IsZero() || c.Has(heading.Bearing) && len(c.Squashed()) > len("support")
+	return isLoad && !c.Has(heading.AnySide|heading.Money) && (c.Has(heading.Bearing|heading.Stacking) || c.Has(heading.Most) && c.Has(heading.Load) && !c.Has(heading.Weight))
+}
+
+// countsLayers reports whether a column's numbers say how many such items may stand on one another.
+func countsLayers(c *column) bool {
+	return !isMaxLoad(c) && (c.Has(heading.Layers) || c.Has(heading.Stacking) && c.Has(heading.Most|heading.Quantity) && !c.Has(heading.AnySide))
+}
+
+// ruleWatch looks for limits on stacking or turning in the columns that are not read.
+type ruleWatch struct {
+	role    Role
+	columns []int
+}
+
+func (f *File) watchRules() (watches []ruleWatch) {
+	for _, r := range []Role{MaxLoad, Upright} {
+		matters := f.needsBox() && f.has(Length) && (r == MaxLoad || f.needs.Turns || f.needs.Unknown)
+		if matters && !f.has(r) && f.flag(r) == "" && !f.ownRecords {
+			watches = append(watches, ruleWatch{r, f.unused(func(_ int, c *column) bool { return !c.numeric || f.mayLimit(r, c) })})
+		}
+	}
+	return watches
+}
+
+// mayLimit reports whether a column's name speaks of a rule. So may a weight that is no known kind of weight.
+func (f *File) mayLimit(r Role, c *column) bool {
+	unit, _ := c.Unit(measure.Weight)
+	strangeWeight := unit.IsKnown() && c.rank > heading.Unrelated && unit.Base() > 100 &&
+		!c.Has(heading.Weight|heading.Gross|heading.Net|heading.Tare|heading.Total|heading.Each|heading.Derived|heading.Money|heading.Attribute|heading.Package)
+	return handling[r].IsAbout(c.Heading) || r == MaxLoad && (strangeWeight || c.Has(heading.Most) && c.Has(heading.Load|heading.Layers))
+}
+
+// doubtOfRules returns a doubt if a cell of the row may limit how its item is stacked or turned.
+func (f *File) doubtOfRules(w ruleWatch, row *grid.Row) *doubt {
+	const longestRemark = 80
+	for _, i := range w.columns {
+		c, text := &f.columns[i], row.At(i).Text
+		_, isAnswer := heading.YesOrNo(text)
+		if text == "" || len(text) > longestRemark || isAnswer && !f.mayLimit(w.role, c) {
+			continue
+		}
+		imposed, understood := handling[w.role].Read(c.Heading, text)
+		isNumber := c.numeric && row.At(i).IsAmount() && (!isAnswer || countsLayers(c) || !handling[w.role].IsAbout(c.Heading))
+		if understood && !imposed && !isNumber {
+			continue
+		}
+		meaning := map[Role]string{MaxLoad: "such items bear nothing", Upright: "such items stay upright"}[w.role]
+		d := newDoubt(likeliestFirst, "%s is not used, but has %s on line %d, which may limit %s.", f.show(i), grid.Quote(text), row.Line,
+			map[Role]string{MaxLoad: "what rests on an item", Upright: "how an item is turned"}[w.role])
+		switch {
+		case isNumber && w.role == MaxLoad && countsLayers(c):
+			meaning = "it is how many such items may stand in one stack"
+		case isNumber && w.role == MaxLoad && !c.Has(heading.AnySide):
+			meaning, d.confidence = "it is the most weight that may rest on an item", unsure
+		case isNumber || !understood:
+			d.confidence = mustMend
+			d.cause += " It cannot be read: add a column " + cmp.Or(map[Role]string{MaxLoad: "max_load with weights."}[w.role], "upright with yes or no.")
+			return d.or("it limits nothing", w.role.flag(), none)
+		}
+		return d.or(meaning, w.role.flag(), f.flagValue(i)).or("it limits nothing", w.role.flag(), none)
+	}
+	return nil
+}
