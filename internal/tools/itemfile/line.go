@@ -152,7 +152,11 @@ func (p *pass) check(l *line) {
 		p.remarks.see("with fewer cells than the table, read as if the last were empty", l.Line)
 	}
 	if l.Problem != nil || l.Size > event.MaxQuantity {
-		raw, _ := json.Marshal(map[string]string{"tenant": l.Tenant, "item_id": l.ItemID, "size": l.row.At(p.index[Size]).Text}) // strings cannot fail
+		raw, _ := json.Marshal(struct {
+			Tenant string `json:"tenant"`
+			ItemID string `json:"item_id"`
+			Size   string `json:"size"`
+		}{l.Tenant, l.ItemID, l.row.At(p.index[Size]).Text}) // strings cannot fail
 		l.Raw = string(raw)
 	}
 }

@@ -13,7 +13,7 @@ import (
 
 func TestPageShowsMarkupAsText(t *testing.T) {
 	const orders = "id,weight,group,tenant,<u>\n<script>,1,<img>,<a1>,</table>a\u202eb\n<i>,<em>,,,\n"
-	page := read(t, saved(t, packed(t, orders, itemfile.Flags{Tenant: "x"}, "bin_types", `[{"name":"<q>","cost":1}]`), "plan.html"))
+	page := read(t, saved(t, packed(t, orders, itemfile.Flags{Tenant: "x", FillDown: new(false)}, "bin_types", `[{"name":"<q>","cost":1}]`), "plan.html"))
 	for _, tag := range []string{"script", "img", "a1", "u", "i", "em", "q"} {
 		if strings.Contains(page, "<"+tag+">") || !strings.Contains(page, "&lt;"+tag+"&gt;") {
 			t.Errorf("<%s> is not shown as text", tag)
