@@ -53,7 +53,7 @@ func TestAScanChoosesAsTheTreesDo(t *testing.T) {
 			t.Fatalf("they differ before bin %d", id)
 		}
 		for _, s := range []*bins{&scanned, &indexed} {
-			if foundA && s.open > 12 {
+			if foundA && s.open > scanAgain+1 {
 				s.remove(a)
 			} else if s.open < 18 {
 				s.add(id, in, room)
