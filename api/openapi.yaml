@@ -345,7 +345,6 @@ components:
       description: A rejected event, without the original record.
       required: [reason, message, source, seen_at]
       properties:
-        order_id: { $ref: "schemas/common.json#/definitions/name" }
         item_id: { $ref: "schemas/common.json#/definitions/name" }
         reason: { $ref: "schemas/common.json#/definitions/rejectionReason" }
         message: { type: string, description: "The cause, for people, cut to 500 bytes." }

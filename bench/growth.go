@@ -19,6 +19,7 @@ func (h *harness) grow(ctx context.Context) error {
 		{"tenants", h.moreTenants},
 		{"bins", h.moreBins},
 		{"3d", h.pallets},
+		{"orders", h.wholeOrders},
 		{"hot", h.hotTenant},
 		{"long", h.longStream},
 		{"recovery", h.recovery},

@@ -7,7 +7,9 @@ import (
 	"strings"
 
 	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/packer/plan"
 	"github.com/stowage/stowage/research/boxes"
+	"github.com/stowage/stowage/research/orders"
 )
 
 const (
@@ -22,9 +24,10 @@ const (
 type load struct {
 	tenants  []string // tenant i is at home in partition i mod 12
 	seed     uint64
-	smallest uint64   // sizes are uniform from this many thousandths of a bin to a whole one
-	hot      int64    // tenant 0 sends this many records for each one of the others
-	cartons  []string // if set, the items have these sizes and sides, in turn
+	smallest uint64       // sizes are uniform from this many thousandths of a bin to a whole one
+	hot      int64        // tenant 0 sends this many records for each one of the others
+	cartons  []string     // if set, the items have these sizes and sides, in turn
+	orders   []plan.Order // if set, the records are these orders, in turn
 }
 
 // newLoad names tenants that are spread evenly, so that no run ends on one long partition.
@@ -67,6 +70,9 @@ func (l *load) draw(n int64) (item int64, tenant int, thousandths uint64) {
 // appendRecord appends the value of record n, and returns its tenant.
 func (l *load) appendRecord(value []byte, n int64) ([]byte, int) {
 	item, tenant, size := l.draw(n)
+	if l.orders != nil {
+		return orders.Record(strconv.FormatInt(firstID+item, 10), l.order(item)).AppendJSON(value), tenant
+	}
 	value = append(append(value, `{"tenant":"`...), l.tenants[tenant]...)
 	value = strconv.AppendInt(append(value, `","item_id":"p-`...), firstID+item, 10)
 	value = append(value, `","size":`...)

@@ -15,6 +15,7 @@ import (
 	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
 	"github.com/stowage/stowage/research/boxes"
+	"github.com/stowage/stowage/research/orders"
 )
 
 const (
@@ -35,6 +36,9 @@ type job struct {
 }
 
 func (j job) settings() event.Settings {
+	if j.load.orders != nil {
+		return orders.Settings(j.load.orders[0])
+	}
 	settings := event.DefaultSettings()
 	if j.maxOpenBins != 0 {
 		settings.MaxOpenBins = j.maxOpenBins
@@ -54,6 +58,9 @@ func (j job) variables() []string {
 	if j.load.cartons != nil {
 		variables = append(variables, "PACK_ALGORITHM="+s.Algorithm, "PACK_CAPACITY="+s.Capacity.String(), "PACK_TOLERANCE="+s.Tolerance.String(),
 			"PACK_LENGTH="+s.Length.String(), "PACK_WIDTH="+s.Width.String(), "PACK_HEIGHT="+s.Height.String())
+	}
+	if j.load.orders != nil {
+		variables = append(variables, "PACK_BIN_TYPES="+s.Get("bin_types"), "PACK_BIN_KIND="+s.Get("bin_kind"), "PACK_ROTATION="+s.Get("rotation"))
 	}
 	return append(variables, j.environment...)
 }

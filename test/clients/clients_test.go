@@ -178,4 +178,7 @@ func TestExamples(t *testing.T) {
 			t.Errorf("%v placed %v, want %v:\n%s", command, got, want, output)
 		}
 	}
+	if got := p.run("", p.python(), "examples/python/order.py"); got != "mailer takes book#1, book#2\n" {
+		t.Errorf("the example of an order prints %q", got)
+	}
 }

@@ -77,14 +77,13 @@ func readClosing(r *codec.Reader) Closing {
 
 func appendRejection(b []byte, j Rejection) []byte {
 	b = codec.AppendNumbers(b, int64(j.Source.Partition), j.Source.Offset, int64(j.SeenAt))
-	b = codec.AppendText(b, j.OrderID)
 	return codec.AppendText(codec.AppendText(codec.AppendText(b, j.ItemID), string(j.Reason)), j.Message)
 }
 
 func readRejection(r *codec.Reader) Rejection {
 	return Rejection{
 		Source: event.Source{Partition: r.Index(), Offset: r.Counter()}, SeenAt: r.Time(),
-		OrderID: r.Text(), ItemID: r.Text(), Reason: event.Reason(r.Text()), Message: r.Text(),
+		ItemID: r.Text(), Reason: event.Reason(r.Text()), Message: r.Text(),
 	}
 }
 

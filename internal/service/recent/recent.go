@@ -59,7 +59,6 @@ func closingOf(e *event.BinClosed) Closing {
 
 // Rejection sums up a rejected event.
 type Rejection struct {
-	OrderID string       `json:"order_id,omitempty"`
 	ItemID  string       `json:"item_id,omitempty"`
 	Reason  event.Reason `json:"reason"`
 	Message string       `json:"message"`
@@ -69,13 +68,16 @@ type Rejection struct {
 
 // rejectionOf copies the event's strings, which may point into a fetched batch.
 func rejectionOf(e *event.Rejected, now time.Time) Rejection {
-	message := strings.ToValidUTF8(e.Message[:min(len(e.Message), maxMessageBytes)], "")
-	return Rejection{strings.Clone(e.OrderID), strings.Clone(e.ItemID), e.Reason, strings.Clone(message), *e.Source, event.Time(now.UnixMilli())}
+	message := e.Message
+	if e.OrderID != "" { // earlier releases read these values too, and their format has no field for it
+		message = "order " + e.OrderID + ": " + message
+	}
+	message = strings.ToValidUTF8(message[:min(len(message), maxMessageBytes)], "")
+	return Rejection{strings.Clone(e.ItemID), e.Reason, strings.Clone(message), *e.Source, event.Time(now.UnixMilli())}
 }
 
 // clone returns a copy that keeps alive none of the stored events that r was read from.
 func (r Rejection) clone() Rejection {
-	r.OrderID = strings.Clone(r.OrderID)
 	r.ItemID, r.Reason, r.Message = strings.Clone(r.ItemID), event.Reason(strings.Clone(string(r.Reason))), strings.Clone(r.Message)
 	return r
 }

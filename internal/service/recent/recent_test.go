@@ -203,7 +203,7 @@ func TestEventsOutlastAFailedWriteAndDamage(t *testing.T) {
 func TestTheStoredFormat(t *testing.T) {
 	want := Events{
 		[]Closing{{9, 4, "north", event.Full, 2, 30 * event.Unit, 40 * event.Unit, 1, 2, event.Unit * 3 / 4, "half", 6 * event.Unit, 1_797_845_400_000}},
-		[]Rejection{{"", "p-1", event.TooLarge, "too heavy", event.Source{Partition: 1, Offset: 1207}, 1_797_845_400_001}},
+		[]Rejection{{"p-1", event.TooLarge, "too heavy", event.Source{Partition: 1, Offset: 1207}, 1_797_845_400_001}},
 	}
 	var b batch
 	b.closings.of("acme").add(closingOf(&event.BinClosed{

@@ -58,7 +58,7 @@
 /** @typedef {{as_of: string, age_seconds: number, total: number, next?: string}} Page */
 /** @typedef {Page & {tenants: Summary[], missing_partitions?: number[]}} TenantsPage */
 /** @typedef {Page & Summary & {open_items: number, open_bins_by_fill: number[], bins: Bin[]}} BinsPage */
-/** @typedef {{order_id?: string, item_id?: string, reason: string, message: string, source: {partition: number, offset: number}, seen_at: string}} Rejection */
+/** @typedef {{item_id?: string, reason: string, message: string, source: {partition: number, offset: number}, seen_at: string}} Rejection */
 /** @typedef {{closed_bins: Closing[], rejections: Rejection[]}} Recent */
 /** @typedef {{next?: string, tenants: {tenant: string, last_rejection: Rejection}[], no_tenant?: Rejection}} RejectionsPage */
 /** @typedef {{partition: number, state: string, seconds: number, waiting_records: number, cause: string, cure?: string, replica: string}} PartitionStatus */

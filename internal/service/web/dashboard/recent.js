@@ -23,8 +23,7 @@ export function showRecent({ closed_bins: closings, rejections }) {
   byId("last-rejection").hidden = !last || !isFresh(last);
   if (last) {
     setText(byId("last-rejection-age"), `Rejected ${ago(last.seen_at)}`);
-    const id = last.item_id ?? last.order_id;
-    setText(byId("last-rejection-message"), id === undefined ? last.message : `${id}: ${last.message}`);
+    setText(byId("last-rejection-message"), last.item_id === undefined ? last.message : `${last.item_id}: ${last.message}`);
   }
 }
 
@@ -60,8 +59,7 @@ function closingRow(closing, grouped, typed) {
 }
 
 /** @param {Rejection} rejection */
-function rejectionRow({ seen_at: seenAt, reason, item_id: itemId, order_id: orderId, message, source }) {
-  const id = itemId ?? orderId;
+function rejectionRow({ seen_at: seenAt, reason, item_id: id, message, source }) {
   const cause = element("td", id === undefined ? "" : element("b", id), element("span", message));
   const row = element("tr", element("td", time(seenAt)), element("td", element("code", reason)), cause);
   row.title = `Partition ${source.partition}, offset ${source.offset}`;
