@@ -25,6 +25,8 @@ type fields struct {
 
 	schema, payload                            string // Kafka Connect's envelope
 	specVersion, data, dataBase64, traceparent string // a structured CloudEvent
+
+	flaw *Problem // of the wrapping, around a record that still tells whose it is
 }
 
 func (f *fields) set(name, raw string) {
@@ -85,18 +87,28 @@ func (f *fields) setRare(name, raw string) {
 }
 
 // read finds the record in a message's value. After a problem, no field is set.
-func (f *fields) read(value string) *Problem {
-	const registryPrefixBytes = 5 // a zero and the schema's id
-	if len(value) > registryPrefixBytes && value[0] == 0 {
-		value = value[registryPrefixBytes:]
-	}
+func (f *fields) read(value string, w Wrappings) *Problem {
+	value, _ = cutRegistryPrefix(value)
 	if p := f.parse(value); p != nil {
 		return p
 	}
-	content, wrapped := f.unwrap()
-	if !wrapped {
+	var p *Problem
+	if content, wrapped := f.unwrap(); wrapped {
+		value, p = f.readContent(content, w)
+	} else {
 		f.traceparent = ""
-		return nil
+	}
+	if f.itemID == "" && f.kind == "" && p == nil && w != BasicWrappings {
+		f.unwrapRow(value)
+	}
+	return p
+}
+
+// readContent replaces an envelope's fields with those of its content, which it returns with its decimals written out.
+func (f *fields) readContent(content string, w Wrappings) (string, *Problem) {
+	var flaw *Problem
+	if w != BasicWrappings && f.schema != "" && content == f.payload {
+		content, flaw = withDecimals(f.schema, f.payload)
 	}
 	trace := f.traceparent
 	*f = fields{}
@@ -104,8 +116,8 @@ func (f *fields) read(value string) *Problem {
 	if p != nil {
 		p.Message = "inside the envelope, " + p.Message
 	}
-	f.traceparent = trace
-	return p
+	f.traceparent, f.flaw = trace, flaw
+	return content, p
 }
 
 // unwrap returns what an envelope holds. An item that merely has fields of an

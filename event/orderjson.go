@@ -12,10 +12,10 @@ import (
 
 // readLong is fields.read for a value over MaxValueBytes, which only an order may be. With
 // a problem, the fields of an order are set as far as they could be read.
-func (f *fields) readLong(value string, at int) *Problem {
+func (f *fields) readLong(value string, at int, w Wrappings) *Problem {
 	p := NewProblem(Limit, "the order is over the limit of %d bytes: split it, or give equal units as one line with a quantity", MaxOrderBytes)
 	if len(value) <= MaxOrderBytes {
-		p = f.read(value)
+		p = f.read(value, w)
 	}
 	if p != nil {
 		f.scan(value[:min(len(value), MaxOrderBytes)]) // scan sets the members that come before the fault or the cut
@@ -154,6 +154,8 @@ func (l *Line) readLoading(f *lineFields) (p *Problem) {
 func readCount(field, raw string) (int, *Problem) {
 	q, p := readQuantity(field, raw, 1)
 	switch {
+	case p != nil && p.Reason == Invalid && looksLikeDecimal(scalar(raw)):
+		return 0, p
 	case p != nil && p.Reason == Limit, q/Unit > math.MaxInt32:
 		return 0, fieldProblem(Limit, field, "%s is too large: an order has at most %d units", quote(scalar(raw)), MaxOrderUnits)
 	case p != nil, q%Unit != 0:

@@ -67,7 +67,7 @@ func parseAnyQuantity(text string) (Quantity, error) {
 	}
 	exponent, ok := parseExponent(rest)
 	if !ok || whole == "" && fraction == "" {
-		return 0, fmt.Errorf("%s %w", quote(text), errNotANumber)
+		return 0, notANumber(text)
 	}
 	q := millionths(whole, fraction, exponent)
 	if q > MaxQuantity {
@@ -77,6 +77,13 @@ func parseAnyQuantity(text string) (Quantity, error) {
 		q = -q
 	}
 	return q, nil
+}
+
+func notANumber(text string) error {
+	if looksLikeDecimal(text) {
+		return fmt.Errorf("%s %w", quote(text), errSchemalessDecimal)
+	}
+	return fmt.Errorf("%s %w", quote(text), errNotANumber)
 }
 
 // millionths scales the digits. Whatever is too large comes out over MaxQuantity.

@@ -55,18 +55,16 @@ type Change struct {
 
 // Decode reads a message in any of the wrappings that clients use, as a pipeline at that level does. With
 // a problem, the record still has the kind, tenant, item id, order id and traceparent that could be read.
-func Decode(m *Message, at int) (r Record, p *Problem) {
+func Decode(m *Message, at int) (Record, *Problem) { return DecodeWith(m, at, WrappingsAt(at)) }
+
+// DecodeWith is [Decode] for a message that is read with fewer wrappings than a client's, such as a forward.
+func DecodeWith(m *Message, at int, w Wrappings) (r Record, p *Problem) {
 	var f fields
-	var unreadable *Problem
-	if len(m.Value) > MaxValueBytes {
-		unreadable = f.readLong(m.Value, at)
-	} else {
-		unreadable = f.read(m.Value)
-	}
+	unreadable := f.readValue(m.Value, at, w)
 	r.Traceparent = traceparent(m, f.traceparent)
 	tenant, noTenant := readName("tenant", f.tenant)
 	if tenant == "" && noTenant == nil {
-		tenant, noTenant = keyAsTenant(m.Key)
+		tenant, noTenant = keyAsTenant(m.Key, w)
 	}
 	r.Tenant = tenant
 	if unreadable != nil {
@@ -94,6 +92,9 @@ func Decode(m *Message, at int) (r Record, p *Problem) {
 		return r, p
 	}
 	r.Acknowledge = r.Kind.IsCommand() && at >= level.Acknowledgements && m.Header(AcknowledgeHeader) != ""
+	if f.flaw != nil {
+		return r, f.flaw
+	}
 	if noTenant != nil {
 		return r, noTenant
 	}
@@ -225,13 +226,6 @@ func readChanges(raw string) ([]Change, *Problem) {
 	return changes, nil
 }
 
-func keyAsTenant(key string) (string, *Problem) {
-	if key == "" {
-		return "", missingTenant()
-	}
-	return checkName("the key, which stands for the missing tenant,", key)
-}
-
 // readName reads a tenant, item id or group. One that is absent is empty.
 func readName(field, raw string) (string, *Problem) {
 	switch {
@@ -243,11 +237,16 @@ func readName(field, raw string) (string, *Problem) {
 		return raw[1 : len(raw)-1], nil
 	}
 	name := scalar(raw)
-	// encoding/json reads half a surrogate pair as U+FFFD, which would merge names that differ.
-	if len(name) != len(raw)-2 && strings.Count(name, "\ufffd") > strings.Count(raw, "\ufffd")+strings.Count(strings.ToLower(raw), `\ufffd`) {
+	if hasHalfSurrogate(raw, name) {
 		return "", fieldProblem(Invalid, field, "has half a surrogate pair: send whole characters")
 	}
 	return checkName(field, name)
+}
+
+// hasHalfSurrogate reports whether encoding/json, in reading raw as text, has put U+FFFD for half
+// a surrogate pair. That would merge names that differ.
+func hasHalfSurrogate(raw, text string) bool {
+	return len(text) != len(raw)-2 && strings.Count(text, "\ufffd") > strings.Count(raw, "\ufffd")+strings.Count(strings.ToLower(raw), `\ufffd`)
 }
 
 func checkName(field, name string) (string, *Problem) {

@@ -100,6 +100,9 @@ func parseAtLeast(text string, least Quantity) (Quantity, error) {
 // parseCount also takes 20.0, as clients whose numbers are all floats write it.
 func parseCount(text string, least, most int) (int, error) {
 	q, err := ParseQuantity(text)
+	if errors.Is(err, errSchemalessDecimal) {
+		return 0, err
+	}
 	if err != nil || q%Unit != 0 || q/Unit < Quantity(least) || q/Unit > Quantity(most) {
 		return 0, fmt.Errorf("%s must be a whole number from %d to %d", quote(text), least, most)
 	}

@@ -40,7 +40,7 @@ func (s *State) requireKind(kind event.Kind) *event.Problem {
 
 // apply finds the partition that answers a message, and answers it if that is this one.
 func (s *State) apply(m *event.Message) error {
-	record, problem := event.Decode(m, s.Level())
+	record, problem := Decode(m, s.config.Pipeline, s.Level())
 	if record.Kind.IsOwn() {
 		if done, err := s.followLevel(); done || err != nil {
 			return err
@@ -68,10 +68,14 @@ func (s *State) apply(m *event.Message) error {
 // mustStay reports whether a record is answered here, though its tenant has another home. Below the level at
 // which its kind starts, a record has no home. So it may have been forwarded here as one of no known kind, or
 // rejected here before a reset raised the level. Forwarding the record now could give it a second answer.
+// Likewise a record may have been answered here under the tenant that its key named below level 3.
 func (s *State) mustStay(m *event.Message, kind event.Kind) bool {
 	hasOutputs := s.config.Partition < s.config.Partitions
-	if kind.Since() == level.First || !hasOutputs {
+	if !hasOutputs {
 		return false
+	}
+	if kind.Since() == level.First {
+		return s.Level() >= level.Wrappings && s.answered.lists(s.config.Partition, m.Offset)
 	}
 	_, _, forwarded := s.origin(m)
 	return forwarded || s.answered.lists(s.config.Partition, m.Offset)

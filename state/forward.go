@@ -1,15 +1,22 @@
 package state
 
 import (
+	"cmp"
 	"strconv"
 	"strings"
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/codec"
+	"github.com/stowage/stowage/internal/level"
 )
 
-// forwardHeader says where a forwarded record came from: "PIPELINE PARTITION OFFSET TIME".
-const forwardHeader = "stowage-forward"
+const (
+	// forwardHeader says where a forwarded record came from: "PIPELINE PARTITION OFFSET TIME", and from level 3 " LEVEL".
+	forwardHeader = "stowage-forward"
+	// refusedKeyHeader carries a key that named no tenant, for the rejection's message. As the
+	// forward's key, it would be taken for a tenant's name.
+	refusedKeyHeader = "stowage-refused-key"
+)
 
 // marks holds, for each source partition, the offset after the highest one met.
 type marks map[int32]int64
@@ -20,6 +27,29 @@ func (m marks) covers(source event.Source) bool {
 
 func (m marks) raise(source event.Source) {
 	m[source.Partition] = max(m[source.Partition], source.Offset+1)
+}
+
+// Decode reads a message of a pipeline's items topic as a partition at that level does. Unlike
+// [event.Decode], it knows the pipeline's forwards.
+func Decode(m *event.Message, pipeline string, at int) (event.Record, *event.Problem) {
+	from, forwarded := readOrigin(m, pipeline)
+	if !forwarded {
+		return event.DecodeWith(m, at, event.WrappingsAt(at))
+	}
+	wrappings := event.ForwardWrappings(at, from.level)
+	record, problem := event.DecodeWith(m, at, wrappings)
+	if record.Tenant == "" && wrappings != event.BasicWrappings {
+		problem = explainRefusedKey(problem, m.Header(refusedKeyHeader))
+	}
+	return record, problem
+}
+
+// explainRefusedKey returns the problem that the source found in a key, in place of the one that the key is missing.
+func explainRefusedKey(problem *event.Problem, key string) *event.Problem {
+	if problem == nil || problem.Cause != event.KeyProblem("").Cause {
+		return problem
+	}
+	return cmp.Or(event.KeyProblem(key), problem)
 }
 
 // home returns the partition that answers a record. One that names no tenant, or
@@ -34,12 +64,15 @@ func (s *State) home(r *event.Record) int32 {
 // forward passes a record on with only what its home reads. A key or value that is over its
 // limit is cut, but to a length that the home still rejects.
 func (s *State) forward(home int32, r *event.Record) {
-	const keyBytes = 256
 	m, f := s.step.message, &s.scratch.forward
 	var buffer [128]byte
 	origin := append(buffer[:0], s.config.Pipeline...)
 	for _, n := range [...]int64{int64(s.config.Partition), m.Offset, int64(m.Time)} {
 		origin = strconv.AppendInt(append(origin, ' '), n, 10)
+	}
+	if s.Level() >= level.Wrappings {
+		origin = append(origin, ' ')
+		origin = strconv.AppendInt(origin, int64(s.Level()), 10)
 	}
 	f.Headers = append(f.Headers[:0], event.Header{Key: forwardHeader, Value: s.scratch.keep(origin)})
 	if r.Traceparent != "" {
@@ -48,8 +81,13 @@ func (s *State) forward(home int32, r *event.Record) {
 	if r.Acknowledge {
 		f.Headers = append(f.Headers, event.Header{Key: event.AcknowledgeHeader, Value: "1"})
 	}
-	f.Key = r.Tenant
-	if f.Key == "" {
+	const keyBytes = 256
+	switch {
+	case r.Tenant != "" || m.Key == "":
+		f.Key = r.Tenant
+	case s.Level() >= level.Wrappings:
+		f.Headers = append(f.Headers, event.Header{Key: refusedKeyHeader, Value: m.Key[:min(len(m.Key), event.MaxKeyBytes+1)]})
+	default:
 		f.Key = m.Key[:min(len(m.Key), keyBytes)]
 	}
 	limit := event.MaxValueBytes
@@ -82,11 +120,26 @@ func (s *State) locate(m *event.Message) (repeat bool) {
 	return repeat
 }
 
-// origin reads the forward header, if the message has one of this pipeline's.
+// origin returns where and when a forward was first written, if the message is one of this pipeline's.
 func (s *State) origin(m *event.Message) (source event.Source, time event.Time, ok bool) {
-	pipeline, rest, _ := strings.Cut(m.Header(forwardHeader), " ")
-	if pipeline == "" || pipeline != s.config.Pipeline {
-		return source, 0, false
+	from, ok := readOrigin(m, s.config.Pipeline)
+	return from.source, from.time, ok
+}
+
+// forwardOrigin is what the forward header says.
+type forwardOrigin struct {
+	source event.Source
+	time   event.Time
+	level  int // of the source partition; 0 below level 3
+}
+
+func readOrigin(m *event.Message, pipeline string) (from forwardOrigin, ok bool) {
+	if len(m.Headers) == 0 {
+		return from, false
+	}
+	sender, rest, _ := strings.Cut(m.Header(forwardHeader), " ")
+	if sender == "" || sender != pipeline {
+		return from, false
 	}
 	var numbers [3]int64
 	for i, bits := range [...]int{32, 63, 64} {
@@ -94,11 +147,14 @@ func (s *State) origin(m *event.Message) (source event.Source, time event.Time, 
 		var err error
 		field, rest, _ = strings.Cut(rest, " ")
 		if numbers[i], err = strconv.ParseInt(field, 10, bits); err != nil {
-			return source, 0, false
+			return from, false
 		}
 	}
-	source = event.Source{Partition: int32(numbers[0]), Offset: numbers[1]}
-	return source, event.Time(numbers[2]), source.Partition >= 0 && source.Offset >= 0
+	from.source, from.time = event.Source{Partition: int32(numbers[0]), Offset: numbers[1]}, event.Time(numbers[2])
+	if field, _, _ := strings.Cut(rest, " "); field != "" {
+		from.level, _ = strconv.Atoi(field) // what is no number counts as no level
+	}
+	return from, from.source.Partition >= 0 && from.source.Offset >= 0
 }
 
 // keep returns the bytes as a string. Many share one allocation.

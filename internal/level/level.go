@@ -27,6 +27,7 @@ const (
 	OwnIDs           = 3 // a tenant's latest ids, and those in its open bins, outlast the duplicate window
 	AgeRestarts      = 3 // when max_age is turned on again
 	TenantBytes      = 3 // a tenant is limited by bytes, and not only by items
+	Wrappings        = 3 // keys are unwrapped; Glue's header, decimals and Debezium's envelope are read
 	FourPiles        = 3 // 3d takes the default max_open_bins as four
 )
 
@@ -41,6 +42,7 @@ var Brings = [Newest + 1][]string{
 		"The record order, whose goods are planned at once into the cheapest bins, with the settings rates, dim_divisor, padding and bin_kind.",
 		"Under 3d, a pile gets a cheaper bin type that holds it when turned by a quarter. A bin_closed gives its type's own limits.",
 		"An id in an open bin always counts as placed, and a busy tenant cannot push a quiet one's ids out of the duplicate window.",
+		"A key in quotes or in an envelope names the tenant inside it, and a row's primary key is rejected. Decimals from Kafka Connect, Debezium's new rows and AWS Glue's header are read.",
 	},
 }
 
