@@ -134,10 +134,19 @@ func KeyProblem(key string) *Problem {
 	return p
 }
 
-// Address returns the key and value with which a record reaches a tenant, unless the value names another.
-// The key is the name itself, and the value is unchanged, unless that key would be unwrapped or refused.
-func Address(tenant, value string) (key, addressed string) {
+// IsPlainKey reports whether a tenant's name, sent as a key, is taken as it stands and not for a wrapping or a row's key.
+func IsPlainKey(tenant string) bool {
 	if !mayBeWrapped(tenant) {
+		return true
+	}
+	name, _ := keyAsTenant(tenant, AllWrappings)
+	return name == tenant
+}
+
+// Address returns the key and value with which a record reaches a tenant, unless the value names another.
+// They are the tenant and the value as given, if [IsPlainKey].
+func Address(tenant, value string) (key, addressed string) {
+	if IsPlainKey(tenant) {
 		return tenant, value
 	}
 	reaches := func(value string) bool {

@@ -2,6 +2,7 @@ package event
 
 import (
 	"encoding/json"
+	"errors"
 	"iter"
 	"math"
 	"slices"
@@ -140,6 +141,9 @@ func (l *Line) readLoading(f *lineFields) (p *Problem) {
 	}
 	if !absent(f.priority) {
 		priority, err := ParseQuantity(scalar(f.priority))
+		if errors.Is(err, errSchemalessDecimal) {
+			return numberProblem("priority", err)
+		}
 		if err != nil || priority%Unit != 0 {
 			return NewProblem(Invalid, "priority %s must be a whole number, within ±1e12", quote(scalar(f.priority)))
 		}

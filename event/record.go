@@ -271,5 +271,8 @@ func missingItemID() *Problem {
 }
 
 func wrongBinID(text string) *Problem {
+	if looksLikeDecimal(text) {
+		return numberProblem("bin_id", notANumber(text))
+	}
 	return NewProblem(Invalid, "bin_id %s must be a whole number from 1", quote(text))
 }

@@ -1,9 +1,12 @@
 package pipeline
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/stowage/stowage/event"
@@ -99,10 +102,12 @@ func newReplay(genesis ledger.Genesis, topics config.Topics) (*replay, error) {
 
 // apply takes the whole input so far, and goes on from where it last stopped.
 func (r *replay) apply(input logs) error {
-	for partition, messages := range input {
+	byIndex := func(a, b kafka.Partition) int { return cmp.Compare(a.Index, b.Index) }
+	for _, partition := range slices.SortedFunc(maps.Keys(input), byIndex) { // levelAt needs the first partition's level
+		messages := input[partition]
 		r.applying = partition.Index
 		for _, message := range messages[r.done[partition]:] {
-			r.noteExpected(&message)
+			r.noteExpected(&message, r.levelAt(messages, &message))
 			if int(partition.Index) >= len(r.states) {
 				continue // A partition that was added later only forwards.
 			}
@@ -115,11 +120,32 @@ func (r *replay) apply(input logs) error {
 	return nil
 }
 
-// noteExpected notes which answer a record must get.
-func (r *replay) noteExpected(message *event.Message) {
+// levelAt returns the level that the next message of a partition meets. One that was added later has no state here.
+// It is below the newest level before its upgrade record, and if it has none it is at the level of the first partition.
+func (r *replay) levelAt(messages []event.Message, next *event.Message) int {
+	if int(next.Partition) < len(r.states) {
+		return r.states[next.Partition].Level()
+	}
+	upgrade := string(r.states[0].UpgradeRecord())
+	rise := slices.IndexFunc(messages, func(m event.Message) bool { return m.Value == upgrade })
+	switch {
+	case rise < 0:
+		return r.states[0].Level()
+	case next.Offset < messages[rise].Offset:
+		return level.Newest - 1
+	default:
+		return level.Newest
+	}
+}
+
+// noteExpected notes which answer a record must get. A forward is owed what its source partition took it for.
+func (r *replay) noteExpected(message *event.Message, at int) {
 	source := event.Source{Partition: message.Partition, Offset: message.Offset}
-	record, problem := event.Decode(message, level.Newest)
+	record, problem := event.DecodeWith(message, level.Newest, event.WrappingsAt(at))
 	origin, forwarded := strings.CutPrefix(message.Header("stowage-forward"), r.pipeline+" ")
+	if forwarded {
+		record, problem = state.Decode(message, r.pipeline, level.Newest)
+	}
 	switch {
 	case record.Kind.IsOwn() && strings.Contains(message.Value, r.pipeline):
 	case problem != nil || !record.Kind.IsCommand():

@@ -13,12 +13,16 @@ import (
 func (w *world) judgeAnswers(answers map[event.Source]int) {
 	arrivals := w.arrivals()
 	for _, s := range w.assignments {
+		wrappings := event.WrappingsAt(w.genesis.Level())
 		for m := range w.topics[names.Items][s.index].committed(0) {
+			if strings.HasSuffix(m.Value, upgradeRecordEnd) || w.upgrades.risen() && m.Offset >= s.newestFrom {
+				wrappings = event.AllWrappings
+			}
 			if strings.Contains(m.Value, w.genesis.Pipeline) || strings.HasPrefix(m.Header("stowage-forward"), w.genesis.Pipeline) {
 				continue
 			}
 			source := event.Source{Partition: s.index, Offset: m.Offset}
-			record, problem := event.Decode(m, level.Newest)
+			record, problem := event.DecodeWith(m, level.Newest, wrappings)
 			command := problem == nil && record.Kind.IsCommand()
 			asked := m.Header(event.AcknowledgeHeader) != "" && w.upgrades.risen() && m.Offset >= s.newestFrom
 			lost, forwarded := arrivals[source]

@@ -3,6 +3,7 @@ package sim
 import (
 	"fmt"
 	"hash/crc32"
+	"strconv"
 	"strings"
 
 	"github.com/stowage/stowage/event"
@@ -76,6 +77,12 @@ func (w *workload) record() kafka.Record {
 	if w.chance(0.1) && strings.HasPrefix(m.Value, `{"`) {
 		m.Key, m.Value = pick(w.scheduler, "", "another"), fmt.Sprintf(`{"tenant":%q,%s`, tenant, m.Value[1:])
 	}
+	if w.chance(0.15) {
+		m.Key = w.wrapKey(m.Key)
+	}
+	if w.chance(0.08) {
+		m.Value = w.connectValue(m.Value)
+	}
 	if w.chance(0.2) {
 		w.wrap(&m)
 	}
@@ -142,6 +149,27 @@ func (w *workload) junk() string {
 		"", "null", "\x00\x00\x00\x00\x07\x02\xff", `{"item_id":"cut","si`, strings.Repeat("[", 40),
 		`{"item_id":"huge","size":1e999999999}`, `{"item_id":"negative","size":-1}`, `{"size":1}`,
 		`{"type":"tick","pipeline":"another","at":99999999999999,"number":1}`, `{"type":"defaults"}`,
+	)
+}
+
+const glueHeader = "\x03\x000123456789abcdef"
+
+// wrapKey returns a key that names another tenant from level 3 than below it, or none.
+func (w *workload) wrapKey(key string) string {
+	quoted := strconv.Quote(key)
+	return pick(w.scheduler,
+		quoted, quoted, `{"schema":{"type":"string"},"payload":`+quoted+`}`, "\x00\x00\x00\x00\x07"+quoted, glueHeader+quoted,
+		`{"id":7,"tenant":`+quoted+`}`, fmt.Sprintf(`{"id":%d}`, w.items), fmt.Sprintf("Struct{id=%d}", w.items),
+	)
+}
+
+// connectValue returns a value that is read only from level 3.
+func (w *workload) connectValue(value string) string {
+	const schema = `{"type":"struct","fields":[{"type":"bytes","name":"org.apache.kafka.connect.data.Decimal","parameters":{"scale":"2"},"field":"size"}]}`
+	return pick(w.scheduler,
+		glueHeader+value,
+		fmt.Sprintf(`{"before":null,"after":%s,"op":%q}`, value, pick(w.scheduler, "c", "c", "r", "u")),
+		fmt.Sprintf(`{"schema":%s,"payload":{"item_id":"d-%d","size":"AH0="}}`, schema, w.items),
 	)
 }
 

@@ -64,7 +64,7 @@ func TestVersion2Opens(t *testing.T) {
 		check(t, err)
 		want := Position{Next: int64(6 - began), Outputs: [OutputCount]Cursor{placements: {4, 4}, closings: {1, 1}}}
 		tenants := slices.Collect(r.State.Tenants(-1))
-		if g.Level() != began || levels.Reached != 2 || levels.startOf(1) != 4-2*began || r.State.Level() != 2 || r.Position != want ||
+		if g.Level() != began || levels.Reached != 2 || levels.StartOf(1) != 4-2*began || r.State.Level() != 2 || r.Position != want ||
 			len(tenants) != 1 || tenants[0].Cancelled != 1 || len(tenants[0].Bins) != 2 {
 			t.Errorf("%s gives %+v, %+v, %+v and %+v", name, g, levels, r, tenants)
 		}

@@ -128,8 +128,8 @@ func (l *Levels) BeforeNewest() (reached int) {
 	return reached
 }
 
-// startOf returns the level at which a partition starts if it was added after an upgrade, and otherwise 0.
-func (l *Levels) startOf(index int32) (at int) {
+// StartOf returns the level at which a partition starts if it was added after an upgrade, and otherwise 0.
+func (l *Levels) StartOf(index int32) (at int) {
 	for _, upgrade := range l.upgrades {
 		if index >= upgrade.Partitions {
 			at = max(at, upgrade.Level)
@@ -145,6 +145,6 @@ func firstState(ctx context.Context, env *Env, g *Genesis, index int32) (*state.
 		return s, err
 	}
 	levels, err := ReadLevels(ctx, env.Log, env.Topics, *g)
-	s.Upgrade(levels.startOf(index))
+	s.Upgrade(levels.StartOf(index))
 	return s, err
 }

@@ -23,6 +23,8 @@ type input struct {
 
 	level      int  // the partition is at this level here, or at a higher one
 	levelKnown bool // no rise can be hidden by retention or a reset
+
+	wrappings event.Wrappings // that the partition takes off a client's record here
 }
 
 // pendingForward is a record that must be forwarded, unless it met a level that does not have its kind.
@@ -40,8 +42,8 @@ type record struct {
 	due     bool // it must have an answer, whether or not it asks for one
 }
 
-func decode(m *event.Message) record {
-	decoded, problem := event.Decode(m, level.Newest)
+func decode(m *event.Message, wrappings event.Wrappings) record {
+	decoded, problem := event.DecodeWith(m, level.Newest, wrappings)
 	kind := decoded.Kind
 	return record{decoded, m, problem != nil || !kind.IsCommand() && !kind.IsOwn()}
 }
@@ -57,9 +59,17 @@ func (in *input) walk(ctx context.Context, index int32) (err error) {
 	}
 	in.level = in.Genesis.Level()
 	in.levelKnown = in.home != nil && !in.trimmed && !in.home.wasReset()
+	if in.wrappings, err = in.firstWrappings(ctx); err != nil {
+		return err
+	}
 	return in.read(ctx, in.extent, in.Log.Follow(in.Partition, in.start), func(stored *kafka.Record) {
-		r := decode(&stored.Message)
-		if source, ok := forwardedFrom(r.message, in.Genesis.Pipeline); !ok || in.home == nil {
+		source, sourceLevel, forwarded := forwardedFrom(&stored.Message, in.Genesis.Pipeline)
+		wrappings := in.wrappings
+		if forwarded {
+			wrappings = min(wrappings, event.ForwardWrappings(level.Newest, sourceLevel))
+		}
+		r := decode(&stored.Message, wrappings)
+		if !forwarded || in.home == nil {
 			in.visitOriginal(&r)
 		} else if in.forwards.advance(source) {
 			if r.due || r.Acknowledge { // a forward that has lost the request does not count
@@ -70,14 +80,14 @@ func (in *input) walk(ctx context.Context, index int32) (err error) {
 	})
 }
 
-func forwardedFrom(m *event.Message, pipeline string) (source event.Source, ok bool) {
+func forwardedFrom(m *event.Message, pipeline string) (source event.Source, sourceLevel int, ok bool) {
 	header := m.Header("stowage-forward")
 	if header == "" {
-		return source, false
+		return source, 0, false
 	}
 	var sender string
-	_, err := fmt.Sscan(header, &sender, &source.Partition, &source.Offset)
-	return source, err == nil && sender == pipeline
+	fields, _ := fmt.Sscan(header, &sender, &source.Partition, &source.Offset, new(int64), &sourceLevel) // below level 3 there is no level
+	return source, sourceLevel, fields >= 3 && sender == pipeline
 }
 
 // nextOffsets holds, for each source partition, the offset after the highest one that has reached a home.
@@ -107,6 +117,7 @@ func (in *input) visitOriginal(r *record) {
 	}
 	if c, own := readControl(r, in.Genesis.Pipeline); own && c.Rules > level.First {
 		in.level = max(in.level, c.Rules)
+		in.wrappings = max(in.wrappings, event.WrappingsAt(c.Rules))
 		if c.Settings != nil && in.home != nil {
 			in.home.types.noteList("", c.Settings.BinTypes)
 		}

@@ -65,6 +65,9 @@ func Spelling(ctx context.Context, client *kafka.Client, topic string, typed Nam
 	tenants, whole := map[Names]bool{}, map[Names]bool{}
 	_ = scanNewestFirst(ctx, client, topic, func() bool { return whole[typed] }, func(record *kafka.Record) { // what was seen before a failure still counts
 		r, _ := event.Decode(&record.Message, level.Newest)
+		if !event.IsPlainKey(record.Key) && grid.Tidy(r.Tenant) != composed.Tenant { // in a forward, or below level 3, the key was the name
+			r, _ = event.DecodeWith(&record.Message, level.Newest, event.ValueWrappings)
+		}
 		if r.Kind != event.KindItem || grid.Tidy(r.Tenant) != composed.Tenant {
 			return
 		}

@@ -59,7 +59,8 @@ func (r *Record) Value() []byte {
 // Apply gives a record that has no Problem to the state machine.
 func (r *Record) Apply(machine *state.State, out state.Output) error {
 	if r.Raw != "" {
-		return machine.Apply(&event.Message{Offset: -1, Key: r.Tenant, Value: r.Raw}, out)
+		key, value := event.Address(r.Tenant, r.Raw)
+		return machine.Apply(&event.Message{Offset: -1, Key: key, Value: value}, out)
 	}
 	machine.ApplyRecord(&r.Record, out)
 	return nil
@@ -119,7 +120,7 @@ func (p *pass) expand(l *line, yield func(Record, error) bool) error {
 // decode reads JSON as the pipeline will. It stays as it is, unless an item gains a volume or a name's accents are composed.
 func (p *pass) decode(row *grid.Row) *line {
 	l := &line{row: row, Record: Record{Line: row.Line, Raw: row.Raw, Quantity: 1}}
-	l.Record.Record, l.Problem = event.Decode(&event.Message{Key: p.tenant, Value: row.Raw}, level.Newest)
+	l.Record.Record, l.Problem = event.DecodeWith(&event.Message{Key: p.tenant, Value: row.Raw}, level.Newest, event.ValueWrappings)
 	l.Command = l.Kind != event.KindItem && l.Kind != event.KindUnknown
 	if !l.Command {
 		p.number++
@@ -148,7 +149,7 @@ func (p *pass) decode(row *grid.Row) *line {
 
 // withVolume adds a field to an item's JSON. It returns "" for an envelope, whose item is then written anew.
 func withVolume(raw string, volume event.Quantity) string {
-	if raw == "" || strings.Contains(raw, `"payload"`) || strings.Contains(raw, `"specversion"`) {
+	if raw == "" || strings.Contains(raw, `"payload"`) || strings.Contains(raw, `"specversion"`) || strings.Contains(raw, `"after"`) {
 		return ""
 	}
 	return strings.TrimSuffix(raw, "}") + `,"volume":` + volume.String() + "}"

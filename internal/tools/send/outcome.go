@@ -130,7 +130,7 @@ func (o *Outcome) addRejection(line int, r *event.Rejected) {
 // CauseOf returns the cause of a rejection that was read from its topic, where causes are not published. It decodes
 // the record again, so it returns "" if the fault lay in the tenant's settings or bins, and not in the record alone.
 func CauseOf(r *event.Rejected) string {
-	_, problem := event.Decode(&event.Message{Key: r.Tenant, Value: string(r.Original)}, level.Newest)
+	_, problem := event.DecodeWith(&event.Message{Key: r.Tenant, Value: string(r.Original)}, level.Newest, event.ValueWrappings)
 	if problem == nil || r.OrderID != "" && len(r.Original) == event.MaxValueBytes { // a long order is cut
 		return ""
 	}

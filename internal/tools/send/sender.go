@@ -99,21 +99,27 @@ func (s *Sender) Send(ctx context.Context, tenant string, value []byte) error {
 // sendLine is Send for a record that is on a line of a file. The line of any other is 0.
 func (s *Sender) sendLine(ctx context.Context, line int, tenant string, value []byte) error {
 	partition := event.Home(tenant, int32(len(s.queues)))
+	key := tenant
+	if !event.IsPlainKey(tenant) {
+		var addressed string
+		key, addressed = event.Address(tenant, string(value))
+		value = []byte(addressed)
+	}
 	var record event.Record
 	if s.config.Sent != nil {
-		record, _ = event.Decode(&event.Message{Key: tenant, Value: string(value)}, level.Newest) // a problem comes back as a rejection
+		record, _ = event.Decode(&event.Message{Key: key, Value: string(value)}, level.Newest) // a problem comes back as a rejection
 	}
 	var headers []event.Header
 	if record.Kind.IsCommand() {
 		headers = []event.Header{{Key: event.AcknowledgeHeader, Value: "yes"}}
 	}
 	batch := &s.queues[partition].batch
-	if !batch.Fits(tenant, value, headers...) || s.heldBytes > maxHeldBytes {
+	if !batch.Fits(key, value, headers...) || s.heldBytes > maxHeldBytes {
 		if err := s.Sync(ctx); err != nil {
 			return err
 		}
 	}
-	batch.Add(tenant, value, headers...)
+	batch.Add(key, value, headers...)
 	s.heldBytes += len(value)
 	if s.config.Sent != nil {
 		s.config.Sent.add(partition, line, tenant, &record)

@@ -114,7 +114,8 @@ func isWhole(object map[string]json.RawMessage) bool {
 	kind := event.KindNamed(name)
 	isOrder := name == "order" && object["items"] != nil
 	isEnvelope := object["specversion"] != nil || object["schema"] != nil && object["payload"] != nil
-	return isOrder || isEnvelope || kind != event.KindItem && kind != event.KindUnknown
+	isRowChange := object["op"] != nil && object["before"] != nil && object["after"] != nil // Debezium's
+	return isOrder || isEnvelope || isRowChange || kind != event.KindItem && kind != event.KindUnknown
 }
 
 func (f *Fields) spread(row *Row, prefix, text string, object map[string]json.RawMessage) {

@@ -1,0 +1,39 @@
+package audit
+
+import (
+	"context"
+
+	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/level"
+	"github.com/stowage/stowage/internal/service/ledger"
+)
+
+// firstWrappings returns the wrappings with which the partition read the first record that is left. Its
+// upgrade record may have gone with retention or a reset, and a partition that was added after the rise has none.
+func (in *input) firstWrappings(ctx context.Context) (event.Wrappings, error) {
+	atGenesis := event.WrappingsAt(in.Genesis.Level())
+	if in.levelKnown || atGenesis == event.AllWrappings {
+		return atGenesis, nil
+	}
+	levels, err := ledger.ReadLevels(ctx, in.Log, in.Topics, in.Genesis)
+	switch {
+	case err != nil || levels.Begun < level.Wrappings:
+		return atGenesis, err
+	case in.home == nil && levels.StartOf(in.Index) >= level.Wrappings:
+		return event.AllWrappings, nil
+	case !in.trimmed && (in.home == nil || !in.home.wasReset()):
+		return atGenesis, nil
+	}
+	riseAhead := false
+	_, err = kafka.WalkReader(ctx, patientReader{in.Log.Follow(in.Partition, in.start), nil}, in.start, in.end, func(stored *kafka.Record) bool {
+		r := decode(&stored.Message, event.BasicWrappings)
+		c, own := readControl(&r, in.Genesis.Pipeline)
+		riseAhead = own && c.Rules >= level.Wrappings && c.Settings == nil
+		return !riseAhead
+	})
+	if riseAhead || levels.Reached < level.Wrappings {
+		return atGenesis, err
+	}
+	return event.AllWrappings, err
+}
