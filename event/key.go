@@ -56,7 +56,7 @@ func unwrapKey(key string) (string, *Problem) {
 		return tenantInText(text)
 	}
 	if key != "" && key[0] < ' ' {
-		return "", fieldProblem(Invalid, keyField, "is binary, perhaps Avro or Protobuf: send it as text or JSON, or give tenant in the record")
+		return "", fieldProblem(Invalid, keyField, "is binary, perhaps Avro or Protobuf, and has a control character: send it as text or JSON, or give tenant in the record")
 	}
 	return tenantInText(key)
 }

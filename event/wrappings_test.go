@@ -206,7 +206,7 @@ func TestAWrappedValueThatIsRejectedNamesTheCure(t *testing.T) {
 	r, _ := Decode(&Message{Key: "acme", Value: s["configure, no schema"]}, level.Newest)
 	for _, change := range r.Changes {
 		settings := DefaultSettings()
-		if err := settings.Set(change.Name, change.Text, level.Newest); err == nil || !strings.Contains(err.Error(), cure) {
+		if err := settings.Set(change.Name, change.Text); err == nil || !strings.Contains(err.Error(), cure) {
 			t.Errorf("%s: %v", change.Name, err)
 		}
 	}

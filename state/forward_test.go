@@ -40,7 +40,7 @@ func TestWhatIsUnreadableIsRejectedWhereItLies(t *testing.T) {
 		newMachine(t, 1, 3).feed(&direct, message)
 		newMachine(t, 4, 3).feed(&sent, message)
 		f := sent.forwards[0]
-		if f.Partition != 1 || f.Key != message.Key[:256] || len(f.Key)+len(f.Value) > event.MaxValueBytes+1000 {
+		if f.Partition != 1 || f.Key != "" || len(f.Header(refusedKeyHeader)) != event.MaxKeyBytes+1 || len(f.Key)+len(f.Value) > event.MaxValueBytes+1000 {
 			t.Fatalf("an added partition sends %d bytes to %d", len(f.Key)+len(f.Value), f.Partition)
 		}
 		newMachine(t, 1, 3).feed(&relayed, f)

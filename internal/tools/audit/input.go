@@ -24,7 +24,8 @@ type input struct {
 	level      int  // the partition is at this level here, or at a higher one
 	levelKnown bool // no rise can be hidden by retention or a reset
 
-	wrappings event.Wrappings // that the partition takes off a client's record here
+	wrappings    event.Wrappings // that the partition takes off a client's record here
+	mayHaveRisen bool            // before its upgrade record
 }
 
 // pendingForward is a record that must be forwarded, unless it met a level that does not have its kind.
@@ -64,12 +65,14 @@ func (in *input) walk(ctx context.Context, index int32) (err error) {
 	}
 	return in.read(ctx, in.extent, in.Log.Follow(in.Partition, in.start), func(stored *kafka.Record) {
 		source, sourceLevel, forwarded := forwardedFrom(&stored.Message, in.Genesis.Pipeline)
-		wrappings := in.wrappings
+		ifRisen := event.AllWrappings
 		if forwarded {
-			wrappings = min(wrappings, event.ForwardWrappings(level.Newest, sourceLevel))
+			ifRisen = event.ForwardWrappings(level.Newest, sourceLevel)
 		}
-		r := decode(&stored.Message, wrappings)
-		if !forwarded || in.home == nil {
+		r := decode(&stored.Message, min(in.wrappings, ifRisen))
+		if in.isAmbiguous(&r, ifRisen) {
+			in.passOver(&r, source, forwarded)
+		} else if !forwarded || in.home == nil {
 			in.visitOriginal(&r)
 		} else if in.forwards.advance(source) {
 			if r.due || r.Acknowledge { // a forward that has lost the request does not count

@@ -59,12 +59,13 @@ type Report struct {
 	BinsClosed       int64 `json:"bins_closed"`
 	Rejections       int64 `json:"rejections"`
 
-	Waiting int64  `json:"waiting"`  // items that the pipeline has yet to answer
-	Expired int64  `json:"expired"`  // items whose answer retention may have deleted
-	GivenUp int64  `json:"given_up"` // items that a reset left unanswered
-	Foreign int64  `json:"foreign"`  // records that others wrote to the output topics
-	Resets  int    `json:"resets"`
-	Halted  []Halt `json:"halted,omitempty"`
+	Waiting   int64  `json:"waiting"`             // items that the pipeline has yet to answer
+	Expired   int64  `json:"expired"`             // items whose answer retention may have deleted
+	GivenUp   int64  `json:"given_up"`            // items that a reset left unanswered
+	Ambiguous int64  `json:"ambiguous,omitempty"` // wrapped records whose level a reset has hidden
+	Foreign   int64  `json:"foreign"`             // records that others wrote to the output topics
+	Resets    int    `json:"resets"`
+	Halted    []Halt `json:"halted,omitempty"`
 
 	BreachCount int64    `json:"breach_count"`
 	Breaches    []Breach `json:"breaches,omitempty"` // the first ones
@@ -110,6 +111,7 @@ func (r *Report) String() string {
 		{r.Waiting, "item", "Not answered yet: %s."},
 		{r.Expired, "item", "Not checked, since retention may have deleted the answer: %s."},
 		{int64(r.Resets), "reset", "The pipeline has had %s."},
+		{r.Ambiguous, "record", "Not checked, since a reset hides the level at which the wrapping was read: %s."},
 		{r.GivenUp, "item", "Given up by a reset: %s."},
 		{r.Foreign, "record", "Written to the output topics by other producers, and ignored: %s."},
 	} {

@@ -2,6 +2,7 @@ package audit
 
 import (
 	"context"
+	"reflect"
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/kafka"
@@ -32,8 +33,30 @@ func (in *input) firstWrappings(ctx context.Context) (event.Wrappings, error) {
 		riseAhead = own && c.Rules >= level.Wrappings && c.Settings == nil
 		return !riseAhead
 	})
+	// A reset onto a new topic may keep a state that had risen in the old one, though the rise is written again.
+	in.mayHaveRisen = riseAhead && in.home != nil && in.home.wasReset()
 	if riseAhead || levels.Reached < level.Wrappings {
 		return atGenesis, err
 	}
 	return event.AllWrappings, err
+}
+
+// isAmbiguous reports whether a record depends on the wrappings, where those that it met cannot be told.
+func (in *input) isAmbiguous(r *record, ifRisen event.Wrappings) bool {
+	return in.mayHaveRisen && in.wrappings != event.AllWrappings && !reflect.DeepEqual(*r, decode(r.message, ifRisen))
+}
+
+// passOver lets the events that name an ambiguous record stand, unchecked.
+func (in *input) passOver(r *record, source event.Source, forwarded bool) {
+	if forwarded {
+		in.forwards.advance(source)
+		*in.answers.at(source) |= arrived
+		return
+	}
+	source = event.Source{Partition: in.Index, Offset: r.message.Offset}
+	*in.answers.at(source) |= present
+	if e := in.effects[source]; e != nil {
+		e.found = true
+	}
+	in.report.Ambiguous++
 }
