@@ -87,6 +87,9 @@ func (s *State) mustStay(m *event.Message, kind event.Kind) bool {
 // the settings and the time that they carry still matter.
 func (s *State) answer(r *event.Record, problem *event.Problem) {
 	closesSilently := r.Kind.IsCommand() && r.Kind != event.KindConfigure && !r.Acknowledge
+	if problem != nil && s.rejectsAfterReset {
+		closesSilently = false // a record that cannot be decoded always has an answer
+	}
 	answered := s.answered.skips(s.step.source, closesSilently)
 	if problem == nil && (!answered || s.appliesAgain(r.Kind)) {
 		problem = s.carryOut(r)

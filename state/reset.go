@@ -17,6 +17,7 @@ import (
 // closes each bin that the state or those events show as open. Records that have an
 // answer among the events get no second one. Call [State.FinishOrders] next.
 func (s *State) Reset(published iter.Seq[event.Event]) (abandoned int) {
+	s.rejectsAfterReset = true
 	open := s.abandonAll()
 	stillOwed := s.owed.keys()
 	orders := publishedOrders{map[event.Source]*publishedOrder{}, map[string]*topicSeqs{}}

@@ -60,6 +60,7 @@ func (r *restorer) all() {
 	if r.version >= 3 {
 		s.configured.readFrom(&r.Reader)
 		s.owed.readFrom(&r.Reader)
+		s.rejectsAfterReset = r.Bool()
 	}
 	for range r.Count() {
 		e, _ := event.Parse([]byte(r.Text()))

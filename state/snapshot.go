@@ -23,6 +23,7 @@ func (s *State) AppendSnapshot(b []byte) []byte {
 	b = s.answered.appendTo(b)
 	b = s.configured.appendTo(b)
 	b = s.owed.appendTo(b)
+	b = codec.AppendBool(b, s.rejectsAfterReset)
 	b = codec.AppendNumbers(b, int64(len(s.abandoned)))
 	for _, closing := range s.abandoned {
 		b = codec.AppendText(b, closing.AppendJSON(nil))

@@ -69,6 +69,10 @@ type State struct {
 	abandoned  []*event.BinClosed // the last reset's closings, which the next message emits
 	owed       owedEvents
 
+	// rejectsAfterReset is false after a reset by a release below level 3, which passed over a flush
+	// or close that could not be decoded if a later record had an answer. A replay must do as it did.
+	rejectsAfterReset bool
+
 	step    step
 	scratch scratch
 }

@@ -84,3 +84,11 @@ func TestAResetThatRaisesTheLevelForwardsNoRecordThatHasItsAnswer(t *testing.T) 
 		t.Errorf("got %d forwards and %q", len(after.forwards), briefs(after.events))
 	}
 }
+
+func TestAfterAResetAFlushWithARowsKeyStillGetsItsRejection(t *testing.T) {
+	m, out := newMachine(t, 0, 1), counter{}
+	m.reset(&event.Rejected{Source: &event.Source{Offset: 7}})
+	m.restart()
+	m.feed(out, event.Message{Key: `{"id":1001}`, Value: `{"type":"flush"}`})
+	out.expect(t, "the flush", counter{event.Invalid: 1})
+}
