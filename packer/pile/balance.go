@@ -2,20 +2,19 @@ package pile
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/stowage/stowage/internal/wide"
-	"github.com/stowage/stowage/packer/internal/geometry"
 )
 
 // A pile balances if there are forces at its contacts that hold every box still. They are found
 // from the top down: each box splits its load among its contacts. The forces are exact, so
-// finding them is a proof, but the search may miss forces that exist.
+// finding them is a proof, but the search may miss forces that exist. Each stance has its own proof.
 //
 // A box's split depends only on its total load. So a change needs to visit only the boxes
 // whose load it changes, and taking a box away gives back exactly the forces from before it.
 
-// A load is a downward force and its moments about the origin, along x and along y.
-// Coordinates are in sixteenths of the unit, which makes centres and margins whole.
+// A load is a downward force and its moments about the origin, along x and along y, in a stance's coordinates.
 type load struct {
 	force  uint64
 	moment [2]wide.Uint128
@@ -31,9 +30,11 @@ func (l *load) subtract(o *load) {
 	l.moment[0], l.moment[1] = l.moment[0].Minus(o.moment[0]), l.moment[1].Minus(o.moment[1])
 }
 
-// centre returns the middle of the rectangle, in sixteenths.
-func centre(r *geometry.Rectangle) [2]uint64 {
-	return [2]uint64{8 * uint64(r.X0+r.X1), 8 * uint64(r.Y0+r.Y1)}
+// A proof is the forces that hold a pile in one stance.
+type proof struct {
+	stance
+	// boxes has each box's weight with the forces on its top, and contacts what each contact passes down.
+	boxes, contacts []load
 }
 
 // forces is the state of one search for forces.
@@ -42,9 +43,11 @@ type forces struct {
 	// changed the boxes that have one. Between searches every change is zero.
 	changes []load
 	changed indexSet
-	// keep says that the new loads are wanted. They wait in updates until the whole pile is known to stand.
-	keep     bool
-	updates  []update
+	// keep says that the new loads are wanted. They wait in updates until the whole pile is known to stand in every stance.
+	keep    bool
+	updates []update
+	// next holds, for each stance in turn, the load of the box that is being checked and then those of its contacts.
+	next     []load
 	splitter splitter
 }
 
@@ -61,6 +64,18 @@ func (f *forces) begin(boxes int, keep bool) {
 	f.keep = keep
 }
 
+// end applies the updates if the pile stands, and returns stands.
+func (f *forces) end(stands bool) bool {
+	if stands {
+		for i := range f.updates {
+			*f.updates[i].target = f.updates[i].value
+		}
+	}
+	clear(f.updates) // so that a Scratch keeps no pile alive
+	f.updates = f.updates[:0]
+	return stands
+}
+
 // changeOf returns a box's change of load, for the caller to add to.
 func (f *forces) changeOf(index int) *load {
 	f.changed.add(index)
@@ -73,48 +88,96 @@ func (f *forces) propose(target, value *load) {
 	}
 }
 
+// zeroLoads returns count zero loads, in the memory of old if they fit.
+func zeroLoads(old []load, count int) []load {
+	loads := slices.Grow(old[:0], count)[:count]
+	clear(loads)
+	return loads
+}
+
 // ownLoad returns a box's weight at its centre. Forces are scaled up until the
 // capacity has 62 bits, so that small weights can be divided finely too.
-func (p *Pile) ownLoad(x *member) load {
+func (p *Pile) ownLoad(t *stance, x *member) load {
 	force := uint64(x.weight) << (bits.LeadingZeros64(uint64(p.rules.Capacity)) - 2)
-	at := centre(&x.Rectangle)
+	at := t.point(twiceCentre(&x.Rectangle), x.base+x.top)
 	return load{force, [2]wide.Uint128{wide.Product(force, at[0]), wide.Product(force, at[1])}}
 }
 
 // balancesWith reports whether the pile stands with x, whose contacts are in s, as its
 // next box. If it stands and keep is set, the new forces are recorded.
 func (p *Pile) balancesWith(x *member, s *Scratch, keep bool) bool {
-	s.forces.begin(len(p.boxes), keep)
+	if len(p.proofs) == 0 {
+		return true
+	}
+	f, each := &s.forces, 1+len(s.contacts)
+	f.begin(len(p.boxes), keep)
+	f.next = zeroLoads(f.next, each*len(p.proofs))
 	s.Work += len(p.boxes)
-	x.load = p.ownLoad(x)
-	return p.passDown(x, &x.load, s.contacts, s) && p.settle(s)
+	for i := range p.proofs {
+		proof, next := &p.proofs[i], f.next[i*each:][:each]
+		next[0] = p.ownLoad(&proof.stance, x)
+		stands := p.passDown(&proof.stance, x, &next[0], s.contacts, next[1:], s) && p.settle(proof, s)
+		if !stands {
+			return f.end(false)
+		}
+	}
+	f.end(true)
+	for i := 0; keep && i < len(p.proofs); i++ {
+		proof, next := &p.proofs[i], f.next[i*each:][:each]
+		proof.boxes = append(proof.boxes, next[0])
+		proof.contacts = append(proof.contacts, next[1:]...)
+	}
+	return true
 }
 
 // balanceAll reports whether a pile that has no forces yet stands, and if so records them.
 func (p *Pile) balanceAll(s *Scratch) bool {
 	s.forces.begin(len(p.boxes), true)
-	for i := range p.boxes {
-		*s.forces.changeOf(i) = p.ownLoad(&p.boxes[i])
-	}
-	return p.settle(s)
-}
-
-// balanceWithout reports whether the pile stands without the boxes from first up to end,
-// on which no other rests. If so, it records the forces that the other boxes then have.
-func (p *Pile) balanceWithout(first, end int, s *Scratch) bool {
-	s.forces.begin(len(p.boxes), true)
-	contacts := p.contacts[p.boxes[first].firstContact:p.boxes[end-1].endContact]
-	s.Work += len(contacts)
-	for i := range contacts {
-		if c := &contacts[i]; int(c.below) < first {
-			s.forces.changeOf(int(c.below)).subtract(&c.load)
+	for i := range p.proofs {
+		proof := &p.proofs[i]
+		proof.boxes = zeroLoads(proof.boxes, len(p.boxes))
+		proof.contacts = zeroLoads(proof.contacts, len(p.contacts))
+		for j := range p.boxes {
+			*s.forces.changeOf(j) = p.ownLoad(&proof.stance, &p.boxes[j])
+		}
+		if !s.forces.end(p.settle(proof, s)) {
+			return false
 		}
 	}
-	return p.settle(s)
+	return true
 }
 
-// settle passes each change of load down, and reports whether the pile stands. Only then does it apply the updates.
-func (p *Pile) settle(s *Scratch) bool {
+// balanceWithout reports whether the pile stands without the boxes from first up to end, on which no
+// other rests. If so, it drops their forces, and records those that the other boxes then have.
+func (p *Pile) balanceWithout(first, end int, s *Scratch) bool {
+	if len(p.proofs) == 0 {
+		return true
+	}
+	s.forces.begin(len(p.boxes), true)
+	firstContact, endContact := int(p.boxes[first].firstContact), int(p.boxes[end-1].endContact)
+	for i := range p.proofs {
+		proof := &p.proofs[i]
+		s.Work += endContact - firstContact
+		for j := firstContact; j < endContact; j++ {
+			if below := int(p.contacts[j].below); below < first {
+				s.forces.changeOf(below).subtract(&proof.contacts[j])
+			}
+		}
+		if !p.settle(proof, s) {
+			return s.forces.end(false)
+		}
+	}
+	s.forces.end(true)
+	for i := range p.proofs {
+		proof := &p.proofs[i]
+		proof.boxes = slices.Delete(proof.boxes, first, end)
+		proof.contacts = slices.Delete(proof.contacts, firstContact, endContact)
+	}
+	return true
+}
+
+// settle passes each change of load down, and reports whether the pile stands in the proof's stance.
+func (p *Pile) settle(proof *proof, s *Scratch) bool {
 	f, stands := &s.forces, true
 	for i := f.changed.takeNewest(); i >= 0; i = f.changed.takeNewest() {
 		total := f.changes[i]
@@ -123,45 +186,40 @@ func (p *Pile) settle(s *Scratch) bool {
 			continue
 		}
 		x := &p.boxes[i]
-		total.add(&x.load)
-		f.propose(&x.load, &total)
-		stands = p.passDown(x, &total, p.contactsOf(x), s)
+		total.add(&proof.boxes[i])
+		f.propose(&proof.boxes[i], &total)
+		stands = p.passDown(&proof.stance, x, &total, p.contactsOf(x), proof.contacts[x.firstContact:x.endContact], s)
 	}
-	if stands {
-		for i := range f.updates {
-			*f.updates[i].target = f.updates[i].value
-		}
-	}
-	clear(f.updates) // so that a Scratch keeps no pile alive
-	f.updates = f.updates[:0]
 	return stands
 }
 
-// passDown splits a box's new total load among its contacts, and notes the changes for
-// the boxes under it. If there is no such split, it notes nothing and reports false.
-func (p *Pile) passDown(x *member, total *load, contacts []contact, s *Scratch) bool {
+// passDown splits a box's new total load among its contacts, which have passed down these loads so far, and
+// notes the changes for the boxes under it. If there is no such split, it notes nothing and reports false.
+func (p *Pile) passDown(t *stance, x *member, total *load, contacts []contact, loads []load, s *Scratch) bool {
+	if t.tilt > 0 && !x.slender && !t.overBase(x, total) {
+		return false
+	}
 	if x.base == 0 {
-		return true // every force on its top is above its base
+		return true
 	}
 	f := &s.forces
 	areas := f.splitter.areas[:0]
 	for i := range contacts {
-		if c := &contacts[i]; !c.hidden {
-			under := &p.boxes[c.below]
-			areas = append(areas, newForceArea(under.Intersection(&x.Rectangle), under.supportCentre))
+		if c := &contacts[i]; c.takesForce {
+			areas = append(areas, t.forceArea(x, &p.boxes[c.below]))
 		}
 	}
 	f.splitter.areas = areas
 	s.Work += splitWork * len(contacts)
-	if !f.splitter.split(total, max(x.Length(), x.Width())) {
+	if !f.splitter.split(total, t.parts*uint64(max(x.Length(), x.Width()))) {
 		return false
 	}
 	for i := range contacts {
-		if c := &contacts[i]; !c.hidden {
+		if c := &contacts[i]; c.takesForce {
 			change := f.changeOf(int(c.below))
 			change.add(&areas[0].load)
-			change.subtract(&c.load)
-			f.propose(&c.load, &areas[0].load)
+			change.subtract(&loads[i])
+			f.propose(&loads[i], &areas[0].load)
 			areas = areas[1:]
 		}
 	}

@@ -3,7 +3,8 @@
 //
 // A box is lowered from above, so nothing placed earlier lies over it. It stays inside
 // the container, touches the floor or a box, has the support that the Rules ask for, and
-// crushes nothing. With Balance, the pile is in static equilibrium after every call.
+// crushes nothing. With Balance, the pile is in static equilibrium after every call, at
+// rest and while it is pushed sideways by Tilt.
 //
 // Sides are integers in any one unit, and so are weights. Every rule is checked exactly.
 // All that a Pile answers follows from its Rules, its boxes and their order, and not from
@@ -29,10 +30,16 @@ type Rules struct {
 	MaxBoxes int
 	// MinSupport is the percentage of a box's base that must rest on the floor or on boxes.
 	MinSupport int
-	// Tolerance is how far a top may be under a box's base and still carry it, from 0 to Height.
+	// Tolerance is how far a top may be under a box's base and still count towards MinSupport, from 0 to Height.
+	// The box then also counts against that top's MaxLoad.
 	Tolerance int64
 	// Balance keeps the pile in static equilibrium, with each box's weight at its centre.
+	// Only boxes that touch hold each other up, and walls hold nothing.
 	Balance bool
+	// Tilt, from 0 to 100, is a push along x or y, as a percentage of each box's weight. With Balance, the pile stands it too.
+	Tilt int
+	// GapsBear lets Balance rest on a top within the Tolerance, as level 2 did. It needs a Tilt of 0.
+	GapsBear bool
 }
 
 func (r *Rules) inRange() bool {
@@ -40,7 +47,8 @@ func (r *Rules) inRange() bool {
 	boxes := 0 < r.MaxBoxes && r.MaxBoxes <= 1_000_000
 	support := 0 <= r.MinSupport && r.MinSupport <= 100
 	tolerance := 0 <= r.Tolerance && r.Tolerance <= r.Height
-	return measures && boxes && support && tolerance
+	tilt := r.Tilt == 0 || 0 < r.Tilt && r.Tilt <= 100 && !r.GapsBear
+	return measures && boxes && support && tolerance && tilt
 }
 
 // A Box is an item in its place.
@@ -53,6 +61,9 @@ type Box struct {
 	// that rests on it, directly or through others, counts with its whole weight.
 	MaxLoad    int64
 	HasMaxLoad bool
+	// Slender says that no way of turning the item [Rules.StandsAlone]. The box is then
+	// excused from the Tilt, but must be on the floor, and nothing may rest on it.
+	Slender bool
 }
 
 // noLimit is the maxLoad of a box that has none: no container holds more.
@@ -68,12 +79,12 @@ type member struct {
 	firstContact, endContact int32
 	// limited says that this box, or one that it rests on directly or through others, has a maxLoad.
 	limited bool
+	// slender says that the box is excused from the tilt.
+	slender bool
 	// carried is the weight of all boxes that rest on a limited box, directly or through others.
 	carried int64
-	// load is the box's weight and the forces on its top. It is kept only under Balance.
-	load load
-	// supportCentre is the middle of the bounds of the box's contacts, in sixteenths: where it best takes a load.
-	supportCentre [2]uint64
+	// supportCentre is the middle of the bounds of the contacts that take force, in halves of the unit: where the box best takes a load.
+	supportCentre [2]int64
 }
 
 // A Pile is boxes in a container, in order of placement. Call Reset before its first use.
@@ -82,6 +93,8 @@ type Pile struct {
 	boxes    []member
 	contacts []contact // in the order of their upper boxes
 	weight   int64
+	// proofs has one for each stance, and none without Balance.
+	proofs []proof
 }
 
 // Scratch is the memory in which piles work. Its zero value is ready, and one Scratch
@@ -103,10 +116,22 @@ func (p *Pile) Reset(rules Rules) {
 		panic(fmt.Sprintf("pile: the rules %+v are out of range", rules))
 	}
 	p.rules = rules
+	var buffer [mostStances]stance
+	stances := rules.stances(buffer[:0])
+	p.proofs = slices.Grow(p.proofs[:0], len(stances))[:len(stances)]
+	for i := range stances {
+		p.proofs[i].stance = stances[i]
+	}
 	p.empty()
 }
 
-func (p *Pile) empty() { p.boxes, p.contacts, p.weight = p.boxes[:0], p.contacts[:0], 0 }
+func (p *Pile) empty() {
+	p.boxes, p.contacts, p.weight = p.boxes[:0], p.contacts[:0], 0
+	for i := range p.proofs {
+		proof := &p.proofs[i]
+		proof.boxes, proof.contacts = proof.boxes[:0], proof.contacts[:0]
+	}
+}
 
 // Rules returns what Reset was given.
 func (p *Pile) Rules() Rules { return p.rules }
@@ -118,10 +143,10 @@ func (p *Pile) Len() int { return len(p.boxes) }
 func (p *Pile) Weight() int64 { return p.weight }
 
 // Box returns the box with this index, counted from 0 in order of placement.
-// A MaxLoad of 10¹⁸ or more comes back as none.
+// A MaxLoad of 10¹⁸ or more comes back as none, and Slender only for a box that does not stand alone.
 func (p *Pile) Box(index int) Box {
 	x := &p.boxes[index]
-	box := Box{X: x.X0, Y: x.Y0, Z: x.base, Length: x.Length(), Width: x.Width(), Height: x.top - x.base, Weight: x.weight}
+	box := Box{X: x.X0, Y: x.Y0, Z: x.base, Length: x.Length(), Width: x.Width(), Height: x.top - x.base, Weight: x.weight, Slender: x.slender}
 	if x.maxLoad != noLimit {
 		box.MaxLoad, box.HasMaxLoad = x.maxLoad, true
 	}
@@ -139,7 +164,7 @@ func (p *Pile) Takes(weight int64) bool {
 // and a top gives no support if a box no thicker than the Tolerance lies on a part of it under the new box.
 func (p *Pile) Allows(box Box, s *Scratch) bool {
 	var x member
-	return p.admits(&box, &x, s) && (!p.rules.Balance || p.balancesWith(&x, s, false))
+	return p.admits(&box, &x, s) && p.balancesWith(&x, s, false)
 }
 
 // Place adds box if the Pile Allows it, and reports whether it did. It costs little more than Allows.
@@ -148,7 +173,7 @@ func (p *Pile) Place(box Box, s *Scratch) bool {
 	if !p.admits(&box, &x, s) {
 		return false
 	}
-	if p.rules.Balance && !p.balancesWith(&x, s, true) {
+	if !p.balancesWith(&x, s, true) {
 		return false
 	}
 	p.record(&x, s)
@@ -168,7 +193,7 @@ func (p *Pile) Load(boxes []Box, s *Scratch) bool {
 		}
 		p.record(&x, s)
 	}
-	if p.rules.Balance && !p.balanceAll(s) {
+	if !p.balanceAll(s) {
 		p.empty()
 		return false
 	}
@@ -221,6 +246,10 @@ func (p *Pile) admits(box *Box, x *member, s *Scratch) bool {
 	if box.HasMaxLoad {
 		x.maxLoad = min(box.MaxLoad, noLimit)
 	}
+	x.slender = box.Slender && !r.StandsAlone(box.Length, box.Width, box.Height)
+	if x.slender && x.base > 0 {
+		return false
+	}
 	return x.maxLoad >= 0 && p.rest(x, s) && p.bears(x, s)
 }
 
@@ -238,7 +267,7 @@ func (p *Pile) record(x *member, s *Scratch) {
 
 // takeOut removes the boxes from first up to end, above which no other lies, if the others balance without them.
 func (p *Pile) takeOut(first, end int, s *Scratch) bool {
-	if p.rules.Balance && !p.balanceWithout(first, end, s) {
+	if !p.balanceWithout(first, end, s) {
 		return false
 	}
 	for i := first; i < end; i++ {

@@ -4,14 +4,12 @@ import (
 	"math/bits"
 
 	"github.com/stowage/stowage/internal/wide"
-	"github.com/stowage/stowage/packer/internal/geometry"
 )
 
 // splitWork is the work of splitting a load, for each contact.
 const splitWork = 32
 
-// A forceArea is the part of a contact on which a force may act: all but a margin of a
-// sixteenth of its length and width at each edge. Coordinates are in sixteenths.
+// A forceArea is the part of a contact on which a force may act, in a stance's coordinates.
 type forceArea struct {
 	low, high [2]uint64
 	// best is the point at which the box below takes a force most safely.
@@ -19,11 +17,15 @@ type forceArea struct {
 	load load
 }
 
-func newForceArea(r geometry.Rectangle, supportCentre [2]uint64) (p forceArea) {
-	for axis, edges := range [2][2]int64{{r.X0, r.X1}, {r.Y0, r.Y1}} {
-		from, to, margin := 16*uint64(edges[0]), 16*uint64(edges[1]), uint64(edges[1]-edges[0])
-		p.low[axis], p.high[axis] = from+margin, to-margin
-		p.best[axis] = min(max(supportCentre[axis], from+2*margin), to-2*margin)
+// forceArea returns the area of the contact between x and a box under it.
+func (t *stance) forceArea(x, under *member) (p forceArea) {
+	r := under.Intersection(&x.Rectangle)
+	by, safest := t.shift(2*x.base), t.point(under.supportCentre, 2*under.base)
+	for axis, edges := range [2][2]uint64{{uint64(r.X0), uint64(r.X1)}, {uint64(r.Y0), uint64(r.Y1)}} {
+		from, to, side := t.parts*edges[0]+by[axis], t.parts*edges[1]+by[axis], edges[1]-edges[0]
+		p.low[axis], p.high[axis] = from+t.margin*side, to-t.margin*side
+		eighth := t.parts / 8 * side
+		p.best[axis] = min(max(safest[axis], from+eighth), to-eighth)
 	}
 	return p
 }
@@ -44,14 +46,14 @@ type corner struct {
 func cross(a, b corner) int64 { return a.x*b.y - a.y*b.x }
 
 // split sets the areas' loads to parts of total, and reports whether it found a way. It
-// tries first to keep each force near its area's best point. side is the box's longer side.
-func (s *splitter) split(total *load, side int64) bool {
+// tries first to keep each force near its area's best point. side is the box's longer side, in parts.
+func (s *splitter) split(total *load, side uint64) bool {
 	if len(s.areas) == 1 {
 		s.areas[0].load.force = total.force
 		return s.placeForces(total)
 	}
 	at := [2]uint64{total.moment[0].Over(total.force), total.moment[1].Over(total.force)}
-	shift := max(bits.Len64(16*uint64(side))-24, 0)
+	shift := max(bits.Len64(side)-24, 0)
 	for _, sixtyFourths := range [...]int64{8, 32, 63} {
 		s.findCorners(at, shift, sixtyFourths)
 		if s.chooseForces(total.force) && s.placeForces(total) {

@@ -14,11 +14,8 @@ const contactsPerBox = 16
 // A contact is where a box rests on an earlier one, within the tolerance.
 type contact struct {
 	below int32 // the index of the lower box
-	// hidden says that a box no thicker than the tolerance lies between the two, at
-	// least in part. Such a contact gives no support, but counts against a maxLoad.
-	hidden bool
-	// load is what the contact passes down. It is kept only under Balance.
-	load load
+	// takesForce says that balance may rest on the contact. Every contact counts against a maxLoad.
+	takesForce bool
 }
 
 func (p *Pile) contactsOf(x *member) []contact { return p.contacts[x.firstContact:x.endContact] }
@@ -39,26 +36,30 @@ func (p *Pile) rest(x *member, s *Scratch) bool {
 		if under.top < lowest || !under.Overlaps(&x.Rectangle) {
 			continue
 		}
-		if under.top > x.base {
+		if under.top > x.base || under.slender {
 			return false
 		}
 		shared := under.Intersection(&x.Rectangle)
 		s.Work += len(s.thin)
+		// A contact is hidden, and gives no support, if a box no thicker than the tolerance lies on a part of it.
 		hidden := slices.ContainsFunc(s.thin, func(r geometry.Rectangle) bool { return r.Overlaps(&shared) })
 		if !hidden {
 			supported = supported.Plus(shared.Area())
+		}
+		takesForce := !hidden && p.rules.takesForce(x.base-under.top)
+		if takesForce {
 			bounds.Extend(&shared)
 		}
 		if under.top-under.base <= p.rules.Tolerance {
 			s.thin = append(s.thin, shared)
 		}
 		if !hidden || under.limited {
-			s.contacts = append(s.contacts, contact{below: int32(i), hidden: hidden})
+			s.contacts = append(s.contacts, contact{below: int32(i), takesForce: takesForce})
 		}
 		touches = touches || under.top == x.base
 		x.limited = x.limited || under.limited
 	}
-	x.supportCentre = centre(&bounds)
+	x.supportCentre = twiceCentre(&bounds)
 	fewContacts := len(p.contacts)+len(s.contacts) <= contactsPerBox*p.rules.MaxBoxes
 	return touches && x.CoveredBy(supported, p.rules.MinSupport) && fewContacts
 }

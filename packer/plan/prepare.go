@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/stowage/stowage/internal/wide"
+	"github.com/stowage/stowage/packer/pile"
 	"github.com/stowage/stowage/packer/plan/internal/fill"
 )
 
@@ -223,7 +224,7 @@ func (p *Planner) goodsOf(s *shape, group int, mostVolume, mostWeight int64) fil
 	case p.order.hasSides():
 		first := len(p.turns)
 		p.turns = s.appendTurns(p.turns)
-		g.Turns = slices.Clip(p.turns[first:])
+		g.Turns, g.Slender = p.steadyTurns(slices.Clip(p.turns[first:]))
 		g.Bulk = p.problem.Scale.Bulk(s.sides) & (1<<fill.BulkBits - 1) // only a unit that fits nowhere has more bits
 	case mostVolume > 0:
 		g.Bulk = s.volume >> max(bits.Len64(uint64(mostVolume))-fill.BulkBits, 0)
@@ -234,6 +235,23 @@ func (p *Planner) goodsOf(s *shape, group int, mostVolume, mostWeight int64) fil
 	g.Worth = g.Bulk
 	g.Weight = cmp.Or(g.Weight, g.Bulk)
 	return g
+}
+
+// steadyTurns keeps the turns in which a unit stands the tilt alone. If no hold takes one of those, it keeps all, and the unit is slender.
+func (p *Planner) steadyTurns(turns [][3]int64) (kept [][3]int64, slender bool) {
+	rules := pile.Rules{Balance: p.problem.Balance, Tilt: p.problem.Tilt}
+	tips := func(turn [3]int64) bool { return !rules.StandsAlone(turn[0], turn[1], turn[2]) }
+	if !slices.ContainsFunc(turns, tips) {
+		return turns, false
+	}
+	for _, turn := range turns {
+		for t := range p.types {
+			if !tips(turn) && p.types[t].hold.Contains(turn) {
+				return slices.DeleteFunc(turns, tips), false
+			}
+		}
+	}
+	return turns, true
 }
 
 // prepareOffers lists each type at each of its rates that the goods can reach, the best first.

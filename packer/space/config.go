@@ -115,7 +115,7 @@ func (c Config) orientations(item Item, to []extent) []extent {
 func (c *Config) rules() pile.Rules {
 	return pile.Rules{
 		Length: c.Length, Width: c.Width, Height: c.Height, Capacity: c.Capacity,
-		MaxBoxes: maxBoxes, MinSupport: c.MinSupport, Tolerance: c.Tolerance, Balance: c.Balance,
+		MaxBoxes: maxBoxes, MinSupport: c.MinSupport, Tolerance: c.Tolerance, Balance: c.Balance, GapsBear: true,
 	}
 }
 

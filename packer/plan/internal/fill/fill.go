@@ -78,8 +78,11 @@ type Goods struct {
 	Worth      int64
 	MaxLoad    int64
 	HasMaxLoad bool
-	Priority   int64
-	Stop       int
+	// Slender says that no turn stands the Tilt alone, so that a unit goes on the floor with nothing on it.
+	// The Turns of other goods all stand it.
+	Slender  bool
+	Priority int64
+	Stop     int
 	// Group numbers the order's groups from 0.
 	Group int
 }
@@ -222,7 +225,7 @@ const mostInPile = 1_000_000
 func (p *Problem) Rules(h *Hold) pile.Rules {
 	return pile.Rules{
 		Length: h.Sides[0], Width: h.Sides[1], Height: h.Sides[2], Capacity: h.Capacity, MaxBoxes: min(h.MaxUnits, mostInPile),
-		MinSupport: p.MinSupport, Tolerance: min(p.Tolerance, h.Sides[2]), Balance: p.Balance,
+		MinSupport: p.MinSupport, Tolerance: min(p.Tolerance, h.Sides[2]), Balance: p.Balance, Tilt: p.Tilt,
 	}
 }
 
@@ -230,6 +233,6 @@ func (p *Problem) Rules(h *Hold) pile.Rules {
 func (g *Goods) Box(at, turn [3]int64) pile.Box {
 	return pile.Box{
 		X: at[0], Y: at[1], Z: at[2], Length: turn[0], Width: turn[1], Height: turn[2],
-		Weight: g.Weight, MaxLoad: g.MaxLoad, HasMaxLoad: g.HasMaxLoad,
+		Weight: g.Weight, MaxLoad: g.MaxLoad, HasMaxLoad: g.HasMaxLoad, Slender: g.Slender,
 	}
 }

@@ -1,0 +1,95 @@
+package pile
+
+import (
+	"github.com/stowage/stowage/internal/wide"
+	"github.com/stowage/stowage/packer/internal/geometry"
+)
+
+// A push of t along x is gravity in a slanted direction. Seen along that direction, each centre and each
+// contact has moved by t times its height, and the proof of balance applies unchanged. The forces that it
+// finds need a friction of only t. A pile that stands two pushes stands every push between them, so four
+// directions suffice.
+
+// mostStances is the pile at rest, and pushed each way along x and along y.
+const mostStances = 5
+
+// The parts into which a unit of length is divided.
+const (
+	// partsAtRest makes centres and margins whole.
+	partsAtRest = 16
+	// exactParts makes a percentage of half a height whole. Coordinates fit 64 bits up to a side of longestExact.
+	exactParts, longestExact = 200, 40_000_000_000_000_000
+	// coarseParts serves longer sides. A height's shift is then rounded, by less than a part.
+	coarseParts = 8
+)
+
+// A stance is one way in which a pile must stand, and the coordinates in which its forces are then vertical.
+type stance struct {
+	// parts divide the unit of length.
+	parts uint64
+	// margin is the parts of each unit of a contact's side that take no force, at each edge.
+	// A pushed pile has none: the push is its margin.
+	margin uint64
+	// tilt is the push along axis, in percent. It is 0 at rest.
+	tilt uint64
+	axis int
+	// mirror is 0 for a push towards the high end of the axis. For a push towards the low end it is
+	// twice the container's height, from which heights are then counted, so that no coordinate is negative.
+	mirror int64
+}
+
+// stances appends every way in which a pile must stand.
+func (r *Rules) stances(to []stance) []stance {
+	if !r.Balance {
+		return to
+	}
+	to = append(to, stance{parts: partsAtRest, margin: 1})
+	if r.Tilt == 0 {
+		return to
+	}
+	parts := uint64(exactParts)
+	if max(r.Length, r.Width, r.Height) > longestExact {
+		parts = coarseParts
+	}
+	for axis := range 2 {
+		for _, mirror := range [...]int64{0, 2 * r.Height} {
+			to = append(to, stance{parts: parts, tilt: uint64(r.Tilt), axis: axis, mirror: mirror})
+		}
+	}
+	return to
+}
+
+// shift returns how far, in parts, the stance moves a point whose height is half of twiceZ.
+func (t *stance) shift(twiceZ int64) (by [2]uint64) {
+	if t.mirror > 0 {
+		twiceZ = t.mirror - twiceZ
+	}
+	if t.parts == coarseParts {
+		by[t.axis] = wide.Product(uint64(twiceZ), t.tilt*coarseParts).Over(exactParts)
+	} else {
+		by[t.axis] = uint64(twiceZ) * t.tilt
+	}
+	return by
+}
+
+// point returns the stance's coordinates of a point, which is given in halves of the unit.
+func (t *stance) point(twice [2]int64, twiceZ int64) [2]uint64 {
+	by := t.shift(twiceZ)
+	return [2]uint64{t.parts/2*uint64(twice[0]) + by[0], t.parts/2*uint64(twice[1]) + by[1]}
+}
+
+// twiceCentre returns the middle of the rectangle, in halves of the unit.
+func twiceCentre(r *geometry.Rectangle) [2]int64 { return [2]int64{r.X0 + r.X1, r.Y0 + r.Y1} }
+
+// overBase reports whether a load acts within the base of x. No contacts could hold a load that does not.
+func (t *stance) overBase(x *member, total *load) bool {
+	low := t.point([2]int64{2 * x.X0, 2 * x.Y0}, 2*x.base)
+	high := t.point([2]int64{2 * x.X1, 2 * x.Y1}, 2*x.base)
+	moment := total.moment[t.axis] // along the other axis, every force on the top is over the base
+	return !moment.Less(wide.Product(total.force, low[t.axis])) && !wide.Product(total.force, high[t.axis]).Less(moment)
+}
+
+// StandsAlone reports whether a box with this extent stands the Tilt by itself. So does a column of equal boxes of this height.
+func (r *Rules) StandsAlone(length, width, height int64) bool {
+	return !r.Balance || !wide.Product(uint64(min(length, width)), 100).Less(wide.Product(uint64(height), uint64(r.Tilt)))
+}
