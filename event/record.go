@@ -55,10 +55,18 @@ type Change struct {
 
 // Decode reads a message in any of the wrappings that clients use, as a pipeline at that level does. With
 // a problem, the record still has the kind, tenant, item id, order id and traceparent that could be read.
-func Decode(m *Message, at int) (Record, *Problem) { return DecodeWith(m, at, WrappingsAt(at)) }
+func Decode(m *Message, at int) (r Record, p *Problem) {
+	p = r.decode(m, at, WrappingsAt(at))
+	return r, p
+}
 
 // DecodeWith is [Decode] for a message that is read with fewer wrappings than a client's, such as a forward.
 func DecodeWith(m *Message, at int, w Wrappings) (r Record, p *Problem) {
+	p = r.decode(m, at, w)
+	return r, p
+}
+
+func (r *Record) decode(m *Message, at int, w Wrappings) (p *Problem) {
 	var f fields
 	unreadable := f.readValue(m.Value, at, w)
 	r.Traceparent = traceparent(m, f.traceparent)
@@ -72,7 +80,7 @@ func DecodeWith(m *Message, at int, w Wrappings) (r Record, p *Problem) {
 			r.Kind = KindOrder
 			_ = r.readOrderID(&f) // unreadable is the graver problem
 		}
-		return r, unreadable
+		return unreadable
 	}
 	r.Kind, p = readKind(f.kind, at)
 	switch r.Kind {
@@ -89,16 +97,16 @@ func DecodeWith(m *Message, at int, w Wrappings) (r Record, p *Problem) {
 	case KindOrder:
 		p = r.readOrder(&f)
 	case KindUnknown, KindTick, KindDefaults: // these need no tenant
-		return r, p
+		return p
 	}
 	r.Acknowledge = r.Kind.IsCommand() && at >= level.Acknowledgements && m.Header(AcknowledgeHeader) != ""
 	if f.flaw != nil {
-		return r, f.flaw
+		return f.flaw
 	}
 	if noTenant != nil {
-		return r, noTenant
+		return noTenant
 	}
-	return r, p
+	return p
 }
 
 func traceparent(m *Message, attribute string) string {

@@ -40,7 +40,11 @@ func (s *State) requireKind(kind event.Kind) *event.Problem {
 
 // apply finds the partition that answers a message, and answers it if that is this one.
 func (s *State) apply(m *event.Message) error {
-	record, problem := Decode(m, s.config.Pipeline, s.Level())
+	wrappings := WrappingsOf(m, s.config.Pipeline, s.Level())
+	record, problem := event.DecodeWith(m, s.Level(), wrappings)
+	if record.Tenant == "" && wrappings == event.ValueWrappings {
+		problem = explainRefusedKey(problem, m.Header(refusedKeyHeader))
+	}
 	if record.Kind.IsOwn() {
 		if done, err := s.followLevel(); done || err != nil {
 			return err

@@ -29,19 +29,12 @@ func (m marks) raise(source event.Source) {
 	m[source.Partition] = max(m[source.Partition], source.Offset+1)
 }
 
-// Decode reads a message of a pipeline's items topic as a partition at that level does. Unlike
-// [event.Decode], it knows the pipeline's forwards.
-func Decode(m *event.Message, pipeline string, at int) (event.Record, *event.Problem) {
-	from, forwarded := readOrigin(m, pipeline)
-	if !forwarded {
-		return event.DecodeWith(m, at, event.WrappingsAt(at))
+// WrappingsOf returns what a partition at that level takes off a message of a pipeline's items topic, which may be a forward.
+func WrappingsOf(m *event.Message, pipeline string, at int) event.Wrappings {
+	if from, forwarded := readOrigin(m, pipeline); forwarded {
+		return event.ForwardWrappings(at, from.level)
 	}
-	wrappings := event.ForwardWrappings(at, from.level)
-	record, problem := event.DecodeWith(m, at, wrappings)
-	if record.Tenant == "" && wrappings != event.BasicWrappings {
-		problem = explainRefusedKey(problem, m.Header(refusedKeyHeader))
-	}
-	return record, problem
+	return event.WrappingsAt(at)
 }
 
 // explainRefusedKey returns the problem that the source found in a key, in place of the one that the key is missing.

@@ -202,7 +202,7 @@ func (s *State) planAgain(orders []*publishedOrder, input iter.Seq[*event.Messag
 		wanted[order.source] = order
 	}
 	for m := range input {
-		record, problem := Decode(m, s.config.Pipeline, level.Newest)
+		record, problem := event.DecodeWith(m, level.Newest, WrappingsOf(m, s.config.Pipeline, level.Newest))
 		if record.Kind == event.KindConfigure || record.Kind == event.KindDefaults {
 			if ahead.Apply(m, new(collector)) != nil {
 				break

@@ -144,7 +144,7 @@ func (r *replay) noteExpected(message *event.Message, at int) {
 	record, problem := event.DecodeWith(message, level.Newest, event.WrappingsAt(at))
 	origin, forwarded := strings.CutPrefix(message.Header("stowage-forward"), r.pipeline+" ")
 	if forwarded {
-		record, problem = state.Decode(message, r.pipeline, level.Newest)
+		record, problem = event.DecodeWith(message, level.Newest, state.WrappingsOf(message, r.pipeline, level.Newest))
 	}
 	switch {
 	case record.Kind.IsOwn() && strings.Contains(message.Value, r.pipeline):
