@@ -18,6 +18,15 @@ const (
 type Order struct {
 	ID    string
 	Lines []Line
+	// LineNumbers, if set, has the number by which a problem names each line, such as its row in a file. No record carries it.
+	LineNumbers []int
+}
+
+func (o *Order) lineNumber(i int) int {
+	if o.LineNumbers != nil {
+		return o.LineNumbers[i]
+	}
+	return i + 1
 }
 
 // Line is some equal units of an order.
@@ -66,7 +75,7 @@ func (r *Record) OrderID() string {
 
 // InLine returns a problem of Lines[i] with a message that names the line.
 func (o *Order) InLine(i int, p *Problem) *Problem {
-	name := fmt.Sprintf("line %d", i+1)
+	name := fmt.Sprintf("line %d", o.lineNumber(i))
 	if id := o.Lines[i].ItemID; id != "" {
 		name += ", " + quote(id)
 	}
@@ -121,7 +130,7 @@ func (o *Order) checkTogether() *Problem {
 	for i := range o.Lines {
 		line := &o.Lines[i]
 		if first, repeated := lineOf[line.ItemID]; repeated {
-			return o.InLine(i, NewProblem(Invalid, "line %d has the same item_id: give each line its own, or one line a quantity", first+1))
+			return o.InLine(i, NewProblem(Invalid, "line %d has the same item_id: give each line its own, or one line a quantity", o.lineNumber(first)))
 		}
 		if len(line.UnitID(line.Quantity)) > MaxNameBytes {
 			return o.InLine(i, NewProblem(Limit, "item_id is over the limit of %d bytes with its units' numbers: shorten it", MaxNameBytes))
@@ -135,7 +144,7 @@ func (o *Order) checkTogether() *Problem {
 			return o.InLine(i, NewProblem(Invalid, "size is missing: give it in every line, or in none"))
 		}
 		if other := o.lineWithUnit(line.ItemID, lineOf); other >= 0 && line.Quantity == 1 {
-			return o.InLine(i, NewProblem(Invalid, "a unit of line %d gets the same id: rename one of the two", other+1))
+			return o.InLine(i, NewProblem(Invalid, "a unit of line %d gets the same id: rename one of the two", o.lineNumber(other)))
 		}
 	}
 	return nil

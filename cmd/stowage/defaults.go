@@ -31,6 +31,11 @@ func environment(prefixes ...string) map[string]string {
 	return environ
 }
 
+// hasVariable reports whether a variable has a value, by itself or from a file.
+func hasVariable(environ map[string]string, name string) bool {
+	return environ[name] != "" || environ[name+"_FILE"] != ""
+}
+
 // loadLocal returns the configuration of a local run: the environment's, with
 // the settings that flags give on top. Limits that have units are in the first of them, until a file is opened.
 func loadLocal(ctx context.Context, environ map[string]string, flags *cli.SettingFlags) (config.Consumer, error) {

@@ -3,18 +3,20 @@ package main
 
 import "github.com/stowage/stowage/internal/cli"
 
-const about = `Pack a stream of items into bins.
+const about = `Pack orders, and streams of items, into bins.
 
 Examples:
 
   stowage demo
+  stowage plan orders.xlsx --order-column Order --bin-types cartons.csv --output plan.html
   stowage pack parcels.csv --capacity 30`
 
 // commands has one field for each subcommand, in the order of --help.
 type commands struct {
 	Demo    demoCommand    `cmd:"" help:"Pack a sample or a file through an embedded pipeline, and show the bins."`
 	Dev     devCommand     `cmd:"" help:"Run an embedded pipeline with the dashboard, until stopped."`
-	Pack    packCommand    `cmd:"" help:"Pack a file with no broker, and print the events."`
+	Plan    planCommand    `cmd:"" help:"Plan a file's orders into the cheapest bins, with no broker."`
+	Pack    packCommand    `cmd:"" help:"Pack a file as a stream, item by item, with no broker."`
 	Compare compareCommand `cmd:"" help:"Run algorithms side by side on your files, and say which to use."`
 	Paper   paperCommand   `cmd:"" help:"Rerun the paper's experiments."`
 	Watch   watchCommand   `cmd:"" help:"Follow the placements, cancellations, closed bins and rejections."`

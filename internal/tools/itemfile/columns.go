@@ -93,7 +93,7 @@ func (f *File) chooseColumns(context.Context) (err error) {
 			}
 		}
 	}
-	for _, step := range []func() error{f.chooseVolume, f.chooseSides, f.chooseSize, f.chooseRules, f.chooseUnits} {
+	for _, step := range []func() error{f.chooseOrderColumns, f.chooseVolume, f.chooseSides, f.chooseSize, f.chooseRules, f.chooseUnits} {
 		if err := step(); err != nil {
 			return err
 		}

@@ -56,9 +56,9 @@ type Flags struct {
 
 // OrderFlags name the columns that only orders have. See [AsOrders].
 type OrderFlags struct {
-	OrderColumn    string `group:"Reading the file" placeholder:"COLUMN" help:"The order that each row belongs to."`
-	PriorityColumn string `group:"Reading the file" placeholder:"COLUMN" help:"Whole numbers: when the bins run out, higher ones are loaded first."`
-	StopColumn     string `group:"Reading the file" placeholder:"COLUMN" help:"In a vehicle, the stop at which a row's goods leave, from 1."`
+	OrderColumn    string `group:"Reading the file" placeholder:"COLUMN" help:"The order that each row belongs to. A column named Qty or Quantity is then taken as the quantity."`
+	PriorityColumn string `group:"Reading the file" placeholder:"COLUMN" help:"Whole numbers: when the bins run out, higher ones are loaded first; or none (default: priority)."`
+	StopColumn     string `group:"Reading the file" placeholder:"COLUMN" help:"In a vehicle, the stop at which a row's goods leave, from 1, or none (default: stop)."`
 	UpColumn       string `group:"Reading the file" placeholder:"COLUMN" help:"Which sides may be vertical, as in \"height, width\" or HW, or none (default: up)."`
 }
 

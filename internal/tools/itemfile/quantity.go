@@ -186,7 +186,7 @@ func (f *File) doubtOfQuantity(seen *evidence) *doubt {
 	for k, q := range f.quantities {
 		counted := seen.counts[k]
 		switch {
-		case f.flag(Quantity) != "":
+		case f.flag(Quantity) != "" || f.has(Quantity):
 		case !counted.several && k == 0 && f.columns[q.index].Has(heading.Package) && !f.weighsOnePiece():
 			return nil // each row is one package
 		case !counted.several:

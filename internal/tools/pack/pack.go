@@ -19,10 +19,17 @@ import (
 // it returns. An error ends the run.
 type Listener func(*itemfile.Record, event.Event) error
 
+// Options say how a file is packed.
+type Options struct {
+	Defaults state.Defaults
+	// Progress is moved on by one for each record.
+	Progress *cli.Progress
+}
+
 // Print is Run with the events written as JSON Lines.
-func Print(ctx context.Context, file *itemfile.File, defaults state.Defaults, w io.Writer, progress *cli.Progress) (*summary.Summary, error) {
+func Print(ctx context.Context, file *itemfile.File, options Options, w io.Writer) (*summary.Summary, error) {
 	lines := bufio.NewWriterSize(w, 64<<10)
-	result, err := Run(ctx, file, defaults, progress, func(_ *itemfile.Record, e event.Event) error {
+	result, err := Run(ctx, file, options, func(_ *itemfile.Record, e event.Event) error {
 		_, err := lines.Write(append(e.AppendJSON(lines.AvailableBuffer()), '\n'))
 		return err
 	})
@@ -34,8 +41,8 @@ func Print(ctx context.Context, file *itemfile.File, defaults state.Defaults, w 
 }
 
 // Run packs a file, and then flushes every tenant.
-func Run(ctx context.Context, file *itemfile.File, defaults state.Defaults, progress *cli.Progress, listen Listener) (*summary.Summary, error) {
-	machine, err := state.New(state.Config{Partitions: 1, Defaults: defaults})
+func Run(ctx context.Context, file *itemfile.File, options Options, listen Listener) (*summary.Summary, error) {
+	machine, err := state.New(state.Config{Partitions: 1, Defaults: options.Defaults})
 	if err != nil {
 		return nil, err
 	}
@@ -52,7 +59,7 @@ func Run(ctx context.Context, file *itemfile.File, defaults state.Defaults, prog
 		}
 		read++
 		if read%progressStep == 0 {
-			progress.Add(progressStep)
+			options.Progress.Add(progressStep)
 		}
 	}
 	out.record = itemfile.Record{Command: true}
@@ -75,9 +82,14 @@ type output struct {
 
 func (o *output) answer(machine *state.State, record itemfile.Record) error {
 	o.record = record
-	if record.Problem != nil {
+	var err error
+	switch {
+	case record.Problem != nil:
 		o.Emit(Unreadable(&record))
-	} else if err := record.Apply(machine, o); err != nil {
+	default:
+		err = record.Apply(machine, o)
+	}
+	if err != nil {
 		return fmt.Errorf("line %d: %w", record.Line, err)
 	}
 	return o.err
@@ -86,7 +98,8 @@ func (o *output) answer(machine *state.State, record itemfile.Record) error {
 // Unreadable returns the rejection of a record that has a Problem.
 func Unreadable(record *itemfile.Record) *event.Rejected {
 	return &event.Rejected{
-		Tenant: record.Tenant, ItemID: record.ItemID, Reason: record.Problem.Reason, Message: record.Problem.Message, Cause: record.Problem.Cause,
+		Tenant: record.Tenant, OrderID: record.OrderID(), ItemID: record.ItemID,
+		Reason: record.Problem.Reason, Message: record.Problem.Message, Cause: record.Problem.Cause,
 		Original: []byte(record.Raw[:min(len(record.Raw), event.MaxValueBytes)]),
 	}
 }

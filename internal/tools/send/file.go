@@ -2,8 +2,10 @@ package send
 
 import (
 	"context"
+	"iter"
 	"strings"
 
+	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/tools/itemfile"
 	"github.com/stowage/stowage/internal/tools/pack/summary"
 )
@@ -13,9 +15,9 @@ const readAhead = 4096
 
 // Contents is what a file holds.
 type Contents struct {
-	Items, Commands int64
-	BadRows         summary.Causes
-	Tenants         []string // of the items, in order of arrival
+	Items, Orders, Commands int64
+	BadRows                 summary.Causes
+	Tenants                 []string // of the items and orders, in order of arrival
 
 	seen map[string]bool // the same tenants
 }
@@ -24,22 +26,34 @@ func (c *Contents) add(record *itemfile.Record) {
 	switch {
 	case record.Problem != nil:
 		c.BadRows.Add(record.Line, *record.Problem)
+	case record.Kind == event.KindOrder:
+		c.Orders++
+		c.addTenant(record.Tenant)
 	case record.Command:
 		c.Commands++
 	default:
-		if c.seen == nil {
-			c.seen = map[string]bool{}
-		}
 		c.Items++
-		if !c.seen[record.Tenant] {
-			tenant := strings.Clone(record.Tenant)
-			c.seen[tenant], c.Tenants = true, append(c.Tenants, tenant)
-		}
+		c.addTenant(record.Tenant)
 	}
 }
 
+func (c *Contents) addTenant(tenant string) {
+	if c.seen == nil {
+		c.seen = map[string]bool{}
+	}
+	if !c.seen[tenant] {
+		tenant = strings.Clone(tenant)
+		c.seen[tenant], c.Tenants = true, append(c.Tenants, tenant)
+	}
+}
+
+// Source is a file, or the orders that its rows make. Its records can be read more than once.
+type Source interface {
+	Records(ctx context.Context) iter.Seq2[itemfile.Record, error]
+}
+
 // Inspect reads a whole file without sending it.
-func Inspect(ctx context.Context, file *itemfile.File) (*Contents, error) {
+func Inspect(ctx context.Context, file Source) (*Contents, error) {
 	contents := new(Contents)
 	for record, err := range file.Records(ctx) {
 		if err != nil {
@@ -52,7 +66,7 @@ func Inspect(ctx context.Context, file *itemfile.File) (*Contents, error) {
 
 // SendFile sends the records of a file that can be read, and then a flush for each
 // of the given tenants.
-func (s *Sender) SendFile(ctx context.Context, file *itemfile.File, flush []string) error {
+func (s *Sender) SendFile(ctx context.Context, file Source, flush []string) error {
 	for record, err := range file.Records(ctx) {
 		if err == nil && record.Problem == nil {
 			err = s.sendLine(ctx, record.Line, record.Tenant, record.Value())

@@ -14,7 +14,8 @@ type binPage struct {
 	binLine
 	checklist
 
-	Bars []template.HTML // by size, then by volume
+	Facts []fact // of the order
+	Bars  []bar
 
 	// Under 3d.
 	Pile               template.HTML
@@ -24,12 +25,28 @@ type binPage struct {
 	Inside, PileHeight string
 }
 
+type fact struct{ Name, Value string }
+
+type bar struct {
+	Name    string
+	Picture template.HTML
+}
+
 func newBinPage(b *bin, line binLine, d *details) binPage {
 	page, room := binPage{binLine: line}, roomUnderBars
+	for _, c := range d.ofOrders {
+		if value := c.cell(b.contents[0]).Text; value != "" {
+			page.Facts = append(page.Facts, fact{c.heading, value})
+		}
+	}
 	if isPile(b) {
 		room = page.drawPile(b, d.lengthUnit)
-	} else if page.Bars = []template.HTML{picture.Bar(&b.BinClosed, event.BySize)}; b.MaxVolume > 0 {
-		page.Bars = append(page.Bars, picture.Bar(&b.BinClosed, event.ByVolume))
+	}
+	if !isPile(b) && hasCapacity(b) {
+		page.Bars = append(page.Bars, bar{d.sizeName, picture.Bar(&b.BinClosed, event.BySize)})
+	}
+	if !isPile(b) && b.MaxVolume > 0 {
+		page.Bars = append(page.Bars, bar{"Volume", picture.Bar(&b.BinClosed, event.ByVolume)})
 	}
 	page.checklist = newChecklist(b, d, room)
 	return page

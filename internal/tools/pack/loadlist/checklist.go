@@ -136,9 +136,12 @@ func fitsHalfAPage(columns []pageColumn, items []*item) bool {
 // checklistColumns returns the id, as many of the file's own columns as there is room for, and the amounts.
 func checklistColumns(b *bin, d *details, halved bool) []pageColumn {
 	mostDetails := 5
-	if halved {
+	switch {
+	case d.chosen:
+		mostDetails = len(d.columns)
+	case halved:
 		mostDetails = 1
-	} else if isPile(b) {
+	case isPile(b):
 		mostDetails = 3
 	}
 	columns := []pageColumn{{column[*item]{"Item", func(i *item) cell { return text(i.id) }}, "id"}}
@@ -153,7 +156,9 @@ func checklistColumns(b *bin, d *details, halved bool) []pageColumn {
 		}
 		columns = append(columns, pageColumn{column[*item]{heading, value}, "number"})
 	}
-	add(d.sizeName, d.weightUnit, func(i *item) cell { return amount(i.size) })
+	if b.Load > 0 {
+		add(d.sizeName, d.weightUnit, func(i *item) cell { return amount(i.size) })
+	}
 	if b.MaxVolume > 0 {
 		add("Volume", d.volumeUnit, func(i *item) cell { return amount(b.Items[i.step-1].Volume) })
 	}

@@ -14,6 +14,9 @@ import (
 type details struct {
 	// columns are those that say something new, such as a description.
 	columns []column[*item]
+	// ofOrders are the columns that say one thing of a whole order, such as its town. A page has each once, at its top.
+	ofOrders []column[*item]
+	chosen   bool // by the user, so that a page has all of them
 	// The units of the list's amounts, or "" where neither a flag nor the file gives one.
 	weightUnit, volumeUnit, lengthUnit string
 	// sizeName is "Weight" if the sizes are known to be weights, and otherwise "Size".
@@ -25,7 +28,8 @@ type details struct {
 func (l *List) details() details {
 	d := details{weightUnit: l.file.UnitName(measure.Weight), volumeUnit: l.file.UnitName(measure.Volume), lengthUnit: l.file.UnitName(measure.Length)}
 	isWeight, hasPiles := d.weightUnit != "" || l.anyBin(hasVolume), l.anyBin(isPile)
-	for k, c := range l.ownColumns(l.items, nil) {
+	own := l.ownColumns(l.items, nil)
+	for k, c := range own {
 		role, used := l.file.RoleOf(k)
 		namesWeight := heading.Parse(c.heading).Has(heading.Weight)
 		isWeight = isWeight || used && role == itemfile.Size && namesWeight
@@ -34,15 +38,43 @@ func (l *List) details() details {
 			d.columns = append(d.columns, c)
 		}
 	}
-	if d.sizeName = "Size"; isWeight {
+	if l.printed != nil {
+		d.columns, d.chosen = l.printed.keep(own), true
+	}
+	d.columns = slices.DeleteFunc(d.columns, func(c column[*item]) bool {
+		ofOrder := l.namesOrders && l.describesOrders(c)
+		if ofOrder {
+			d.ofOrders = append(d.ofOrders, c)
+		}
+		return ofOrder
+	})
+	d.sizeName = "Size"
+	if isWeight {
 		d.sizeName = "Weight"
 	}
 	return d
 }
 
+// describesOrders reports whether a column has one value in each order, and some order has several rows to show that.
+func (l *List) describesOrders(c column[*item]) (shown bool) {
+	var first *item // of the order that the bins have come to
+	for _, b := range l.bins {
+		if b.numberInOrder <= 1 {
+			first = b.contents[0]
+		}
+		for _, i := range b.contents {
+			if c.cell(i).Text != c.cell(first).Text {
+				return false
+			}
+			shown = shown || i.line != first.line
+		}
+	}
+	return shown
+}
+
 // addsInformation reports whether a loaded item's cell says more than its names, its type and its size.
 func addsInformation(i *item, c cell) bool {
 	size, err := event.ParseQuantity(c.Number)
-	return !slices.Contains([]string{"", i.id, i.tenant, i.bin.Group, event.KindItem.String()}, c.Text) &&
+	return !slices.Contains([]string{"", i.id, i.tenant, i.order, i.bin.Group, event.KindItem.String()}, c.Text) &&
 		!strings.HasPrefix(i.id, c.Text+"#") && (err != nil || size != i.size)
 }

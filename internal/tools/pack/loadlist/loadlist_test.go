@@ -17,6 +17,7 @@ import (
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/cli"
 	"github.com/stowage/stowage/internal/tools/itemfile"
+	"github.com/stowage/stowage/internal/tools/pack"
 	"github.com/stowage/stowage/internal/tools/pack/loadlist"
 	"github.com/stowage/stowage/state"
 )
@@ -30,7 +31,7 @@ func packed(t *testing.T, text string, flags itemfile.Flags, settings ...string)
 	file, err := itemfile.OpenBytes(t.Context(), "orders.csv", []byte(text), flags, itemfile.KeepCells(), itemfile.For(itemfile.NeedsOf(defaults.Settings)))
 	must(t, err)
 	t.Cleanup(file.Close)
-	list, err := loadlist.Pack(t.Context(), file, defaults, cli.NewProgress(io.Discard, "", 0))
+	list, _, err := loadlist.Pack(t.Context(), file, nil, pack.Options{Defaults: defaults, Progress: cli.NewProgress(io.Discard, "", 0)})
 	must(t, err)
 	return list
 }

@@ -79,19 +79,32 @@ func (l *List) itemTable() table {
 	if l.hasTenants() && slices.ContainsFunc(l.items, tenantUnstated) {
 		added = append(added, column[*item]{"bin_tenant", ofLoaded(func(i *item) cell { return text(i.tenant) })})
 	}
+	if l.hasOrderRecords {
+		added = append(added, column[*item]{"order_id", func(i *item) cell { return text(i.order) }})
+	}
 	if l.anyBin(hasType) {
 		added = append(added, column[*item]{"bin_type", ofLoaded(func(i *item) cell { return text(i.bin.BinType) })})
 	}
-	if l.flags.QuantityColumn != "" {
+	isExpanded := l.hasQuantities() || l.hasOrderRecords
+	if isExpanded {
 		added = append(added, column[*item]{"packed_id", func(i *item) cell { return text(i.id) }})
 	}
-	if l.flags.QuantityColumn != "" || l.flags.Unit != "" {
+	if isExpanded || l.file.Flags().Unit != "" {
 		added = append(added, column[*item]{"packed_size", func(i *item) cell { return when(i.size > 0, amount(i.size)) }})
 	}
 	if l.anyBin(isPile) {
 		added = append(added, positionColumns()...)
 	}
-	return newTable("Items", l.items, append(l.ownColumns(l.items, added), added...))
+	return newTable("Items", l.items, append(l.printed.keep(l.ownColumns(l.items, added)), added...))
+}
+
+func (l *List) hasQuantities() bool {
+	for k := range l.file.Headings() {
+		if role, used := l.file.RoleOf(k); used && role == itemfile.Quantity {
+			return true
+		}
+	}
+	return false
 }
 
 func ofLoaded(value func(*item) cell) func(*item) cell {
@@ -151,8 +164,17 @@ func (l *List) binTable() table {
 		{"bin_type", func(b *bin) cell { return text(b.BinType) }},
 		{"items", func(b *bin) cell { return whole(len(b.Items)) }},
 		{"load", func(b *bin) cell { return amount(b.Load) }},
-		{"capacity", func(b *bin) cell { return amount(b.Container().Capacity) }},
-		{"fill (%)", func(b *bin) cell { return percent(b.Shares()[event.BySize]) }},
+		{"capacity", func(b *bin) cell { return when(hasCapacity(b), amount(b.Container().Capacity)) }},
+		{"fill (%)", func(b *bin) cell { return when(hasCapacity(b), percent(b.Shares()[event.BySize])) }},
+	}
+	if l.namesOrders {
+		columns = slices.Insert(columns, 1, column[*bin]{"order_id", func(b *bin) cell { return text(b.OrderID) }})
+	}
+	if l.anyBin(func(b *bin) bool { return b.Gross > 0 }) {
+		columns = append(columns, column[*bin]{"gross", func(b *bin) cell { return amount(max(b.Gross, b.Load)) }})
+	}
+	if l.anyBin(func(b *bin) bool { return b.BilledWeight > 0 }) {
+		columns = append(columns, column[*bin]{"billed_weight", func(b *bin) cell { return when(b.BilledWeight > 0, amount(b.BilledWeight)) }})
 	}
 	if l.anyBin(func(b *bin) bool { return b.MaxVolume > 0 }) {
 		columns = append(columns,
@@ -162,10 +184,8 @@ func (l *List) binTable() table {
 	if l.anyBin(hasVolume) {
 		columns = append(columns, column[*bin]{"volume fill (%)", func(b *bin) cell { return when(hasVolume(b), percent(b.Shares()[event.ByVolume])) }})
 	}
-	return newTable("Bins", l.bins, append(columns, column[*bin]{"cost", func(b *bin) cell { return when(hasType(b), amount(b.Cost)) }}))
+	return newTable("Bins", l.bins, append(columns, column[*bin]{"cost", func(b *bin) cell { return when(hasCost(b), amount(b.Cost)) }}))
 }
-
-func hasVolume(b *bin) bool { return b.Container().LimitsVolume() }
 
 // rejectionTable has a row for each item that is in no bin, and each command that was rejected.
 func (l *List) rejectionTable() table {
@@ -175,7 +195,10 @@ func (l *List) rejectionTable() table {
 		{"reason", func(i *item) cell { return text(i.reason) }},
 		{"message", func(i *item) cell { return text(i.message) }},
 	}
-	return newTable("Rejections", l.unloaded, append(added, l.ownColumns(l.unloaded, added)...))
+	if l.namesOrders {
+		added = slices.Insert(added, 1, column[*item]{"order_id", func(i *item) cell { return text(i.order) }})
+	}
+	return newTable("Rejections", l.unloaded, append(added, l.printed.keep(l.ownColumns(l.unloaded, added))...))
 }
 
 // skippedTable has the rows that the reader took for no item, such as totals.
@@ -188,5 +211,5 @@ func (l *List) skippedTable() table {
 		{"line", func(i *item) cell { return whole(i.line) }},
 		{"skipped as", func(i *item) cell { return text(i.message) }},
 	}
-	return newTable("Skipped", rows, append(added, l.ownColumns(rows, added)...))
+	return newTable("Skipped", rows, append(added, l.printed.keep(l.ownColumns(rows, added))...))
 }

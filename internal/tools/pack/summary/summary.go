@@ -86,8 +86,8 @@ func (s *Summary) addBin(bin *event.BinClosed) {
 }
 
 // WriteNotes says how a file was read.
-func WriteNotes(w io.Writer, file *itemfile.File) {
-	for i, note := range file.Notes() {
+func WriteNotes(w io.Writer, file *itemfile.File, more ...string) {
+	for i, note := range append(file.Notes(), more...) {
 		if i == 0 {
 			cli.Printf(w, "%s: %s\n", file.Name(), note)
 		} else {
