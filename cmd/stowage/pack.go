@@ -18,7 +18,7 @@ type packCommand struct {
 }
 
 func (*packCommand) Help() string {
-	return `It decides as the service does, and closes every bin at the end. With --output it writes a loading list. Without it, it prints the placements, closed bins and rejections as JSON Lines. A row that cannot be read is a rejection.
+	return `It decides as the service does, and closes every bin at the end. With --output it writes a loading list, by best-fit or vector unless an algorithm is named. Without it, it prints the placements, closed bins and rejections as JSON Lines. A row that cannot be read is a rejection.
 
 Examples:
 
@@ -37,6 +37,10 @@ func (c *packCommand) Run(ctx context.Context, streams cli.Streams) error {
 	if err != nil {
 		return err
 	}
+	choosesAlgorithm := len(outputs) > 0 && c.Settings.Algorithm == nil && !hasVariable(environ, "PACK_ALGORITHM")
+	if choosesAlgorithm {
+		settings.Algorithm = pack.AlgorithmForList(settings)
+	}
 	reading, err := forPacking(settings, &c.Settings, streams)
 	if err != nil {
 		return err
@@ -50,7 +54,7 @@ func (c *packCommand) Run(ctx context.Context, streams cli.Streams) error {
 	}
 	defer file.Close()
 
-	options := pack.Options{Defaults: local.Defaults}
+	options := pack.Options{Defaults: local.Defaults, ChooseAlgorithm: choosesAlgorithm}
 	var result *summary.Summary
 	if len(outputs) > 0 {
 		err = c.Lists.save(ctx, file, outputs, file.Items(), func(printed loadlist.Columns) (list *loadlist.List, err error) {
@@ -70,6 +74,9 @@ func (c *packCommand) Run(ctx context.Context, streams cli.Streams) error {
 	summary.WriteNotes(streams.Err, file)
 	if settings.MaxAge != 0 {
 		cli.Printf(streams.Err, "max_age closes nothing here, since pack has no clock: try it with stowage dev.\n")
+	}
+	if choosesAlgorithm {
+		cli.Printf(streams.Err, "With no algorithm named, a loading list is packed by best-fit, or by vector under a max_volume.\n")
 	}
 	result.Write(streams.Err, local.Defaults, file)
 	c.Lists.report(streams.Err)

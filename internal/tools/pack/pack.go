@@ -22,6 +22,8 @@ type Listener func(*itemfile.Record, event.Event) error
 // Options say how a file is packed.
 type Options struct {
 	Defaults state.Defaults
+	// ChooseAlgorithm says that the defaults have [AlgorithmForList], which no user named.
+	ChooseAlgorithm bool
 	// Progress is moved on by one for each record.
 	Progress *cli.Progress
 }
@@ -47,6 +49,9 @@ func Run(ctx context.Context, file *itemfile.File, options Options, listen Liste
 		return nil, err
 	}
 	out := &output{listen: listen, summary: summary.New()}
+	if options.ChooseAlgorithm {
+		out.chooser = &algorithmChooser{named: map[string]bool{}}
+	}
 	const progressStep = 4096
 	read := 0
 	for record, err := range file.Records(ctx) {
@@ -78,6 +83,9 @@ type output struct {
 	err     error // the listener's first
 	summary *summary.Summary
 	record  itemfile.Record // the one being answered
+
+	chooser  *algorithmChooser // nil if the user has named the algorithm
+	rejected bool              // set by each rejection
 }
 
 func (o *output) answer(machine *state.State, record itemfile.Record) error {
@@ -86,6 +94,8 @@ func (o *output) answer(machine *state.State, record itemfile.Record) error {
 	switch {
 	case record.Problem != nil:
 		o.Emit(Unreadable(&record))
+	case record.Kind == event.KindConfigure && o.chooser != nil:
+		err = o.chooser.apply(machine, record, o)
 	default:
 		err = record.Apply(machine, o)
 	}
@@ -105,6 +115,9 @@ func Unreadable(record *itemfile.Record) *event.Rejected {
 }
 
 func (o *output) Emit(e event.Event) {
+	if _, ok := e.(*event.Rejected); ok {
+		o.rejected = true
+	}
 	o.summary.Add(e, o.record.Line, o.record.Command)
 	if o.err == nil {
 		o.err = o.listen(&o.record, e)
