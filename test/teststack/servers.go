@@ -64,6 +64,8 @@ type KafkaOptions struct {
 	Listeners []string
 	// Advertise, if set, maps a broker's address to the one that it tells clients to use, such as a proxy's.
 	Advertise func(address string) string
+	// ControllerVia, if set, maps the controller's address to the one by which one of several brokers reaches it.
+	ControllerVia func(broker int, address string) string
 }
 
 // Cluster is a private Apache Kafka.
@@ -89,7 +91,11 @@ func Kafka(tb testing.TB, options KafkaOptions) *Cluster {
 		properties := []string{"node.id=" + strconv.Itoa(id)}
 		if options.Brokers > 1 {
 			others += ",INTERNAL://" + FreeAddress(tb)
-			properties = append(properties, "process.roles=broker", "controller.quorum.voters="+controllerID+"@"+controller,
+			via := controller
+			if options.ControllerVia != nil {
+				via = options.ControllerVia(id, controller)
+			}
+			properties = append(properties, "process.roles=broker", "controller.quorum.voters="+controllerID+"@"+via,
 				"listeners=PLAINTEXT://"+address+others, "inter.broker.listener.name=INTERNAL",
 				"listener.security.protocol.map=PLAINTEXT:PLAINTEXT,INTERNAL:PLAINTEXT,CONTROLLER:PLAINTEXT",
 				"offsets.topic.replication.factor="+replicas)
