@@ -92,7 +92,8 @@ func (r Redis) single(c redisCredentials) (redis.UniversalClient, error) {
 	o.CredentialsProvider = c.login(o.Username, o.Password)
 	o.ContextTimeoutEnabled, o.ReadTimeout, o.DialerRetries = true, cmp.Or(o.ReadTimeout, redisTransferTimeout), cmp.Or(o.DialerRetries, 1)
 	o.Dialer = c.dialer(o.TLSConfig, o.DialTimeout)
-	return redis.NewClient(o), nil
+	o.ConnMaxIdleTime = cmp.Or(o.ConnMaxIdleTime, redisSilenceLimit)
+	return followingFailovers(redis.NewClient(o)), nil
 }
 
 func (r Redis) cluster(c redisCredentials) (redis.UniversalClient, error) {
@@ -119,7 +120,8 @@ func (r Redis) sentinel(c redisCredentials) (redis.UniversalClient, error) {
 	}
 	o.ContextTimeoutEnabled, o.ReadTimeout, o.DialerRetries = true, cmp.Or(o.ReadTimeout, redisTransferTimeout), cmp.Or(o.DialerRetries, 1)
 	o.Dialer = c.dialer(o.TLSConfig, o.DialTimeout)
-	return redis.NewFailoverClient(o), nil
+	o.ConnMaxIdleTime = cmp.Or(o.ConnMaxIdleTime, redisSilenceLimit)
+	return followingFailovers(redis.NewFailoverClient(o)), nil
 }
 
 // Check connects and tries a transaction. Its error is one line, with the cause and the variable to look at.

@@ -58,6 +58,8 @@ func (c *Client) AppendWhile(ctx context.Context, writes []Write, meanwhile func
 			defer compressBuffers.Put(buffer)
 			pending[i].batch = compressBatch(w.Batch.data, buffer)
 		}
+		stop := context.AfterFunc(r.term, func() { pending[i].abandon(errLeaderMoved) }) //nolint:contextcheck // the term is a second reason to stop waiting
+		defer stop()
 	}
 	for rest := pending; len(rest) > 0; rest = rest[1:] {
 		if w := &rest[0]; w.queue != nil && !w.queued {

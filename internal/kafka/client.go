@@ -40,13 +40,16 @@ type Client struct {
 	cancel     context.CancelFunc
 	workers    sync.WaitGroup
 	lookupLock chan struct{} // held while asking for leaders, so that callers share one answer
+	surveying  sync.Once     // starts the survey
 
 	requestTimeout, withheldLimit time.Duration // the constants, which tests shorten
 
 	mu            sync.Mutex
 	idle          map[string][]*conn        // by address, most recently used last
 	knownBrokers  []string                  // addresses to ask about the cluster; those that failed come last
+	listedBrokers []string                  // in the latest metadata
 	topics        map[string]*topicMetadata // by name
+	leaders       map[string]*knownLeaders  // by topic
 	pins          map[string]string         // topic ids, by name
 	timings       map[brokerAPI]requestTiming
 	throttled     time.Duration
@@ -65,6 +68,7 @@ func New(config Config) *Client {
 		idle:           map[string][]*conn{},
 		knownBrokers:   slices.Clone(config.Brokers),
 		topics:         map[string]*topicMetadata{},
+		leaders:        map[string]*knownLeaders{},
 		pins:           map[string]string{},
 		timings:        map[brokerAPI]requestTiming{},
 		requestTimeout: requestTimeout,
@@ -204,9 +208,7 @@ func (c *Client) forgetBroker(address string) {
 			delete(c.topics, topic)
 		}
 	}
-	if i := slices.Index(c.knownBrokers, address); i >= 0 {
-		c.knownBrokers = append(slices.Delete(c.knownBrokers, i, i+1), address)
-	}
+	c.askLast(address)
 	c.mu.Unlock()
 	closeAll(idle)
 }

@@ -13,16 +13,16 @@ var writeMarkersVersions = versionRange{0, 1}
 // Fence makes a partition refuse a producer's batches of any lower epoch than the one given.
 // The producer's next batch there must have sequence 0.
 //
-// Kafka raises an epoch only with a write. So Fence writes the marker that ends a transaction,
-// which takes an offset, and which no client hands to its application. The error wraps
-// [ErrDenied] if this user or this broker may not write one.
+// Kafka raises an epoch only with a write, and refuses a batch with no record. So Fence writes the marker
+// that ends a transaction, which takes an offset, and which clients hide, but for kafka-go's Reader.
+// The error wraps [ErrDenied] if this user or this broker may not write one.
 func (c *Client) Fence(ctx context.Context, p Partition, producer Producer) error {
 	return retryTemporary(ctx, func() error {
 		r, err := c.route(ctx, p)
 		if err != nil {
 			return err
 		}
-		response, err := callAt[*kmsg.WriteTxnMarkersResponse](ctx, c, r.address, &kmsg.WriteTxnMarkersRequest{
+		response, err := callLeader[*kmsg.WriteTxnMarkersResponse](ctx, c, r.leader, &kmsg.WriteTxnMarkersRequest{
 			Markers: []kmsg.WriteTxnMarkersRequestMarker{{
 				ProducerID: producer.ID, ProducerEpoch: producer.Epoch, Committed: true,
 				Topics: []kmsg.WriteTxnMarkersRequestMarkerTopic{{Topic: p.Topic, Partitions: []int32{p.Index}}},

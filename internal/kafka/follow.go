@@ -65,6 +65,8 @@ func (f *follower) await(ctx context.Context, wait time.Duration) error {
 		}
 		select {
 		case <-f.subscription.changed:
+		case <-f.subscription.route.term.Done():
+			return errLeaderMoved
 		case <-timeout:
 			wait = 0
 		case <-ctx.Done():
@@ -83,11 +85,14 @@ func (f *follower) after(wait time.Duration) <-chan time.Time {
 	return f.timer.C
 }
 
-// subscribe makes sure that a poller fetches the partition, under the topic's present pin.
+// subscribe makes sure that a poller fetches the partition, from its present leader and under the topic's present pin.
 func (f *follower) subscribe(ctx context.Context) error {
 	p := f.decoder.partition
-	if err := ctx.Err(); err != nil || f.subscription != nil && f.subscription.route.pin == f.client.pin(p.Topic) {
+	if err := ctx.Err(); err != nil {
 		return err
+	}
+	if s := f.subscription; s != nil && s.route.term.Err() == nil && s.route.pin == f.client.pin(p.Topic) {
+		return nil
 	}
 	f.Close()
 	r, err := f.client.readerRoute(ctx, p, &f.usedPin)

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net"
 	"sync/atomic"
 	"time"
 
@@ -20,14 +19,10 @@ const (
 	rejoinBackoff     = 250 * time.Millisecond
 	// unreportedAttempts to join may fail unreported while the group has no coordinator.
 	unreportedAttempts = 60
-	// watchInterval is how often the group's leader looks for new partitions.
+	// watchInterval is how often a member looks for a new coordinator, and the group's leader for new partitions.
 	watchInterval = 2 * time.Second
 	// leaveTimeout bounds how long a stop waits for the coordinator.
 	leaveTimeout = 2 * time.Second
-
-	// anyBroker is the only address that kafka-go is given. The dialer puts any broker
-	// that the client knows in its place, so that the group outlives the listed ones.
-	anyBroker = "any-broker:0"
 )
 
 // GroupConfig describes a consumer group that reads one topic.
@@ -52,10 +47,11 @@ type Assignment struct {
 
 // Group is one member's place in a consumer group.
 type Group struct {
-	client     *Client
-	config     GroupConfig
-	balancer   stickyBalancer
-	generation atomic.Pointer[kafkago.Generation] // the latest that the member has joined
+	client      *Client
+	config      GroupConfig
+	balancer    stickyBalancer
+	generation  atomic.Pointer[kafkago.Generation] // the latest that the member has joined
+	coordinator atomic.Pointer[string]             // the address that the member last dialled as the coordinator's
 }
 
 // Group returns a member that has not joined yet.
@@ -98,43 +94,12 @@ func (g *Group) Join(ctx context.Context, assigned func(Assignment)) error {
 		failures = 0
 		g.generation.Store(generation)
 		partitions, shared := g.balancer.noteGeneration(generation)
-		if shared >= 0 {
-			generation.Start(func(ctx context.Context) { g.awaitMorePartitions(ctx, shared) })
-		}
+		generation.Start(func(ctx context.Context) { g.awaitChange(ctx, shared) })
 		assigned(Assignment{generation.ID, partitions})
 	}
 	defer time.AfterFunc(leaveTimeout, disconnect).Stop()
 	g.leave(connected, group)
 	return nil
-}
-
-// dialer gives kafka-go connections that are logged in, and that close when ctx ends.
-func (g *Group) dialer(ctx context.Context) func(context.Context, string, string) (net.Conn, error) {
-	dial := func(address string) (net.Conn, error) {
-		cn, err := g.client.dial(ctx, address)
-		if err != nil {
-			g.client.forgetBroker(address)
-			return nil, err
-		}
-		return groupConn{cn, context.AfterFunc(ctx, func() { _ = cn.Close() })}, nil
-	}
-	return func(_ context.Context, _, address string) (net.Conn, error) {
-		if address == anyBroker {
-			return fromAny(ctx, g.client, dial)
-		}
-		return dial(address)
-	}
-}
-
-type groupConn struct {
-	net.Conn
-
-	release func() bool
-}
-
-func (c groupConn) Close() error {
-	c.release()
-	return c.Conn.Close()
 }
 
 // isCoordinatorMoving reports whether the error is one that a healthy cluster gives for
@@ -155,19 +120,34 @@ func (g *Group) report(ctx context.Context, err error) {
 	g.config.OnError(err)
 }
 
-// awaitMorePartitions returns, which ends the generation, once the topic has more partitions
-// than this member assigned. Comparing with that count, and not with one taken
-// after the join, catches partitions that were added during the join.
-func (g *Group) awaitMorePartitions(generation context.Context, shared int32) {
+// awaitChange returns, which ends the generation, once the member must join again for a reason
+// that no heartbeat gives. If the member leads the generation, shared is how many partitions it assigned.
+//
+//nolint:contextcheck // kafka-go's context ends with an error of its own
+func (g *Group) awaitChange(generation context.Context, shared int32) {
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
 	defer context.AfterFunc(generation, cancel)()
 	backoff := wait.Backoff{First: rejoinBackoff, Longest: watchInterval}
 	for backoff.Sleep(ctx) == nil {
-		if count, err := g.client.Partitions(ctx, g.config.Topic); err == nil && count > shared { //nolint:contextcheck // kafka-go's context ends with an error of its own
+		if g.coordinatorMoved(ctx) || shared >= 0 && g.topicOutgrew(ctx, shared) {
 			return
 		}
 	}
+}
+
+// coordinatorMoved reports whether the cluster names another coordinator than the member's. One that is
+// cut off from the controller goes on answering heartbeats, but can store no offset and admit no member.
+func (g *Group) coordinatorMoved(ctx context.Context) bool {
+	address, err := g.client.coordinator(ctx, g.config.ID)
+	return err == nil && address != *g.coordinator.Load()
+}
+
+// topicOutgrew reports whether the topic has more partitions than this member assigned. Comparing with that
+// count, and not with one taken after the join, catches partitions that were added during the join.
+func (g *Group) topicOutgrew(ctx context.Context, shared int32) bool {
+	count, err := g.client.Partitions(ctx, g.config.Topic)
+	return err == nil && count > shared
 }
 
 // leave closes the group. kafka-go would first wait for the end of a rebalance that is under

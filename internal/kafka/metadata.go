@@ -12,7 +12,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kmsg"
 )
 
-// topicMetadata is a broker's answer about one topic. It is never changed once made.
+// topicMetadata is a broker's answer about one topic. It is never changed once it is cached.
 type topicMetadata struct {
 	id      string // as Kafka's tools print it; "" if the broker has no topic ids
 	rawID   [16]byte
@@ -23,11 +23,6 @@ type topicMetadata struct {
 
 	brokers    []string
 	controller string
-}
-
-type leader struct {
-	address string // "" while the partition has no leader
-	epoch   int32  // -1 if the broker does not say
 }
 
 // metadataRequest asks about those topics only, and creates none.
@@ -48,15 +43,41 @@ func (c *Client) askMetadata(ctx context.Context, topics ...string) (*kmsg.Metad
 // topicMetadata asks the cluster about a topic, and remembers the answer. The result is
 // never nil, and has the controller even if the topic does not exist.
 func (c *Client) topicMetadata(ctx context.Context, topic string) (*topicMetadata, error) {
-	response, err := c.askMetadata(ctx, topic)
-	if err != nil {
-		return new(topicMetadata), err
+	c.mu.Lock()
+	surveyed := c.leaders[topic] != nil
+	c.mu.Unlock()
+	m, address, err := c.lookUp(ctx, topic)
+	if surveyed || len(m.brokers) < 2 {
+		return m, err
 	}
-	m, err := parseMetadata(response, topic)
-	if err == nil {
-		c.cacheMetadata(topic, m)
-	}
+	// The survey has not covered this topic, and the one broker that has answered may be out of date.
+	c.askSecondOpinions(ctx, topic, address, m.brokers)
+	m, _, err = c.lookUp(ctx, topic)
 	return m, err
+}
+
+// lookUp is topicMetadata from the first broker that answers, whose address it returns too.
+func (c *Client) lookUp(ctx context.Context, topic string) (m *topicMetadata, answered string, err error) {
+	response, err := fromAny(ctx, c, func(address string) (*kmsg.MetadataResponse, error) {
+		answered = address
+		return callAt[*kmsg.MetadataResponse](ctx, c, address, metadataRequest(topic), metadataVersions)
+	})
+	if err != nil {
+		return new(topicMetadata), "", err
+	}
+	m, err = parseMetadata(response, topic)
+	if err == nil {
+		c.cacheMetadata(answered, topic, m)
+		c.surveying.Do(func() { c.spawn(c.survey) })
+		return m, answered, nil
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if known := c.leaders[topic]; known != nil && known.topicID == "" && errors.Is(err, ErrNoTopic) {
+		known.partitions = nil // no id will tell the next topic of this name from the last
+	}
+	c.learn(answered, topic, m)
+	return m, answered, err
 }
 
 // awaitMetadata is topicMetadata, repeated while the cluster is not ready to answer.
@@ -92,7 +113,7 @@ func parseMetadata(response *kmsg.MetadataResponse, topic string) (*topicMetadat
 	m.leaders, m.operations = make([]leader, len(answer.Partitions)), answer.AuthorizedOperations
 	for i, p := range answer.Partitions {
 		if p.Partition >= 0 && int(p.Partition) < len(m.leaders) {
-			m.leaders[p.Partition] = leader{addresses[p.Leader], p.LeaderEpoch}
+			m.leaders[p.Partition] = leader{address: addresses[p.Leader], epoch: p.LeaderEpoch}
 		}
 		if i == 0 || len(p.Replicas) < m.replicas {
 			m.replicas = len(p.Replicas)
@@ -101,18 +122,15 @@ func parseMetadata(response *kmsg.MetadataResponse, topic string) (*topicMetadat
 	return m, nil
 }
 
-// cacheMetadata keeps a topic's metadata, and the cluster's brokers beside those of the Config.
-func (c *Client) cacheMetadata(topic string, m *topicMetadata) {
-	current := slices.Concat(c.config.Brokers, m.brokers)
+// cacheMetadata keeps a broker's answer about a topic, with its leaders corrected.
+func (c *Client) cacheMetadata(address, topic string, m *topicMetadata) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.topics[topic] = m
-	c.knownBrokers = slices.DeleteFunc(c.knownBrokers, func(address string) bool { return !slices.Contains(current, address) })
-	for _, address := range current {
-		if !slices.Contains(c.knownBrokers, address) {
-			c.knownBrokers = append(c.knownBrokers, address)
-		}
+	if known := c.leaders[topic]; known == nil || known.topicID != m.id {
+		c.leaders[topic] = &knownLeaders{topicID: m.id}
 	}
+	c.learn(address, topic, m)
+	c.topics[topic] = m
 }
 
 // Reach connects to every broker of the cluster, at the address that it advertises,

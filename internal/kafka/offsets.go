@@ -30,7 +30,7 @@ func (c *Client) Offsets(ctx context.Context, p Partition) (start, end int64, er
 }
 
 func (c *Client) offset(ctx context.Context, r route, which int64) (int64, error) {
-	response, err := callAt[*kmsg.ListOffsetsResponse](ctx, c, r.address, &kmsg.ListOffsetsRequest{
+	response, err := callLeader[*kmsg.ListOffsetsResponse](ctx, c, r.leader, &kmsg.ListOffsetsRequest{
 		ReplicaID: -1,
 		Topics: []kmsg.ListOffsetsRequestTopic{{
 			Topic:      r.partition.Topic,

@@ -109,7 +109,7 @@ func (c *Client) confirmPin(ctx context.Context, r route) error {
 	if !r.hasCheckablePin() {
 		return nil
 	}
-	response, err := callAt[*kmsg.MetadataResponse](ctx, c, r.address, metadataRequest(r.partition.Topic), metadataVersions)
+	response, err := callLeader[*kmsg.MetadataResponse](ctx, c, r.leader, metadataRequest(r.partition.Topic), metadataVersions)
 	if err != nil {
 		return err
 	}

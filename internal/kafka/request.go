@@ -18,7 +18,7 @@ type versionRange struct{ least, most int16 }
 
 // These requests are encoded by kmsg, because kafka-go's versions have no topic ids.
 var (
-	metadataVersions    = versionRange{1, 12}
+	metadataVersions    = versionRange{4, 12} // before version 4, asking about a topic can create it
 	listOffsetsVersions = versionRange{1, 6}
 	produceByName       = versionRange{3, 8}
 	produceByID         = versionRange{13, 13}
@@ -95,6 +95,15 @@ func call[R kmsg.Response](c *Client, cn *conn, f *frame, request kmsg.Request, 
 	response, err := c.exchange(cn, f, request)
 	typed, _ = response.(R)
 	return typed, err
+}
+
+// callLeader is callAt for a partition's leader. It fails with errLeaderMoved once the leader's term has ended.
+func callLeader[R kmsg.Response](ctx context.Context, c *Client, l leader, request kmsg.Request, versions versionRange) (response R, err error) {
+	err = l.during(ctx, func(ctx context.Context) error {
+		response, err = callAt[R](ctx, c, l.address, request, versions)
+		return err
+	})
+	return response, err
 }
 
 // callAt is call on a connection to the broker at that address.

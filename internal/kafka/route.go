@@ -98,10 +98,11 @@ func (c *Client) explainLeaderCode(ctx context.Context, r route, code int16, ope
 	return err
 }
 
-// staleRoute reports whether a broker refused a request because its metadata and ours differ.
+// staleRoute reports whether a request failed because it went to a former leader, or because
+// the broker's metadata and ours differ.
 func staleRoute(err error) bool {
 	code, _ := errors.AsType[kafkago.Error](err)
-	return slices.Contains([]kafkago.Error{
+	return errors.Is(err, errLeaderMoved) || slices.Contains([]kafkago.Error{
 		kafkago.NotLeaderForPartition, kafkago.FencedLeaderEpoch, kafkago.UnknownLeaderEpoch,
 		kafkago.OffsetNotAvailable, kafkago.UnknownTopicID, kafkago.InconsistentTopicID,
 	}, code)

@@ -52,10 +52,13 @@ func (s *scanner) fetch(ctx context.Context) error {
 			maxWait = remoteWait
 		}
 		fetches := []partitionFetch{{route: r, offset: d.next, maxBytes: maxChunkBytes}}
-		s.client.fetch(ctx, r.address, readUncommitted, maxWait, fetches)
 		answer := &fetches[0]
-		if answer.err != nil {
+		err = r.during(ctx, func(ctx context.Context) error {
+			s.client.fetch(ctx, r.address, readUncommitted, maxWait, fetches)
 			return answer.err
+		})
+		if err != nil {
+			return err
 		}
 		if answer.block.end != unknownEnd {
 			s.ends = answer.block.ends

@@ -16,9 +16,10 @@ import (
 
 // serve runs the member until ctx ends, or until a fault that only an operator can mend. When a topic is replaced
 // it stops every runner and starts again, so that no runner ever uses an offset of the old topic in the new one.
+// Only the first start creates topics: later, one that is missing is in the hands of an operator.
 func serve(ctx context.Context, m *member, env partition.Env, upgradeAfter time.Duration) error {
-	for {
-		genesis, rise, err := begin(ctx, m.client, m.cluster, &env, upgradeAfter)
+	for prepare := CreateTopics; ; prepare = requireTopics {
+		genesis, rise, err := begin(ctx, m.client, m.cluster, &env, prepare, upgradeAfter)
 		if err == nil {
 			err = m.run(ctx, env, genesis, rise)
 		}
@@ -32,13 +33,16 @@ func serve(ctx context.Context, m *member, env partition.Env, upgradeAfter time.
 	}
 }
 
+// prepareTopics returns nil once all the topics exist and are fit.
+type prepareTopics func(context.Context, *kafka.Client, config.Kafka) error
+
 // begin waits until the topics are ready, and returns the pipeline's genesis and what will raise its level. It sets env.TopicIDs.
-func begin(ctx context.Context, client *kafka.Client, cluster config.Kafka, env *partition.Env, upgradeAfter time.Duration) (ledger.Genesis, *operator.Rise, error) {
+func begin(ctx context.Context, client *kafka.Client, cluster config.Kafka, env *partition.Env, prepare prepareTopics, upgradeAfter time.Duration) (ledger.Genesis, *operator.Rise, error) {
 	waiting := wait.ThrottledWarning{Logger: env.Logger, Message: "waiting for Kafka"}
 	pauses := wait.Backoff{First: 50 * time.Millisecond, Longest: time.Second}
 	for {
 		var rise *operator.Rise
-		genesis, err := tryBegin(ctx, client, cluster, env)
+		genesis, err := tryBegin(ctx, client, cluster, env, prepare)
 		if err == nil {
 			rise, err = operator.NewRise(ctx, env.Env, genesis, upgradeAfter)
 		}
@@ -54,12 +58,12 @@ func begin(ctx context.Context, client *kafka.Client, cluster config.Kafka, env 
 	}
 }
 
-func tryBegin(ctx context.Context, client *kafka.Client, cluster config.Kafka, env *partition.Env) (genesis ledger.Genesis, err error) {
+func tryBegin(ctx context.Context, client *kafka.Client, cluster config.Kafka, env *partition.Env, prepare prepareTopics) (genesis ledger.Genesis, err error) {
 	ledger.TopicIDs{}.Pin(client, cluster.Topics)
 	if err := client.CheckGroup(ctx, groupConfig(cluster)); err != nil {
 		return genesis, err
 	}
-	if err := CreateTopics(ctx, client, cluster); err != nil {
+	if err := prepare(ctx, client, cluster); err != nil {
 		return genesis, err
 	}
 	return ledger.Begin(ctx, &env.Env)

@@ -44,6 +44,15 @@ func CreateTopics(ctx context.Context, client *kafka.Client, cluster config.Kafk
 	return err
 }
 
+// requireTopics is CreateTopics that creates nothing.
+func requireTopics(ctx context.Context, client *kafka.Client, cluster config.Kafka) error {
+	missing, err := inspectTopics(ctx, client, cluster)
+	for _, spec := range missing {
+		err = errors.Join(err, fmt.Errorf("topic %s does not exist: create it with %d partitions, or restart the consumer to have it created", spec.Name, spec.Partitions))
+	}
+	return err
+}
+
 // inspectTopics checks the topics that exist, and returns what to create.
 func inspectTopics(ctx context.Context, client *kafka.Client, cluster config.Kafka) (missing []kafka.TopicSpec, err error) {
 	topics := cluster.Topics
