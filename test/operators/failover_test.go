@@ -1,9 +1,12 @@
 package operators
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"net"
+	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -41,17 +44,24 @@ func (s fixture) describe(broker int, topic string) []kmsg.MetadataResponseTopic
 	return response.Topics[0].Partitions
 }
 
+// isFromBroker reports whether a request to the controller is from that broker, whose client ids end in its number.
+func isFromBroker(request []byte, broker int) bool {
+	const clientIDAt = 14
+	length := int(binary.BigEndian.Uint16(request[clientIDAt-2:]))
+	return strings.HasSuffix(string(request[clientIDAt:clientIDAt+length]), strconv.Itoa(broker))
+}
+
 // A broker that is cut off from the controller goes on calling itself leader and coordinator. It answers reads
 // with no error and no new records, and never acknowledges a write.
 func TestABrokerCutOffFromTheControllerIsLeft(t *testing.T) {
 	t.Parallel()
-	links := map[int]*link{}
+	var controller *link
 	cluster := teststack.Kafka(t, teststack.KafkaOptions{
 		Brokers:    2,
 		Properties: []string{"broker.heartbeat.interval.ms=500"},
-		ControllerVia: func(broker int, address string) string {
-			links[broker] = newLink(t, address)
-			return links[broker].address
+		ControllerVia: func(address string) string {
+			controller = newLink(t, address)
+			return controller.address
 		},
 	})
 	stack := teststack.New(t)
@@ -94,7 +104,7 @@ func TestABrokerCutOffFromTheControllerIsLeft(t *testing.T) {
 	_, err = follower.Read(t.Context(), 0)
 	s.Must(err)
 
-	links[stale].cut()
+	controller.cut(func(_ string, greeting []byte) bool { return isFromBroker(greeting, stale) })
 	s.Await(func() error {
 		for _, topic := range append(s.allTopics(), probe.Topic) {
 			described := s.describe(healthy, topic)
@@ -105,6 +115,9 @@ func TestABrokerCutOffFromTheControllerIsLeft(t *testing.T) {
 		return nil
 	})
 	moved := time.Now()
+	if !slices.ContainsFunc(s.describe(stale, probe.Topic), func(p kmsg.MetadataResponseTopicPartition) bool { return int(p.Leader) == stale }) {
+		t.Fatal("the broker that is cut off knows that it leads no longer")
+	}
 	s.Brokers = cluster.Brokers[healthy : healthy+1]
 	s.Kafka = s.Client()
 	s.Admin = kadm.NewClient(s.Kafka)
@@ -153,7 +166,7 @@ func TestRedisFailsOverBehindOneAddress(t *testing.T) {
 			s.awaitOpenBins(replica, 1)
 
 			if fate == "silent" {
-				address.cut()
+				address.cut(func(server string, _ []byte) bool { return server == old.Address })
 			} else { // to an address with no server, so that the old one keeps its data and gets no more
 				host, port, _ := net.SplitHostPort(teststack.FreeAddress(t))
 				s.Must(s.Redis.ReplicaOf(t.Context(), host, port).Err())

@@ -1,6 +1,7 @@
 package operators
 
 import (
+	"bytes"
 	"io"
 	"net"
 	"sync/atomic"
@@ -11,7 +12,7 @@ import (
 type link struct {
 	address string
 	target  atomic.Pointer[string] // of new connections; those that are open stay where they are
-	dead    atomic.Pointer[string] // nothing passes to or from this server, and no connection is told
+	isCut   atomic.Pointer[func(server string, greeting []byte) bool]
 }
 
 func newLink(t *testing.T, target string) *link {
@@ -35,20 +36,30 @@ func newLink(t *testing.T, target string) *link {
 	return l
 }
 
-// cut drops all that goes to and from the present target.
-func (l *link) cut() { l.dead.Store(l.target.Load()) }
+// cut drops all that passes on some connections, and tells neither end. It chooses them by their server,
+// and by the first bytes that their client sent.
+func (l *link) cut(which func(server string, greeting []byte) bool) { l.isCut.Store(&which) }
 
 func (l *link) serve(t *testing.T, client net.Conn) {
 	defer client.Close()
-	target := l.target.Load()
-	server, err := new(net.Dialer).DialContext(t.Context(), "tcp", *target)
+	target := *l.target.Load()
+	greeting := make([]byte, 256)
+	n, err := client.Read(greeting)
 	if err != nil {
 		return
 	}
-	isDead := func() bool { return l.dead.Load() == target }
+	greeting = greeting[:n]
+	server, err := new(net.Dialer).DialContext(t.Context(), "tcp", target)
+	if err != nil {
+		return
+	}
+	isDead := func() bool {
+		isCut := l.isCut.Load()
+		return isCut != nil && (*isCut)(target, greeting)
+	}
 	go func() {
 		defer server.Close()
-		_, _ = io.Copy(lossyWriter{server, isDead}, client)
+		_, _ = io.Copy(lossyWriter{server, isDead}, io.MultiReader(bytes.NewReader(greeting), client))
 	}()
 	_, _ = io.Copy(lossyWriter{client, isDead}, server)
 }

@@ -64,8 +64,8 @@ type KafkaOptions struct {
 	Listeners []string
 	// Advertise, if set, maps a broker's address to the one that it tells clients to use, such as a proxy's.
 	Advertise func(address string) string
-	// ControllerVia, if set, maps the controller's address to the one by which one of several brokers reaches it.
-	ControllerVia func(broker int, address string) string
+	// ControllerVia, if set, maps the controller's address to the one by which several brokers reach it.
+	ControllerVia func(address string) string
 }
 
 // Cluster is a private Apache Kafka.
@@ -80,6 +80,10 @@ func Kafka(tb testing.TB, options KafkaOptions) *Cluster {
 	RequireReal(tb)
 	const controllerID = "100"
 	controller := FreeAddress(tb)
+	via := controller
+	if options.ControllerVia != nil {
+		via = options.ControllerVia(controller)
+	}
 	cluster, replicas := new(Cluster), strconv.Itoa(min(options.Brokers, 3))
 	for id := range max(options.Brokers, 1) {
 		address := FreeAddress(tb)
@@ -91,10 +95,6 @@ func Kafka(tb testing.TB, options KafkaOptions) *Cluster {
 		properties := []string{"node.id=" + strconv.Itoa(id)}
 		if options.Brokers > 1 {
 			others += ",INTERNAL://" + FreeAddress(tb)
-			via := controller
-			if options.ControllerVia != nil {
-				via = options.ControllerVia(id, controller)
-			}
 			properties = append(properties, "process.roles=broker", "controller.quorum.voters="+controllerID+"@"+via,
 				"listeners=PLAINTEXT://"+address+others, "inter.broker.listener.name=INTERNAL",
 				"listener.security.protocol.map=PLAINTEXT:PLAINTEXT,INTERNAL:PLAINTEXT,CONTROLLER:PLAINTEXT",
@@ -110,8 +110,9 @@ func Kafka(tb testing.TB, options KafkaOptions) *Cluster {
 	if options.Brokers > 1 {
 		// A killed broker keeps its partitions until the controller misses its heartbeats.
 		launchNode(tb, controller, append([]string{
-			"node.id=" + controllerID, "process.roles=controller", "controller.quorum.voters=" + controllerID + "@" + controller,
-			"listeners=CONTROLLER://" + controller, "broker.session.timeout.ms=6000", "default.replication.factor=" + replicas,
+			"node.id=" + controllerID, "process.roles=controller", "controller.quorum.voters=" + controllerID + "@" + via,
+			"listeners=CONTROLLER://" + controller, "advertised.listeners=CONTROLLER://" + via,
+			"broker.session.timeout.ms=6000", "default.replication.factor=" + replicas,
 		}, options.Properties...))
 	}
 	for _, node := range cluster.Nodes {
