@@ -116,7 +116,9 @@ func (h *harness) try(ctx context.Context, c program, j job, measure func(*run) 
 
 func (r *run) preload(ctx context.Context) error {
 	for _, name := range append(r.topics.Outputs(), r.topics.Items) {
-		if err := r.kafka.CreateTopics(ctx, kafka.TopicSpec{Name: name, Partitions: partitions}); err != nil {
+		// A new pipeline takes an items topic with the senders' timestamps only if nothing in it expires.
+		spec := kafka.TopicSpec{Name: name, Partitions: partitions, Configs: map[string]string{"retention.ms": "-1"}}
+		if err := r.kafka.CreateTopics(ctx, spec); err != nil {
 			return err
 		}
 	}

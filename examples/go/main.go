@@ -2,6 +2,7 @@
 package main
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"crypto/rand"
@@ -74,7 +75,12 @@ func subscribe(ctx context.Context, items []event.Item) error {
 		if err != nil {
 			return err
 		}
-		switch answer, _ := event.Parse(message.Value); answer := answer.(type) {
+		// kafka-go hands on the transaction marker that `stowage reset` writes, which other clients hide.
+		if !bytes.HasPrefix(message.Value, []byte("{")) {
+			continue
+		}
+		answer, _ := event.Parse(message.Value) // nil for a type that a later release adds
+		switch answer := answer.(type) {
 		case *event.Cancelled: // it comes on the placements topic too
 			if sent[answer.ItemID] {
 				fmt.Printf("%s is taken out of bin %d\n", answer.ItemID, answer.BinID)

@@ -26,6 +26,8 @@ type Kafka struct {
 	// factor is as in [kafka.TopicSpec].
 	Partitions        int32
 	ReplicationFactor int16
+	// AllowUnsafeTopics lets a new pipeline begin on existing topics whose settings can lose records.
+	AllowUnsafeTopics bool
 }
 
 type kafkaVariables struct {
@@ -36,6 +38,8 @@ type kafkaVariables struct {
 	Compression       string        `env:"KAFKA_COMPRESSION"     envDefault:"none"`
 	Partitions        int32         `env:"PARTITIONS"            envDefault:"12"`
 	ReplicationFactor int16         `env:"REPLICATION_FACTOR"`
+	AllowUnsafeTopics bool          `env:"ALLOW_UNSAFE_TOPICS"`
+	AllowCleartext    bool          `env:"KAFKA_ALLOW_CLEARTEXT"`
 	Topics            Topics
 	TLS               tlsVariables
 	SASL              saslVariables
@@ -55,6 +59,8 @@ func LoadKafka(environ map[string]string) (Kafka, error) {
 		SessionTimeout:    v.SessionTimeout,
 		Partitions:        v.Partitions,
 		ReplicationFactor: v.ReplicationFactor,
+		AllowUnsafeTopics: v.AllowUnsafeTopics,
+		Broker:            kafka.Config{AllowCleartext: v.AllowCleartext},
 	}
 	var brokersErr, topicsErr, tlsErr, saslErr error
 	k.Broker.Brokers, brokersErr = brokerAddresses(v.Brokers)
@@ -62,6 +68,9 @@ func LoadKafka(environ map[string]string) (Kafka, error) {
 	k.Broker.TLS, tlsErr = v.TLS.config(environ)
 	k.Broker.SASL, saslErr = v.SASL.mechanism(environ)
 	problems := []error{brokersErr, topicsErr, tlsErr, saslErr}
+	if tlsErr == nil && saslErr == nil {
+		problems = append(problems, checkCleartext(k.Broker))
+	}
 	k.Broker.Snappy = strings.EqualFold(v.Compression, "snappy")
 	if !k.Broker.Snappy && !strings.EqualFold(v.Compression, "none") {
 		problems = append(problems, fmt.Errorf("KAFKA_COMPRESSION is %q: give snappy or none", v.Compression))
@@ -76,6 +85,16 @@ func LoadKafka(environ map[string]string) (Kafka, error) {
 		problems = append(problems, fmt.Errorf("REPLICATION_FACTOR is %d: give 1 or more, or -1 for the broker's default", v.ReplicationFactor))
 	}
 	return k, errors.Join(problems...)
+}
+
+// checkCleartext checks the listed brokers before any is dialled. The client checks those that they name.
+func checkCleartext(cluster kafka.Config) error {
+	for _, address := range cluster.Brokers {
+		if err := cluster.CheckCleartext(address); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // brokerAddresses checks and trims a list of host:port. A host alone gets Kafka's usual port.

@@ -13,6 +13,7 @@ import (
 	"github.com/segmentio/kafka-go/sasl/scram"
 
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/loopback"
 )
 
 type saslVariables struct {
@@ -76,13 +77,14 @@ func (m reloadingMechanism) Start(ctx context.Context) (sasl.StateMachine, []byt
 
 // oauthVariables are read only under OAUTHBEARER.
 type oauthVariables struct {
-	Token        string   `env:"KAFKA_OAUTH_TOKEN"`
-	TokenURL     string   `env:"KAFKA_OAUTH_TOKEN_URL"`
-	ClientID     string   `env:"KAFKA_OAUTH_CLIENT_ID"`
-	ClientSecret string   `env:"KAFKA_OAUTH_CLIENT_SECRET"`
-	Scope        string   `env:"KAFKA_OAUTH_SCOPE"`
-	Authority    string   `env:"KAFKA_OAUTH_TLS_CA"`
-	Extensions   []string `env:"KAFKA_OAUTH_EXTENSIONS"`
+	Token          string   `env:"KAFKA_OAUTH_TOKEN"`
+	TokenURL       string   `env:"KAFKA_OAUTH_TOKEN_URL"`
+	ClientID       string   `env:"KAFKA_OAUTH_CLIENT_ID"`
+	ClientSecret   string   `env:"KAFKA_OAUTH_CLIENT_SECRET"`
+	Scope          string   `env:"KAFKA_OAUTH_SCOPE"`
+	Authority      string   `env:"KAFKA_OAUTH_TLS_CA"`
+	Extensions     []string `env:"KAFKA_OAUTH_EXTENSIONS"`
+	AllowCleartext bool     `env:"KAFKA_OAUTH_ALLOW_CLEARTEXT"`
 }
 
 // saslExtension is RFC 7628's form of a key and its value.
@@ -99,7 +101,8 @@ func (v oauthVariables) settings() (settings kafka.OAuth, err error) {
 		}
 		settings.Extensions = append(settings.Extensions, extension)
 	}
-	switch endpoint, unreadable := url.Parse(v.TokenURL); {
+	endpoint, unreadable := url.Parse(v.TokenURL)
+	switch {
 	case v.Token != "" && v.TokenURL+v.ClientID+v.ClientSecret != "":
 		err = errors.New("KAFKA_OAUTH_TOKEN is set beside KAFKA_OAUTH_TOKEN_URL or a client's id or secret: give either a token or an endpoint")
 	case v.Token != "" && !kafka.IsBearerToken(settings.Token):
@@ -109,6 +112,9 @@ func (v oauthVariables) settings() (settings kafka.OAuth, err error) {
 		err = errors.New("KAFKA_SASL_MECHANISM is OAUTHBEARER: set KAFKA_OAUTH_TOKEN_URL, KAFKA_OAUTH_CLIENT_ID and KAFKA_OAUTH_CLIENT_SECRET, or else KAFKA_OAUTH_TOKEN_FILE")
 	case unreadable != nil || endpoint.Scheme != "https" && endpoint.Scheme != "http" || endpoint.Host == "" || endpoint.User != nil:
 		err = errors.New("KAFKA_OAUTH_TOKEN_URL cannot be used: write it like https://host/path, with no login in it")
+	case endpoint.Scheme == "http" && !loopback.Host(endpoint.Hostname()) && !v.AllowCleartext:
+		err = errors.New("KAFKA_OAUTH_TOKEN_URL starts with http://, so the client's secret and its tokens would go in the clear: " +
+			"use https://, or set KAFKA_OAUTH_ALLOW_CLEARTEXT=true if nobody can read that network")
 	default:
 		settings.TLS, err = loadTLS("KAFKA_OAUTH_TLS", v.Authority, "", "")
 	}

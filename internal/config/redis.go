@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net"
 	"net/url"
 	"strings"
 	"sync"
@@ -29,6 +30,8 @@ type Redis struct {
 	Authority   string `env:"REDIS_TLS_CA"`
 	Certificate string `env:"REDIS_TLS_CERT"`
 	Key         string `env:"REDIS_TLS_KEY"`
+	// AllowCleartext lets a password go to any server without TLS, and not only to one on loopback.
+	AllowCleartext bool `env:"REDIS_ALLOW_CLEARTEXT"`
 
 	Cluster          bool   `env:"REDIS_CLUSTER"`
 	SentinelMaster   string `env:"REDIS_SENTINEL_MASTER"`
@@ -67,6 +70,12 @@ func (r Redis) Client() (redis.UniversalClient, error) {
 	credentials, err := r.credentials(address)
 	if err != nil {
 		return nil, err
+	}
+	if address.Scheme == "redis" {
+		first := net.JoinHostPort(cmp.Or(address.Hostname(), "localhost"), cmp.Or(address.Port(), "6379"))
+		if err := credentials.checkCleartext(first); err != nil {
+			return nil, err
+		}
 	}
 	connect := r.single
 	if r.Cluster {
@@ -155,6 +164,8 @@ func (r Redis) cure(err error) string {
 	says := func(text string) bool { return strings.Contains(err.Error(), text) }
 	refused := says("WRONGPASS") || says("NOAUTH") || says("without any password configured")
 	switch {
+	case says("REDIS_ALLOW_CLEARTEXT"):
+		return "the login to Redis was not sent"
 	case refused && says("sentinel"):
 		return "the Redis Sentinels refused the login: check REDIS_SENTINEL_PASSWORD and REDIS_SENTINEL_USERNAME"
 	case refused:

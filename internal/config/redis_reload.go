@@ -4,12 +4,15 @@ import (
 	"cmp"
 	"context"
 	"crypto/tls"
+	"fmt"
 	"net"
 	"net/url"
 	"strings"
 	"time"
 
 	"github.com/redis/go-redis/v9"
+
+	"github.com/stowage/stowage/internal/loopback"
 )
 
 // redisEnviron returns the variables about Redis if any of them comes from a file, and otherwise nil.
@@ -61,17 +64,36 @@ func (c redisCredentials) login(username, password string) func() (string, strin
 	}
 }
 
-// dialer returns go-redis's own dialer with the current certificates, or nil if the URL is not for TLS.
+// dialer returns go-redis's own dialer, with the current certificates if the URL is for TLS. Otherwise the dialer
+// keeps a password off the network, also for a server that only a Sentinel or a Cluster names.
 func (c redisCredentials) dialer(fromURL *tls.Config, timeout time.Duration) func(context.Context, string, string) (net.Conn, error) {
-	if fromURL == nil {
-		return nil
-	}
 	const goRedisTimeout = 5 * time.Second
 	return func(ctx context.Context, network, address string) (net.Conn, error) {
-		config, current := fromURL.Clone(), c.certificates()
-		config.RootCAs, config.GetClientCertificate = current.RootCAs, current.GetClientCertificate
-		return redis.NewDialer(&redis.Options{TLSConfig: config, DialTimeout: cmp.Or(timeout, goRedisTimeout)})(ctx, network, address)
+		options := &redis.Options{DialTimeout: cmp.Or(timeout, goRedisTimeout)}
+		if fromURL != nil {
+			current := c.certificates()
+			options.TLSConfig = fromURL.Clone()
+			options.TLSConfig.RootCAs, options.TLSConfig.GetClientCertificate = current.RootCAs, current.GetClientCertificate
+		} else if network != "unix" {
+			if err := c.checkCleartext(address); err != nil {
+				return nil, err
+			}
+		}
+		return redis.NewDialer(options)(ctx, network, address)
 	}
+}
+
+// checkCleartext returns an error if a connection to that address without TLS would let the network read a password.
+func (c redisCredentials) checkCleartext(address string) error {
+	v := c.variables()
+	_, password := c.login("", "")()
+	firstPassword, _ := c.address.User.Password()
+	hasPassword := cmp.Or(password, firstPassword, c.address.Query().Get("password"), v.SentinelPassword) != ""
+	if !hasPassword || v.AllowCleartext || loopback.Address(address) {
+		return nil
+	}
+	return fmt.Errorf("REDIS_URL starts with redis://, so a password would go in the clear to Redis at %s: "+
+		"use rediss://, or set REDIS_ALLOW_CLEARTEXT=true if nobody can read that network", address)
 }
 
 // sentinelLogin logs a new connection to a Sentinel in. go-redis has no provider for that

@@ -31,6 +31,8 @@ type Config struct {
 	SASL    sasl.Mechanism     // nil for no login
 	Snappy  bool               // compress the larger batches
 	Linger  bool               // under load, let records gather for a few milliseconds between fetches
+	// AllowCleartext lets a password or a token go to any broker without TLS, and not only to one on loopback.
+	AllowCleartext bool
 }
 
 // Client talks to one cluster. It is safe for concurrent use.

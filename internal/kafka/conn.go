@@ -43,6 +43,9 @@ type conn struct {
 
 // dial connects to a broker, agrees on versions, and logs in.
 func (c *Client) dial(ctx context.Context, address string) (*conn, error) {
+	if err := c.config.CheckCleartext(address); err != nil {
+		return nil, err
+	}
 	ctx, cancel := context.WithTimeout(ctx, dialTimeout)
 	defer cancel()
 	socket, err := new(net.Dialer).DialContext(ctx, "tcp", address)

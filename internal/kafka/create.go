@@ -25,7 +25,7 @@ type TopicSpec struct {
 	Name       string
 	Partitions int32
 	// ReplicationFactor is 0 for SafeReplicas, or as many as the cluster has brokers, and -1
-	// for the broker's default. Unless it is -1, the topic gets a min.insync.replicas to fit.
+	// for the broker's default. The topic gets a min.insync.replicas to fit.
 	ReplicationFactor int16
 	Configs           map[string]string
 	// Optional are settings that a host may refuse, the most important first. The topic
@@ -78,12 +78,12 @@ func (c *Client) CanCreate(ctx context.Context, spec TopicSpec) error {
 // was chosen here, the broker's default is tried last.
 func (c *Client) create(ctx context.Context, controller string, spec TopicSpec, validateOnly bool) error {
 	try := func(factor int16) (err error) {
-		for _, configs := range spec.configChoices(factor) {
-			topic := createtopics.RequestTopic{Name: spec.Name, NumPartitions: spec.Partitions, ReplicationFactor: factor}
-			for _, name := range slices.Sorted(maps.Keys(configs)) {
-				topic.Configs = append(topic.Configs, createtopics.RequestConfig{Name: name, Value: configs[name]})
-			}
-			err = c.requestTopic(ctx, controller, topic, validateOnly)
+		replicas := factor
+		if factor == brokersFactor { // a trial shows the default. If it fails, so do the attempts below
+			replicas, _ = c.requestTopic(ctx, controller, spec.request(factor, spec.Configs), true)
+		}
+		for _, configs := range spec.configChoices(replicas) {
+			_, err = c.requestTopic(ctx, controller, spec.request(factor, configs), validateOnly)
 			if !settingRefused(err) {
 				break
 			}
@@ -103,11 +103,19 @@ func (c *Client) create(ctx context.Context, controller string, spec TopicSpec, 
 	return try(brokersFactor)
 }
 
+func (spec TopicSpec) request(factor int16, configs map[string]string) createtopics.RequestTopic {
+	topic := createtopics.RequestTopic{Name: spec.Name, NumPartitions: spec.Partitions, ReplicationFactor: factor}
+	for _, name := range slices.Sorted(maps.Keys(configs)) {
+		topic.Configs = append(topic.Configs, createtopics.RequestConfig{Name: name, Value: configs[name]})
+	}
+	return topic
+}
+
 // configChoices returns each set of settings that the topic may be created with, the best
-// first. The last has no optional setting.
+// first. The last has no optional setting. The factor is not positive if it is unknown.
 func (spec TopicSpec) configChoices(factor int16) []map[string]string {
 	optional := spec.Optional
-	if factor != brokersFactor {
+	if factor > 0 {
 		// A majority, but never so many that one broker's restart stops the writes.
 		inSync := strconv.Itoa(max(min(int(factor)/2+1, int(factor)-1), 1))
 		optional = slices.Concat([]OptionalConfig{{"min.insync.replicas", []string{inSync}}}, optional)
@@ -136,19 +144,21 @@ func settingRefused(err error) bool {
 	return errors.Is(err, kafkago.PolicyViolation) || errors.Is(err, kafkago.InvalidConfiguration) || errors.Is(err, kafkago.InvalidRequest)
 }
 
-func (c *Client) requestTopic(ctx context.Context, controller string, topic createtopics.RequestTopic, validateOnly bool) error {
+// requestTopic returns the topic's replication factor, if the broker says.
+func (c *Client) requestTopic(ctx context.Context, controller string, topic createtopics.RequestTopic, validateOnly bool) (factor int16, err error) {
 	response, err := ask[*createtopics.Response](ctx, c, controller, &createtopics.Request{
 		Topics: []createtopics.RequestTopic{topic}, TimeoutMs: int32(brokerTimeout.Milliseconds()), ValidateOnly: validateOnly,
 	})
 	if err != nil {
-		return err
+		return 0, err
 	}
 	for _, answer := range response.Topics {
+		factor = answer.ReplicationFactor
 		if kafkago.Error(answer.ErrorCode) != kafkago.TopicAlreadyExists {
 			err = cmp.Or(err, refusal(answer.ErrorCode, opCreate, "topic "+topic.Name, answer.ErrorMessage))
 		}
 	}
-	return err
+	return factor, err
 }
 
 // checkServed returns nil once every partition of a new topic has a leader that serves it.

@@ -9,7 +9,22 @@ import (
 	kafkago "github.com/segmentio/kafka-go"
 	"github.com/segmentio/kafka-go/protocol/saslauthenticate"
 	"github.com/segmentio/kafka-go/protocol/saslhandshake"
+
+	"github.com/stowage/stowage/internal/loopback"
 )
+
+var errCleartext = errors.New("the login would send a secret in the clear")
+
+// CheckCleartext returns an [ErrDenied] if logging in to that broker would let the network read a password or a token.
+// SCRAM sends neither.
+func (c Config) CheckCleartext(address string) error {
+	sendsSecret := c.SASL != nil && !strings.HasPrefix(c.SASL.Name(), "SCRAM-")
+	if !sendsSecret || c.TLS != nil || c.AllowCleartext || loopback.Address(address) {
+		return nil
+	}
+	return denied(errCleartext, "KAFKA_SASL_MECHANISM is %s, which would send its secret in the clear to Kafka at %s: "+
+		"set KAFKA_TLS=true and use a TLS listener, or set KAFKA_ALLOW_CLEARTEXT=true if nobody can read that network", c.SASL.Name(), address)
+}
 
 // login runs the SASL exchange on a new connection. If the broker will end the session, the
 // connection is marked as unusable from shortly before that.

@@ -3,6 +3,7 @@ package clients_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"os"
@@ -17,6 +18,7 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/config"
+	"github.com/stowage/stowage/internal/kafka"
 	"github.com/stowage/stowage/test/teststack"
 	"github.com/stowage/stowage/test/teststack/shared"
 )
@@ -166,6 +168,16 @@ func TestExamples(t *testing.T) {
 		if _, ok := e.(*event.Acknowledged); !ok {
 			t.Fatalf("%s is no acknowledgement", e.AppendJSON(nil))
 		}
+	}
+	// Each meets the markers of a reset too. Their producer is not the pipeline's, which goes on.
+	client := kafka.New(kafka.Config{Brokers: p.Brokers})
+	defer client.Close()
+	producer, err := client.NewProducer(t.Context())
+	for index := range int32(partitions) {
+		err = errors.Join(err, client.Fence(t.Context(), kafka.Partition{Topic: p.topics.Placements, Index: index}, producer))
+	}
+	if err != nil {
+		t.Fatal(err)
 	}
 	bins := regexp.MustCompile(`-(\d)(?: goes to bin |".*"bin_id":)(\d+)`)
 	for _, command := range [][]string{{"go", "run", "./examples/go"}, {p.python(), "examples/python/example.py"}, {"examples/kcat/example.sh"}} {

@@ -86,7 +86,7 @@ func TestEveryCompressionIsRead(t *testing.T) {
 
 func TestAHighlyCompressedBacklogIsReadInBoundedMemory(t *testing.T) {
 	p := newPipeline(t)
-	createTopic(t, p, p.Topics.Items, pipeline.Partitions, nil)
+	createTopic(t, p, p.Topics.Items, pipeline.Partitions, map[string]*string{"message.timestamp.type": new("LogAppendTime")})
 	// A batch is some kilobytes on the wire, so one fetch brings the whole backlog.
 	const batches, oversized, oversizedBytes, padded, paddedBytes = 16, 16, 4 << 20, 64, 60 << 10
 	const backlogBytes = batches * (oversized*oversizedBytes + padded*paddedBytes)

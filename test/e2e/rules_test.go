@@ -19,7 +19,7 @@ func TestMaxAgeClosesABinWhateverItsItemsTimestamp(t *testing.T) {
 	const maxAge = 1500 * time.Millisecond
 	p := newPipeline(t, "PACK_MAX_AGE="+maxAge.String())
 	// Apache Kafka refuses a timestamp over an hour ahead, unless its topic allows that.
-	createTopic(t, p, p.Topics.Items, 1, map[string]*string{"message.timestamp.after.max.ms": new("9223372036854775807")})
+	createTopic(t, p, p.Topics.Items, 1, map[string]*string{"message.timestamp.after.max.ms": new("9223372036854775807"), "retention.ms": new("-1")})
 	p.Start()
 	stamps := map[string]time.Time{
 		"present": time.Now(),

@@ -53,7 +53,7 @@ func TestTheTopicIsCreatedWhileTheGroupIsJoining(t *testing.T) {
 	for _, replica := range []*pipeline.Replica{p.Launch(), p.Launch(), p.Launch()} {
 		replica.Await("starting")
 	}
-	_, err := p.Admin.CreateTopic(t.Context(), pipeline.Partitions, -1, nil, p.Topics.Items)
+	_, err := p.Admin.CreateTopic(t.Context(), pipeline.Partitions, -1, map[string]*string{"message.timestamp.type": new("LogAppendTime")}, p.Topics.Items)
 	if !errors.Is(err, kerr.TopicAlreadyExists) {
 		p.Must(err)
 	}
@@ -65,7 +65,7 @@ func TestTheTopicIsCreatedWhileTheGroupIsJoining(t *testing.T) {
 
 func TestItemsSentBeforeTheFirstStartArePacked(t *testing.T) {
 	p := newPipeline(t, "PARTITIONS=12") // which is only for a topic that the consumer creates
-	createTopic(t, p, p.Topics.Items, pipeline.Partitions, nil)
+	createTopic(t, p, p.Topics.Items, pipeline.Partitions, map[string]*string{"message.timestamp.type": new("LogAppendTime")})
 	sendToAll(p, "early", 10, 0.3)
 	p.Start()
 	p.Verify()

@@ -44,7 +44,13 @@ func (c *cluster) testTopics(t *testing.T) {
 
 	stock := c.pipeline(t)
 	createAsStock(t, stock, stock.Topics.Items, map[string]*string{"unclean.leader.election.enable": new("true")})
-	report := stock.MustRun("consumer", "--check").Stdout
+	refused := stock.Run("consumer")
+	for _, cure := range []string{"--add-config message.timestamp.type=LogAppendTime", "give it 3 replicas"} {
+		if refused.Status != 1 || !strings.Contains(refused.Stderr, cure) {
+			t.Errorf("on a stock topic the consumer exits with %d, and should say %q:\n%s", refused.Status, cure, refused.Stderr)
+		}
+	}
+	report := stock.Run("consumer", "--check").Stdout
 	for _, risk := range []string{"the replication factor is 1", "min.insync.replicas=1", "unclean.leader.election.enable=true", "message.timestamp.type=CreateTime"} {
 		if !strings.Contains(report, stock.Topics.Items+": "+risk) {
 			t.Errorf("the check does not warn that %s:\n%s", risk, report)

@@ -157,7 +157,11 @@ func (s fixture) create(topic string) {
 	if topic == s.Topics.Checkpoints {
 		policy = "compact"
 	}
-	created, err := s.Admin.CreateTopic(s.t.Context(), partitions, -1, map[string]*string{"cleanup.policy": &policy}, topic)
+	configs := map[string]*string{"cleanup.policy": &policy}
+	if topic == s.Topics.Items {
+		configs["message.timestamp.type"] = new("LogAppendTime")
+	}
+	created, err := s.Admin.CreateTopic(s.t.Context(), partitions, -1, configs, topic)
 	s.Must(err)
 	s.awaitTopicID(topic, created.ID)
 }

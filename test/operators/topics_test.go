@@ -172,8 +172,6 @@ func TestAllTopicsMadeAgainStartANewPipeline(t *testing.T) {
 	s.awaitPlaced("new", 2)
 	s.awaitCommits()
 	s.Await(replica.Ready)
-	// These topics do not have the broker's append time.
-	s.logLine(replica, `"level":"warn"`, s.Topics.Items, "LogAppendTime")
 }
 
 func TestAllTopicsDeletedWhileStoppedStartANewPipeline(t *testing.T) {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"time"
 
-	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
 	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/service/operator"
@@ -16,11 +15,12 @@ import (
 
 // serve runs the member until ctx ends, or until a fault that only an operator can mend. When a topic is replaced
 // it stops every runner and starts again, so that no runner ever uses an offset of the old topic in the new one.
-// Only the first start creates topics: later, one that is missing is in the hands of an operator.
 func serve(ctx context.Context, m *member, env partition.Env, upgradeAfter time.Duration) error {
-	for prepare := CreateTopics; ; prepare = requireTopics {
-		genesis, rise, err := begin(ctx, m.client, m.cluster, &env, prepare, upgradeAfter)
+	topics := &topicSetup{client: m.client, cluster: m.cluster}
+	for {
+		genesis, rise, err := begin(ctx, topics, &env, upgradeAfter)
 		if err == nil {
+			topics.started = true
 			err = m.run(ctx, env, genesis, rise)
 		}
 		if ctx.Err() != nil {
@@ -33,21 +33,18 @@ func serve(ctx context.Context, m *member, env partition.Env, upgradeAfter time.
 	}
 }
 
-// prepareTopics returns nil once all the topics exist and are fit.
-type prepareTopics func(context.Context, *kafka.Client, config.Kafka) error
-
 // begin waits until the topics are ready, and returns the pipeline's genesis and what will raise its level. It sets env.TopicIDs.
-func begin(ctx context.Context, client *kafka.Client, cluster config.Kafka, env *partition.Env, prepare prepareTopics, upgradeAfter time.Duration) (ledger.Genesis, *operator.Rise, error) {
+func begin(ctx context.Context, topics *topicSetup, env *partition.Env, upgradeAfter time.Duration) (ledger.Genesis, *operator.Rise, error) {
 	waiting := wait.ThrottledWarning{Logger: env.Logger, Message: "waiting for Kafka"}
 	pauses := wait.Backoff{First: 50 * time.Millisecond, Longest: time.Second}
 	for {
 		var rise *operator.Rise
-		genesis, err := tryBegin(ctx, client, cluster, env, prepare)
+		genesis, err := tryBegin(ctx, topics, env)
 		if err == nil {
 			rise, err = operator.NewRise(ctx, env.Env, genesis, upgradeAfter)
 		}
 		if err == nil {
-			logTopicWarnings(ctx, client, env)
+			logTopicWarnings(ctx, topics.client, env)
 			logWaitingDefaults(env, genesis, rise.Levels().Reached)
 		}
 		if err == nil || isPermanent(err) || ctx.Err() != nil {
@@ -58,12 +55,13 @@ func begin(ctx context.Context, client *kafka.Client, cluster config.Kafka, env 
 	}
 }
 
-func tryBegin(ctx context.Context, client *kafka.Client, cluster config.Kafka, env *partition.Env, prepare prepareTopics) (genesis ledger.Genesis, err error) {
+func tryBegin(ctx context.Context, topics *topicSetup, env *partition.Env) (genesis ledger.Genesis, err error) {
+	client, cluster := topics.client, topics.cluster
 	ledger.TopicIDs{}.Pin(client, cluster.Topics)
 	if err := client.CheckGroup(ctx, groupConfig(cluster)); err != nil {
 		return genesis, err
 	}
-	if err := prepare(ctx, client, cluster); err != nil {
+	if err := topics.prepare(ctx); err != nil {
 		return genesis, err
 	}
 	return ledger.Begin(ctx, &env.Env)

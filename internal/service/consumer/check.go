@@ -88,7 +88,8 @@ func checkGroup(ctx context.Context, client *kafka.Client, cluster config.Kafka)
 }
 
 func checkTopics(ctx context.Context, client *kafka.Client, cluster config.Kafka) []Finding {
-	missing, err := inspectTopics(ctx, client, cluster)
+	setup := topicSetup{client: client, cluster: cluster}
+	missing, err := setup.inspect(ctx)
 	finding := Finding{Subject: "topics", Detail: "all exist, and the consumer can run on them", Err: err}
 	var names []string
 	for _, spec := range missing {

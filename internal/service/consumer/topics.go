@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -26,42 +27,60 @@ type unfitError struct{ error }
 
 func unfit(format string, args ...any) error { return unfitError{fmt.Errorf(format, args...)} }
 
-// CreateTopics creates those of the pipeline's topics that are missing. If one that
+// topicSetup gets the pipeline's topics ready, in as many attempts as that takes.
+type topicSetup struct {
+	client  *kafka.Client
+	cluster config.Kafka
+	// started is set once the consumer has run. After that, a topic that is missing is in the hands of an operator.
+	started bool
+	// created names the consumer's own topics. They have the best settings that the host allows, so no risk refuses them.
+	created []string
+}
+
+// prepare creates those of the pipeline's topics that are missing, unless the consumer has started. If one that
 // exists is unfit, it creates nothing and says what to change.
-func CreateTopics(ctx context.Context, client *kafka.Client, cluster config.Kafka) error {
-	missing, err := inspectTopics(ctx, client, cluster)
+func (s *topicSetup) prepare(ctx context.Context) error {
+	missing, err := s.inspect(ctx)
 	if err != nil || len(missing) == 0 {
 		return err
 	}
-	if err := client.CreateTopics(ctx, missing...); err != nil {
+	if s.started {
+		return errMissing(missing)
+	}
+	for _, spec := range missing {
+		if !slices.Contains(s.created, spec.Name) {
+			s.created = append(s.created, spec.Name)
+		}
+	}
+	if err := s.client.CreateTopics(ctx, missing...); err != nil {
 		return err
 	}
 	// Somebody else may have been first, with other settings.
-	missing, err = inspectTopics(ctx, client, cluster)
+	missing, err = s.inspect(ctx)
 	if len(missing) > 0 {
 		return fmt.Errorf("topic %s was created, but not every broker knows it yet", missing[0].Name)
 	}
 	return err
 }
 
-// requireTopics is CreateTopics that creates nothing.
-func requireTopics(ctx context.Context, client *kafka.Client, cluster config.Kafka) error {
-	missing, err := inspectTopics(ctx, client, cluster)
+func errMissing(missing []kafka.TopicSpec) (err error) {
 	for _, spec := range missing {
 		err = errors.Join(err, fmt.Errorf("topic %s does not exist: create it with %d partitions, or restart the consumer to have it created", spec.Name, spec.Partitions))
 	}
 	return err
 }
 
-// inspectTopics checks the topics that exist, and returns what to create.
-func inspectTopics(ctx context.Context, client *kafka.Client, cluster config.Kafka) (missing []kafka.TopicSpec, err error) {
+// inspect checks the topics that exist, and returns what to create.
+func (s *topicSetup) inspect(ctx context.Context) (missing []kafka.TopicSpec, err error) {
+	client, cluster := s.client, s.cluster
 	topics := cluster.Topics
 	// The input comes last, so that whoever sees it can count on the others.
 	names := append(topics.Outputs(), topics.Checkpoints, topics.Items)
 	found := map[string]kafka.TopicInfo{}
 	var problems []error
 	for _, name := range names {
-		switch info, err := client.Describe(ctx, name); {
+		info, err := client.Describe(ctx, name)
+		switch {
 		case err == nil:
 			found[name] = info
 			problems = append(problems, info.Denied, checkSettings(topics, name, info))
@@ -72,16 +91,20 @@ func inspectTopics(ctx context.Context, client *kafka.Client, cluster config.Kaf
 	if err := errors.Join(problems...); err != nil {
 		return nil, err
 	}
-	partitions, err := pipelinePartitions(ctx, client, cluster, found)
+	partitions, begun, err := pipelinePartitions(ctx, client, cluster, found)
 	if err != nil {
 		return nil, err
 	}
 	for _, name := range names {
-		if info, exists := found[name]; !exists {
+		info, exists := found[name]
+		switch {
+		case !exists:
 			missing = append(missing, topicSpec(cluster, name, partitions))
-		} else if info.Partitions < partitions {
+		case info.Partitions < partitions:
 			problems = append(problems, unfit("topic %s has too few partitions, %d for the pipeline's %d: add partitions to it",
 				name, info.Partitions, partitions))
+		case !begun && !cluster.AllowUnsafeTopics && !slices.Contains(s.created, name):
+			problems = append(problems, refuseLosses(cluster, name, info)...)
 		}
 	}
 	if err := errors.Join(problems...); err != nil {
@@ -90,18 +113,19 @@ func inspectTopics(ctx context.Context, client *kafka.Client, cluster config.Kaf
 	return missing, nil
 }
 
-// pipelinePartitions returns how many partitions hold state. That is fixed at the
-// first start: input partitions that are added later need no outputs.
-func pipelinePartitions(ctx context.Context, client *kafka.Client, cluster config.Kafka, found map[string]kafka.TopicInfo) (int32, error) {
+// pipelinePartitions returns how many partitions hold state, and whether the pipeline has begun.
+// The count is fixed at the first start: input partitions that are added later need no outputs.
+func pipelinePartitions(ctx context.Context, client *kafka.Client, cluster config.Kafka, found map[string]kafka.TopicInfo) (count int32, begun bool, err error) {
 	if _, exists := found[cluster.Topics.Checkpoints]; exists {
-		if genesis, begun, err := ledger.ReadGenesis(ctx, client, cluster.Topics); begun || err != nil {
-			return genesis.Partitions, err
+		genesis, begun, err := ledger.ReadGenesis(ctx, client, cluster.Topics)
+		if begun || err != nil {
+			return genesis.Partitions, begun, err
 		}
 	}
 	if items, exists := found[cluster.Topics.Items]; exists {
-		return items.Partitions, nil
+		return items.Partitions, false, nil
 	}
-	return cluster.Partitions, nil
+	return cluster.Partitions, false, nil
 }
 
 func checkSettings(topics config.Topics, name string, info kafka.TopicInfo) error {

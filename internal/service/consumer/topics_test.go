@@ -71,7 +71,7 @@ func TestRefusesUnfitTopics(t *testing.T) {
 func TestOutputsMatchAnExistingInput(t *testing.T) {
 	t.Parallel()
 	p := newPipeline(t)
-	p.create(p.Topics.Items, 3, nil)
+	p.create(p.Topics.Items, 3, map[string]string{"message.timestamp.type": "LogAppendTime"})
 	p.must(consumer.CreateTopics(t.Context(), p.client, p.Kafka))
 	for _, name := range append(p.Topics.Outputs(), p.Topics.Checkpoints) {
 		if info, err := p.client.Describe(t.Context(), name); err != nil || info.Partitions != 3 {
@@ -131,7 +131,7 @@ func TestTopicsGetWhatTheClusterAllows(t *testing.T) {
 		"no segment.bytes":  {3, 0, refusing("segment.bytes"), 3, "!segment.bytes min.insync.replicas=2 max.message.bytes unclean"},
 		"no min.insync":     {3, 0, refusing("min.insync"), 3, "!min.insync segment.bytes=16777216"},
 		"only the policy":   {3, 0, func(topic topicRequest) bool { return len(topic.Configs) > 1 }, 3, "!max.message.bytes"},
-		"only its factor":   {3, 0, func(topic topicRequest) bool { return topic.ReplicationFactor != -1 }, -1, "!min.insync segment.bytes"},
+		"only its factor":   {3, 0, func(topic topicRequest) bool { return topic.ReplicationFactor != -1 }, -1, "min.insync.replicas=2 segment.bytes"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -166,6 +166,70 @@ func TestAHostThatRefusesEveryTopicIsReported(t *testing.T) {
 	cluster.Fault(kfake.Fault{Keys: []kmsg.Key{kmsg.CreateTopics}, Err: kerr.PolicyViolation, Count: -1})
 	if err := consumer.CreateTopics(t.Context(), p.client, p.Kafka); !errors.Is(err, kafka.ErrDenied) || !strings.Contains(err.Error(), "create the topic yourself") {
 		t.Errorf("the error is %v", err)
+	}
+}
+
+func TestANewPipelineRefusesTopicsThatCanLoseRecords(t *testing.T) {
+	t.Parallel()
+	for _, test := range []struct {
+		suffix   string
+		brokers  int
+		replicas int16
+		factor   int16 // REPLICATION_FACTOR
+		settings string
+		cure     string // "" if the topic passes
+	}{
+		{".items", 1, 1, 0, "message.timestamp.type=CreateTime", "--add-config message.timestamp.type=LogAppendTime`"},
+		{".items", 1, 1, 0, "message.timestamp.type=CreateTime retention.ms=-1", ""},
+		{".placements", 1, 1, 0, "message.timestamp.type=CreateTime", ""},
+		{".placements", 3, 3, 0, "min.insync.replicas=1", "--add-config min.insync.replicas=2`"},
+		{".placements", 3, 3, -1, "min.insync.replicas=1", "--add-config min.insync.replicas=2`"},
+		{".rejected", 3, 1, 0, "min.insync.replicas=1", "give it 3 replicas"},
+		{".rejected", 3, 2, 2, "min.insync.replicas=1", ""},
+		{".rejected", 2, 2, 0, "min.insync.replicas=1", ""},
+	} {
+		t.Run(test.suffix+" "+test.settings, func(t *testing.T) {
+			t.Parallel()
+			p, _ := standIn(t, kfake.NumBrokers(test.brokers))
+			p.ReplicationFactor = test.factor
+			name := p.Prefix + test.suffix
+			p.must(p.client.CreateTopics(t.Context(), kafka.TopicSpec{
+				Name: name, Partitions: p.Partitions, ReplicationFactor: test.replicas, Configs: env.ToMap(strings.Fields(test.settings)),
+			}))
+			if test.cure == "" {
+				p.must(consumer.CreateTopics(t.Context(), p.client, p.Kafka))
+				return
+			}
+			err := consumer.Run(t.Context(), p.Consumer, zerolog.Nop(), consumer.Options{OnReady: func(string) { panic("ready on an unsafe topic") }})
+			for _, want := range []string{"--topic " + name, test.cure, "ALLOW_UNSAFE_TOPICS=true"} {
+				if err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(p.check(), want) {
+					t.Errorf("the start gives %v, and the check\n%swant %q in both", err, p.check(), want)
+				}
+			}
+
+			p.AllowUnsafeTopics = true
+			first := p.start()
+			p.awaitLog(first, `"ready"`)
+			first.stop()
+			p.AllowUnsafeTopics = false // a pipeline that has begun goes on, with a warning
+			second := p.start()
+			p.awaitLog(second, `"ready"`)
+			p.awaitLog(second, test.settings)
+		})
+	}
+}
+
+func TestTheConsumersOwnTopicsPassOnAHostThatRefusesSafeSettings(t *testing.T) {
+	t.Parallel()
+	p, cluster := standIn(t, kfake.NumBrokers(3))
+	cluster.Fault(kfake.Fault{Keys: []kmsg.Key{kmsg.CreateTopics}, Err: kerr.PolicyViolation, Count: -1, When: func(request kmsg.Request) bool {
+		return len(request.(*kmsg.CreateTopicsRequest).Topics[0].Configs) > 1
+	}})
+	cluster.Fault(kfake.Fault{Keys: []kmsg.Key{kmsg.InitProducerID}, Err: kerr.UnknownServerError, Count: 1}) // so the start takes two attempts
+	r := p.start()
+	p.awaitLog(r, `"ready"`)
+	for _, logged := range []string{"waiting for Kafka", "CreateTime", "min.insync.replicas=1"} {
+		p.awaitLog(r, logged)
 	}
 }
 

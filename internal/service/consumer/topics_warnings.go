@@ -25,7 +25,7 @@ const (
 
 // TopicWarnings says where the pipeline's existing topics, or the brokers, fall short of
 // what docs/guarantees.md assumes. Each warning is one line with the risk and the cure, and
-// names all the topics that share it. None keeps the pipeline from running. A setting that
+// names all the topics that share it. None stops a pipeline that has begun. A setting that
 // the broker does not show gets no warning, and nor do replicas that a small cluster cannot have.
 func TopicWarnings(ctx context.Context, client *kafka.Client, topics config.Topics) (warnings []string, err error) {
 	var risks []string
@@ -61,8 +61,9 @@ func replicationRisks(info kafka.TopicInfo) (risks []string) {
 		risks = append(risks, fmt.Sprintf("the replication factor is %d, so losing a broker can lose acknowledged records: "+
 			"reassign the partitions to %d replicas", info.Replicas, possible))
 	}
-	switch inSync, _ := strconv.Atoi(info.Configs["min.insync.replicas"]); {
-	case inSync == 1 && max(info.Replicas, info.Brokers) >= kafka.SafeReplicas:
+	inSync, _ := strconv.Atoi(info.Configs[minInSync])
+	switch {
+	case acknowledgesOneCopy(info):
 		risks = append(risks, "min.insync.replicas=1, so a write can be acknowledged when only one broker has it: set 2, with three replicas")
 	case info.Replicas > 0 && inSync > info.Replicas:
 		risks = append(risks, fmt.Sprintf("min.insync.replicas=%d is above the replication factor of %d, so writes may be refused: add replicas, or lower it",
@@ -86,7 +87,7 @@ func retentionRisks(topics config.Topics, name string, info kafka.TopicInfo) (ri
 	if name != topics.Items {
 		return risks
 	}
-	if info.Configs[timestampType] == "CreateTime" && retention != "-1" {
+	if losesBackfill(info) {
 		risks = append(risks, fmt.Sprintf("%s=CreateTime, so retention can delete items with old timestamps before they are answered: set %[1]s=%s",
 			timestampType, appendTime))
 	}
