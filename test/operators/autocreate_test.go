@@ -3,9 +3,12 @@ package operators
 import (
 	"fmt"
 	"testing"
+	"time"
 
 	"github.com/twmb/franz-go/pkg/kadm"
+	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kfake"
+	"github.com/twmb/franz-go/pkg/kmsg"
 
 	"github.com/stowage/stowage/test/pipeline"
 	"github.com/stowage/stowage/test/teststack"
@@ -48,10 +51,24 @@ func TestARunningConsumerCreatesNoTopic(t *testing.T) {
 	s.awaitUnready(replica, s.Topics.Items+" does not exist")
 	s.awaitTopicID(s.Topics.Items, kadm.TopicID{})
 
-	// Another topic that is replaced makes the consumer start again.
+	s.create(s.Topics.Items)
+	replica.AwaitMetric("stowage_partition_halted", partitions)
+}
+
+func TestAConsumerThatStartsAgainCreatesNoTopic(t *testing.T) {
+	s := newStandIn(t)
+	replica := s.Start()
+	letItStart := s.intercept(kmsg.DescribeConfigs, func(request kmsg.Request) kmsg.Response {
+		response := request.ResponseKind().(*kmsg.DescribeConfigsResponse)
+		response.Resources = []kmsg.DescribeConfigsResponseResource{{ErrorCode: kerr.UnknownServerError.Code}}
+		return response
+	})
 	s.deleteTopics(s.Topics.Rejected)
 	s.create(s.Topics.Rejected)
-	s.logLine(replica, "waiting for Kafka", s.Topics.Items+" does not exist")
+	s.logLine(replica, "starting again")
+	s.deleteTopics(s.Topics.Items)
+	letItStart()
+	time.Sleep(2 * time.Second) // two of its attempts
 	s.awaitTopicID(s.Topics.Items, kadm.TopicID{})
 
 	s.create(s.Topics.Items)
