@@ -120,11 +120,15 @@ func (t *tenant) view() Tenant {
 
 // Passed reports whether a state that has applied the messages before offset next should
 // have emitted a published event by now. If so and it has not, the replay differs from what was published.
+// An [Output] may call it in the middle of the message at next, which then has not been passed.
 func (s *State) Passed(e event.Event, next int64) bool {
 	if closing, ok := e.(*event.BinClosed); ok {
 		t := s.byName[closing.Tenant]
 		return t != nil && closing.Seq <= t.seq
 	}
 	source := event.CauseOf(e)
+	if source != nil && s.step.source != nil && *source == *s.step.source {
+		return false
+	}
 	return source != nil && (source.Partition == s.config.Partition && source.Offset < next || s.forwarded.covers(*source))
 }

@@ -120,6 +120,7 @@ func newWorld(options Options) *world {
 			BatchRecords:    pick(s, 0, 1, 3),
 			CheckpointEvery: pick(s, time.Second, 3*time.Second, 10*time.Second),
 			Ahead:           semaphore.NewWeighted(int64(options.Seed % 3)),
+			TurnBytes:       [...]int{0, 0, 0, 400, 1500}[options.Seed%5], // which ends turns in the middle of records
 		},
 	}
 	w.upgrades = chooseUpgrades(s)

@@ -3,19 +3,17 @@ package partition
 import (
 	"context"
 	"time"
-
-	"github.com/stowage/stowage/internal/kafka"
 )
 
 // aheadFor is how long a busy partition applies ahead before it waits for all its acknowledgements.
 // Only then can it report its position, write a tick or take a snapshot.
 const aheadFor = 100 * time.Millisecond
 
-// answer applies a chunk and publishes its events. A busy partition goes
-// on to answer further chunks, and applies each while the one before is on its way.
-func (s *session) answer(ctx context.Context, chunk kafka.Chunk) error {
+// answer takes a turn and publishes its events. A busy partition goes
+// on to take further turns, each while the one before is on its way.
+func (s *session) answer(ctx context.Context) error {
 	until := s.env.Runtime.Now().Add(aheadFor)
-	if err := s.apply(chunk); err != nil {
+	if err := s.applier.turn(); err != nil {
 		return err
 	}
 	if !s.busy() || s.env.Ahead == nil || !s.env.Ahead.TryAcquire(1) {
@@ -29,14 +27,19 @@ func (s *session) answer(ctx context.Context, chunk kafka.Chunk) error {
 		if !s.busy() || !s.env.Runtime.Now().Before(until) {
 			return nil
 		}
-		chunk, err := s.input.Read(reading, 0)
-		if err != nil {
-			return nil //nolint:nilerr // The next fetch meets the error again, if it lasts.
+		if s.applier.needsInput() {
+			chunk, err := s.input.Read(reading, 0)
+			if err != nil {
+				return nil //nolint:nilerr // The next fetch meets the error again, if it lasts.
+			}
+			s.load(chunk)
 		}
-		return s.apply(chunk)
+		return s.applier.turn()
 	})
 }
 
 // busy reports whether applying ahead saves time: the partition has a backlog, or applying takes over half as long as
 // sending. Otherwise it would cost time, since a record that comes just after the read ahead misses the next batch.
-func (s *session) busy() bool { return s.applied < s.end || 2*s.applyTook > s.outbox.sendTook }
+func (s *session) busy() bool {
+	return s.applier.applied < s.end || 2*s.applier.took > s.outbox.sendTook
+}

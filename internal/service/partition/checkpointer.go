@@ -12,6 +12,13 @@ import (
 	"github.com/stowage/stowage/internal/wait"
 )
 
+const (
+	// checkpointWork is the time spent on applying records after which a checkpoint is due, and so about the longest replay.
+	checkpointWork = 2 * time.Second
+	// workPerByte makes a state of over 10 MB wait for more work, so that its checkpoints take a small share of the time and the traffic.
+	workPerByte = 200 * time.Nanosecond
+)
+
 // checkpointer keeps the durable copy of the state in Kafka up to date. Below the newest level it writes
 // nothing, so that the last release can still take the pipeline back.
 type checkpointer struct {
@@ -23,6 +30,8 @@ type checkpointer struct {
 	// converted is set while the checkpoint to be replaced is from before the rise.
 	converted bool
 
+	work        time.Duration // on the records that no checkpoint covers, which a replay would have to do again
+	bytes       int           // of the latest checkpoint or recovery
 	due         time.Time
 	behindSince time.Time
 	job         job[checkpointResult]
@@ -40,13 +49,14 @@ type checkpointResult struct {
 func newCheckpointer(env *Env, s ledger.Store, r *ledger.Recovery, now time.Time) checkpointer {
 	return checkpointer{
 		env: env, store: s, known: r.Known, saved: r.Checkpointed, level: r.State.Level(), converted: min(r.CheckpointVersion, r.State.Level()) < level.Newest,
+		bytes:   r.Bytes,
 		due:     now.Add(env.CheckpointEvery - max(now.Sub(r.CheckpointAt), 0)),
 		failure: env.Warning("cannot write a checkpoint; trying again"),
 	}
 }
 
-// startIfDue starts a checkpoint in the background if the interval has passed and the position has
-// changed. It reports whether the interval had passed.
+// startIfDue starts a checkpoint in the background if one is due, by time or by work, and the position has
+// changed. It reports whether one was due.
 func (c *checkpointer) startIfDue(ctx context.Context, s ledger.Snapshot) bool {
 	const retryAfter = 10 * time.Second
 	env := c.env
@@ -62,10 +72,11 @@ func (c *checkpointer) startIfDue(ctx context.Context, s ledger.Snapshot) bool {
 	if changed && c.behindSince.IsZero() {
 		c.behindSince = now
 	}
-	if c.job.running || now.Before(c.due) {
+	dueByWork := c.level == level.Newest && c.work >= max(checkpointWork, time.Duration(c.bytes)*workPerByte)
+	if c.job.running || now.Before(c.due) && !dueByWork {
 		return false
 	}
-	c.due = env.within(env.CheckpointEvery)
+	c.due, c.work = env.within(env.CheckpointEvery), 0
 	if changed && c.level == level.Newest {
 		work := c.prepare(s)
 		c.job.start(env.Runtime, func() checkpointResult { return work(ctx) })
@@ -98,6 +109,7 @@ func (c *checkpointer) finish(ctx context.Context, s ledger.Snapshot) error {
 // prepare copies the state, and returns a function that writes the copy from any goroutine.
 func (c *checkpointer) prepare(s ledger.Snapshot) func(context.Context) checkpointResult {
 	data, release := s.Encode()
+	c.bytes = len(data)
 	id := c.store.NewID(s.Position, data)
 	c.known = append(c.known, id)
 	store, converted := c.store, c.converted

@@ -49,8 +49,8 @@ func newOutbox(r *Runner, at ledger.Position, pauses pauseDetector) *outbox {
 	return o
 }
 
-// Emit queues an event.
-func (o *outbox) Emit(e event.Event) {
+// emit queues an event, and returns its size in bytes.
+func (o *outbox) emit(e event.Event) int {
 	output, trace := ledger.OutputOf(e)
 	if o.listener != nil {
 		o.listener.Emitted(e)
@@ -61,10 +61,11 @@ func (o *outbox) Emit(e event.Event) {
 	} else {
 		o.writers[output].emit(e, o.value, event.Header{Key: "traceparent", Value: trace})
 	}
+	return len(o.value)
 }
 
-// Forward queues a record for its home. It needs no sequence: the home drops repeats.
-func (o *outbox) Forward(home int32, m *event.Message) {
+// forward queues a record for its home. It needs no sequence: the home drops repeats.
+func (o *outbox) forward(home int32, m *event.Message) {
 	o.value = append(o.value[:0], m.Value...)
 	o.forwards[home].add(false, m.Key, o.value, m.Headers...)
 }

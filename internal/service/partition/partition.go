@@ -46,12 +46,14 @@ type Env struct {
 	// A simulation sets these, so that it often meets cases that are rare in production. Zero is the product's value.
 	CheckpointEvery time.Duration
 	BatchRecords    int // in one batch of events or forwards
+	TurnBytes       int // of events, after which they are published even in the middle of a record
 }
 
 func (e Env) withDefaults() Env {
 	e.Env = e.WithDefaults()
 	e.CheckpointEvery = cmp.Or(e.CheckpointEvery, 5*time.Minute)
 	e.BatchRecords = cmp.Or(e.BatchRecords, math.MaxInt32)
+	e.TurnBytes = cmp.Or(e.TurnBytes, 8<<20) // above what a chunk of ordinary items gives
 	return e
 }
 

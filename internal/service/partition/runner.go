@@ -6,6 +6,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/kafka"
 	"github.com/stowage/stowage/internal/service/ledger"
 )
@@ -19,6 +20,8 @@ type Runner struct {
 	store   ledger.Store
 
 	temporary atomic.Bool
+	// packing is the record that is being applied. Others may read the record only under mu, while progress.packing is set.
+	packing atomic.Pointer[event.Message]
 
 	mu       sync.Mutex
 	progress progress

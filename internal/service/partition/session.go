@@ -3,7 +3,6 @@ package partition
 import (
 	"context"
 	"errors"
-	"slices"
 	"time"
 
 	"github.com/stowage/stowage/event"
@@ -17,8 +16,6 @@ const (
 	idleWait = time.Second
 	// stopTimeout bounds the last publish and checkpoint.
 	stopTimeout = 10 * time.Second
-	// prefetchRecords are enough to keep main memory busy, and few enough to stay in the nearest cache.
-	prefetchRecords = 32
 )
 
 // session packs a partition from one recovery until a stop or a halt.
@@ -30,14 +27,13 @@ type session struct {
 
 	began     time.Time
 	replaying bool
-	applied   int64         // the offset after the last record applied
-	end       int64         // of the readable input, when last heard
-	held      bool          // an open transaction lies at that end
-	applyTook time.Duration // for the last chunk
+	end       int64 // of the readable input, when last heard
+	held      bool  // an open transaction lies at that end
 	usage     copyState
 
 	input        kafka.Reader
 	fetching     retry
+	applier      *applier
 	outbox       *outbox
 	controls     controls
 	checkpointer checkpointer
@@ -46,11 +42,13 @@ type session struct {
 
 func newSession(r *Runner, recovered *ledger.Recovery, began time.Time) *session {
 	env, store := &r.env, r.store
+	out := newOutbox(r, recovered.Position, pauseDetector{env, store, recovered.CheckpointsEnd, recovered.Epoch, began})
 	return &session{
-		runner: r, env: env, Recovery: recovered, began: began, replaying: true, applied: recovered.Next, usage: copyState{next: missing},
+		runner: r, env: env, Recovery: recovered, began: began, replaying: true, usage: copyState{next: missing},
 		input:        env.Log.Follow(r.items(), recovered.Next),
 		fetching:     newRetry(r, "cannot read the items; trying again"),
-		outbox:       newOutbox(r, recovered.Position, pauseDetector{env, store, recovered.CheckpointsEnd, recovered.Epoch, began}),
+		applier:      newApplier(r, recovered.State, out, recovered.Next),
+		outbox:       out,
 		controls:     newControls(r),
 		checkpointer: newCheckpointer(env, store, recovered, began),
 		cacher:       newCacher(env, &r.genesis, r.index, recovered.Bytes),
@@ -62,6 +60,7 @@ func (s *session) run(ctx context.Context) error {
 	s.runner.update(func(p *progress) { p.next, p.activity = s.Next, activity{step: reading, partition: s.runner.items()} })
 	defer s.input.Close()
 	defer s.outbox.close()
+	defer s.applier.stop()
 	s.checkpointer.dateBacklog(ctx, s.runner.items(), s.CheckpointAt)
 	err := s.pack(ctx)
 	if _, halted := errors.AsType[*ledger.HaltError](err); !halted {
@@ -72,11 +71,10 @@ func (s *session) run(ctx context.Context) error {
 
 func (s *session) pack(ctx context.Context) error {
 	for wait := time.Duration(0); ; {
-		chunk, err := s.fetch(ctx, wait)
-		if err != nil {
+		if err := s.fetch(ctx, wait); err != nil {
 			return err
 		}
-		if err := s.answer(ctx, chunk); err != nil {
+		if err := s.answer(ctx); err != nil {
 			return err
 		}
 		wait = idleWait
@@ -88,22 +86,32 @@ func (s *session) pack(ctx context.Context) error {
 	}
 }
 
-func (s *session) fetch(ctx context.Context, wait time.Duration) (kafka.Chunk, error) {
+// fetch reads the next chunk, unless the last has records left.
+func (s *session) fetch(ctx context.Context, wait time.Duration) error {
+	if !s.applier.needsInput() {
+		return ctx.Err()
+	}
 	for {
 		chunk, err := s.input.Read(ctx, wait)
 		if err == nil {
 			s.fetching.succeeded()
-			return chunk, nil
+			s.load(chunk)
+			return nil
 		}
 		if errors.Is(err, kafka.ErrOutOfRange) {
 			if lost := s.checkInput(ctx); lost != nil {
-				return chunk, lost
+				return lost
 			}
 		}
 		if err := s.fetching.after(ctx, err); err != nil {
-			return chunk, err
+			return err
 		}
 	}
+}
+
+func (s *session) load(chunk kafka.Chunk) {
+	s.applier.load(chunk)
+	s.end, s.held = chunk.End, chunk.HighWatermark > chunk.End
 }
 
 // checkInput returns a halt if the next record is gone for good.
@@ -119,35 +127,25 @@ func (s *session) checkInput(ctx context.Context) error {
 	return nil
 }
 
-func (s *session) apply(chunk kafka.Chunk) error {
-	began := s.env.Runtime.Now()
-	s.State.PrefetchBins(len(chunk.Records))
-	for records := range slices.Chunk(chunk.Records, prefetchRecords) {
-		messages := make([]*event.Message, 0, prefetchRecords)
-		for i := range records {
-			messages = append(messages, &records[i].Message)
-		}
-		s.State.Prefetch(messages)
-		for _, m := range messages {
-			if err := s.State.Apply(m, s.outbox); err != nil {
-				return ledger.NeedsUpgrade(err)
-			}
-		}
-	}
-	if len(chunk.Records) > 0 {
-		s.outbox.oldest = time.UnixMilli(int64(chunk.Records[0].Time))
-	}
-	s.applied, s.end, s.held = chunk.Next, chunk.End, chunk.HighWatermark > chunk.End
-	s.applyTook = s.env.Runtime.Now().Sub(began)
-	return nil
-}
-
+// publish publishes what has been applied, and advances the position. A position lies between two
+// records, so publish first finishes one that a turn has left unfinished, a part at a time.
 func (s *session) publish(ctx context.Context, applyMore func() error) error {
-	err := s.outbox.publish(ctx, func(e event.Event) bool { return s.State.Passed(e, s.applied) }, applyMore)
-	if err == nil {
-		s.Next, s.Outputs = s.applied, s.outbox.cursors()
+	passed := func(e event.Event) bool { return s.State.Passed(e, s.applier.applied) }
+	for {
+		if err := s.outbox.publish(ctx, passed, applyMore); err != nil {
+			return err
+		}
+		if !s.applier.midRecord {
+			s.Next, s.Outputs = s.applier.applied, s.outbox.cursors()
+			return nil
+		}
+		if err := ctx.Err(); err != nil { // a replay may get this far with no call to Kafka
+			return err
+		}
+		if err := s.applier.turn(); err != nil {
+			return err
+		}
 	}
-	return err
 }
 
 // caughtUp reports whether the replay has passed all that earlier owners published.
@@ -166,6 +164,7 @@ func (s *session) save(ctx context.Context) {
 	if s.runner.temporary.Load() {
 		return
 	}
+	s.checkpointer.work += s.applier.takeWork()
 	if s.checkpointer.startIfDue(ctx, s.Snapshot) {
 		// Move the cursors past other producers' records. If retention deleted those first, they would look like lost events.
 		s.outbox.requireRescan()
@@ -209,7 +208,7 @@ func (s *session) stop(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), stopTimeout)
 	defer cancel()
 	var err error
-	if s.applied != s.Next {
+	if s.applier.applied != s.Next || s.applier.midRecord {
 		err = s.publish(ctx, nil)
 	}
 	if err == nil && !s.runner.temporary.Load() {

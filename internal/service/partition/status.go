@@ -1,10 +1,13 @@
 package partition
 
 import (
+	"cmp"
 	"fmt"
 	"time"
 
+	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/service/metrics"
 	"github.com/stowage/stowage/state"
@@ -31,6 +34,7 @@ type Status struct {
 	Usage state.Usage
 
 	activity activity
+	packing  *event.Message // the record that is being applied, if any
 }
 
 // CommitAfter returns what to commit, given the group's offset. A runner that replays from an old
@@ -63,6 +67,10 @@ type activity struct {
 
 // WaitsFor says in words what the runner is waiting for, and the last failure if it is retrying.
 func (s Status) WaitsFor() (what string, failure error) {
+	if m := s.packing; m != nil {
+		record, _ := event.Decode(m, cmp.Or(s.Level, level.Newest))
+		return fmt.Sprintf("the packing of offset %d, a record of tenant %q", m.Offset, record.Tenant), nil
+	}
 	formats := [...]string{
 		loading:           "its snapshot, from %s or Redis",
 		reading:           "records from %s",
@@ -82,6 +90,7 @@ type progress struct {
 	halt     *ledger.HaltError // nil unless halted
 	haltedAt time.Time
 	activity activity
+	packing  bool // a turn is under way, whatever else the runner waits for
 	openBins int64
 	usage    state.Usage
 	level    int
@@ -93,6 +102,10 @@ type progress struct {
 func (r *Runner) Status() Status {
 	r.mu.Lock()
 	p := r.progress
+	var packing *event.Message
+	if m := r.packing.Load(); m != nil && p.packing {
+		packing = new(*m)
+	}
 	r.mu.Unlock()
 	age := func(since time.Time) time.Duration {
 		if since.IsZero() {
@@ -100,7 +113,7 @@ func (r *Runner) Status() Status {
 		}
 		return r.env.Runtime.Now().Sub(since)
 	}
-	s := Status{Ready: p.ready, Next: p.next, Commit: p.commit, Usage: p.usage, activity: p.activity, Partition: metrics.Partition{
+	s := Status{Ready: p.ready, Next: p.next, Commit: p.commit, Usage: p.usage, activity: p.activity, packing: packing, Partition: metrics.Partition{
 		Index: r.index, OpenBins: p.openBins, Level: p.level,
 		SnapshotAge: age(p.uncachedSince), CheckpointAge: age(p.uncheckpointedSince),
 	}}
@@ -120,6 +133,15 @@ func (r *Runner) update(change func(*progress)) {
 // begins notes a step that may block.
 func (r *Runner) begins(next step, p kafka.Partition) {
 	r.update(func(progress *progress) { progress.activity.step, progress.activity.partition = next, p })
+}
+
+// packs notes that a turn begins.
+func (r *Runner) packs() { r.update(func(p *progress) { p.packing = true }) }
+
+// hasPacked notes that the turn is over, after which its records may be overwritten.
+func (r *Runner) hasPacked() {
+	r.update(func(p *progress) { p.packing = false })
+	r.packing.Store(nil)
 }
 
 // failed notes why the present step is being tried again, or with nil that it has succeeded.

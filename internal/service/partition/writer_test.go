@@ -173,7 +173,7 @@ func TestAReadOutOfRangeIsTriedAgainUnlessTheOffsetsConfirmIt(t *testing.T) {
 func TestAllIsGatheredOnlyIfNoForwardIsLeft(t *testing.T) {
 	o := outbox{env: &Env{Env: ledger.Env{}.WithDefaults()}, forwards: []queue{{most: 2, spare: new(sync.Pool)}}}
 	for _, want := range []bool{true, false} { // the first batch has room, but has been sent
-		if o.Forward(0, new(event.Message)); o.gather() != want {
+		if o.forward(0, new(event.Message)); o.gather() != want {
 			t.Errorf("with %d batches, it has gathered all: %v", len(o.forwards[0].batches), !want)
 		}
 	}
