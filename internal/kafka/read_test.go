@@ -115,13 +115,13 @@ func TestFollowShowsOnlyCommittedRecords(t *testing.T) {
 func TestFollowCutsOversizedRecords(t *testing.T) {
 	t.Parallel()
 	f := newFixture(t)
-	p, huge := f.createTopic(1), strings.Repeat("x", 400_000)
-	record := &kgo.Record{Value: []byte(huge), Headers: []kgo.RecordHeader{{Key: "huge", Value: []byte(huge)}, {Key: "small"}}}
-	f.must(f.independent().ProduceSync(t.Context(), record, kgo.StringRecord("next")).FirstErr())
+	p, huge := f.createTopic(1), strings.Repeat("x", event.MaxOrderBytes+1000)
+	record := &kgo.Record{Value: []byte("next"), Headers: []kgo.RecordHeader{{Key: "huge", Value: []byte(huge)}, {Key: "small"}}}
+	f.must(f.independent().ProduceSync(t.Context(), kgo.StringRecord(huge), record).FirstErr())
 	got := f.readTo(f.Follow(p, 0), 2)
 	f.wantValues(got, huge[:event.MaxOrderBytes+1], "next")
-	if want := []event.Header{{Key: "small"}}; !slices.Equal(got[0].Headers, want) {
-		t.Errorf("kept %d headers, want only the small one", len(got[0].Headers))
+	if want := []event.Header{{Key: "small"}}; !slices.Equal(got[1].Headers, want) {
+		t.Errorf("kept %d headers, want only the small one", len(got[1].Headers))
 	}
 	f.wantValues(f.readTo(f.Scan(p, 0), 2), huge, "next")
 }

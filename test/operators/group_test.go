@@ -52,7 +52,7 @@ func TestASecondPipelineOnTheSameItemsNeedsItsOwnGroup(t *testing.T) {
 			first.Start()
 			second := first.secondPipeline("TOPIC_ITEMS=" + first.Topics.Items)
 			second.mustRefuse("KAFKA_GROUP", first.Topics.Checkpoints)
-			second.Start("KAFKA_GROUP=" + second.Prefix)
+			second.Start("KAFKA_GROUP="+second.Prefix, "ALLOW_UNSAFE_TOPICS=true") // the first release's items topic has CreateTime
 			first.Send(append(pipeline.Items(tenants[0], "item", 10, 0.6), pipeline.Items(tenants[1], "item", 10, 0.6)...)...)
 			first.awaitPlaced("item", 10)
 			second.awaitPlaced("item", 10)
