@@ -36,7 +36,7 @@ type applier struct {
 	took      time.Duration // the last turn
 	work      time.Duration // all the turns, since takeWork
 
-	resume  func() (error, bool) //nolint:staticcheck // iter.Pull's order
+	resume  func() (error, bool)
 	stop    func()
 	yield   func(error) bool
 	stopped bool
