@@ -57,7 +57,7 @@ func (p *Planner) usefulTypes(lots []fill.Lot, limit score) uint64 {
 	best := reach{cost: amounts{1, 1, 1, 1}}
 	for i := range p.offers {
 		o := &p.offers[i]
-		if !(p.scoreOf(i).less(limit)) {
+		if !p.scoreOf(i).less(limit) {
 			break
 		}
 		if p.types[o.binType].stock > 0 {

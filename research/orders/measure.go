@@ -13,9 +13,9 @@ type Figures struct {
 	InOneBin int
 	// OverBound is the bins beyond each order's weight over the first container's capacity, rounded up.
 	OverBound int
-	// Litres is the bins' inner volume, and OuterLitres their outer.
-	Cost, Litres, OuterLitres float64
-	Work                      int64
+	// Litres is the bins' inner volume.
+	Cost, Litres float64
+	Work         int64
 }
 
 // Measure plans the orders, and has judge look at each plan, if it is not nil.
@@ -47,7 +47,6 @@ func (f *Figures) add(order plan.Order, result plan.Plan) {
 		weight += bin.Weight
 		f.Cost += float64(bin.Cost) / million
 		f.Litres += float64(cubicMillimetres(c)) / million
-		f.OuterLitres += float64(cubicMillimetres(plan.Container{Length: c.OuterLength, Width: c.OuterWidth, Height: c.OuterHeight})) / million
 	}
 	if capacity := order.Containers[0].Capacity; capacity > 0 {
 		f.OverBound += len(result.Bins) - int((weight+capacity-1)/capacity)

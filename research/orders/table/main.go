@@ -21,10 +21,13 @@ type row struct {
 }
 
 func cartons(f orders.Figures) string {
-	return fmt.Sprintf("%d cartons, %.0f litres (outer %.0f)", f.Bins, f.Litres, f.OuterLitres)
+	return fmt.Sprintf("%d cartons, %.0f litres", f.Bins, f.Litres)
 }
-func cost(f orders.Figures) string      { return fmt.Sprintf("cost %.2f in %d bins", f.Cost, f.Bins) }
+
+func cost(f orders.Figures) string { return fmt.Sprintf("cost %.2f in %d bins", f.Cost, f.Bins) }
+
 func overBound(f orders.Figures) string { return fmt.Sprintf("%d bins over the bound", f.OverBound) }
+
 func inOne(f orders.Figures) string {
 	return fmt.Sprintf("%.1f%% in one carton", 100*float64(f.InOneBin)/float64(f.Orders))
 }
