@@ -44,7 +44,7 @@ func (p *Planner) budget() budget {
 		b.finish = 2 * microsecond * int64(p.units)
 	default:
 		b.search = min(100*microsecond*units*units, mostSearch) * int64(max(p.units, largeOrder)) / largeOrder
-		b.finish, b.growth = b.search/2, 64
+		b.finish, b.growth = b.search/4, 64
 	}
 	b.haste = max(max(b.search, mostSearch)/4/int64(p.units), 8*microsecond)
 	effort := min(max(p.order.Effort, 1), mostEffort)
