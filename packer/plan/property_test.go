@@ -48,7 +48,7 @@ func randomOrder(seed uint64) plan.Order {
 func (m maker) options() plan.Options {
 	o := plan.Options{
 		Kind: plan.Kind(m.IntN(3)), MinSupport: []int{0, 60, 60, 100}[m.IntN(4)], Balance: !m.oneIn(4),
-		Padding: m.sometimes(4, 1, 2), Tolerance: m.sometimes(4, 1, 4),
+		Tilt: []int{0, 10, 40}[m.IntN(3)], Padding: m.sometimes(4, 1, 2), Tolerance: m.sometimes(4, 1, 4),
 	}
 	if m.oneIn(5) {
 		o.MaxBinUnits = 1 + m.IntN(6)
