@@ -75,3 +75,24 @@ func BenchmarkColumns(b *testing.B) {
 	}
 	b.ReportMetric(float64(wide)/float64(narrow), "wide/narrow")
 }
+
+// BenchmarkRows reports the time for four times the rows over that for the smaller file. Linear time gives 4.
+func BenchmarkRows(b *testing.B) {
+	elapsed := func(count int) float64 {
+		content := []byte("id,Destination,Product,Weight (kg),Price\n")
+		for i := range count {
+			content = fmt.Appendf(content, "p%d,City %d,Product %d,%d.5,9.99\n", i, i%50, i%5000, i%300)
+		}
+		start := time.Now()
+		file, err := itemfile.OpenBytes(b.Context(), "bench", content, itemfile.Flags{})
+		must(b, err)
+		defer file.Close()
+		for _, err := range file.Records(b.Context()) {
+			must(b, err)
+		}
+		return time.Since(start).Seconds()
+	}
+	for b.Loop() {
+		b.ReportMetric(elapsed(200_000)/elapsed(50_000), "fourfold/base")
+	}
+}

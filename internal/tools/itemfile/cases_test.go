@@ -19,13 +19,33 @@ var inKilograms = flags{Unit: "kg"}
 
 // TestCases reads the smallest forms of what real warehouse files have.
 func TestCases(t *testing.T) {
-	var forty []string
-	for i := range 40 {
-		forty = append(forty, "A#"+strconv.Itoa(i+1)+"/25")
+	many := func(id string, count int, size string) string {
+		var items []string
+		for i := range count {
+			items = append(items, id+"#"+strconv.Itoa(i+1)+"/"+size)
+		}
+		return strings.Join(items, " | ")
 	}
 	cases := []reading{
+		{name: "unused-quantity.csv", fails: "--quantity-column Qty: a row is as many items as \"Qty\" says, each of its size → 80 items, a total weight of 800"},
+		{name: "line-weights-proved-by-total.csv", flags: flags{QuantityColumn: "CTNS"}, advice: "--size-per row", items: many("1", 20, "12.5") + " | " + many("2", 15, "14")},
+		{name: "pieces-per-carton.csv", items: "1/12.5 | 2/14", quiet: "--quantity-column"},
+		{name: "carton-number-range.csv", advice: "--quantity-column 'Carton No.'", items: many("1", 20, "12.5") + " | " + many("2", 15, "14") + " | 3#1/8"},
+		{name: "grams-beside-display-unit.csv", flags: inKilograms, items: "1/1.8 | 2/0.25"},
+		{name: "thousands-of-kg.csv", flags: inKilograms, advice: "--size-unit t", items: "1/2000 | 2/500"},
+		{name: "top-load-rating.csv", needs: pile, items: "lamps/20 120x80x50 max 0 | bolts/300 120x80x50 max 500"},
+		{name: "ditto-marks-in-group.csv", flags: flags{GroupColumn: "Destination"}, items: "r1/10/Leeds | r2/10/Leeds | r3/10/Porto | r4/10/Porto"},
+		{name: "failed-lookup.xlsx", fails: "--error-cells reject: their rows are rejected → 5 items, a total weight of 50, 5 rows rejected"},
+		{name: "uncalculated-volume.xlsx", needs: itemfile.Needs{MaxVolume: 2}, fails: "Open it in a spreadsheet program and save it"},
+		{name: "filtered-rows.xlsx", fails: "--hidden-rows skip: only the rows that show are packed → 5 items"},
+		{name: "total-dragged-across.xlsx", items: "1/7.5 | 2/14 | 3/9"},
+		{name: "merged-carton-size.xlsx", needs: pile, advice: "--merged-rows join", items: "1/2 100x60x50"},
+		{name: "inch-fractions.csv", needs: pile, items: "frame/2.5 12.5x9.75x4"},
+		{name: "length-and-girth.tsv", needs: pile, items: "1/2 30x20x18"},
+		{name: "header-with-a-number.csv", items: "1/1.3 | 2/2.5"},
+		{name: "parcels.ods", fails: "it is an OpenDocument file: save it as .xlsx or CSV"},
 		{name: "order-qty.csv", choice: "--quantity-column none", items: "1/25"},
-		{name: "order-qty.csv", flags: flags{QuantityColumn: "Order Qty", IDColumn: "SKU"}, items: strings.Join(forty, " | ")},
+		{name: "order-qty.csv", flags: flags{QuantityColumn: "Order Qty", IDColumn: "SKU"}, items: many("A", 40, "25")},
 		{name: "units.csv", fails: "--unit"},
 		{name: "units.csv", flags: inKilograms, items: "A/1.474175 | B/12 | C/0.25"},
 		{name: "unit-column.csv", fails: "--unit"},

@@ -99,6 +99,7 @@ func (f *File) chooseColumns(context.Context) (err error) {
 		}
 	}
 	f.volumeIsOfRow = f.column(Volume).IsTotal() || f.flags.SizePer == "row" && !f.column(Volume).IsEach()
+	f.volumeIsOfRow = f.volumeIsOfRow || f.has(Volume) && f.has(Quantity) && !f.column(Volume).IsEach() && f.multiplies(f.index[Quantity], f.index[Volume])
 	f.findQuantities()
 	f.noteUnused()
 	return nil

@@ -92,7 +92,7 @@ func TestQuantities(t *testing.T) {
 }
 
 func TestSides(t *testing.T) {
-	pile, volume, unknown := itemfile.Needs{Sides: true}, itemfile.Needs{MaxVolume: 1}, itemfile.Needs{Unknown: true}
+	volume, unknown := itemfile.Needs{MaxVolume: 1}, itemfile.Needs{Unknown: true}
 	var readings []reading
 	for _, names := range []string{
 		"Length|Width|Height", "L (cm)|W (cm)|H (cm)", "product_length_cm|product_width_cm|product_height_cm", "length/mm|width/mm|height/mm", "Depth|Width|Height",

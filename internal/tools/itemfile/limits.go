@@ -109,6 +109,9 @@ func (f *File) outcome() string {
 	if f.needs.MaxVolume > 0 {
 		text += ", " + amount(f.seen.volume, measure.Volume)
 	}
+	if given, _ := f.limits.Units(); f.seen.tooHeavy > 0 && f.limits != nil && f.limits.Capacity != nil && given[measure.Weight].IsZero() {
+		text += ", " + cli.Number(f.seen.tooHeavy) + " over the capacity"
+	}
 	if f.seen.rejected > 0 {
 		text += ", " + cli.Count(f.seen.rejected, "row") + " rejected"
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/tools/itemfile/grid"
@@ -167,15 +168,16 @@ func (p *pass) name(row *grid.Row, r Role) string {
 		return ""
 	}
 	name, above := grid.Tidy(row.At(p.index[r]).Text), p.above[r]
+	isBlank := !strings.ContainsFunc(name, func(r rune) bool { return unicode.IsLetter(r) || unicode.IsNumber(r) }) && len(name) < 8
 	switch {
 	case name == above && name != "":
 		p.seen.repeats[r] = true
 	case above != "" && heading.IsDitto(name):
 		p.remarks.see("with ditto marks, given the "+r.String()+" of the row above", row.Line)
 		return above
-	case above != "" && p.flags.FillDown != nil && *p.flags.FillDown && heading.Parse(name).Squashed() == "" && len(name) < 8:
+	case above != "" && p.flags.FillDown != nil && *p.flags.FillDown && isBlank:
 		return above
-	case len(name) < 8 && heading.Parse(name).Squashed() == "":
+	case isBlank:
 		if above != "" {
 			p.seen.unnamed[r].add(row.Line, above)
 		}

@@ -83,7 +83,8 @@ func (f *File) doubtOfHeading(r Role) *doubt {
 		return nil
 	case unit.IsKnown() && d == measure.Weight && heading.IsThousand(strange):
 		thousand := cmp.Or(map[string]string{"kg": "t", "g": "kg"}[unit.Name], "1000"+unit.Name)
-		return newDoubt(likeliestFirst, "The unit of %s may be thousands of %s.", f.show(f.index[r]), unit.Name).or("it is", flag, thousand).or("it is "+unit.Name, flag, unit.Name)
+		return newDoubt(likeliestFirst, "The unit of %s may be thousands of %s.", f.show(f.index[r]), unit.Name).
+			or("the numbers are thousands", flag, thousand).or("they are plain "+unit.Name, flag, unit.Name)
 	case len(strange) > 0 && (!unit.IsZero() || !target.IsZero()):
 		return newDoubt(mustMend, "In the unit of %s, %s is not understood. Say what the numbers are in with %s, which also takes a multiple such as 10%s.",
 			f.show(f.index[r]), grid.Quote(strings.Join(strange, " ")), flag, cmp.Or(unit, target).Name).or("they are in "+cmp.Or(unit, target).Name, flag, cmp.Or(unit, target).Name)
@@ -205,6 +206,9 @@ func (f *File) doubtOfUnits(d measure.Dimension, u *unitEvidence) *doubt {
 	if r := u.againstRole; u.against.count > 0 {
 		stated, column := f.unitOf[r].heading.Name, f.unitOf[r].column
 		doubt := newDoubt(unsure, "%s is in %s, but for %s the unit is given as %s.", f.show(f.index[r]), stated, u.against, showUnit(u.againstUnit))
+		if stated == "g" { // shops keep grams, whatever unit they show
+			doubt.confidence = likeliestFirst
+		}
 		if column >= 0 && r == Size {
 			return doubt.or("the heading is right", SizeUnit.flag(), none).or(f.show(column)+" is right", SizeUnit.flag(), f.flagValue(column))
 		}
@@ -229,6 +233,9 @@ func (f *File) doubtOfUnits(d measure.Dimension, u *unitEvidence) *doubt {
 	}
 	usual := map[measure.Dimension]string{measure.Weight: "kg"}[d]
 	names := []string{f.targetUnit(d).Name, usual, u.first.Name, u.second.Name}
+	if u.bare.count == 0 && usual != "" && (u.first.Name == usual || u.second.Name == usual) && u.first.Name != "lb" && u.second.Name != "lb" {
+		doubt.confidence = likeliestFirst
+	}
 	if names[0] != "" && u.bare.count == 0 {
 		doubt.confidence = certain
 		doubt.cause = ""

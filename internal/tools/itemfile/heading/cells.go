@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/stowage/stowage/internal/tools/itemfile/measure"
 )
@@ -22,7 +23,7 @@ const besideLabel = Sum | WeakSum | Weight | Gross | Net | Pieces | Package | Do
 // ReadLabel tells whether a cell's text may mark a row of totals. An id such as TOTAL-001 does not.
 func ReadLabel(text string) Label {
 	const longest = 80
-	if text == "" || len(text) > longest || !strings.ContainsAny(text, " (") && isNumber(text) {
+	if text == "" || len(text) > longest || !strings.ContainsAny(text, " (") && isNumber(text) || !mayBeLabel(text) {
 		return Label{}
 	}
 	h := Parse(text)
@@ -35,6 +36,34 @@ func ReadLabel(text string) Label {
 		return Label{Sense: Statistic}
 	}
 	return Label{}
+}
+
+// labelStarts has the first letters of each word of a label, with spaces after a short one.
+var labelStarts = func() map[[4]byte]bool {
+	starts := map[[4]byte]bool{}
+	for word := range strings.FieldsSeq(lexicon[Sum] + " " + lexicon[WeakSum] + " " + lexicon[Statistic]) {
+		starts[[4]byte([]byte(strings.Trim(word, "*")+"   "))] = true
+	}
+	return starts
+}()
+
+// mayBeLabel rules out most ASCII texts without parsing them, since it is asked of every cell.
+func mayBeLabel(text string) bool {
+	const lowerCase = 0x20
+	isSpaced := len(text) > 3 && text[1] == ' ' && text[3] == ' '
+	if isSpaced || strings.ContainsFunc(text, func(r rune) bool { return r > unicode.MaxASCII }) {
+		return true
+	}
+	for word := range strings.FieldsFuncSeq(text, func(r rune) bool { return !unicode.IsLetter(r) }) {
+		start := [4]byte{' ', ' ', ' ', ' '}
+		for i := range min(len(word), len(start)) {
+			start[i] = word[i] | lowerCase
+		}
+		if labelStarts[start] || len(word) > len("summe") && slices.Contains([]string{"umme", "bnis", "otal"}, strings.ToLower(word[len(word)-4:])) {
+			return true
+		}
+	}
+	return false
 }
 
 // Subject returns a text in the form of a Label's Subject. Brackets hold a remark, as in "Total (3 parcels)".
@@ -85,7 +114,15 @@ func (r Rule) Imposed(h Heading) bool {
 	if h.Has(r.limit) { // "Fragile, do not stack", but not "Not fragile"
 		return !h.Has(Not) || h.Has(Stacking|Bearing|Turning) || h.senses[0]&Not == 0
 	}
-	return h.Has(r.freedom) && h.Has(Not)
+	// The denial stands just before the word, as in "do not stack", or ends the text, as in "top load only".
+	const reach = 4
+	for i, sense := range h.senses {
+		near := append(slices.Clone(h.senses[max(0, i-reach):i+1]), h.senses[len(h.senses)-1])
+		if sense&r.freedom != 0 && slices.ContainsFunc(near, func(s Sense) bool { return s&Not != 0 }) {
+			return true
+		}
+	}
+	return false
 }
 
 // Read tells whether a cell under a heading imposes the rule. An empty cell imposes nothing,
@@ -102,7 +139,7 @@ func (r Rule) Read(column Heading, text string) (imposed, ok bool) {
 var ditto = regexp.MustCompile(`^[-– ]*(["“”„〃″»↑^]+|''|’’|,,|//|\|\||(?i:ditto|dito|dto|idem|item dito|ibid|same|same as above|as above|see above|s\. ?o|wie oben|desgl|dgl|igual)\.?|[Dd]o\.?|id\.|同上)[-– ]*$`)
 
 // IsDitto reports whether a cell says "as above".
-func IsDitto(text string) bool { return len(text) < 20 && ditto.MatchString(text) }
+func IsDitto(text string) bool { return len(text) < 20 && !isNumber(text) && ditto.MatchString(text) }
 
 var failure = regexp.MustCompile(`^(#(N/[AD]|NV|NB|[\pL/0¡¿_]+[!?])|Err:\d+)$`)
 

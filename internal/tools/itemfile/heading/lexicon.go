@@ -94,7 +94,7 @@ var lexicon = map[Sense]string{
 	Stacking: "stack* *stackable *stapelbar stapel* gerb* empil* apil* impil* sovrappon* remont* pietrow* stohov* stapl* штабел* 堆",
 	Layers:   "layers tiers high levels count factor lagen *faktor couches niveaux capas niveles alturas strati",
 	Fragile:  "fragil* breakable delicate crushable zerbrechlich* breekbaar kruch* хрупк* unstackable nonstack* nostack* unstapelbar ingerbable 易碎",
-	Upright:  "upright aufrecht stehend debout vertical* rechtop pionowo thissideup thiswayup thisendup sideup keepflat esteladoarriba 向上",
+	Upright:  "upright aufrecht stehend debout vertical* rechtop pionowo 向上",
 	Turning:  "rotat* rotier* tilt* tip tipp* turn turnable flip* orient* ausrichtung *kippen kipp* drehbar drehen bascul* couch* girar girable volcar inclin* kantel* ribalt*",
 	Not:      "no not non dont never nothing only nicht kein keine nichts nur ne pas sans niet nie nao не 不 勿",
 
@@ -106,7 +106,7 @@ var lexicon = map[Sense]string{
 		"colis caisse caisses boite boites sac sacs bulto bultos caja cajas paquete paquetes palet palets sacos bolsas scatol* doos dozen caixa caixas 箱",
 	Counting: "count counts ordered shipped picked packed sent delivered purchased outer master how many to ship pick shipment order line handling required requested " +
 		"nb nbr nbre nombre *zahl bestellt* geliefert* commandes commandees expedie* livres livrees pedid* enviad* servid* entregad*",
-	Stock: "stock inventory available hand reserved backorder* reorder min minimum max maximum moq increment* step threshold refund* returned cancel* fulfillable " +
+	Stock: "inner stock inventory available hand reserved backorder* reorder min minimum max maximum moq increment* step threshold refund* returned cancel* fulfillable " +
 		"*bestand lager* mindest* verfugbar* disponible* existencias inventario voorraad giacenza",
 	Number:      "id no nos nr num number numbers *nummer *nr ref reference referenz referencia code codigo numero n sku identifiant identificador # 号",
 	Tracking:    "tracking* barcode sscc awb hawb waybill consignment lpn serial nve suivi seguimiento rastreo guia sendungsn* strichcode barres barras",

@@ -81,7 +81,7 @@ func SplitSides(text string, order [3]Sense, loose bool) (sides [3]string, ok bo
 	if len(text) > longest || !strings.ContainsAny(measure.Plain(text), "0123456789") {
 		return sides, false
 	}
-	text = measure.Fold(measure.Plain(text))
+	text = strings.ReplaceAll(measure.Fold(measure.Plain(text)), "approx", "about")
 	parts := times.Split(text, -1)
 	certain := len(parts) == len(sides) || text[0] == '['
 	for _, mark := range otherMarks {

@@ -41,8 +41,9 @@ func (h Heading) Unit(d measure.Dimension) (unit measure.Unit, strange []string)
 // with no unit count only if no other part of the name has one.
 func (h Heading) unitWords(d measure.Dimension) []string {
 	parts := bracketed.FindAllString(h.text, -1)
-	if at := slices.IndexFunc(h.words, func(word string) bool { return word == "in" || word == "en" }); at > 0 {
-		parts = append(parts, strings.Join(h.words[at+1:], " "))
+	outside := split(bracketed.ReplaceAllString(h.text, " "))
+	if at := slices.IndexFunc(outside, func(word string) bool { return word == "in" || word == "en" }); at > 0 {
+		parts = append(parts, strings.Join(outside[at+1:], " "))
 	}
 	hasUnit := func(word string) bool { return !d.Named(word).IsZero() && word != "in" }
 	if slices.ContainsFunc(h.words, hasUnit) {
