@@ -2,12 +2,10 @@ package itemfile
 
 import (
 	"bufio"
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/stowage/stowage/internal/cli"
@@ -164,30 +162,37 @@ func (f *File) stop(doubts []*doubt, fault error) error {
 	if fault != nil {
 		fmt.Fprintf(&text, "\nWith reading a of each, it still cannot be read: %s\n", fault)
 	}
-	// The command has a flag for each doubt that has a likely reading. An unsure doubt gets a command for each reading, the likeliest last.
-	open := slices.IndexFunc(doubts, func(d *doubt) bool { return d.confidence == unsure })
-	choices := 1
-	if open >= 0 {
-		choices = len(doubts[open].readings)
-	}
-	for choice := choices - 1; choice >= 0; choice-- {
-		var args, chosen []string
-		lead := ""
-		for i, d := range doubts {
-			k := choice * int(oneIf(i == open))
-			if d.confidence == mustMend {
-				lead = "Once you have dealt with " + strconv.Itoa(i+1) + ", "
-				break // the later doubts rest on a reading that is not advised
-			}
-			args, chosen = append(args, d.readings[k].args...), append(chosen, fmt.Sprintf("%d%c", i+1, 'a'+k))
-			if k > 0 {
-				break
-			}
+	// The first unsure doubt gets a command for each of its readings, the likeliest last.
+	open := slices.IndexFunc(doubts, func(d *doubt) bool { return d.confidence == unsure || d.confidence == mustMend })
+	if open >= 0 && doubts[open].confidence == unsure {
+		for k := len(doubts[open].readings) - 1; k > 0; k-- {
+			text.WriteString(f.advice(doubts[:open+1], k))
 		}
-		if len(chosen) > 0 {
-			lead = cmp.Or(lead, "If ") + map[bool]string{true: "if "}[lead != ""] + strings.Join(chosen, " and ") + map[bool]string{true: " are", false: " is"}[len(chosen) > 1] + " right, "
-		}
-		fmt.Fprintf(&text, "\n%srun:\n\n  %s\n", lead, f.streams.CommandWith(args))
 	}
+	text.WriteString(f.advice(doubts, 0))
 	return errors.New(strings.TrimSuffix(text.String(), "\n"))
+}
+
+// advice returns the command with one reading of the last doubt, and the first reading of the others.
+// It has no flag for a doubt that must be mended, nor for those after it, which rest on it.
+func (f *File) advice(doubts []*doubt, lastReading int) string {
+	var args, chosen, conditions []string
+	for i, d := range doubts {
+		if d.confidence == mustMend {
+			conditions = append(conditions, fmt.Sprintf("you have dealt with %d", i+1))
+			break
+		}
+		k := 0
+		if i == len(doubts)-1 {
+			k = lastReading
+		}
+		args = append(args, d.readings[k].args...)
+		chosen = append(chosen, fmt.Sprintf("%d%c", i+1, 'a'+k))
+	}
+	if len(chosen) == 1 {
+		conditions = append(conditions, chosen[0]+" is right")
+	} else if len(chosen) > 1 {
+		conditions = append(conditions, strings.Join(chosen, " and ")+" are right")
+	}
+	return fmt.Sprintf("\nIf %s, run:\n\n  %s\n", strings.Join(conditions, ", and "), f.streams.CommandWith(args))
 }

@@ -1,10 +1,13 @@
 package itemfile
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
+	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/cli"
 	"github.com/stowage/stowage/internal/tools/itemfile/measure"
 )
@@ -30,53 +33,101 @@ func (f *File) convertLimits() error {
 
 // doubtOfLimits is about limits with no unit that are absurd in the file's. A flag that converts the file says what they are in.
 func (f *File) doubtOfLimits() *doubt {
-	if f.settings == nil || f.seen.items == 0 {
+	if f.settings == nil || f.limits == nil || f.seen.items == 0 {
 		return nil
 	}
-	s, seen, wanted := f.settings, f.seen, f.flags.wantedUnits()
+	s := *f.settings
 	given, bare := f.limits.Units()
+	if given != (cli.Units{}) {
+		_ = f.limits.ApplyIn(f.units, s.Set) // convertLimits reports a failure
+	}
+	wanted := f.flags.wantedUnits()
 	isOpen := func(d measure.Dimension) bool { return bare[d] && wanted[d].IsZero() && f.units[d].IsKnown() }
-	if unit := f.units[measure.Weight]; isOpen(measure.Weight) && f.limits.Capacity != nil {
-		grams := float(s.Capacity) * unit.Base()
-		isTiny := unit.Base() < 100 && (2*seen.tooHeavy > seen.items || seen.tooHeavy > 0 && grams < leastGrams)
-		if isTiny || grams > mostGrams {
-			usual := map[bool][]string{true: {"lb", "kg"}, false: {"kg", "g"}}[unit.Name == "oz" || unit.Name == "lb"]
-			return absurd(measure.Weight, unit, "a capacity of "+s.Capacity.String(), usual, func(u measure.Unit) bool {
-				return float(s.Capacity)*u.Base() <= mostGrams && u.Base() > unit.Base() == isTiny
-			})
-		}
+	var capacity, bin, volume *doubt
+	if isOpen(measure.Weight) && f.limits.Capacity != nil {
+		capacity = f.doubtOfCapacity(float(s.Capacity))
 	}
-	lengths := []string{"mm", "cm", "m", "in"}
+	switch hasBin := s.Length > 0 && f.has(Length); {
+	case hasBin && !given[measure.Length].IsZero() && wanted[measure.Length].IsZero() && f.seen.units[measure.Length].first.IsZero():
+		bin = f.doubtOfBareSides(&s)
+	case hasBin && isOpen(measure.Length):
+		bin = f.doubtOfBin(&s)
+	}
+	if s.MaxVolume > 0 && isOpen(measure.Volume) {
+		volume = f.doubtOfMaxVolume(float(s.MaxVolume))
+	}
+	return cmp.Or(capacity, bin, volume)
+}
+
+func (f *File) doubtOfCapacity(capacity float64) *doubt {
+	unit, seen := f.units[measure.Weight], f.seen
+	grams := capacity * unit.Base()
+	isSmallUnit := unit.Name == "g" || unit.Name == "oz"
+	isTiny := isSmallUnit && (2*seen.tooHeavy > seen.items || seen.tooHeavy > 0 && grams < leastGrams)
+	if !isTiny && grams <= mostGrams {
+		return nil
+	}
+	names := []string{"kg", "g"}
+	if unit.Name == "oz" || unit.Name == "lb" {
+		names = []string{"lb", "kg"}
+	}
+	return absurd(measure.Weight, unit, fmt.Sprintf("a capacity of %.10g", capacity), names, func(u measure.Unit) bool {
+		isLarger := u.Base() > unit.Base()
+		return capacity*u.Base() <= mostGrams && capacity*u.Base() >= leastGrams && isLarger == isTiny
+	})
+}
+
+var lengthUnits = []string{"mm", "cm", "m", "in"}
+
+func showBin(s *event.Settings) string {
+	return fmt.Sprintf("a bin of %s × %s × %s", s.Length, s.Width, s.Height)
+}
+
+func (f *File) doubtOfBin(s *event.Settings) *doubt {
+	unit := f.units[measure.Length]
+	across, along, height := float(min(s.Length, s.Width)), float(max(s.Length, s.Width)), float(s.Height)
 	isUsual := func(u measure.Unit) bool {
-		across, along := float(min(s.Length, s.Width))*u.Base(), float(max(s.Length, s.Width))*u.Base()
-		return across <= mostAcrossMM && along <= mostLengthMM && float(s.Height)*u.Base() <= mostHeightMM
+		return across*u.Base() <= mostAcrossMM && along*u.Base() <= mostLengthMM && height*u.Base() <= mostHeightMM
 	}
-	bin, side := fmt.Sprintf("a bin of %s × %s × %s", s.Length, s.Width, s.Height), float(max(s.Length, s.Width, s.Height))
-	if unit := f.units[measure.Length]; s.Length > 0 && f.has(Length) && isOpen(measure.Length) {
-		holds := func(u measure.Unit) bool { return isUsual(u) && side*u.Base() >= seen.longest*unit.Base() }
-		if !isUsual(unit) || 2*seen.tooLong > seen.items && holds(measure.Length.Named(map[string]string{"mm": "cm", "cm": "m", "in": "m"}[unit.Name])) || unit.Name == "mm" && side < 20 {
-			return absurd(measure.Length, unit, bin, lengths, holds)
+	holdsAll := func(u measure.Unit) bool {
+		return isUsual(u) && max(along, height)*u.Base() >= f.seen.longest*unit.Base()
+	}
+	isTiny := 2*f.seen.tooLong > f.seen.items && !holdsAll(unit) && slices.ContainsFunc(lengthUnits, func(name string) bool {
+		larger := measure.Length.Named(name)
+		return larger.Base() >= 10*unit.Base() && holdsAll(larger)
+	})
+	if isUsual(unit) && !isTiny {
+		return nil
+	}
+	return absurd(measure.Length, unit, showBin(s), lengthUnits, holdsAll)
+}
+
+// doubtOfBareSides is about sides with no unit that would be tiny in that of the bin.
+func (f *File) doubtOfBareSides(s *event.Settings) *doubt {
+	const mostTimes = 12
+	unit, side := f.units[measure.Length], float(max(s.Length, s.Width, s.Height))
+	if unit.Name != "mm" || f.seen.longest*mostTimes >= side {
+		return nil
+	}
+	d := newDoubt(unsure, "The sides have no unit. In %s, the longest is tiny beside %s.", unit.Name, showBin(s))
+	for _, name := range []string{"cm", "mm", "m", "in"} {
+		if f.seen.longest*measure.Length.Named(name).Base() <= side*unit.Base() {
+			d.or("they are in "+name, "--side-unit", name)
 		}
 	}
-	if unit := given[measure.Length]; s.Length > 0 && !unit.IsZero() && wanted[measure.Length].IsZero() && seen.units[measure.Length].first.IsZero() && f.has(Length) && seen.longest*12 < side {
-		d := newDoubt(unsure, "The sides have no unit. In %s, the longest is tiny beside %s.", unit.Name, bin)
-		for _, name := range lengths {
-			if seen.longest*measure.Length.Named(name).Base() <= side*unit.Base() {
-				d.or("they are in "+name, "--side-unit", name)
-			}
-		}
-		return d
+	return d
+}
+
+func (f *File) doubtOfMaxVolume(limit float64) *doubt {
+	unit := f.units[measure.Volume]
+	isTiny := 2*f.seen.tooBulky > f.seen.items && unit.Name != "m³"
+	if !isTiny && limit*unit.Base() <= mostCubicMM {
+		return nil
 	}
-	if unit := f.units[measure.Volume]; s.MaxVolume > 0 && isOpen(measure.Volume) {
-		mean := seen.volume / float64(seen.items) * unit.Base()
-		holds := func(u measure.Unit) bool {
-			return float(s.MaxVolume)*u.Cubed().Base() <= mostCubicMM && float(s.MaxVolume)*u.Cubed().Base() >= mean
-		}
-		if float(s.MaxVolume)*unit.Base() > mostCubicMM || 2*seen.tooBulky > seen.items && unit.Name != "m³" {
-			return absurd(measure.Volume, unit, "a volume of "+s.MaxVolume.String(), []string{"m", "dm", "cm", "mm"}, holds)
-		}
-	}
-	return nil
+	mean := f.seen.volume / float64(f.seen.items) * unit.Base()
+	return absurd(measure.Volume, unit, fmt.Sprintf("a volume of %.10g", limit), []string{"m", "dm", "cm", "mm"}, func(u measure.Unit) bool {
+		return limit*u.Cubed().Base() <= mostCubicMM && limit*u.Cubed().Base() >= mean
+	})
 }
 
 // absurd offers the units in which a limit would make sense, and then the file's own.
