@@ -19,6 +19,7 @@ func TestDashboard(t *testing.T) {
 	for name, test := range map[string]func(context.Context, *testing.T){
 		"follows the bins":                     followsTheBins,
 		"shows markup as text":                 showsMarkupAsText,
+		"lets no name turn a line":             letsNoNameTurnALine,
 		"asks for the token":                   asksForTheToken,
 		"pages and searches":                   pagesAndSearches,
 		"says when it is not recent":           saysWhenItIsNotRecent,

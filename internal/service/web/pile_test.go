@@ -76,7 +76,7 @@ func turnsAndReplaysAPile(browser context.Context, t *testing.T) {
 	page.awaitNewPicture()
 	page.do(chromedp.Evaluate[chromedp.Void]("window.firstPicture = picture"))
 	page.mouse("mouseMoved", 0, -100)
-	page.await(`document.getElementById("pile").title`, "over: 10 × 10 × 5 at x 0, y 0, z 4")
+	page.await(`document.getElementById("pile").title`, "\u2068over\u2069: 10 × 10 × 5 at x 0, y 0, z 4")
 
 	page.mouse("mousePressed", 0, 0, chromedp.ButtonLeft)
 	page.mouse("mouseMoved", 60, 20, chromedp.ButtonLeft)

@@ -206,10 +206,10 @@ func TestAdvice(t *testing.T) {
 
 func TestThePageKeepsNamesAsText(t *testing.T) {
 	var page strings.Builder
-	if err := compareText(t, "0.6\n0.1\n", settings(t, `bin_types=[{"name":"<script>","cost":0}]`)).WriteHTML(&page, []string{"<b>week & 1</b>.csv"}); err != nil {
+	if err := compareText(t, "0.6\n0.1\n", settings(t, `bin_types=[{"name":"<script>","cost":0}]`)).WriteHTML(&page, []string{"<b>week & 1</b>\u202e.csv"}); err != nil {
 		t.Fatal(err)
 	}
-	if !strings.Contains(page.String(), "&lt;b&gt;week &amp; 1&lt;/b&gt;.csv") {
+	if !strings.Contains(page.String(), `&lt;b&gt;week &amp; 1&lt;/b&gt;\u202e.csv`) {
 		t.Errorf("the name is not escaped in\n%s", &page)
 	}
 	for _, flaw := range []string{"NaN", "Inf", "ZgotmplZ", "src=", "href=", "<script"} {

@@ -35,7 +35,7 @@ type column struct {
 
 // WriteHTML writes a page with the table and charts, which needs no other file.
 func (r *Report) WriteHTML(w io.Writer, files []string) error {
-	page, err := template.New("page").Funcs(template.FuncMap{"number": cli.Number[int]}).Parse(pageTemplate)
+	page, err := template.New("page").Funcs(template.FuncMap{"number": cli.Number[int], "text": cli.Printable}).Parse(pageTemplate)
 	if err != nil {
 		return err
 	}

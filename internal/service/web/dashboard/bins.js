@@ -2,7 +2,7 @@
 
 /** @import {Bin, BinsPage, Settings} from "./api.js" */
 /** @import {Route} from "./route.js" */
-import { KeyedList, byId, element, setText } from "./dom.js";
+import { KeyedList, byId, element, printable, setText } from "./dom.js";
 import { count, number, percent } from "./format.js";
 import { boxesOf, colouring, measuresOf, sidesOf, totalShare } from "./items.js";
 import { showManifest } from "./manifest.js";
@@ -109,8 +109,8 @@ function draw({ page, route }, live) {
     const shares = measures.length > 1 ? measures.map((measure) => percent(totalShare(bin, measure))) : [percent(bin.fill)];
     view.picture.replaceChildren(...(thumbnails ? [thumbnail(bin, settings, search)] : measures.map((measure) => stack(bin.items, measure, colourOf, firstNew))));
     view.fill.replaceChildren(...(paired ? shares : [percent(bin.fill)]).map((share) => element("span", share)));
-    view.root.dataset.group = bin.group ?? "";
-    view.root.title = `Bin ${bin.bin_id}: ${count(bin.items.length, "item")}, ${describeShares(shares)}${bin.group ? `, group ${bin.group}` : ""}`;
+    view.root.dataset.group = printable(bin.group ?? "");
+    view.root.title = `Bin ${bin.bin_id}: ${count(bin.items.length, "item")}, ${describeShares(shares)}${bin.group ? `, group ${printable(bin.group)}` : ""}`;
     view.items = bin.items.length;
     view.signature = signature;
   });

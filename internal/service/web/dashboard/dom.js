@@ -1,5 +1,13 @@
 // Building blocks of the page. Names reach it only as text, never as markup.
 
+/**
+ * Writes each control of direction and each line separator as an escape, as the commands do.
+ * One in a name would turn the text around it, or make the name pass for another.
+ * @param {string} text
+ */
+export const printable = (text) =>
+  text.replace(/[\p{Bidi_Control}\p{Zl}\p{Zp}]/gu, (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, "0")}`);
+
 /** @param {string} id */
 export function byId(id) {
   const found = document.getElementById(id);
@@ -19,7 +27,7 @@ export const inputById = (id) => /** @type {HTMLInputElement} */ (byId(id));
  */
 export function element(tag, ...children) {
   const made = document.createElement(tag);
-  made.append(...children);
+  made.append(...children.map((child) => (typeof child === "string" ? printable(child) : child)));
   return made;
 }
 
@@ -29,8 +37,9 @@ export function element(tag, ...children) {
  * @param {string} text
  */
 export function setText(node, text) {
-  if (node.textContent !== text) {
-    node.textContent = text;
+  const shown = printable(text);
+  if (node.textContent !== shown) {
+    node.textContent = shown;
   }
 }
 
@@ -43,6 +52,16 @@ export function setChildren(parent, children) {
   if (parent.children.length !== children.length || children.some((child, i) => !child.isEqualNode(parent.children.item(i)))) {
     parent.replaceChildren(...children);
   }
+}
+
+/**
+ * Sets a line that starts with a name. The name is isolated, or one in Hebrew or Arabic would draw the numbers after it to its left.
+ * @param {HTMLElement} parent
+ * @param {string} name
+ * @param {string} rest
+ */
+export function setNamedText(parent, name, rest) {
+  setChildren(parent, [element("bdi", name), element("span", rest)]);
 }
 
 /**

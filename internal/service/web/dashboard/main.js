@@ -2,7 +2,7 @@
 
 import { Refusal, getBins, getRecent, getRejections, getStatus, getTenants, hasToken, noTenant, setToken } from "./api.js";
 import { choose, clearBins, showBins } from "./bins.js";
-import { Pager, byId, inputById, setText } from "./dom.js";
+import { Pager, byId, inputById, printable, setText } from "./dom.js";
 import { showFigures } from "./figures.js";
 import { age, count } from "./format.js";
 import { showRecent } from "./recent.js";
@@ -146,7 +146,7 @@ function showFailure(error, tenant) {
     byId("tenant").hidden = true;
     showStatus("Live", `There is no tenant “${titleOf(tenant)}”.`);
   } else {
-    byId("tenant").hidden ||= byId("name").textContent !== titleOf(tenant);
+    byId("tenant").hidden ||= byId("name").textContent !== printable(titleOf(tenant));
     showStatus("Retrying", `Not up to date: ${error.message}.`);
   }
 }
@@ -176,7 +176,7 @@ function go(change) {
 
 function followRoute() {
   const route = currentRoute();
-  document.title = route.tenant === "" ? "Stowage" : `${titleOf(route.tenant)} · Stowage`;
+  document.title = route.tenant === "" ? "Stowage" : `${printable(titleOf(route.tenant))} · Stowage`;
   if (itemSearch.value.trim() !== route.item) {
     itemSearch.value = route.item;
   }

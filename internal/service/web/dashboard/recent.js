@@ -1,7 +1,7 @@
 // A tenant's latest closed bins and rejections.
 
 /** @import {Closing, Recent, Rejection} from "./api.js" */
-import { byId, element, setChildren, setText } from "./dom.js";
+import { byId, element, setChildren, setNamedText, setText } from "./dom.js";
 import { ago, moment, number, percent, timeOfDay } from "./format.js";
 
 // For this long after a rejection, it is also shown as a warning.
@@ -23,7 +23,7 @@ export function showRecent({ closed_bins: closings, rejections }) {
   byId("last-rejection").hidden = !last || !isFresh(last);
   if (last) {
     setText(byId("last-rejection-age"), `Rejected ${ago(last.seen_at)}`);
-    setText(byId("last-rejection-message"), last.item_id === undefined ? last.message : `${last.item_id}: ${last.message}`);
+    setNamedText(byId("last-rejection-message"), last.item_id ?? "", last.item_id === undefined ? last.message : `: ${last.message}`);
   }
 }
 

@@ -2,7 +2,7 @@
 
 /** @import {RejectionsPage, TenantsPage} from "./api.js" */
 import { noTenant } from "./api.js";
-import { KeyedList, byId, element, setText } from "./dom.js";
+import { KeyedList, byId, element, printable, setText } from "./dom.js";
 import { ago, count, excess } from "./format.js";
 import { isFresh } from "./recent.js";
 import { linkTo } from "./route.js";
@@ -15,7 +15,7 @@ const list = new KeyedList(byId("tenants"), (/** @type {string} */ name) => {
   view.rejected.className = "rejected";
   const root = element("a", element("b", titleOf(name)), view.over, view.facts, view.rejected);
   root.href = linkTo({ tenant: name });
-  root.title = titleOf(name);
+  root.title = printable(titleOf(name));
   return { root, ...view };
 });
 

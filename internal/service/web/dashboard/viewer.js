@@ -2,7 +2,7 @@
 
 /** @import {Bin, Item, Settings, Sides} from "./api.js" */
 /** @import {Box} from "./pile.js" */
-import { byId, inputById, setText } from "./dom.js";
+import { byId, inputById, printable, setNamedText, setText } from "./dom.js";
 import { count, number, sides } from "./format.js";
 import { boxesOf, sidesOf } from "./items.js";
 import { darkScheme, firstAngle, paintAxes, paintPile } from "./pile.js";
@@ -62,10 +62,16 @@ export function hidePile() {
 }
 
 /** @param {Item | undefined} item */
-function describe(item) {
+function place(item) {
   const at = item?.position;
-  return item && at ? `${item.item_id}: ${sides(at)} at x ${number(at.x)}, y ${number(at.y)}, z ${number(at.z)}` : "";
+  return at ? `: ${sides(at)} at x ${number(at.x)}, y ${number(at.y)}, z ${number(at.z)}` : "";
 }
+
+/**
+ * For an attribute, which can hold no element: the controls around the id isolate it.
+ * @param {Item | undefined} item
+ */
+const describe = (item) => (item?.position ? `\u2068${printable(item.item_id)}\u2069${place(item)}` : "");
 
 /** Names the item that the slider has reached, or at its end the only one that was found. */
 function showStep() {
@@ -74,7 +80,7 @@ function showStep() {
   const item = found.length === 1 && slider.value === slider.max ? found[0] : pile?.items[step - 1];
   const reached = `${number(step)} of ${number(Number(slider.max))}`;
   setText(byId("pile-count"), reached);
-  setText(byId("pile-item"), describe(item) || "The empty bin");
+  setNamedText(byId("pile-item"), item?.item_id ?? "", place(item) || "The empty bin");
   slider.ariaValueText = `${reached}. ${describe(pile?.items[step - 1])}`;
 }
 
