@@ -103,7 +103,7 @@ func (r *strainedRun) phases(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	r.results.add(r.strain.name, "Open bins", metric(page, "stowage_open_bins"))
+	r.results.add(r.strain.name, "Open bins", metric(page, fmt.Sprintf(`stowage_open_bins{partition="%d"}`, event.Home(r.tenant, partitions))))
 	r.results.add(r.strain.name, "Placed", metric(page, "stowage_items_placed_total"))
 	if r.strain.readers > 0 {
 		if err := r.askAndNeverRead(ctx); err != nil {

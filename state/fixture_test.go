@@ -96,9 +96,11 @@ func (m *machine) send(out Output, format string, args ...any) {
 // restart goes on from a snapshot.
 func (m *machine) restart() {
 	var err error
-	if m.State, err = Restore(m.AppendSnapshot(nil)); err != nil {
+	snapshot := m.AppendSnapshot(nil)
+	if m.State, err = Restore(snapshot); err != nil {
 		m.tb.Fatal(err)
 	}
+	clear(snapshot) // the state must keep no part of it
 }
 
 // tenantAt returns a tenant whose home is that one of two partitions.

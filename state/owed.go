@@ -2,6 +2,7 @@ package state
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/codec"
@@ -78,7 +79,7 @@ func (o owedEvents) appendTo(b []byte) []byte {
 func (o *owedEvents) readFrom(r *codec.Reader) {
 	for range r.Count() {
 		value := r.Text()
-		e := copyOf([]byte(value), r.Text())
+		e := copyOf([]byte(value), strings.Clone(r.Text()))
 		source, _ := addressOf(e)
 		if !r.Require(source != nil, "an order's event is damaged") {
 			return

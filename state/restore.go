@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unsafe"
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/codec"
@@ -15,7 +16,8 @@ import (
 // Restore returns the state that a snapshot holds, at the level at which that was taken. The error
 // wraps [ErrNewer] if the snapshot, or anything in it, is of a later version.
 func Restore(snapshot []byte) (*State, error) {
-	r := &restorer{Reader: codec.NewReader(string(snapshot))}
+	// A copy could take a hundred megabytes more. The restorer clones every text that the state keeps.
+	r := &restorer{Reader: codec.NewReader(unsafe.String(unsafe.SliceData(snapshot), len(snapshot)))} //nolint:gosec // see above
 	r.version = r.Counter()
 	if r.version > level.Newest {
 		return nil, fmt.Errorf("the snapshot has version %d: it was %w", r.version, ErrNewer)

@@ -58,7 +58,7 @@ type checkpoint struct {
 	written time.Time
 }
 
-// join returns the snapshot, or nil if a chunk is missing.
+// join returns the snapshot, or nil if a chunk is missing. It lets go of the chunks' bytes, so it works once.
 func (c *checkpoint) join() []byte {
 	if len(c.chunks) < c.id.chunks {
 		return nil
@@ -66,6 +66,7 @@ func (c *checkpoint) join() []byte {
 	data := make([]byte, 0, c.id.chunks*len(c.chunks[0]))
 	for i := range c.id.chunks {
 		data = append(data, c.chunks[i]...)
+		c.chunks[i] = ""
 	}
 	return data
 }
