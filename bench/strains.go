@@ -38,9 +38,10 @@ func oneItemBin(_ *rand.Rand, n int) string {
 	return fmt.Sprintf(`{"item_id":%q,"group":%q,"size":0.6}`, longName(n, `"`), longName(0, `"`))
 }
 
+// crumb leaves room in each bin, so that none closes.
 func crumb(filler string) func(*rand.Rand, int) string {
 	return func(_ *rand.Rand, n int) string {
-		return fmt.Sprintf(`{"item_id":%q,"size":0.0003}`, longName(n, filler))
+		return fmt.Sprintf(`{"item_id":%q,"size":0.0007}`, longName(n, filler))
 	}
 }
 

@@ -41,6 +41,7 @@ var Brings = [Newest + 1][]string{
 		"A command that asks for it is acknowledged, and a bin_closed names the record that closed the bin.",
 		"The record order, whose goods are planned at once into the cheapest bins, with the settings rates, dim_divisor, padding and bin_kind.",
 		"Under 3d, a pile gets a cheaper bin type that holds it when turned by a quarter. A bin_closed gives its type's own limits.",
+		"A tenant's open bins are limited by bytes too, so that they cannot exhaust a replica's memory.",
 		"An id in an open bin always counts as placed, and a busy tenant cannot push a quiet one's ids out of the duplicate window.",
 		"A key in quotes or in an envelope names the tenant inside it, and a row's primary key is rejected. Decimals from Kafka Connect, Debezium's new rows and AWS Glue's header are read.",
 	},

@@ -10,7 +10,7 @@ import (
 // one bin less a bin's, and a bin's leave out its item. A pile's and a box's come on top of a bin's and an item's.
 const (
 	tenantBytes, binBytes, itemBytes = 647, 129, 21
-	pileBytes, boxBytes              = 13_000, 370
+	pileBytes, boxBytes              = 1200, 450
 )
 
 // replicaUsage is the sum over a replica's partitions.
