@@ -18,7 +18,7 @@ const (
 )
 
 // wholeOrders has one tenant, and then a hundred, send orders: BoxPacker's if the public data sets are at hand, and otherwise
-// generated ones. They get one order for each hundred items, and a tenth as many to warm up.
+// generated ones. They get one order for every 20 items, and a fifth as many to warm up.
 func (h *harness) wholeOrders(ctx context.Context, results *table) (err error) {
 	name, parcels := "generated orders", orders.Shop(1, 4000, 8)
 	if data := os.Getenv("STOWAGE_TEST_DATA"); data != "" {
@@ -28,7 +28,7 @@ func (h *harness) wholeOrders(ctx context.Context, results *table) (err error) {
 		}
 	}
 	for _, tenants := range []int{1, 100} {
-		j := job{load: newLoad(tenants), warmUp: h.Items / 1000, items: h.Items / 100}
+		j := job{load: newLoad(tenants), warmUp: h.Items / 100, items: h.Items / 20}
 		j.load.orders = parcels
 		row := fmt.Sprintf("%s, %s", name, cli.Count(tenants, "tenant"))
 		if _, err := h.try(ctx, stowage, j, func(r *run) error { return r.timeOrders(ctx, row, results) }); err != nil {
