@@ -74,6 +74,16 @@ func TestWaitingJudgesTheCommandsOfAFile(t *testing.T) {
 	p.Verify()
 }
 
+func TestWaitingSumsUpOrders(t *testing.T) {
+	p := newPipeline(t, `PACK_BIN_TYPES=[{"name":"van","cost":5,"count":2}]`)
+	p.Start()
+	const order = `{"type":"order","order_id":%d,"items":[{"item_id":"a","size":1,"quantity":%d}]}` + "\n"
+	produce(t, p, 0, "send "+writeFile(t, "one.jsonl", fmt.Sprintf(order, 1, 2)), "Packed 1 order.", "Closed 2 bins (2 order)", "2 van, at a cost of 10")
+	produce(t, p, 1, "send "+writeFile(t, "two.jsonl", fmt.Sprintf(order, 2, 5)), "Left 3 units behind")
+	produce(t, p, 1, "send "+writeFile(t, "again.jsonl", fmt.Sprintf(order, 1, 2)), `order "1" is already packed`)
+	p.Verify()
+}
+
 func TestWaitingCountsOnlyItsOwnRecords(t *testing.T) {
 	p := newPipeline(t)
 	p.Start().Stop()

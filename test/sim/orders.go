@@ -42,10 +42,9 @@ type orderEvents struct {
 	epochs map[int16]bool
 }
 
-// judgeOrders expects each bin that an order opened to have closed, and a packed order to list exactly those bins.
-// It reads the topics alone. Where retention took events before a reset, the reset could not know of them.
-func (w *world) judgeOrders(s *assignment) {
-	orders, closed := map[event.Source]*orderEvents{}, map[number]bool{}
+// publishedOrders returns all that a partition ever published of each order, and the orders' bins that closed.
+func (w *world) publishedOrders(s *assignment) (orders map[event.Source]*orderEvents, closed map[number]bool) {
+	orders, closed = map[event.Source]*orderEvents{}, map[number]bool{}
 	for _, topic := range names.Outputs() {
 		for _, l := range w.history(topic, s.index) {
 			for i := range l.entries {
@@ -66,6 +65,13 @@ func (w *world) judgeOrders(s *assignment) {
 			}
 		}
 	}
+	return orders, closed
+}
+
+// judgeOrders expects each bin that an order opened to have closed, and a packed order to list exactly those bins.
+// It reads the topics alone. Where retention took events before a reset, the reset could not know of them.
+func (w *world) judgeOrders(s *assignment) {
+	orders, closed := w.publishedOrders(s)
 	traceable := w.stats["output lost"]+w.stats["topic replaced"] == 0
 	for source, o := range orders {
 		if len(o.epochs) > 1 && o.answer != nil {
