@@ -158,6 +158,7 @@ func (s *State) applyClosing(c *event.BinClosed, open map[binKey]*event.BinClose
 // Skip is called after Reset if some published events can no longer be read. Given the most that there can
 // have been, it raises every tenant's seq and bin id by that many, so that no number is used twice. New tenants start there too.
 func (s *State) Skip(events int64) {
+	s.dropDoubtfulRejections()
 	s.skipped += events
 	for _, t := range s.tenants {
 		t.seq += events

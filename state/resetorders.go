@@ -138,17 +138,27 @@ func (o *publishedOrder) hasAnswer() bool {
 
 // giveUp leaves each order that has no answer with a rejection.
 func (s *State) giveUp(orders []*publishedOrder) {
-	s.scratch.unfinished = orders
+	s.scratch.unfinished, s.scratch.doubtful = orders, map[event.Event]bool{}
 	for _, order := range orders {
 		s.answered.add(&order.source)
 		if order.hasAnswer() {
 			continue
 		}
-		s.owed = append(s.owed, &event.Rejected{
+		rejection := &event.Rejected{
 			Tenant: order.tenant, OrderID: order.id, Reason: event.Interrupted, Source: &order.source,
 			Message: "a reset cut the order's events short, and its record is lost or now gives another plan: unpack its bins, and send it again",
-		})
+		}
+		s.owed = append(s.owed, rejection)
+		if order.events[0].role == closes { // no placement was seen
+			s.scratch.doubtful[rejection] = true
+		}
 	}
+}
+
+// dropDoubtfulRejections is for a reset that cannot read all that was published. An order that only its closings show
+// may then have been answered, and a rejection would take that answer back.
+func (s *State) dropDoubtfulRejections() {
+	s.owed = slices.DeleteFunc(s.owed, func(e event.Event) bool { return s.scratch.doubtful[e] })
 }
 
 // Finished counts what [State.FinishOrders] did with the orders that were partly published.

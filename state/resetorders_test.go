@@ -159,3 +159,18 @@ func wantOneAnswerAndNoOpenBin(t *testing.T, published *topics, orders map[strin
 		}
 	}
 }
+
+func TestAnOrderWhoseAnswerMayHaveLeftNoTraceIsNotRejected(t *testing.T) {
+	whole := new(topics)
+	whole.add(newMachine(t, 0, 1).goOn(messagesOf(cutOrders)))
+	for placements, want := range []int{0, 1} {
+		m := newMachine(t, 0, 1)
+		m.Reset(slices.Values(whole.cut(placements, 1).all()))
+		m.Skip(100)
+		after := new(topics)
+		after.add(m.goOn(nil))
+		if len(after.rejections) != want {
+			t.Errorf("with %d placements in sight, the reset gives\n%s", placements, after)
+		}
+	}
+}

@@ -97,8 +97,9 @@ type scratch struct {
 	closed     event.BinClosed
 	rejected   event.Rejected
 	forward    event.Message
-	items      []event.BinItem   // of the manifest read last
-	unfinished []*publishedOrder // between Reset and FinishOrders
+	items      []event.BinItem      // of the manifest read last
+	doubtful   map[event.Event]bool // rejections among the owed events, between Reset and Skip
+	unfinished []*publishedOrder    // between Reset and FinishOrders
 	planner    *planning.Planner
 	planned    *plannedOrder // by the caller of ApplyPlanned
 	rules      *rules        // made last

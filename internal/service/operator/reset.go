@@ -25,6 +25,7 @@ type Reset struct {
 	ledger.Snapshot
 
 	reached  int64             // the offset after the last input record that is known to have been read
+	risenAt  int64             // the lowest offset of a record that is known to have been read at level 3 or higher
 	topics   ledger.TopicsNote // of the snapshot
 	losses   []string
 	unfenced error
@@ -136,6 +137,7 @@ func (r *Reset) plan(ctx context.Context) error {
 		return err
 	}
 	r.Snapshot, r.topics, r.reached, r.losses = recovered.Snapshot, recovered.Topics, r.halt.Offset, nil
+	r.risenAt = math.MaxInt64
 	if r.RaisesLevel() {
 		r.losses = append(r.losses, fmt.Sprintf("The whole pipeline first rises from level %d to level %d, so no earlier release can take it back.", r.upgrade.Reached, level.Newest))
 	}
@@ -244,12 +246,13 @@ func (r *Reset) raiseState(ctx context.Context) error {
 	if r.State.Level() == level.Newest {
 		return nil
 	}
-	upgradeRecord, ahead := string(r.State.UpgradeRecord()), false
+	upgradeRecord, ahead, repeated := string(r.State.UpgradeRecord()), false, false
 	_, err := kafka.Walk(ctx, r.env.Log, r.items(), r.Next, kafka.NoLimit, func(record *kafka.Record) bool {
 		ahead = record.Value == upgradeRecord
+		repeated = ahead && record.Offset > r.risenAt // the one that raised the level is among those deleted
 		return !ahead
 	})
-	if err == nil && !ahead {
+	if err == nil && (!ahead || repeated) {
 		r.State.Upgrade(level.Newest)
 	}
 	return err
