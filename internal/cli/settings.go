@@ -111,7 +111,7 @@ func (r rewriter) field(name, text string) (string, error) {
 
 func (f *SettingFlags) apply(set func(name, text string) error, rewrite rewriter) error {
 	for field, value := range reflect.ValueOf(*f).Fields() {
-		given, isText := value.Interface().(*string)
+		given, isText := reflect.TypeAssert[*string](value)
 		if !isText || given == nil {
 			continue
 		}

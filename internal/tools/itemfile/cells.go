@@ -46,11 +46,12 @@ func (f *File) ownCells(row *grid.Row) []Cell {
 		cells[i].Text = c.Text
 		isName := i == f.index[ID] || i == f.index[Tenant] || i == f.index[Group]
 		// Without its unit, 400 g would look like 400 kg.
-		if !c.ShownUnit(measure.Weight).IsZero() || !c.ShownUnit(measure.Length).IsZero() || !c.ShownUnit(measure.Volume).IsZero() {
+		switch {
+		case !c.ShownUnit(measure.Weight).IsZero() || !c.ShownUnit(measure.Length).IsZero() || !c.ShownUnit(measure.Volume).IsZero():
 			cells[i].Text += " " + c.Suffix
-		} else if c.Stored {
+		case c.Stored:
 			cells[i].Number = losslessNumber(c.Text, measure.Program)
-		} else if f.separator != 0 && !isName && !strings.ContainsAny(c.Text, "eE/") {
+		case f.separator != 0 && !isName && !strings.ContainsAny(c.Text, "eE/"):
 			cells[i].Number = losslessNumber(c.Text, f.marks[measure.Weight])
 		}
 	}

@@ -112,7 +112,7 @@ func (f *File) doubtOfBareSides(s *event.Settings) *doubt {
 	d := newDoubt(unsure, "The sides have no unit. In %s, the longest is tiny beside %s.", unit.Name, showBin(s))
 	for _, name := range []string{"cm", "mm", "m", "in"} {
 		if f.seen.longest*measure.Length.Named(name).Base() <= side*unit.Base() {
-			d.or("they are in "+name, "--side-unit", name)
+			d.add("they are in "+name, "--side-unit", name)
 		}
 	}
 	return d
@@ -136,7 +136,7 @@ func absurd(d measure.Dimension, unit measure.Unit, limit string, names []string
 	cube := map[measure.Dimension]string{measure.Volume: "³"}[d]
 	for _, name := range names {
 		if name+cube != unit.Name && makesSense(min(d, measure.Length).Named(name)) {
-			doubt.or("the limits are in "+name+cube, unitFlags[d].to, name)
+			doubt.add("the limits are in "+name+cube, unitFlags[d].to, name)
 		}
 	}
 	doubt.confidence = map[int]confidence{0: mustMend, 1: likeliestFirst}[len(doubt.readings)]

@@ -69,7 +69,7 @@ func (p *pass) convert(l *line, r Role) (measure.Amount, event.Quantity) {
 	switch {
 	case !ok && c.Text == "":
 		l.reject("%s is missing: give each item's %s", r, r)
-	case !ok && c.Measures(d) && !(r == Size && p.has(Remainder)):
+	case !ok && c.Measures(d) && (r != Size || !p.has(Remainder)):
 		l.reject("%s %s does not have the file's decimal %s", r, grid.Quote(c.Text), map[byte]string{'.': "point", ',': "comma"}[p.marks[d]])
 	case !ok:
 		l.reject("%s %s is not a number: write it like 12.5", r, grid.Quote(c.Text))

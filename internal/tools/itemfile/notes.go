@@ -55,7 +55,7 @@ func (f *File) noteUnused() {
 		{Size, "the size is not taken from %s (--size-column changes that)", func(_ int, c *column) bool { return c.numeric && c.rank >= heading.Doubtful && !c.Has(heading.Size) }},
 		{ID, "items are numbered from 1, though %s may hold their ids (--id-column takes them from there)", func(i int, c *column) bool {
 			isNumber := c.Has(heading.Number) || c.Has(heading.Package|heading.Document) && c.Only(heading.Package|heading.Document)
-			return c.Has(heading.Tracking) || isNumber && !(c.IsQuantity() && c.numeric) && isDistinct(i)
+			return c.Has(heading.Tracking) || isNumber && (!c.IsQuantity() || !c.numeric) && isDistinct(i)
 		}},
 		{Group, "items may share a bin whatever their %s (--group-column keeps them apart)", func(i int, c *column) bool {
 			return c.Has(heading.Destination) && c.Only(heading.Destination) && varies(i)

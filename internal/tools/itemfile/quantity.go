@@ -232,7 +232,7 @@ func (f *File) offerQuantities(open []quantityColumn, seen *evidence) *doubt {
 		shared := reading{meaning: that + ", which share its size", args: append(flag, "--size-per", "row")}
 		switch {
 		case size.IsEach() || !f.has(Size) || f.flags.SizePer != "":
-			d.or(that, flag...)
+			d.add(that, flag...)
 		case f.sizeIsOfRow(q, seen) != "":
 			d.readings = append(d.readings, shared)
 		default:

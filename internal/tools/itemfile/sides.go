@@ -69,7 +69,7 @@ func (f *File) chooseSides() error {
 			for i, column := range slices.Compact(way[:]) {
 				args = append(args, (Length + Role(i)).flag(), f.flagValue(column))
 			}
-			d.or("they are those with "+f.showWithExample(way[0]), args...)
+			d.add("they are those with "+f.showWithExample(way[0]), args...)
 		}
 		return d
 	case f.ownRecords: // the pipeline judges each record
@@ -161,7 +161,7 @@ func (f *File) chooseRules() (err error) {
 	}
 	for _, r := range []Role{MaxLoad, Upright} {
 		if f.flag(r) == "" {
-			found := f.unused(func(i int, c *column) bool {
+			found := f.unused(func(_ int, c *column) bool {
 				if r == Upright {
 					return c.Has(heading.Upright) && !c.Has(heading.Not|heading.AnySide)
 				}

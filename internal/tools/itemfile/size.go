@@ -139,7 +139,7 @@ func (f *File) findUnnamedSize() (int, error) {
 
 func (f *File) chooseRemainder() error {
 	size := f.index[Size]
-	for _, i := range f.unused(func(i int, c *column) bool { return c.numeric }) {
+	for _, i := range f.unused(func(_ int, c *column) bool { return c.numeric }) {
 		c := &f.columns[i]
 		isTare := c.Has(heading.Tare) && c.Only(heading.Tare|heading.Weight|heading.Package) && f.column(Size).Has(heading.Net)
 		switch isRemainder := i > size && f.isRemainder(size, i); {

@@ -171,7 +171,11 @@ func arrange(sides [3]string, order [3]Sense) [3]string {
 	if order[places[1]] == Length && order[places[0]] != Length {
 		slices.Reverse(places)
 	}
-	return [3]string{sides[places[0]], sides[places[1]], sides[height]}
+	var arranged [3]string
+	for i, place := range append(places, height) {
+		arranged[i] = sides[place]
+	}
+	return arranged
 }
 
 // SideNames reads a list of sides, such as "height, width" or HW, into their names in a record.
