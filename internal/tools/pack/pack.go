@@ -17,7 +17,20 @@ import (
 
 // Listener is given each event, with the record that caused it. Both are reused once
 // it returns. An error ends the run.
-type Listener func(*itemfile.Record, event.Event) error
+type Listener func(*Source, event.Event) error
+
+// Source is the record that is being answered.
+type Source struct {
+	itemfile.Record
+
+	machine *state.State
+}
+
+// Settings returns those under which an item or an order is placed.
+func (s *Source) Settings() event.Settings {
+	settings, _ := s.machine.SettingsFor(&s.Record.Record) // an order whose own settings are wrong is not placed
+	return settings
+}
 
 // Options say how a file is packed.
 type Options struct {
@@ -31,7 +44,7 @@ type Options struct {
 // Print is Run with the events written as JSON Lines.
 func Print(ctx context.Context, file *itemfile.File, options Options, w io.Writer) (*summary.Summary, error) {
 	lines := bufio.NewWriterSize(w, 64<<10)
-	result, err := Run(ctx, file, options, func(_ *itemfile.Record, e event.Event) error {
+	result, err := Run(ctx, file, options, func(_ *Source, e event.Event) error {
 		_, err := lines.Write(append(e.AppendJSON(lines.AvailableBuffer()), '\n'))
 		return err
 	})
@@ -67,7 +80,7 @@ func Run(ctx context.Context, file *itemfile.File, options Options, listen Liste
 			options.Progress.Add(progressStep)
 		}
 	}
-	out.record = itemfile.Record{Command: true}
+	out.source = Source{itemfile.Record{Command: true}, machine}
 	for tenant := range machine.Tenants(-1) {
 		machine.ApplyRecord(&event.Record{Kind: event.KindFlush, Tenant: tenant.Name}, out)
 	}
@@ -82,14 +95,14 @@ type output struct {
 	listen  Listener
 	err     error // the listener's first
 	summary *summary.Summary
-	record  itemfile.Record // the one being answered
+	source  Source
 
 	chooser  *algorithmChooser // nil if the user has named the algorithm
 	rejected bool              // set by each rejection
 }
 
 func (o *output) answer(machine *state.State, record itemfile.Record) error {
-	o.record = record
+	o.source = Source{record, machine}
 	var err error
 	switch {
 	case record.Problem != nil:
@@ -118,9 +131,9 @@ func (o *output) Emit(e event.Event) {
 	if _, ok := e.(*event.Rejected); ok {
 		o.rejected = true
 	}
-	o.summary.Add(e, o.record.Line, o.record.Command)
+	o.summary.Add(e, o.source.Line, o.source.Command)
 	if o.err == nil {
-		o.err = o.listen(&o.record, e)
+		o.err = o.listen(&o.source, e)
 	}
 }
 

@@ -1,9 +1,7 @@
 package loadlist
 
 import (
-	"fmt"
 	"html/template"
-	"strings"
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/tools/pack/loadlist/picture"
@@ -14,15 +12,11 @@ type binPage struct {
 	binLine
 	checklist
 
-	Facts []fact // of the order
-	Bars  []bar
-
-	// Under 3d.
-	Pile               template.HTML
-	Stages             []picture.Stage
-	StagesAcross       int  // in each row
-	PicturesAlone      bool // the stages fill the page, and the checklist starts on the next
-	Inside, PileHeight string
+	Facts   []fact // of the order
+	Counted bool   // equal items are counted, and not numbered
+	Bars    []bar  // unless the items have positions
+	Pile    *pilePage
+	IDs     []chip // those of each lot that has several
 }
 
 type fact struct{ Name, Value string }
@@ -32,43 +26,53 @@ type bar struct {
 	Picture template.HTML
 }
 
+// chip is a number on a colour, and a text beside it.
+type chip struct {
+	picture.Mark
+
+	Text string
+}
+
 func newBinPage(b *bin, line binLine, d *details) binPage {
-	page, room := binPage{binLine: line}, roomUnderBars
+	page, room := binPage{binLine: line, Counted: isCounted(b, d)}, roomUnderBars
 	for _, c := range d.ofOrders {
 		if value := c.cell(b.contents[0]).Text; value != "" {
 			page.Facts = append(page.Facts, fact{c.heading, value})
 		}
 	}
-	if isPile(b) {
-		room = page.drawPile(b, d.lengthUnit)
+	var lots []*lot
+	switch {
+	case isPile(b):
+		page.Pile, lots = newPilePage(b, d, page.Counted)
+		room = page.Pile.room
+	case page.Counted:
+		inOrder := make([]int, len(b.contents))
+		for i := range inOrder {
+			inOrder[i] = i
+		}
+		lots, _ = countedLots(b, d, inOrder)
+	default:
+		lots = numberedLots(b)
 	}
 	if !isPile(b) && hasCapacity(b) {
-		page.Bars = append(page.Bars, bar{d.sizeName, picture.Bar(&b.BinClosed, event.BySize)})
+		page.Bars = append(page.Bars, bar{d.sizeName, drawBar(b, lots, event.BySize)})
 	}
 	if !isPile(b) && b.MaxVolume > 0 {
-		page.Bars = append(page.Bars, bar{"Volume", picture.Bar(&b.BinClosed, event.ByVolume)})
+		page.Bars = append(page.Bars, bar{"Volume", drawBar(b, lots, event.ByVolume)})
 	}
-	page.checklist = newChecklist(b, d, room)
+	for _, l := range lots {
+		if len(l.products) > 1 {
+			page.IDs = append(page.IDs, chip{l.mark, l.listProducts()})
+		}
+	}
+	page.checklist = newChecklist(lots, func(halved bool) []pageColumn { return checklistColumns(b, d, page.Counted, halved) }, room)
 	return page
 }
 
-// drawPile adds what only a bin under 3d has, and returns the room that is left for the checklist.
-func (p *binPage) drawPile(b *bin, unit string) pageRoom {
-	var top event.Quantity
-	for _, item := range b.Items {
-		top = max(top, item.Position.Z+item.Position.Height)
+func drawBar(b *bin, lots []*lot, measure event.Measure) template.HTML {
+	shares := make([]float64, len(lots))
+	for k, l := range lots {
+		shares[k] = float64(l.count) * b.ItemShares(l.step - 1)[measure]
 	}
-	sides := b.Container().Sides
-	p.Inside = strings.TrimSpace(fmt.Sprintf("%s × %s %s", sides.Length, sides.Width, unit))
-	p.PileHeight = partOf(top, sides.Height, unit)
-	p.Pile, p.Stages = picture.Pile(&b.BinClosed), picture.Stages(&b.BinClosed)
-	// These are the grids that list.css fits beside the pile.
-	for _, grid := range []struct{ across, down int }{{3, 3}, {4, 4}, {5, 5}, {6, 7}} {
-		if len(p.Stages) <= grid.across*grid.down {
-			p.StagesAcross = grid.across
-			return roomUnderPile
-		}
-	}
-	p.PicturesAlone = true
-	return roomOnOwnPage
+	return picture.Bar(shares)
 }

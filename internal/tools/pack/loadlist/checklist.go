@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/cli"
 	"github.com/stowage/stowage/internal/tools/pack/loadlist/picture"
 )
@@ -15,7 +16,7 @@ type pageRoom struct{ normal, compact int }
 
 var (
 	roomUnderBars = pageRoom{normal: 30, compact: 46}
-	roomUnderPile = pageRoom{normal: 18, compact: 27}
+	roomUnderPile = pageRoom{normal: 15, compact: 23}
 	roomOnOwnPage = pageRoom{normal: 40, compact: 60}
 )
 
@@ -28,16 +29,16 @@ type checklist struct {
 }
 
 type checklistRow struct {
-	Step   int
-	Colour string
-	Cells  []pageCell
+	picture.Mark
+
+	Cells []pageCell
 }
 
 type pageCell struct{ Text, Class string }
 
 // pageColumn is a column of the checklist, with its class in list.css.
 type pageColumn struct {
-	column[*item]
+	column[*lot]
 
 	class string
 }
@@ -47,22 +48,22 @@ const detailClass = "detail"
 // How many characters fit across a table, in a wide font.
 const normalWidth, compactWidth, halfWidth = 78, 108, 52
 
-func newChecklist(b *bin, d *details, room pageRoom) checklist {
-	columns, tablesAcross := checklistColumns(b, d, false), 1
-	lines := rowLines(columns, b.contents, normalWidth)
+func newChecklist(lots []*lot, columnsFor func(halved bool) []pageColumn, room pageRoom) checklist {
+	columns, tablesAcross := columnsFor(false), 1
+	lines := rowLines(columns, lots, normalWidth)
 	list := checklist{Compact: rowsThatFit(lines, room.normal) < len(lines)}
 	if list.Compact {
-		lines = rowLines(columns, b.contents, compactWidth)
+		lines = rowLines(columns, lots, compactWidth)
 	}
-	if halved := checklistColumns(b, d, true); len(lines) > room.compact && fitsHalfAPage(halved, b.contents) {
+	if halved := columnsFor(true); len(lines) > room.compact && fitsHalfAPage(halved, lots) {
 		columns, tablesAcross, lines = halved, 2, slices.Repeat([]int{1}, len(lines))
 	}
 	for _, c := range columns {
 		list.Headings = append(list.Headings, pageCell{c.heading, c.class})
 	}
-	rows, colours := make([]checklistRow, len(b.contents)), picture.Colours(&b.BinClosed)
-	for k, i := range b.contents {
-		rows[k] = checklistRow{Step: i.step, Colour: colours[k]}
+	rows := make([]checklistRow, len(lots))
+	for k, i := range lots {
+		rows[k].Mark = i.mark
 		for _, c := range columns {
 			rows[k].Cells = append(rows[k].Cells, pageCell{c.cell(i).Text, c.class})
 		}
@@ -86,7 +87,7 @@ func rowsThatFit(lines []int, room int) int {
 }
 
 // width returns the characters of a column's longest cell.
-func (c pageColumn) width(items []*item) (width int) {
+func (c pageColumn) width(items []*lot) (width int) {
 	for _, i := range items {
 		width = max(width, cli.Width(visible(c.cell(i).Text)))
 	}
@@ -95,7 +96,7 @@ func (c pageColumn) width(items []*item) (width int) {
 
 // rowLines estimates how many lines each item's row takes in a table of so many characters. The
 // file's own columns share what the others leave, in proportion to their widths, and wrap.
-func rowLines(columns []pageColumn, items []*item, characters int) []int {
+func rowLines(columns []pageColumn, items []*lot, characters int) []int {
 	const narrowest = 6
 	widths, wanted, left := make([]int, len(columns)), 0, characters-len(columns)
 	for k, c := range columns {
@@ -120,7 +121,7 @@ func rowLines(columns []pageColumn, items []*item, characters int) []int {
 }
 
 // fitsHalfAPage estimates a table's width in characters. Only the file's own columns may be cut short.
-func fitsHalfAPage(columns []pageColumn, items []*item) bool {
+func fitsHalfAPage(columns []pageColumn, items []*lot) bool {
 	const shortestDetail = 12
 	total := 0
 	for _, c := range columns {
@@ -134,7 +135,7 @@ func fitsHalfAPage(columns []pageColumn, items []*item) bool {
 }
 
 // checklistColumns returns the id, as many of the file's own columns as there is room for, and the amounts.
-func checklistColumns(b *bin, d *details, halved bool) []pageColumn {
+func checklistColumns(b *bin, d *details, counted, halved bool) []pageColumn {
 	mostDetails := 5
 	switch {
 	case d.chosen:
@@ -144,32 +145,48 @@ func checklistColumns(b *bin, d *details, halved bool) []pageColumn {
 	case isPile(b):
 		mostDetails = 3
 	}
-	columns := []pageColumn{{column[*item]{"Item", func(i *item) cell { return text(i.id) }}, "id"}}
-	for _, c := range d.columns[:min(len(d.columns), mostDetails)] {
-		columns = append(columns, pageColumn{c, detailClass})
-	}
-	add := func(heading, unit string, value func(*item) cell) {
+	var columns []pageColumn
+	add := func(heading, unit string, value func(*lot) cell) {
 		if halved {
 			heading = cmp.Or(unit, heading)
 		} else if unit != "" {
 			heading += " (" + unit + ")"
 		}
-		columns = append(columns, pageColumn{column[*item]{heading, value}, "number"})
+		columns = append(columns, pageColumn{column[*lot]{heading, value}, "number"})
+	}
+	if counted {
+		columns = append(columns, pageColumn{column[*lot]{"Count", func(l *lot) cell { return whole(l.count) }}, "number id"})
+	}
+	columns = append(columns, pageColumn{column[*lot]{"Item", func(l *lot) cell { return text(l.name()) }}, "id"})
+	for _, c := range d.columns[:min(len(d.columns), mostDetails)] {
+		columns = append(columns, pageColumn{column[*lot]{c.heading, func(l *lot) cell { return c.cell(l.item) }}, detailClass})
+	}
+	if hasStops(b) {
+		add("Stop", "", func(l *lot) cell { return whole(max(l.stop(), 1)) })
+	}
+	each := ""
+	if counted {
+		each = " of each"
 	}
 	if b.Load > 0 {
-		add(d.sizeName, d.weightUnit, func(i *item) cell { return amount(i.size) })
+		add(d.sizeName+each, d.weightUnit, func(l *lot) cell { return amount(l.size) })
 	}
 	if b.MaxVolume > 0 {
-		add("Volume", d.volumeUnit, func(i *item) cell { return amount(b.Items[i.step-1].Volume) })
+		add("Volume"+each, d.volumeUnit, func(l *lot) cell { return amount(b.Items[l.step-1].Volume) })
 	}
-	if isPile(b) {
-		add("x", "", func(i *item) cell { return amount(i.position().X) })
-		add("y", "", func(i *item) cell { return amount(i.position().Y) })
-		add("z", "", func(i *item) cell { return amount(i.position().Z) })
-		add("As it lies", "", func(i *item) cell {
-			p := i.position()
-			return text(fmt.Sprintf("%s×%s×%s", p.Length, p.Width, p.Height))
-		})
+	switch {
+	case !isPile(b):
+	case counted:
+		add("Sides", d.lengthUnit, func(l *lot) cell { return sidesCell(l.goods.Box.Length, l.goods.Box.Width, l.goods.Box.Height) })
+	default:
+		add("x", "", func(l *lot) cell { return amount(l.position().X) })
+		add("y", "", func(l *lot) cell { return amount(l.position().Y) })
+		add("z", "", func(l *lot) cell { return amount(l.position().Z) })
+		add("As it lies", "", func(l *lot) cell { return sidesCell(l.position().Length, l.position().Width, l.position().Height) })
 	}
 	return columns
+}
+
+func sidesCell(length, width, height event.Quantity) cell {
+	return text(fmt.Sprintf("%s×%s×%s", length, width, height))
 }

@@ -63,7 +63,7 @@ func TestChromiumPrintsAPageABin(t *testing.T) {
 	bins := []struct {
 		tenant               string
 		items, length, width int
-	}{{"bars", 1, 1, 1}, {"bars", 30, 1, 1}, {"bars", 92, 1, 1}, {"bars", 93, 1, 1}, {"piles", 18, 120, 80}, {"piles", 25, 120, 80}, {"piles", 42, 120, 80}, {"piles", 43, 120, 80}, {"piles", 54, 30, 20}}
+	}{{"bars", 1, 1, 1}, {"bars", 30, 1, 1}, {"bars", 92, 1, 1}, {"bars", 93, 1, 1}, {"piles", 15, 120, 80}, {"piles", 25, 120, 80}, {"piles", 42, 120, 80}, {"piles", 43, 120, 80}, {"piles", 46, 30, 20}}
 	const continued = 2 // for the bin of 93 items, and the pile of 43 stages
 	for group, bin := range bins {
 		for i := range bin.items {

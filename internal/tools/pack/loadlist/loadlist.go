@@ -33,6 +33,7 @@ type item struct {
 	cells             []itemfile.Cell
 	tenant, order, id string
 	size              event.Quantity // 0 if it cannot be read, or if the file has no weights
+	goods             *event.Line    // what it is one of; nil if it is in no bin, or was streamed and has no position
 
 	bin  *bin // nil if it is in none
 	step int  // its place in the bin's loading order, from 1
@@ -60,6 +61,7 @@ type bin struct {
 	event.BinClosed
 
 	contents []*item // in the order of Items
+	rules    pileRules
 
 	// A planned bin is one of so many in its order, and counts from 1.
 	numberInOrder, binsInOrder int

@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/tools/itemfile"
@@ -14,7 +15,7 @@ import (
 
 // Pack packs a file, which must have been opened with [itemfile.KeepCells]. The list has its bins by tenant, group and id.
 func Pack(ctx context.Context, file *itemfile.File, printed Columns, options pack.Options) (*List, *summary.Summary, error) {
-	l := streamList{&List{file: file, printed: printed}, map[binKey][]*item{}}
+	l := streamList{&List{file: file, printed: printed}, map[binKey]*bin{}}
 	result, err := pack.Run(ctx, file, options, l.add)
 	if err != nil {
 		return nil, nil, err
@@ -31,7 +32,7 @@ func Pack(ctx context.Context, file *itemfile.File, printed Columns, options pac
 type streamList struct {
 	*List
 
-	open map[binKey][]*item
+	open map[binKey]*bin
 }
 
 type binKey struct {
@@ -39,12 +40,11 @@ type binKey struct {
 	id     int64
 }
 
-func (l streamList) add(record *itemfile.Record, e event.Event) error {
+func (l streamList) add(source *pack.Source, e event.Event) error {
+	record := &source.Record
 	switch e := e.(type) {
 	case *event.Placement:
-		placed, key := newItem(record), binKey{e.Tenant, e.BinID}
-		placed.id, placed.size = e.ItemID, e.Size // an order's record has many
-		l.items, l.open[key] = append(l.items, placed), append(l.open[key], placed)
+		l.place(source, e)
 	case *event.OrderPacked:
 		l.namesOrders, l.hasOrderRecords = true, true
 		for _, left := range e.LeftBehind {
@@ -58,6 +58,32 @@ func (l streamList) add(record *itemfile.Record, e event.Event) error {
 		l.close(e)
 	}
 	return nil
+}
+
+func (l streamList) place(source *pack.Source, e *event.Placement) {
+	placed, key := newItem(&source.Record), binKey{e.Tenant, e.BinID}
+	placed.id, placed.size = e.ItemID, e.Size // an order's record has many
+	switch order := source.Record.Record.Order; {
+	case order != nil:
+		placed.goods = lineOfUnit(order, e.ItemID)
+	case e.Position != nil:
+		placed.goods = &event.Line{ItemID: e.ItemID, Box: source.Box}
+		if mark := strings.LastIndexByte(e.ItemID, '#'); mark >= 0 && l.hasQuantities() {
+			placed.goods.ItemID = e.ItemID[:mark]
+		}
+	}
+	if e.NewBin {
+		l.open[key] = &bin{rules: rulesOf(new(source.Settings()))}
+	}
+	l.items, l.open[key].contents = append(l.items, placed), append(l.open[key].contents, placed)
+}
+
+func lineOfUnit(order *event.Order, id string) *event.Line {
+	product := id[:max(strings.LastIndexByte(id, '#'), 0)]
+	if i := slices.IndexFunc(order.Lines, func(line event.Line) bool { return line.Quantity == 1 && line.ItemID == id }); i >= 0 {
+		return &order.Lines[i]
+	}
+	return lineNamed(order, product)
 }
 
 func lineNamed(order *event.Order, id string) *event.Line {
@@ -80,11 +106,11 @@ func (l *List) addRejected(record *itemfile.Record, e *event.Rejected) {
 // cancel removes the bin's last item with the id, as the state machine does. So an open
 // bin's items stay in step with its manifest.
 func (l streamList) cancel(e *event.Cancelled, line int) {
-	key := binKey{e.Tenant, e.BinID}
-	for i, placed := range slices.Backward(l.open[key]) {
+	b := l.open[binKey{e.Tenant, e.BinID}]
+	for i, placed := range slices.Backward(b.contents) {
 		if placed.id == e.ItemID {
 			placed.reason, placed.message = cancelled, "line "+strconv.Itoa(line)+" cancels it"
-			l.open[key], l.unloaded = slices.Delete(l.open[key], i, i+1), append(l.unloaded, placed)
+			b.contents, l.unloaded = slices.Delete(b.contents, i, i+1), append(l.unloaded, placed)
 			return
 		}
 	}
@@ -92,9 +118,10 @@ func (l streamList) cancel(e *event.Cancelled, line int) {
 
 func (l streamList) close(e *event.BinClosed) {
 	key := binKey{e.Tenant, e.BinID}
-	closed := &bin{BinClosed: *e, contents: l.open[key]}
+	closed := l.open[key]
 	delete(l.open, key)
 	if len(closed.contents) > 0 {
+		closed.BinClosed = *e
 		closed.Items = slices.Clone(e.Items)
 		l.addBin(closed)
 	}

@@ -1,16 +1,13 @@
-// Package picture draws a closed bin as SVG. Each item has its number in the manifest,
-// from 1. A picture holds only numbers and colours, never a user's text, so it is
+// Package picture draws a closed bin as SVG. Each item has the number and the colour
+// of its Mark. A picture holds only numbers and colours, never a user's text, so it is
 // safe to put in a page. It is one line long, and is also a complete SVG file.
 package picture
 
 import (
 	"fmt"
 	"html/template"
-	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/stowage/stowage/event"
 )
 
 // The colours are light, so that black numbers can be read on them, also in a grey print.
@@ -36,40 +33,14 @@ func (c colour) shaded(brightness float64) string {
 	return fmt.Sprintf("#%02x%02x%02x", int(c[0]*brightness), int(c[1]*brightness), int(c[2]*brightness))
 }
 
-// Colours returns the colour that each item has in the pictures.
-func Colours(bin *event.BinClosed) (texts []string) {
-	for _, c := range colours(bin) {
-		texts = append(texts, c.shaded(1))
-	}
-	return texts
-}
-
-// colours goes through the palette in turn. Under 3d, items with the same sides share a colour.
-func colours(bin *event.BinClosed) []colour {
-	chosen, kinds := make([]colour, len(bin.Items)), map[[3]event.Quantity]int{}
-	for i, item := range bin.Items {
-		kind := i
-		if p := item.Position; p != nil {
-			sides := [3]event.Quantity{p.Length, p.Width, p.Height}
-			slices.Sort(sides[:])
-			if _, seen := kinds[sides]; !seen {
-				kinds[sides] = len(kinds)
-			}
-			kind = kinds[sides]
-		}
-		chosen[i] = palette[kind%len(palette)]
-	}
-	return chosen
-}
-
-// Bar draws a bin as a bar, with a segment for each item's share of one limit.
-func Bar(bin *event.BinClosed, measure event.Measure) template.HTML {
+// Bar draws a bin as a bar, with a segment for each share of one limit. They are numbered from 1, and coloured in turn.
+func Bar(shares []float64) template.HTML {
 	const width, height = 1000, 60
 	c := newCanvas("bar", "Each item's share of the bin", point{-2, -2}, point{width + 2, height + 2})
 	left := 0.0
-	for i, colour := range Colours(bin) {
-		length := width * bin.ItemShares(i)[measure]
-		c.rectangle(point{left, 0}, length, height, colour, min(1, length/8))
+	for i, share := range shares {
+		length := width * share
+		c.rectangle(point{left, 0}, length, height, Mark{Colour: i}.Paint(), min(1, length/8))
 		c.number(i+1, point{left + length/2, height / 2}, length, height, 9, 16)
 		left += length
 	}

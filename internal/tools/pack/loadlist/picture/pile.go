@@ -3,30 +3,7 @@ package picture
 import (
 	"html/template"
 	"math"
-
-	"github.com/stowage/stowage/event"
 )
-
-// vector has x, y and z. Seen from the front, x points right, y to the back and z up.
-type vector [3]float64
-
-// box is an item or a bin, scaled so that the bin's longest side is 1000.
-type box struct{ low, high vector }
-
-const longestSide = 1000
-
-func scaled(bin *event.BinClosed) (inside box, items []box) {
-	sides := bin.Container().Sides
-	scale := longestSide / float64(max(sides.Length, sides.Width, sides.Height))
-	at := func(x, y, z event.Quantity) vector {
-		return vector{scale * float64(x), scale * float64(y), scale * float64(z)}
-	}
-	for _, item := range bin.Items {
-		p := item.Position
-		items = append(items, box{at(p.X, p.Y, p.Z), at(p.X+p.Length, p.Y+p.Width, p.Z+p.Height)})
-	}
-	return box{high: at(sides.Length, sides.Width, sides.Height)}, items
-}
 
 // The pile is seen from the front, 30° to the right and 25° from above, with no perspective.
 var (
@@ -39,11 +16,10 @@ func project(x, y, z float64) point {
 	return point{cosTurn*x + sinTurn*y, sinTilt*(sinTurn*x-cosTurn*y) - cosTilt*z}
 }
 
-// Pile draws the items of a bin under 3d as they stand, within the outline of the bin.
-func Pile(bin *event.BinClosed) template.HTML {
+// Pile draws the items as they stand, within the outline of the bin.
+func (l *Load) Pile() template.HTML {
 	const base, margin, letter = 36, 60, 44
-	inside, items := scaled(bin)
-	length, width, height := inside.high[0], inside.high[1], inside.high[2]
+	length, width, height := l.inside.high[0], l.inside.high[1], l.inside.high[2]
 	c := newCanvas("pile", "The loaded bin, seen from the front right",
 		point{-margin, project(0, width, height).y - margin/4},
 		point{project(length, width, 0).x + margin/2, project(length, 0, -base).y + margin})
@@ -52,9 +28,14 @@ func Pile(bin *event.BinClosed) template.HTML {
 	c.polygon(wall, project(0, 0, 0), project(0, width, 0), project(0, width, height), project(0, 0, height))
 	c.polygon(wall, project(0, width, 0), project(length, width, 0), project(length, width, height), project(0, width, height))
 	c.box(box{vector{0, 0, -base}, vector{length, width, 0}}, colour{190, 170, 145}, 0)
-	itemColours := colours(bin)
-	for _, i := range backToFront(items) {
-		c.box(items[i], itemColours[i], i+1)
+	seen := l.uncovered(vector{1, 0, 0}, vector{0, -1, 0}, vector{0, 0, 1})
+	boxes := make([]box, len(seen))
+	for k, i := range seen {
+		boxes[k] = l.items[i]
+	}
+	for _, k := range backToFront(boxes) {
+		mark := l.marks[seen[k]]
+		c.box(boxes[k], mark.colour(), mark.Number)
 	}
 	c.origin(project(0, 0, 0), 14)
 	c.label("x", project(length/2, 0, -base-letter), letter)

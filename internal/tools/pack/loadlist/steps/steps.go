@@ -1,0 +1,129 @@
+// Package steps divides a pile's manifest into steps that one drawing can show whole: seen from above, or from a vehicle's door, no item of a step hides another.
+package steps
+
+import (
+	"slices"
+
+	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/packer/pile"
+)
+
+// A Step is indexes into the manifest, in its order.
+type Step []int
+
+// Axis is the direction in which a step is seen.
+type Axis int
+
+// The directions from which goods are brought in.
+const (
+	FromDoor  Axis = 0 // along x
+	FromAbove Axis = 2 // along z
+)
+
+type box struct{ low, high [3]event.Quantity }
+
+func boxesOf(items []event.BinItem) []box {
+	boxes := make([]box, len(items))
+	for i, item := range items {
+		p := item.Position
+		boxes[i] = box{[3]event.Quantity{p.X, p.Y, p.Z}, [3]event.Quantity{p.X + p.Length, p.Y + p.Width, p.Z + p.Height}}
+	}
+	return boxes
+}
+
+func (b *box) overlapsAlong(axis Axis, other *box) bool {
+	return b.low[axis] < other.high[axis] && other.low[axis] < b.high[axis]
+}
+
+// inLineWith reports whether one of two boxes hides some of the other.
+func (b *box) inLineWith(other *box, seen Axis) bool {
+	return b.overlapsAlong(1, other) && b.overlapsAlong(FromAbove-seen, other)
+}
+
+func (b *box) coversFootprint(other *box) bool {
+	return b.low[0] <= other.low[0] && b.high[0] >= other.high[0] && b.low[1] <= other.low[1] && b.high[1] >= other.high[1]
+}
+
+// Runs returns the fewest steps that keep the manifest's order.
+func Runs(items []event.BinItem, seen Axis) (steps []Step) {
+	boxes, first := boxesOf(items), 0
+	for i := range boxes {
+		if i == 0 || slices.ContainsFunc(boxes[first:i], func(b box) bool { return b.inLineWith(&boxes[i], seen) }) {
+			steps, first = append(steps, nil), i
+		}
+		steps[len(steps)-1] = append(steps[len(steps)-1], i)
+	}
+	return steps
+}
+
+// Layers puts each item in the step after those that lie under it. Each can still be lowered from above.
+func Layers(items []event.BinItem) []Step {
+	boxes, layer := boxesOf(items), make([]int, len(items))
+	for i := range boxes {
+		for k := i - 1; k >= 0; k-- {
+			if !boxes[k].inLineWith(&boxes[i], FromAbove) {
+				continue
+			}
+			layer[i] = max(layer[i], layer[k]+1)
+			if boxes[k].coversFootprint(&boxes[i]) { // whatever else is under box i is under box k too
+				break
+			}
+		}
+	}
+	return byNumber(layer)
+}
+
+// Walls puts each item in the step after the earlier ones that are in line with it from the door. Nor does it
+// come before an earlier item that it rests on, or whose way in it could block.
+func Walls(items []event.BinItem) []Step {
+	boxes, wall := boxesOf(items), make([]int, len(items))
+	for i := range boxes {
+		later := &boxes[i]
+		for k := range i {
+			earlier := &boxes[k]
+			switch {
+			case !later.overlapsAlong(1, earlier):
+			case later.overlapsAlong(2, earlier):
+				wall[i] = max(wall[i], wall[k]+1)
+			case later.high[0] > earlier.low[0] && later.high[2] > earlier.low[2]:
+				wall[i] = max(wall[i], wall[k])
+			}
+		}
+	}
+	return byNumber(wall)
+}
+
+func byNumber(numbers []int) []Step {
+	steps := make([]Step, slices.Max(numbers)+1)
+	for i, number := range numbers {
+		steps[number] = append(steps[number], i)
+	}
+	return steps
+}
+
+// Balance reports whether a free pile stands a tilt all the while that it is built in these steps. The
+// manifest's own order has been proved, but another may put a box on an overhang before its counterweight.
+func Balance(bin *event.BinClosed, steps []Step, tilt int) bool {
+	const mostBoxes, weightOfAll = 1_000_000, 1e15
+	if len(bin.Items) > mostBoxes {
+		return false
+	}
+	var built pile.Pile
+	var scratch pile.Scratch
+	sides := bin.BinSides
+	built.Reset(pile.Rules{
+		Length: int64(sides.Length), Width: int64(sides.Width), Height: int64(sides.Height), Capacity: int64(event.MaxQuantity),
+		MaxBoxes: min(2*len(bin.Items), mostBoxes), Balance: true, Tilt: tilt,
+	})
+	for _, i := range slices.Concat(steps...) {
+		p, weight := bin.Items[i].Position, int64(bin.Items[i].Size)
+		if weight == 0 {
+			weight = 1 + int64(weightOfAll*bin.ItemShares(i)[event.ByVolume])
+		}
+		next := pile.Box{X: int64(p.X), Y: int64(p.Y), Z: int64(p.Z), Length: int64(p.Length), Width: int64(p.Width), Height: int64(p.Height), Weight: weight}
+		if !built.Place(next, &scratch) {
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,82 @@
+package steps_test
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/tools/pack/loadlist/steps"
+)
+
+// at returns an item of depth 10, from its weight, its x and z, and its length and height.
+func at(weight, x, z, length, height event.Quantity) event.BinItem {
+	return event.BinItem{Size: weight, Position: &event.Position{X: x, Z: z, Length: length, Width: 10, Height: height}}
+}
+
+func TestColumnsBecomeLayersOrWalls(t *testing.T) {
+	columns := []event.BinItem{at(1, 0, 0, 10, 10), at(1, 0, 10, 10, 10), at(1, 10, 0, 10, 10), at(1, 10, 10, 10, 10)}
+	rows := []event.BinItem{columns[0], columns[2], columns[1], columns[3]}
+	for name, c := range map[string]struct {
+		got  []steps.Step
+		want string
+	}{
+		"runs of columns":    {steps.Runs(columns, steps.FromAbove), "[[0] [1 2] [3]]"},
+		"runs from the door": {steps.Runs(columns, steps.FromDoor), "[[0 1] [2 3]]"},
+		"layers of columns":  {steps.Layers(columns), "[[0 2] [1 3]]"},
+		"walls of rows":      {steps.Walls(rows), "[[0 2] [1 3]]"},
+	} {
+		if got := fmt.Sprint(c.got); got != c.want {
+			t.Errorf("%s: got %s, want %s", name, got, c.want)
+		}
+	}
+}
+
+func overlap(a, aSide, b, bSide event.Quantity) bool { return a < b+bSide && b < a+aSide }
+
+func isUnder(a, b *event.Position) bool {
+	return overlap(a.X, a.Length, b.X, b.Length) && overlap(a.Y, a.Width, b.Y, b.Width) && a.Z < b.Z
+}
+
+func TestStepsNeverPutAnItemBeforeOneUnderIt(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	below := func(n int) event.Quantity { return event.Quantity(random.IntN(n)) }
+	for range 200 {
+		var items []event.BinItem
+		for range 40 { // each is dropped from above
+			p := &event.Position{X: below(12), Y: below(8), Z: 1 << 20, Length: 1 + below(4), Width: 1 + below(4), Height: 1 + below(3)}
+			var z event.Quantity
+			for _, other := range items {
+				if q := other.Position; isUnder(q, p) {
+					z = max(z, q.Z+q.Height)
+				}
+			}
+			p.Z = z
+			items = append(items, event.BinItem{Position: p})
+		}
+		for name, divided := range map[string][]steps.Step{"layers": steps.Layers(items), "walls": steps.Walls(items)} {
+			order := slices.Concat(divided...)
+			if len(order) != len(items) {
+				t.Fatalf("the %s have %d of %d items", name, len(order), len(items))
+			}
+			for k, i := range order {
+				if slices.ContainsFunc(order[k:], func(later int) bool { return isUnder(items[later].Position, items[i].Position) }) {
+					t.Fatalf("the %s put item %d before one under it", name, i)
+				}
+			}
+		}
+	}
+}
+
+func TestLayersThatNeedALaterCounterweightDoNotBalance(t *testing.T) {
+	// A plank overhangs its post. Its far end takes a box only once a heavy one is on the near end, which is a layer higher.
+	post, plank, spacer, counterweight, far := at(1, 0, 0, 60, 10), at(1, 0, 10, 100, 10), at(1, 0, 20, 20, 10), at(100, 0, 30, 20, 10), at(20, 80, 20, 20, 10)
+	bin := &event.BinClosed{BinSides: &event.Sides{Length: 100, Width: 10, Height: 100}, Items: []event.BinItem{post, plank, spacer, counterweight, far}}
+	if !steps.Balance(bin, []steps.Step{{0, 1, 2, 3, 4}}, 0) {
+		t.Error("the manifest's order does not balance")
+	}
+	if steps.Balance(bin, steps.Layers(bin.Items), 0) {
+		t.Error("the layers balance")
+	}
+}
