@@ -33,6 +33,8 @@ type Config struct {
 	Linger  bool               // under load, let records gather for a few milliseconds between fetches
 	// AllowCleartext lets a password or a token go to any broker without TLS, and not only to one on loopback.
 	AllowCleartext bool
+	// OneWideBatch bounds memory: while one Follow reads a batch with a zstd window of over 8 MiB, another that meets one fails, and must be tried again.
+	OneWideBatch bool
 }
 
 // Client talks to one cluster. It is safe for concurrent use.

@@ -22,14 +22,17 @@ const (
 
 // decompress returns a stream of what data decompresses to. kafka-go's snappy and
 // zstd readers allocate whatever size the data declares, so those two are ours.
-func decompress(codec compress.Compression, data []byte) (io.ReadCloser, error) {
+func (d *decoder) decompress(codec compress.Compression, data []byte) (io.ReadCloser, error) {
 	switch codec { //nolint:exhaustive // a batch that is not compressed never comes here
 	case compress.Gzip, compress.Lz4:
 		return codec.Codec().NewReader(bytes.NewReader(data)), nil
 	case compress.Snappy:
 		return newSnappyReader(data), nil
 	case compress.Zstd:
-		return newZstdReader(data)
+		if d.takesTurns && widestZstdWindow(data) > usualZstdWindow {
+			return newWideReader(data)
+		}
+		return newZstdReader(data, &zstdReaders)
 	default:
 		return nil, fmt.Errorf("its compression type %d is unknown", codec)
 	}
@@ -57,10 +60,14 @@ func compressBatch(batch []byte, buffer *[]byte) []byte {
 
 var zstdReaders, snappyReaders sync.Pool
 
-type zstdReader struct{ *zstd.Decoder }
+type zstdReader struct {
+	*zstd.Decoder
 
-func newZstdReader(data []byte) (io.ReadCloser, error) {
-	decoder, ok := zstdReaders.Get().(*zstd.Decoder)
+	pool *sync.Pool
+}
+
+func newZstdReader(data []byte, pool *sync.Pool) (io.ReadCloser, error) {
+	decoder, ok := pool.Get().(*zstd.Decoder)
 	if !ok {
 		var err error
 		decoder, err = zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxMemory(maxZstdWindow))
@@ -68,12 +75,12 @@ func newZstdReader(data []byte) (io.ReadCloser, error) {
 			return nil, err
 		}
 	}
-	return zstdReader{decoder}, decoder.Reset(bytes.NewReader(data))
+	return zstdReader{decoder, pool}, decoder.Reset(bytes.NewReader(data))
 }
 
 func (r zstdReader) Close() error {
 	err := r.Reset(nil)
-	zstdReaders.Put(r.Decoder)
+	r.pool.Put(r.Decoder)
 	return err
 }
 

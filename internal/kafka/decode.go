@@ -86,6 +86,7 @@ type decoder struct {
 	partition  Partition
 	valueLimit int   // keys and values are cut to this, and a record's headers kept within it
 	next       int64 // records before this offset are passed over
+	takesTurns bool  // at wide zstd windows, so its caller must try again after an error
 
 	block    block          // what is left of it
 	aborting map[int64]bool // producers that are inside an aborted transaction
@@ -162,7 +163,7 @@ func (d *decoder) openBatch() error {
 		d.body.open(data[headerBytes:], nil)
 		return nil
 	}
-	stream, err := decompress(codec, data[headerBytes:])
+	stream, err := d.decompress(codec, data[headerBytes:])
 	d.body.open(nil, stream)
 	return err
 }

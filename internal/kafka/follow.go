@@ -15,7 +15,7 @@ import (
 // such, and headers past that size in all are left out. The first Read, and the
 // first after an error, wait for the leader's answer, so End always comes from the leader.
 func (c *Client) Follow(p Partition, offset int64) Reader {
-	return &follower{client: c, decoder: decoder{partition: p, next: offset, valueLimit: event.MaxOrderBytes + 1}}
+	return &follower{client: c, decoder: decoder{partition: p, next: offset, valueLimit: event.MaxOrderBytes + 1, takesTurns: c.config.OneWideBatch}}
 }
 
 // FollowWhole is Follow with whole values, for the output topics, whose events may

@@ -99,6 +99,7 @@ func BenchmarkMemory(b *testing.B) {
 	heap := func() float64 {
 		var stats runtime.MemStats
 		runtime.GC()
+		runtime.GC() // the second empties the pool of searches
 		runtime.ReadMemStats(&stats)
 		return float64(stats.HeapAlloc)
 	}

@@ -32,7 +32,7 @@ type Options struct {
 // Run serves until ctx ends, and returns nil after a clean stop. It waits for as
 // long as Kafka is away, but fails at the start on what only an operator can mend.
 func Run(ctx context.Context, settings config.Consumer, logger zerolog.Logger, options Options) error {
-	settings.Broker.Linger = true
+	settings.Broker.Linger, settings.Broker.OneWideBatch = true, true
 	client := kafka.New(settings.Broker)
 	defer client.Close()
 	redis, err := settings.Redis.Client()
