@@ -11,7 +11,6 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/stowage/stowage/event"
-	"github.com/stowage/stowage/internal/planning"
 	"github.com/stowage/stowage/research/orders"
 	"github.com/stowage/stowage/test/pipeline"
 	"github.com/stowage/stowage/test/teststack/shared"
@@ -25,7 +24,7 @@ func (c cartons) add(bin event.BinClosed) {
 	c[bin.OrderID] = append(c[bin.OrderID], bin)
 }
 
-func TestBoxPackersOrdersGetTheCartonsOfAPlanThoughAConsumerIsKilled(t *testing.T) {
+func TestBoxPackersOrdersGetTheCartonsOfStowagePlanThoughAConsumerIsKilled(t *testing.T) {
 	parcels, err := orders.BoxPacker(shared.Data(t, "."))
 	p := newPipeline(t)
 	p.Must(err)
@@ -37,19 +36,21 @@ func TestBoxPackersOrdersGetTheCartonsOfAPlanThoughAConsumerIsKilled(t *testing.
 	for _, tenant := range tenants {
 		records = append(records, pipeline.Configure(tenant, string(text)))
 	}
-	want := cartons{}
-	var planner planning.Planner
+	file := fmt.Appendf(nil, `{"type":"configure","settings":%s}`+"\n", text)
 	for i, parcel := range parcels {
-		order := orders.Record(strconv.Itoa(i), parcel)
-		records = append(records, pipeline.Record(tenants[i%len(tenants)], "%s", order.AppendJSON(nil)))
-		plan, problem := planner.Plan(order.Order, &settings)
-		if problem != nil {
-			t.Fatal(problem)
-		}
-		for _, bin := range plan.Bins {
-			want.add(bin.Closing)
+		order := orders.Record(strconv.Itoa(i), parcel).AppendJSON(nil)
+		records = append(records, pipeline.Record(tenants[i%len(tenants)], "%s", order))
+		file = fmt.Appendf(file, "%s\n", order)
+	}
+	want := cartons{}
+	for line := range strings.Lines(p.MustRun("stowage", "plan", writeFile(t, "orders.jsonl", string(file))).Stdout) {
+		e, err := event.Parse([]byte(line))
+		p.Must(err)
+		if bin, ok := e.(*event.BinClosed); ok {
+			want.add(*bin)
 		}
 	}
+	equal(t, "the orders that stowage plan gives cartons", len(want), len(parcels))
 
 	// The victim dies with a backlog, as soon as it has packed some of the first half.
 	victim := p.Start()

@@ -23,7 +23,7 @@ func (in *input) firstWrappings(ctx context.Context) (event.Wrappings, error) {
 		return atGenesis, err
 	case in.home == nil && levels.StartOf(in.Index) >= level.Wrappings:
 		return event.AllWrappings, nil
-	case !in.trimmed && (in.home == nil || !in.home.wasReset()):
+	case !in.trimmed && in.home != nil && !in.home.wasReset(): // an added partition shows no reset, though its topic may be new
 		return atGenesis, nil
 	}
 	riseAhead := false
