@@ -40,3 +40,24 @@ func TestTheReadmeShowsWhatItsCommandDraws(t *testing.T) {
 		t.Error("docs/pallet.svg is not what the README's command draws: run this test with -update")
 	}
 }
+
+func TestTheReadmesOrdersAreAllPlanned(t *testing.T) {
+	readme, err := os.ReadFile("../../README.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	found := regexp.MustCompile(`stowage (plan examples/[^#]*?) --output orders\.html`).FindSubmatch(readme)
+	if found == nil {
+		t.Fatal("the README has no command that plans the sample")
+	}
+	list := filepath.Join(t.TempDir(), "orders.html")
+	command := exec.CommandContext(t.Context(), "stowage", append(strings.Fields(strings.ReplaceAll(string(found[1]), "\\\n", "")), "--output", list)...)
+	command.Dir = "../.."
+	if output, err := command.CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, output)
+	}
+	page, err := os.ReadFile(list)
+	if got := strings.Count(string(page), `<section class="bin"`); err != nil || got != 8 {
+		t.Errorf("the list has %d pages of bins, want one for each of 8 orders (%v)", got, err)
+	}
+}

@@ -36,6 +36,7 @@ func TestGuideCommandsPrintWhatItShows(t *testing.T) {
 		t.Fatalf("found %d blocks of commands", len(steps))
 	}
 	stowage, directory, broker := teststack.Binary(t, "stowage"), t.TempDir(), teststack.FreeAddress(t)
+	must(t, os.CopyFS(filepath.Join(directory, "examples"), os.DirFS("../../../examples")))
 	path := strings.Join([]string{filepath.Dir(stowage), filepath.Dir(teststack.Binary(t, "producer")), os.Getenv("PATH")}, string(os.PathListSeparator))
 	environ := []string{"PATH=" + path, "KAFKA_BROKERS=" + broker}
 	for _, step := range steps {
