@@ -218,7 +218,7 @@ func (p *pass) readShape(l *line) {
 	}
 	box.Upright = p.imposed(l, Upright)
 	box.MaxLoad = p.readMaxLoad(l)
-	if l.Problem != before && p.sidesOptional() {
+	if l.Problem != before && (p.sidesOptional() || p.plansByWeightAlone()) {
 		l.Problem = before
 		p.remarks.see("read without sides, since one is missing or cannot be read", l.Line)
 		return

@@ -23,3 +23,8 @@ func (f *File) chooseOrderColumns() error {
 	}
 	return nil
 }
+
+// plansByWeightAlone reports whether the file is read for orders in whose plans the sides play no part.
+func (f *File) plansByWeightAlone() bool {
+	return f.orders && f.has(Size) && !f.needs.Sides && !f.needsVolume()
+}

@@ -5,6 +5,8 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"regexp"
+	"strconv"
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/cli"
@@ -47,6 +49,19 @@ func (e *Entry) LineInFile(i int) int {
 		return e.Line
 	}
 	return e.Goods().LineNumbers[i]
+}
+
+// namedLine is how [event.Order.InLine] begins a message.
+var namedLine = regexp.MustCompile(`^line (\d+)[,:] `)
+
+// Blame returns the line of the file that a problem of the entry is about, and the message without that number.
+func (e *Entry) Blame(message string) (line int, rest string) {
+	found := namedLine.FindStringSubmatch(message)
+	if found == nil || e.Rows == nil {
+		return e.Line, message
+	}
+	line, _ = strconv.Atoi(found[1]) // it is one of the order's LineNumbers
+	return line, message[len(found[0]):]
 }
 
 // Units returns how many units the entry has.

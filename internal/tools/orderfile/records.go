@@ -33,6 +33,7 @@ func (e *Entry) toSend() itemfile.Record {
 	}
 	if record.Problem != nil {
 		named := *record.Problem
+		record.Line, named.Message = e.Blame(named.Message)
 		named.Message = fmt.Sprintf("order %s: %s", e.OrderID(), named.Message)
 		record.Problem = &named
 	}

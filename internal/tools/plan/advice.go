@@ -13,10 +13,11 @@ import (
 
 // signs are what a run has met that a default or a forgotten flag could explain.
 type signs struct {
-	freePiles  bool // a pile was built to stand with no walls
-	unlimited  bool // a bin had no limit of any kind
-	unturned   bool // a unit was too large, and may not lie on every face
-	dimDivisor event.Quantity
+	freePiles    bool // a pile was built to stand with no walls
+	unlimited    bool // a bin had no limit of any kind
+	unturned     bool // a unit was too large, and may not lie on every face
+	oneRowOfMany bool // a row had its whole order rejected
+	dimDivisor   event.Quantity
 }
 
 func (s *signs) seePlan(job *Job) {
@@ -50,7 +51,7 @@ func (s *Summary) advice(file *itemfile.File, kindGiven bool) (lines []string) {
 	if s.signs.unturned {
 		lines = append(lines, "Goods are laid on their sides only under --rotation any, or as a column named up allows.")
 	}
-	if s.rejectedOrders > 0 && s.rejectedUnits > s.rejectedOrders {
+	if s.signs.oneRowOfMany {
 		lines = append(lines, "An order is planned whole or not at all. Mend the line that is named, or take it out.")
 	}
 	if column := orderColumn(file); !s.named && column != "" {

@@ -84,8 +84,10 @@ func (s *Summary) addBin(bin *event.BinClosed) {
 
 func (s *Summary) addRejection(job *Job, e *event.Rejected) {
 	problem := e.Problem()
-	problem.Message = s.orderPrefix(e.OrderID) + problem.Message
-	s.rejections.Add(job.Line, problem)
+	line, message := job.Blame(problem.Message)
+	problem.Message = s.orderPrefix(e.OrderID) + message
+	s.rejections.Add(line, problem)
+	s.signs.oneRowOfMany = s.signs.oneRowOfMany || message != e.Message && len(job.Rows) > 1
 	s.signs.seeRejection(job, e)
 	switch {
 	case job.Kind == event.KindOrder:
@@ -171,7 +173,7 @@ func (s *Summary) Totals(file *itemfile.File) (totals []summary.Total) {
 	if s.capacity > 0 && s.usedWeight > 0 {
 		add("Fill rate", percent(s.usedWeight/s.capacity), "by weight")
 	}
-	if !s.billed.IsZero() {
+	if !s.goods.IsZero() || s.hasTariff {
 		unit := strings.TrimSuffix(" "+file.UnitName(measure.Weight), " ")
 		detail := "for " + s.goods.String() + unit + " of goods"
 		if !s.hasTariff {

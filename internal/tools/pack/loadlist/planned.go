@@ -95,7 +95,8 @@ func (l *List) addRejectedRows(job *plan.Job, e *event.Rejected) {
 		}
 	}
 	if len(l.unloaded) == listed {
-		l.unloaded = append(l.unloaded, &item{line: job.Line, tenant: job.Tenant, order: job.OrderID(), reason: e.Reason, message: e.Message + wholeOrder})
+		line, message := job.Blame(e.Message)
+		l.unloaded = append(l.unloaded, &item{line: line, tenant: job.Tenant, order: job.OrderID(), reason: e.Reason, message: message + wholeOrder})
 	}
 }
 
