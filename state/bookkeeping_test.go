@@ -139,6 +139,9 @@ func TestUsageNamesTheFirstTenantWithTheMostOpenBins(t *testing.T) {
 		Tenants: 4, OpenBins: 6, OpenItems: 8, Piles: 1, Boxes: 2, LargestTenant: "two", LargestOpenBins: 2,
 		IDs: 9, WindowBytes: int64(idBytes + 9*(4+digestBytes) + cacheLine), // an entry has four short numbers, and the index has one bucket
 	}
+	for _, tenant := range m.tenants {
+		want.TenantBytes += int64(tenant.bytes())
+	}
 	if got := m.Usage(); got != want {
 		t.Errorf("got %+v, want %+v", got, want)
 	}

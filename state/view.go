@@ -60,6 +60,7 @@ func (s *State) OpenBins() int64 { return s.openBins }
 type Usage struct {
 	Tenants, OpenBins, OpenItems int64
 	Piles, Boxes                 int64 // those of the open bins and items that are packed in 3D
+	TenantBytes                  int64 // as the limit on each counts them
 	IDs, WindowBytes             int64 // of the duplicate window
 
 	LargestTenant   string // the one with the most open bins, if any bin is open
@@ -77,6 +78,7 @@ func (s *State) Usage() Usage {
 			u.IDs += int64(t.older.latest.count + t.older.open.count)
 			u.WindowBytes += int64(t.older.latest.memory() + t.older.open.memory())
 		}
+		u.TenantBytes += int64(t.bytes())
 		u.OpenItems += int64(t.openItems)
 		if int64(t.bins.open) > u.LargestOpenBins {
 			u.LargestTenant, u.LargestOpenBins = t.name, int64(t.bins.open)

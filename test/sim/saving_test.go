@@ -307,7 +307,7 @@ func TestTheStatusCountsWhatTakesMemoryAtMostOnceASecond(t *testing.T) {
 		s.pack(2)
 		s.expect(s.status().Usage == state.Usage{}, "it has counted again at once: %+v", s.status().Usage)
 		s.sleep(2 * time.Second)
-		want := state.Usage{Tenants: 2, OpenBins: 4, OpenItems: 5, IDs: 6, WindowBytes: s.status().Usage.WindowBytes, LargestTenant: "acme", LargestOpenBins: 3}
+		want := state.Usage{Tenants: 2, OpenBins: 4, OpenItems: 5, TenantBytes: s.status().Usage.TenantBytes, IDs: 6, WindowBytes: s.status().Usage.WindowBytes, LargestTenant: "acme", LargestOpenBins: 3}
 		s.expect(s.status().Usage == want, "got %+v", s.status().Usage)
 	})
 }

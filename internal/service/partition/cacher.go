@@ -39,6 +39,7 @@ type cacher struct {
 	snapshot, view copyState
 	snapshotBytes  int  // of the last one that was taken or restored
 	down           bool // the last call failed, so copy nothing until a touch succeeds
+	huge           bool // see hugeStateBytes
 	touchDue       time.Time
 	behindSince    time.Time
 	job            job[cacheResult]
@@ -147,7 +148,7 @@ func (c *cacher) begin(s ledger.Snapshot) (cache.Mark, cacheResult) {
 
 // takeTurn returns which of the wanted copies may be made now. A large one may not while another partition holds one.
 func (c *cacher) takeTurn(openBins int64, wantsSnapshot, wantsView bool) (withSnapshot, withView bool, endTurn func()) {
-	turn, manyBins := c.env.LargeCopy, openBins >= largeState
+	turn, manyBins := c.env.LargeCopy, openBins >= largeState || c.huge
 	switch large := manyBins || wantsSnapshot && c.snapshotBytes >= largeSnapshot; {
 	case turn == nil || !large:
 		return wantsSnapshot, wantsView, func() {}
@@ -163,6 +164,7 @@ func (c *cacher) takeTurn(openBins int64, wantsSnapshot, wantsView bool) (withSn
 
 // store copies the state, and returns a function that writes the copies from any goroutine, and then ends the turn.
 func (c *cacher) store(s ledger.Snapshot, withSnapshot, withView bool, endTurn func()) func(context.Context) cacheResult {
+	dropLastCopy(c.huge)
 	var data []byte
 	var tenants []state.Tenant
 	release := func() {}

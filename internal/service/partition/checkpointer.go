@@ -29,6 +29,7 @@ type checkpointer struct {
 	level int // the state's, at the last call
 	// converted is set while the checkpoint to be replaced is from before the rise.
 	converted bool
+	huge      bool // see hugeStateBytes
 
 	work        time.Duration // on the records that no checkpoint covers, which a replay would have to do again
 	bytes       int           // of the latest checkpoint or recovery
@@ -108,6 +109,7 @@ func (c *checkpointer) finish(ctx context.Context, s ledger.Snapshot) error {
 
 // prepare copies the state, and returns a function that writes the copy from any goroutine.
 func (c *checkpointer) prepare(s ledger.Snapshot) func(context.Context) checkpointResult {
+	dropLastCopy(c.huge)
 	data, release := s.Encode()
 	c.bytes = len(data)
 	id := c.store.NewID(s.Position, data)

@@ -60,6 +60,7 @@ func (s *session) run(ctx context.Context) error {
 	s.runner.update(func(p *progress) { p.next, p.activity = s.Next, activity{step: reading, partition: s.runner.items()} })
 	defer s.input.Close()
 	defer s.outbox.close()
+	s.noteStateBytes(s.State.Usage().TenantBytes)
 	defer s.applier.stop()
 	s.checkpointer.dateBacklog(ctx, s.runner.items(), s.CheckpointAt)
 	err := s.pack(ctx)
@@ -165,11 +166,14 @@ func (s *session) save(ctx context.Context) {
 		return
 	}
 	s.checkpointer.work += s.applier.takeWork()
-	if s.checkpointer.startIfDue(ctx, s.Snapshot) {
+	s.cacher.collect()
+	if s.mayCheckpoint() && s.checkpointer.startIfDue(ctx, s.Snapshot) {
 		// Move the cursors past other producers' records. If retention deleted those first, they would look like lost events.
 		s.outbox.requireRescan()
 	}
-	s.cacher.startIfDue(ctx, s.Snapshot)
+	if s.mayCache() {
+		s.cacher.startIfDue(ctx, s.Snapshot)
+	}
 }
 
 func (s *session) report() {
@@ -198,6 +202,7 @@ func (s *session) countUsage() {
 	if now := s.env.Runtime.Now(); s.usage.wanted(s.Next, now) {
 		s.usage = copyState{next: s.Next, due: now.Add(idleWait)}
 		usage := s.State.Usage()
+		s.noteStateBytes(usage.TenantBytes)
 		s.runner.update(func(p *progress) { p.usage = usage })
 	}
 }

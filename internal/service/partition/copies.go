@@ -1,0 +1,25 @@
+package partition
+
+import "runtime"
+
+// hugeStateBytes are the tenants' counted bytes from which a partition holds one copy of its state at a time. A checkpoint,
+// a snapshot for Redis and a view can each be as large as the state, and all three would take a tenant at its limit past 1 GiB.
+const hugeStateBytes = 48 << 20
+
+// dropLastCopy comes before a copy is made. The collector would free the last copy of a huge state only after the next was made.
+func dropLastCopy(huge bool) {
+	if huge {
+		runtime.GC()
+	}
+}
+
+// noteStateBytes tells the writers of copies how large the state is.
+func (s *session) noteStateBytes(bytes int64) {
+	huge := bytes >= hugeStateBytes
+	s.checkpointer.huge, s.cacher.huge = huge, huge
+}
+
+// mayCheckpoint and mayCache report whether that writer may make a copy, beside what the other is writing.
+func (s *session) mayCheckpoint() bool { return !s.cacher.huge || !s.cacher.job.running }
+
+func (s *session) mayCache() bool { return !s.checkpointer.huge || !s.checkpointer.job.running }
