@@ -10,13 +10,13 @@ import (
 	"github.com/stowage/stowage/internal/tools/pack/loadlist/steps"
 )
 
-// at returns an item of depth 10, from its weight, its x and z, and its length and height.
-func at(weight, x, z, length, height event.Quantity) event.BinItem {
-	return event.BinItem{Size: weight, Position: &event.Position{X: x, Z: z, Length: length, Width: 10, Height: height}}
+// at returns an item whose width and height are 10.
+func at(weight, x, z, length event.Quantity) event.BinItem {
+	return event.BinItem{Size: weight, Position: &event.Position{X: x, Z: z, Length: length, Width: 10, Height: 10}}
 }
 
 func TestColumnsBecomeLayersOrWalls(t *testing.T) {
-	columns := []event.BinItem{at(1, 0, 0, 10, 10), at(1, 0, 10, 10, 10), at(1, 10, 0, 10, 10), at(1, 10, 10, 10, 10)}
+	columns := []event.BinItem{at(1, 0, 0, 10), at(1, 0, 10, 10), at(1, 10, 0, 10), at(1, 10, 10, 10)}
 	rows := []event.BinItem{columns[0], columns[2], columns[1], columns[3]}
 	for name, c := range map[string]struct {
 		got  []steps.Step
@@ -71,7 +71,7 @@ func TestStepsNeverPutAnItemBeforeOneUnderIt(t *testing.T) {
 
 func TestLayersThatNeedALaterCounterweightDoNotBalance(t *testing.T) {
 	// A plank overhangs its post. Its far end takes a box only once a heavy one is on the near end, which is a layer higher.
-	post, plank, spacer, counterweight, far := at(1, 0, 0, 60, 10), at(1, 0, 10, 100, 10), at(1, 0, 20, 20, 10), at(100, 0, 30, 20, 10), at(20, 80, 20, 20, 10)
+	post, plank, spacer, counterweight, far := at(1, 0, 0, 60), at(1, 0, 10, 100), at(1, 0, 20, 20), at(100, 0, 30, 20), at(20, 80, 20, 20)
 	bin := &event.BinClosed{BinSides: &event.Sides{Length: 100, Width: 10, Height: 100}, Items: []event.BinItem{post, plank, spacer, counterweight, far}}
 	if !steps.Balance(bin, []steps.Step{{0, 1, 2, 3, 4}}, 0) {
 		t.Error("the manifest's order does not balance")
