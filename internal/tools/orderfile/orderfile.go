@@ -28,6 +28,7 @@ type Entry struct {
 
 // Row is where a line of an order came from.
 type Row struct {
+	ID      string // as the file has it, even if it repeats
 	Cells   []itemfile.Cell
 	Problem *event.Problem
 }
@@ -149,7 +150,7 @@ func (e *Entry) addRow(r *itemfile.Record) {
 	order := e.Goods()
 	order.Lines = append(order.Lines, line)
 	order.LineNumbers = append(order.LineNumbers, r.Line)
-	e.Rows = append(e.Rows, Row{r.Cells, r.Problem})
+	e.Rows = append(e.Rows, Row{r.ItemID, r.Cells, r.Problem})
 }
 
 // renameRepeats gives each line an id of its own, since shops list a product twice in one order. It returns how many it changed.

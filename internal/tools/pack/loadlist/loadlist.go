@@ -32,6 +32,7 @@ type item struct {
 	line              int
 	cells             []itemfile.Cell
 	tenant, order, id string
+	product           string         // the id that equal units share
 	size              event.Quantity // 0 if it cannot be read, or if the file has no weights
 	goods             *event.Line    // what it is one of; nil if it is in no bin, or was streamed and has no position
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/tools/pack/loadlist/picture"
+	"github.com/stowage/stowage/internal/tools/pack/loadlist/steps"
 )
 
 // A lot is one row of a checklist: an item, or equal items of which any may take another's place.
@@ -25,6 +26,8 @@ const (
 	mostNumbered = 64
 	// fewestCounted is the least items that are counted, if there are unitsInALot of them for each lot.
 	fewestCounted, unitsInALot = 16, 3
+	// mostThumbnails is the most that a planned pile is shown in. A streamed one keeps the order in which its items come.
+	mostThumbnails = 12
 )
 
 // goodsKey is all that makes an item unfit for another's place, or that a page says of it.
@@ -45,7 +48,7 @@ func keyOf(i *item, d *details, byProduct bool) goodsKey {
 		key.maxLoad = *g.Box.MaxLoad
 	}
 	if byProduct {
-		key.product = g.ItemID
+		key.product = i.product
 	}
 	for _, c := range d.columns {
 		key.details += c.cell(i).Text + "\x00"
@@ -59,6 +62,9 @@ func isCounted(b *bin, d *details) bool {
 		return false
 	}
 	if isPile(b) && len(b.contents) > mostNumbered {
+		return true
+	}
+	if isPile(b) && b.OrderID != "" && b.rules.kind != event.Vehicle && len(steps.Runs(b.Items, steps.FromAbove)) > mostThumbnails {
 		return true
 	}
 	kinds := map[goodsKey]bool{}
@@ -81,7 +87,7 @@ func countedLots(b *bin, d *details, order []int) (lots, lotOf []*lot) {
 		}
 		lotOf[index] = byKey[key]
 		lotOf[index].count++
-		lotOf[index].products[i.goods.ItemID]++
+		lotOf[index].products[i.product]++
 	}
 	return lots, lotOf
 }
@@ -109,7 +115,7 @@ func (l *lot) name() string {
 	case 0:
 		return l.id
 	case 1:
-		return l.goods.ItemID
+		return l.product
 	}
 	return "listed below"
 }

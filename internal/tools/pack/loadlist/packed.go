@@ -66,10 +66,11 @@ func (l streamList) place(source *pack.Source, e *event.Placement) {
 	switch order := source.Record.Record.Order; {
 	case order != nil:
 		placed.goods = lineOfUnit(order, e.ItemID)
+		placed.product = placed.goods.ItemID
 	case e.Position != nil:
-		placed.goods = &event.Line{ItemID: e.ItemID, Box: source.Box}
+		placed.goods, placed.product = &event.Line{Box: source.Box}, e.ItemID
 		if mark := strings.LastIndexByte(e.ItemID, '#'); mark >= 0 && l.hasQuantities() {
-			placed.goods.ItemID = e.ItemID[:mark]
+			placed.product = e.ItemID[:mark]
 		}
 	}
 	if e.NewBin {

@@ -41,9 +41,9 @@ func (l *List) addAnswer(job *plan.Job, e event.Event) error {
 // lineItem returns what the units of an order's line i have in common.
 func lineItem(job *plan.Job, i int) item {
 	line := &job.Lines()[i]
-	common := item{line: job.LineInFile(i), tenant: job.Tenant, order: job.OrderID(), id: line.ItemID, size: line.Size}
+	common := item{line: job.LineInFile(i), tenant: job.Tenant, order: job.OrderID(), id: line.ItemID, product: line.ItemID, size: line.Size}
 	if job.Rows != nil {
-		common.cells = job.Rows[i].Cells
+		common.cells, common.product = job.Rows[i].Cells, job.Rows[i].ID
 	}
 	return common
 }
