@@ -111,7 +111,7 @@ func (h *harness) measure(ctx context.Context, c program, j job, row string, res
 			results.addDelays(row, delays)
 			results.add(row, stolenSteady, run.stolen)
 		}
-		_, peak, err := run.process.memory()
+		peak, err := run.process.peakMemory()
 		if !c.latencyOnly {
 			results.add(row, peakMemory, peak/mebibyte)
 		}

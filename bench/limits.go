@@ -146,7 +146,7 @@ func (r *strainedRun) phase(ctx context.Context, column figure) error {
 		offsets, _ := r.admin.FetchOffsets(ctx, r.prefix) // the group may not exist yet
 		var answered int64
 		offsets.Each(func(o kadm.OffsetResponse) { answered = max(answered, o.At) })
-		_, peak, err := r.process.memory()
+		peak, err := r.process.peakMemory()
 		if answered >= r.sent || peak > memoryLimit {
 			break
 		}
@@ -164,7 +164,7 @@ func (r *strainedRun) settle(column figure) error {
 	if err := r.process.sleep(copyTime); err != nil {
 		return err
 	}
-	_, peak, err := r.process.memory()
+	peak, err := r.process.peakMemory()
 	return errors.Join(err, r.notePeak(column, peak))
 }
 

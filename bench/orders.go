@@ -74,7 +74,7 @@ func (r *run) timeOrders(ctx context.Context, row string, results *table) error 
 	results.add(row, unitsPerOrder, eventsPerOrder-1)
 	results.add(row, cpuPerOrder, speed.cpu*eventsPerOrder*1e3)
 	results.add(row, serversPerOrder, speed.serversCPU*eventsPerOrder*1e3)
-	_, peak, err := r.process.memory()
+	peak, err := r.process.peakMemory()
 	results.add(row, peakMemory, peak/mebibyte)
 	return err
 }

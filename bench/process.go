@@ -71,14 +71,14 @@ func (p *process) logTail() []byte {
 	return log[max(0, len(log)-2000):]
 }
 
-// memory returns the resident bytes, now and at their peak.
-func (p *process) memory() (now, peak float64, err error) {
+// peakMemory returns the most resident bytes so far.
+func (p *process) peakMemory() (float64, error) {
 	proc, err := procfs.NewProc(p.Pid)
 	if err != nil {
-		return 0, 0, err
+		return 0, err
 	}
 	status, err := proc.NewStatus()
-	return float64(status.VmRSS), float64(status.VmHWM), err
+	return float64(status.VmHWM), err
 }
 
 // cpuSeconds returns the user and system time that processes have used, on all their threads.
@@ -119,7 +119,7 @@ func (p *process) resetPeak() error {
 // peakAtExit waits for the process to exit, and returns the last peak of memory that could be read.
 func (p *process) peakAtExit() (peak float64) {
 	for p.sleep(10*time.Millisecond) == nil {
-		_, latest, _ := p.memory()
+		latest, _ := p.peakMemory()
 		peak = max(peak, latest)
 	}
 	return peak

@@ -46,7 +46,7 @@ func TestFollowersTakeTurnsAtWideZstdWindows(t *testing.T) {
 			t.Errorf("read %d bytes: %v", len(got), err)
 		}
 	}
-	for length := range len(wide) {
+	for length := range wide {
 		widestZstdWindow(wide[:length]) // it must end, and not panic
 	}
 }

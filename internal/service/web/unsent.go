@@ -93,7 +93,7 @@ func (r *reply) send(status int) {
 	defer r.release()
 	r.w.Header().Set("Content-Type", jsonType)
 	r.w.WriteHeader(status)
-	_, _ = r.w.Write(r.body)
+	_, _ = r.w.Write(r.body) //nolint:gosec // JSON with its markup escaped, and sent as JSON
 	_, _ = r.w.Write([]byte{'\n'})
 }
 
