@@ -13,8 +13,11 @@ import (
 func (w *world) judgeAnswers(answers map[event.Source]int) {
 	arrivals := w.arrivals()
 	for _, s := range w.assignments {
-		wrappings := event.WrappingsAt(w.genesis.Level())
+		wrappings, resumed := event.WrappingsAt(w.genesis.Level()), w.resumptions(s)
 		for m := range w.topics[names.Items][s.index].committed(0) {
+			for len(resumed) > 0 && resumed[0].next <= m.Offset {
+				wrappings, resumed = resumed[0].wrappings, resumed[1:]
+			}
 			if strings.HasSuffix(m.Value, upgradeRecordEnd) || w.upgrades.risen() && m.Offset >= s.newestFrom {
 				wrappings = event.AllWrappings
 			}
@@ -46,6 +49,28 @@ func (w *world) judgeAnswers(answers map[event.Source]int) {
 	if len(answers) > 0 {
 		w.failf("there are answers to what no user sent: %v", answers)
 	}
+}
+
+// resumption is where a reset let a partition go on, and how the partition read a client's record there.
+type resumption struct {
+	next      int64
+	wrappings event.Wrappings
+}
+
+// resumptions returns those of a partition in the present items topic. The upgrade records in
+// that topic do not show them: one may have been deleted unread, or have lain in an earlier topic.
+func (w *world) resumptions(s *assignment) (all []resumption) {
+	for epoch, point := range w.resetPoints(s) {
+		restored, err := point.restore()
+		if err != nil {
+			w.failf("partition %d has a reset that cannot be restored: %v", s.index, err)
+			return nil
+		}
+		if s.inputs[epoch] == len(w.deleted[names.Items]) {
+			all = append(all, resumption{point.next, event.WrappingsAt(restored.Level())})
+		}
+	}
+	return all
 }
 
 // arrivals returns the records whose forward a home can tell from a repeat, and whether retention took it unread.

@@ -17,6 +17,7 @@ var (
 	seeds      = flag.Uint64("seeds", 1500, "how many seeds TestSeeds runs")
 	first      = flag.Uint64("first", 1, "the first of them")
 	crashSeeds = flag.Uint64("crash-seeds", 2, "how many seeds TestCrashAtEveryStep runs")
+	crashAt    = flag.Int("crash-at", 0, "in TestSeeds, also kill the owner that takes this step")
 	noFence    = flag.Bool("no-fence", false, "let the broker deny a reset its transaction markers")
 	trace      = flag.Bool("story", false, "print all that happens in them")
 )
@@ -59,7 +60,7 @@ func TestSeeds(t *testing.T) {
 	const mostFailures = 20
 	total, failures := sim.Stats{}, 0
 	for seed := *first; seed < *first+*seeds; seed++ {
-		options := sim.Options{Seed: seed, NoFence: *noFence}
+		options := sim.Options{Seed: seed, CrashAt: *crashAt, NoFence: *noFence}
 		if *trace {
 			options.Trace = t.Output()
 		}
@@ -98,7 +99,7 @@ func TestCrashAtEveryStep(t *testing.T) {
 		t.Logf("seed %d has %d steps", seed, stats[sim.OwnerSteps])
 		for step := 1; step <= stats[sim.OwnerSteps]; step++ {
 			if _, err := run(t, sim.Options{Seed: seed, CrashAt: step}); err != nil {
-				t.Fatalf("with a crash at step %d: %v", step, err)
+				t.Fatalf("%v\nreplay it: go test ./test/sim -run 'TestSeeds$' -first %d -seeds 1 -crash-at %d -story", err, seed, step)
 			}
 		}
 	}
