@@ -101,6 +101,28 @@ func TestAResetFinishesAnOrderWhereverItWasCut(t *testing.T) {
 	})
 }
 
+// An owner that has applied nothing since the reset may find that another has published what the reset left.
+func TestWhatAResetOwesIsNotPassedBeforeItIsEmitted(t *testing.T) {
+	input := messagesOf(cutOrders)
+	everyCut(t, func(t *testing.T, _, published *topics) {
+		m := newMachine(t, 0, 1)
+		m.Reset(slices.Values(published.all()))
+		m.FinishOrders(slices.Values(input))
+		owed, next := slices.Clone(m.owed), int64(len(input))
+		for _, e := range owed {
+			if m.Passed(e, next) {
+				t.Errorf("%s is passed before it is emitted", brief(e))
+			}
+		}
+		m.goOn(nil)
+		for _, e := range owed {
+			if !m.Passed(e, next) {
+				t.Errorf("%s is not passed after it was emitted", brief(e))
+			}
+		}
+	})
+}
+
 func TestASecondResetPublishesOnlyWhatTheFirstStillOwes(t *testing.T) {
 	input := messagesOf(cutOrders)
 	everyCut(t, func(t *testing.T, whole, published *topics) {

@@ -124,6 +124,9 @@ func (t *tenant) view() Tenant {
 // have emitted a published event by now. If so and it has not, the replay differs from what was published.
 // An [Output] may call it in the middle of the message at next, which then has not been passed.
 func (s *State) Passed(e event.Event, next int64) bool {
+	if len(s.owed) > 0 {
+		return false // the counters include the owed events, and no other event comes before them
+	}
 	if closing, ok := e.(*event.BinClosed); ok {
 		t := s.byName[closing.Tenant]
 		return t != nil && closing.Seq <= t.seq
