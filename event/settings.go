@@ -49,6 +49,7 @@ type setting struct {
 	value func(*Settings) textValue
 }
 
+// settings has a row for each field of [Settings], in the same order.
 var settings = []setting{
 	{"capacity", level.First, func(s *Settings) textValue { return amount{&s.Capacity, 1} }},
 	{"algorithm", level.First, func(s *Settings) textValue { return algorithmName{&s.Algorithm} }},
@@ -102,10 +103,25 @@ func (s Settings) InForce() Settings {
 }
 
 // Equal reports whether every setting has the same value in both.
-func (s Settings) Equal(other Settings) bool {
-	sameLists := slices.Equal(s.BinTypes, other.BinTypes) && slices.Equal(s.Rates, other.Rates)
-	s.BinTypes, other.BinTypes, s.Rates, other.Rates = nil, nil, nil, nil
-	return sameLists && reflect.DeepEqual(s, other)
+func (s Settings) Equal(other Settings) bool { return s.ChangesFrom(&other) == nil }
+
+// ChangesFrom returns the settings whose values differ from those of base, in the order of [SettingNames].
+// It formats only those, since every new state and every order with settings of its own pays for a call.
+func (s *Settings) ChangesFrom(base *Settings) (changes []Change) {
+	fields, baseFields := reflect.ValueOf(s).Elem(), reflect.ValueOf(base).Elem()
+	for i, declared := range settings {
+		if !sameValue(fields.Field(i), baseFields.Field(i)) {
+			changes = append(changes, Change{Name: declared.name, Text: declared.value(s).String()})
+		}
+	}
+	return changes
+}
+
+func sameValue(a, b reflect.Value) bool {
+	if a.Kind() != reflect.Slice {
+		return a.Equal(b)
+	}
+	return a.Len() == b.Len() && (a.Len() == 0 || reflect.DeepEqual(a.Interface(), b.Interface()))
 }
 
 // Clone returns settings that share no list with s.

@@ -100,6 +100,20 @@ func TestEachFieldIsADeclaredSetting(t *testing.T) {
 	}
 }
 
+func TestChangesFromHasOnlyWhatDiffers(t *testing.T) {
+	base, s := DefaultSettings(), DefaultSettings()
+	base.BinTypes, s.BinTypes = []BinType{{Name: "box", Cost: Unit}}, []BinType{{Name: "box", Cost: Unit}}
+	s.Rates = []Rate{} // as good as none
+	if changes := s.ChangesFrom(&base); changes != nil {
+		t.Errorf("equal settings differ by %+v", changes)
+	}
+	s.Classes, s.Balance, s.BinTypes[0].Cost = 7, false, 2*Unit
+	want := []Change{{Name: "classes", Text: "7"}, {Name: "bin_types", Text: `[{"name":"box","cost":2}]`}, {Name: "balance", Text: "false"}}
+	if changes := s.ChangesFrom(&base); !slices.Equal(changes, want) {
+		t.Errorf("got %+v, want %+v", changes, want)
+	}
+}
+
 func TestSettingsSurviveJSON(t *testing.T) {
 	s, back := DefaultSettings(), Settings{}
 	for name, text := range map[string]string{"bin_types": binTypeList(32), "length": "2", "rotation": "none", "min_support": "0", "balance": "false"} {

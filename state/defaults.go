@@ -66,11 +66,11 @@ func (d *Defaults) UnmarshalJSON(data []byte) (err error) {
 	return err
 }
 
-func (d Defaults) rules(at int) (*rules, error) {
+func (s *State) rulesForDefaults(d Defaults) (*rules, error) {
 	if d.DedupeWindow < 0 || d.DedupeWindow > MaxDedupeWindow {
 		return nil, fmt.Errorf("the duplicate window is %d: choose one from 0 to %d", d.DedupeWindow, MaxDedupeWindow)
 	}
-	return newRules(at, d.Settings)
+	return s.rulesFor(d.Settings)
 }
 
 // Attainable returns the wanted defaults as far as the state's level has them. A setting of a later level waits
@@ -80,7 +80,7 @@ func (s *State) Attainable(wanted Defaults) Defaults {
 		return wanted
 	}
 	wanted.Settings = withDefaultsAbove(s.Level(), wanted.Settings)
-	if _, err := wanted.rules(s.Level()); err != nil {
+	if _, err := s.rulesForDefaults(wanted); err != nil {
 		wanted.Settings = s.defaultRules.Settings
 	}
 	return wanted
@@ -89,16 +89,16 @@ func (s *State) Attainable(wanted Defaults) Defaults {
 // withDefaultsAbove returns the settings with each that starts above a level at its default.
 func withDefaultsAbove(at int, settings event.Settings) event.Settings {
 	defaults := event.DefaultSettings()
-	for _, name := range event.SettingNames() {
-		if event.SettingLevel(name) > at {
-			_ = settings.Set(name, defaults.Get(name)) // a default is a value that it may have
+	for _, change := range defaults.ChangesFrom(&settings) {
+		if event.SettingLevel(change.Name) > at {
+			_ = settings.Set(change.Name, change.Text) // a default is a value that it may have
 		}
 	}
 	return settings
 }
 
 func (s *State) setDefaults(defaults Defaults) error {
-	changed, err := defaults.rules(s.Level())
+	changed, err := s.rulesForDefaults(defaults)
 	if err != nil {
 		return err
 	}

@@ -51,19 +51,7 @@ func newRules(at int, settings event.Settings) (*rules, error) {
 // checkEach checks each setting by itself. One that the level does not have must be at its default.
 func checkEach(at int, settings event.Settings) error {
 	defaults := event.DefaultSettings()
-	for _, name := range event.SettingNames() {
-		change := event.Change{Name: name, Text: settings.Get(name)}
-		if change.Text == defaults.Get(name) {
-			continue
-		}
-		if err := change.RequireLevel(at); err != nil {
-			return err
-		}
-		if err := settings.Set(name, change.Text); err != nil {
-			return err
-		}
-	}
-	return nil
+	return settings.Change(settings.ChangesFrom(&defaults), &defaults, at)
 }
 
 func (r *rules) checkTogether() error {

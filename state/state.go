@@ -112,21 +112,29 @@ type scratch struct {
 
 // New returns a state with no tenants.
 func New(config Config) (*State, error) {
+	s := new(State)
+	if err := s.StartOver(config); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// StartOver makes s what [New] would return. It is quicker for a program that packs many short streams, since
+// it keeps the working memory, and does not check the same settings again. After an error s must not be used.
+func (s *State) StartOver(config Config) (err error) {
 	config.Level = cmp.Or(config.Level, level.Newest)
 	switch {
 	case config.Level < level.First || config.Level > level.Newest:
-		return nil, fmt.Errorf("there is no level %d: use %d to %d", config.Level, level.First, level.Newest)
+		return fmt.Errorf("there is no level %d: use %d to %d", config.Level, level.First, level.Newest)
 	case config.Partitions < 1 || config.Partition < 0:
-		return nil, fmt.Errorf("partition %d of %d: count partitions from 0, and have at least one", config.Partition, config.Partitions)
+		return fmt.Errorf("partition %d of %d: count partitions from 0, and have at least one", config.Partition, config.Partitions)
 	}
-	defaultRules, err := config.Defaults.rules(config.Level)
-	if err != nil {
-		return nil, err
+	*s = State{
+		config: config, maxTenantBytes: maxTenantBytes, byName: map[string]*tenant{},
+		forwarded: marks{}, answered: answers{}, configured: answers{}, scratch: s.scratch,
 	}
-	return &State{
-		config: config, defaultRules: defaultRules, maxTenantBytes: maxTenantBytes, byName: map[string]*tenant{},
-		forwarded: marks{}, answered: answers{}, configured: answers{},
-	}, nil
+	s.defaultRules, err = s.rulesForDefaults(config.Defaults)
+	return err
 }
 
 // Config returns the state's configuration, with the defaults and the level now in force.

@@ -16,20 +16,11 @@ func AppendSettings(b []byte, s *event.Settings) []byte {
 	fixed := event.DefaultSettings()
 	fixed.Algorithm, fixed.Capacity, fixed.Classes, fixed.MaxOpenBins = s.Algorithm, s.Capacity, s.Classes, s.MaxOpenBins
 	fixed.MaxItems, fixed.MinRoom, fixed.MaxAge, fixed.MaxVolume = s.MaxItems, s.MinRoom, s.MaxAge, s.MaxVolume
-	if !fixed.Equal(*s) {
-		b = appendDifferences(b, *s, fixed)
+	for _, change := range s.ChangesFrom(&fixed) {
+		b = AppendText(b, change.Name)
+		b = AppendText(b, change.Text)
 	}
 	return AppendText(b, "")
-}
-
-func appendDifferences(b []byte, s, from event.Settings) []byte {
-	for _, name := range event.SettingNames() {
-		if text := s.Get(name); text != from.Get(name) {
-			b = AppendText(b, name)
-			b = AppendText(b, text)
-		}
-	}
-	return b
 }
 
 // Settings reads what AppendSettings wrote. It does not check that they go together.

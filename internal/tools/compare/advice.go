@@ -79,13 +79,11 @@ func (r *Report) configureCommand(algorithm string, settings event.Settings) str
 	settings.Capacity = cmp.Or(settings.Capacity, defaults.Capacity)
 	settings.MaxItems = cmp.Or(settings.MaxItems, defaults.MaxItems)
 	words := []string{"producer configure --tenant NAME --algorithm", algorithm}
-	for _, name := range event.SettingNames() {
-		switch value := settings.Get(name); {
-		case value == defaults.Get(name):
-		case name == "bin_types":
+	for _, change := range settings.ChangesFrom(&defaults) {
+		if change.Name == "bin_types" {
 			words = append(words, binTypeFlags(settings.BinTypes)...)
-		default:
-			words = append(words, "--"+strings.ReplaceAll(name, "_", "-"), value)
+		} else {
+			words = append(words, "--"+strings.ReplaceAll(change.Name, "_", "-"), change.Text)
 		}
 	}
 	return strings.Join(words, " ")

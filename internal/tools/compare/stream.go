@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"strconv"
+	"sync"
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/state"
@@ -46,14 +47,18 @@ func (o *outcome) add(other *outcome) {
 	o.binsByType = append(o.binsByType, other.binsByType...)
 }
 
-// pack gives the stream to a state machine of its own, as one tenant's, and then flushes the tenant.
+// machines has state machines to use again. Making one takes longer than packing a short stream.
+var machines = sync.Pool{New: func() any { return new(state.State) }}
+
+// pack gives the stream to an empty state machine, as one tenant's, and then flushes the tenant.
 // The configuration must have the stream's limits.
 func (s *stream) pack(ctx context.Context, config state.Config) (outcome, error) {
 	if s.cancels > 0 { // a cancel finds its item through the window, and nothing else needs the ids
 		config.Defaults.DedupeWindow = state.MaxDedupeWindow
 	}
-	machine, err := state.New(config)
-	if err != nil {
+	machine := machines.Get().(*state.State)
+	defer machines.Put(machine)
+	if err := machine.StartOver(config); err != nil {
 		return outcome{}, err
 	}
 	var counts tally
