@@ -115,6 +115,12 @@ func TestWhatBestFitMakesOfAFile(t *testing.T) {
 			nil, 1, 1, 1,
 		},
 		{
+			"an order is left out",
+			`{"item_id":"x","size":1}` + "\n" + `{"type":"order","order_id":"o","items":[{"item_id":"u","size":6,"quantity":3}]}` + "\n" +
+				`{"item_id":"y","size":10}` + "\n" + `{"type":"cancel","item_id":"x"}`,
+			nil, 1, 1, 2,
+		},
+		{
 			"a file's capacity, but not its limits",
 			configure + "\n" + `{"tenant":"a","size":12}` + "\n" + `{"type":"flush","tenant":"a"}` + "\n" + `{"tenant":"a","size":8}`,
 			nil, 1, 1, 1,

@@ -20,7 +20,7 @@ type Rejections func(line int, problem event.Problem)
 //
 // A state machine answers each record, so the reader accepts just those that the service would.
 // Whether a cancel comes too late depends on the algorithm, which is not yet known. So this
-// machine's packer is a [shelf], from which every cancel succeeds.
+// machine's packer is a [shelf], from which every cancel succeeds while its item is in the duplicate window.
 type recordReader struct {
 	workload *Workload
 	machine  *state.State
@@ -35,6 +35,12 @@ type recordReader struct {
 	placed    int32                  // how many items have been accepted
 	shelved   map[string][]shelved   // each tenant's items, by the id of their bin, less 1
 	cancelled map[idInStream]shelved // the last item with the id
+	inWindow  []shelfBin             // of the items in the duplicate window, oldest first
+}
+
+type shelfBin struct {
+	tenant string
+	id     int64
 }
 
 type streamKey struct {
@@ -119,10 +125,30 @@ func (r *recordReader) read(row *itemfile.Record) {
 	case event.KindConfigure:
 		r.workload.commands++
 		record.Changes = slices.DeleteFunc(record.Changes, isIgnored)
+	case event.KindOrder:
+		r.reject(r.line, *event.NewProblem(event.Invalid, "an order is planned as a whole, so no algorithm plays a part: give it to `stowage plan`"))
+		return
 	case event.KindUnknown, event.KindTick, event.KindDefaults: // the state machine rejects these
 	}
 	r.machine.ApplyRecord(record, r)
+	r.closeBeyondWindow()
 }
+
+// closeBeyondWindow closes the bins whose items have left the duplicate window. An id in an
+// open bin counts as used, so the shelf would otherwise keep every id from being used again.
+func (r *recordReader) closeBeyondWindow() {
+	for len(r.inWindow) > r.window {
+		oldest := r.inWindow[0]
+		r.inWindow = r.inWindow[1:]
+		r.machine.ApplyRecord(&event.Record{Kind: event.KindClose, Tenant: oldest.tenant, BinID: oldest.id}, discard{})
+	}
+}
+
+// discard is an output that drops everything, such as the rejection of a close whose bin a cancel has emptied.
+type discard struct{}
+
+func (discard) Emit(event.Event)              {}
+func (discard) Forward(int32, *event.Message) {}
 
 // isIgnored reports whether a change is sound, but of a setting that the comparison gives itself.
 func isIgnored(change event.Change) bool {
@@ -159,7 +185,7 @@ func withoutBin(e *event.Rejected) event.Problem {
 	format, namesBin := map[event.Reason]string{
 		event.Duplicate:   "item %q is already in a bin: give a new item a new id",
 		event.UnknownItem: "item %q is not among those placed lately, or is cancelled already: check the tenant and the item_id",
-		event.TooLate:     "item %q can no longer be taken out, since a change of capacity or max_volume has closed its bin",
+		event.TooLate:     "item %q can no longer be taken out, since a change of capacity or max_volume has closed its bin, or it has left the duplicate window",
 	}[e.Reason]
 	if namesBin {
 		return *event.NewProblem(e.Reason, format, e.ItemID)
@@ -180,6 +206,7 @@ func (r *recordReader) addItem(e *event.Placement) {
 	}
 	item.stream.entries = append(item.stream.entries, added)
 	r.shelved[e.Tenant] = append(r.shelved[e.Tenant], item)
+	r.inWindow = append(r.inWindow, shelfBin{e.Tenant, e.BinID})
 	r.placed++
 }
 
