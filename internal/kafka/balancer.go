@@ -30,25 +30,13 @@ type memberData struct {
 	Checkpoints string  `json:"checkpoints"`
 }
 
-// ProtocolName carries the version of memberData. A field that older members may ignore needs no new one.
-// The coordinator refuses a member that has no protocol in common with the group, so the topics in the name keep other pipelines out.
+// protocolVersion names the form of memberData. A field that older members may ignore needs no new version.
+const protocolVersion = "stowage-sticky-1"
+
+// ProtocolName includes the topics, which keeps other pipelines out: the coordinator refuses a member
+// that has no protocol in common with the group.
 func (b *stickyBalancer) ProtocolName() string {
-	return plainProtocolName + "/" + b.config.Topic + "/" + b.config.Checkpoints
-}
-
-const plainProtocolName = "stowage-sticky-1"
-
-// plainBalancer is a stickyBalancer under the name that [GroupConfig.PlainProtocol] describes.
-type plainBalancer struct{ *stickyBalancer }
-
-func (plainBalancer) ProtocolName() string { return plainProtocolName }
-
-// protocols returns what the member offers, the preferred one first. The coordinator chooses one that all members offer.
-func (b *stickyBalancer) protocols() []kafkago.GroupBalancer {
-	if b.config.PlainProtocol {
-		return []kafkago.GroupBalancer{b, plainBalancer{b}}
-	}
-	return []kafkago.GroupBalancer{b}
+	return protocolVersion + "/" + b.config.Topic + "/" + b.config.Checkpoints
 }
 
 // UserData is called at the start of each attempt to join.
@@ -60,7 +48,8 @@ func (b *stickyBalancer) UserData() ([]byte, error) {
 }
 
 // AssignGroups is called on the member that leads the generation. Each topic goes only to the members
-// that read it, so a member of another pipeline that has got into the group takes no partition of this one.
+// that read it, so a member of another pipeline takes no partition of this one. Such a member gets into
+// the group only under the plain protocol, if it joins at the same moment and CheckGroup cannot see it yet.
 func (b *stickyBalancer) AssignGroups(members []kafkago.GroupMember, partitions []kafkago.Partition) kafkago.GroupMemberAssignments {
 	counts := map[string]int32{}
 	for _, p := range partitions {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"reflect"
 	"slices"
 	"sync"
 	"testing"
@@ -162,6 +163,19 @@ func TestCommitsCanBeReadBack(t *testing.T) {
 	}
 	if got, err := f.Committed(t.Context(), f.topic, f.topic); err != nil || !maps.Equal(got, want) {
 		t.Fatalf("read commits %v, error %v; want %v", got, err, want)
+	}
+}
+
+func TestAMemberOfAnotherPipelineTakesNoPartition(t *testing.T) {
+	t.Parallel()
+	leader := stickyBalancer{config: GroupConfig{Topic: "ours"}}
+	got := leader.AssignGroups(
+		[]kafkago.GroupMember{{ID: "stranger", Topics: []string{"theirs"}}, {ID: "leader", Topics: []string{"ours"}}},
+		[]kafkago.Partition{{Topic: "ours"}, {Topic: "ours", ID: 1}, {Topic: "theirs"}},
+	)
+	want := kafkago.GroupMemberAssignments{"leader": {"ours": {0, 1}}, "stranger": {"theirs": {0}}}
+	if !reflect.DeepEqual(got, want) {
+		t.Errorf("got %v, want %v", got, want)
 	}
 }
 

@@ -3,7 +3,6 @@ package kafka
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -15,9 +14,6 @@ import (
 
 	"github.com/stowage/stowage/internal/wait"
 )
-
-// ErrSharedGroup means that a consumer group is in use for another topic or pipeline. Such an error is also an ErrDenied.
-var ErrSharedGroup = errors.New("the group is in use for another topic or pipeline")
 
 // Member is one member of a consumer group.
 type Member struct {
@@ -45,7 +41,7 @@ func (c *Client) Members(ctx context.Context, group string) ([]Member, error) {
 	}
 }
 
-// CheckGroup returns an error that wraps ErrSharedGroup if a member reads another topic or is of another pipeline,
+// CheckGroup returns an ErrDenied if a member reads another topic or is of another pipeline,
 // or if the group has offsets only in other topics. It does not join, so it does not disturb the members.
 func (c *Client) CheckGroup(ctx context.Context, config GroupConfig) error {
 	group, topic := config.ID, config.Topic
@@ -74,7 +70,7 @@ func (c *Client) CheckGroup(ctx context.Context, config GroupConfig) error {
 }
 
 func errSharedGroup(group, sign string) error {
-	return denied(ErrSharedGroup, "group %s %s: give each pipeline a KAFKA_GROUP of its own, or unset it to use TOPIC_PREFIX", group, sign)
+	return denied(kafkago.InconsistentGroupProtocol, "group %s %s: give each pipeline a KAFKA_GROUP of its own, or unset it to use TOPIC_PREFIX", group, sign)
 }
 
 func (c *Client) describeGroup(ctx context.Context, group string) (described describegroups.ResponseGroup, err error) {
