@@ -264,8 +264,9 @@ func (m *member) ready() error {
 
 // awaitReady reports whether the member became ready before ctx ended.
 func (m *member) awaitReady(ctx context.Context) bool {
-	for pause := 5 * time.Millisecond; m.ready() != nil; pause = min(pause+pause/8, 250*time.Millisecond) {
-		if wait.Sleep(ctx, pause) != nil {
+	pauses := wait.Backoff{First: 5 * time.Millisecond, Longest: 25 * time.Millisecond}
+	for m.ready() != nil {
+		if pauses.Sleep(ctx) != nil {
 			return false
 		}
 	}

@@ -46,7 +46,8 @@ func (m *member) watchSettings(ctx context.Context, meter *metrics.Metrics) {
 	topics := m.cluster.Topics
 	warning := wait.ThrottledWarning{Logger: m.logger, Message: "a topic has become unfit, and a restart would be refused"}
 	unfit := map[string]bool{}
-	for meter.SetUnfitTopics(0); wait.Sleep(ctx, settingsInterval) == nil; meter.SetUnfitTopics(len(unfit)) {
+	meter.SetUnfitTopics(0)
+	for wait.Sleep(ctx, settingsInterval) == nil {
 		for _, name := range append(topics.Outputs(), topics.Checkpoints, topics.Items) {
 			info, err := m.client.Describe(ctx, name)
 			if err != nil {
@@ -58,6 +59,7 @@ func (m *member) watchSettings(ctx context.Context, meter *metrics.Metrics) {
 				warning.Log(err)
 			}
 		}
+		meter.SetUnfitTopics(len(unfit))
 	}
 }
 

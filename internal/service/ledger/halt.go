@@ -8,7 +8,8 @@ import (
 )
 
 const (
-	noteFormat = "halted: epoch %d needs "
+	haltPrefix = "halted: "
+	noteFormat = haltPrefix + "epoch %d needs "
 	resetNote  = "a reset"
 )
 
@@ -48,6 +49,11 @@ func (h *HaltError) Note(epoch int16) string {
 		needs = "an upgrade"
 	}
 	return fmt.Sprintf(noteFormat+"%s: %.500s", epoch, needs, h)
+}
+
+// HaltCause returns what a commit's note says of a halt, if it reports one.
+func HaltCause(commit kafka.Commit) (cause string, halted bool) {
+	return strings.CutPrefix(commit.Note, haltPrefix)
 }
 
 // HaltedEpoch returns the epoch that a commit's note says has halted, and whether a reset is the cure.

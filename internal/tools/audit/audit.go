@@ -16,7 +16,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/config"
@@ -80,7 +79,7 @@ func (a *auditor) run(ctx context.Context) error {
 		in := &input{auditor: a, committed: -1, forwards: nextOffsets{}}
 		if commit, ok := commits[index]; ok {
 			in.committed = commit.Offset
-			if cause, halted := strings.CutPrefix(commit.Note, "halted: "); halted {
+			if cause, halted := ledger.HaltCause(commit); halted {
 				a.report.Halted = append(a.report.Halted, Halt{index, cause})
 			}
 		}

@@ -152,7 +152,7 @@ func (f *feeder) sendNext(ctx context.Context) error {
 	if err := f.sendItem(ctx, &item); err != nil || !f.corrections || f.random.IntN(30) > 0 {
 		return err
 	}
-	if err := f.sender.Send(ctx, f.tenant, fmt.Appendf(nil, `{"type":"cancel","item_id":%q}`, item.ItemID)); err != nil {
+	if err := f.sender.Send(ctx, f.tenant, send.Cancel(f.tenant, item.ItemID, 0)); err != nil {
 		return err
 	}
 	item.Size += event.Unit / 2
@@ -174,10 +174,11 @@ func (f *feeder) draw() (item event.BoxItem) {
 }
 
 func (f *feeder) sendItem(ctx context.Context, item *event.BoxItem) error {
+	var record any = item
 	if f.rules.BinSides() == nil {
-		return f.sender.SendItem(ctx, item.Item)
+		record = item.Item
 	}
-	value, err := json.Marshal(item)
+	value, err := json.Marshal(record)
 	if err != nil {
 		return err
 	}

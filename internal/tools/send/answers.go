@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/stowage/stowage/event"
@@ -195,7 +194,7 @@ func (a *Answers) explainSilence(timeout time.Duration) error {
 		return fmt.Errorf("no consumer answered within %s, and none has ever run on %s: start one, or check TOPIC_PREFIX", timeout, a.topics.Items)
 	}
 	for _, index := range slices.AppendSeq(a.answering(false), maps.Keys(a.Sent.partitions)) {
-		if cause, halted := strings.CutPrefix(a.commits[index].Note, "halted: "); halted {
+		if cause, halted := ledger.HaltCause(a.commits[index]); halted {
 			return fmt.Errorf("no consumer answered within %s, because partition %d is halted: %s", timeout, index, cause)
 		}
 	}

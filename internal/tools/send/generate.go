@@ -57,15 +57,6 @@ func (stream *Stream) scale(size int64) event.Quantity {
 	return max(event.Quantity(scaled), 1)
 }
 
-// SendItem is Send for an item.
-func (s *Sender) SendItem(ctx context.Context, item event.Item) error {
-	value, err := json.Marshal(item)
-	if err != nil {
-		return err
-	}
-	return s.Send(ctx, item.Tenant, value)
-}
-
 // WaitUntil paces a stream: if the moment is yet to come, it writes what is held
 // and waits.
 func (s *Sender) WaitUntil(ctx context.Context, moment time.Time) error {
