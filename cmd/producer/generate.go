@@ -19,7 +19,7 @@ type generateCommand struct {
 	Count      int        `default:"10000" help:"How many items, over all tenants."`
 	Seed       uint64     `default:"1" help:"The same seed and count give the same sizes."`
 	Tenants    int        `default:"1" help:"How many tenants take the items in turn."`
-	Tenant     string     `placeholder:"NAME" help:"The tenant, numbered if there are several (default: the set's name in lower case)."`
+	Tenant     string     `placeholder:"NAME" help:"The tenant (default: the set's name in lower case). Several are numbered: du2-1, du2-2 and so on."`
 	Rate       float64    `placeholder:"N" help:"Items a second (default: as fast as Kafka takes them)."`
 	Capacity   string     `default:"1" env:"PACK_CAPACITY" help:"The tenants' capacity, to which the sizes are scaled."`
 	Connection connection `embed:""`
