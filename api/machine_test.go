@@ -68,7 +68,7 @@ func everySetting(t *testing.T) (all []event.Settings) {
 			must(t, json.Unmarshal([]byte(`{"capacity":30,"max_volume":2,"max_open_bins":40,"max_items":5,"algorithm":"`+name+`",
 				"bin_types":[{"name":"whole","cost":10},{"name":"half","cost":6,"capacity":15,"max_volume":1,"length":1,"width":2,"height":1,
 				"count":9,"tare":1,"outer_length":2,"outer_width":3,"outer_height":2}],
-				"bin_kind":"`+kinds[rotation]+`","padding":0.1,"rates":[{"up_to":40,"cost":5}],"dim_divisor":5,
+				"bin_kind":"`+kinds[rotation]+`","tilt":5,"padding":0.1,"rates":[{"up_to":40,"cost":5}],"dim_divisor":5,
 				"length":2,"width":2,"height":2,"rotation":"`+rotation+`","min_support":80,"tolerance":0.1,"balance":false}`), &settings))
 			if algorithm.Named(name).Spatial {
 				settings.MaxVolume = 0

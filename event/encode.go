@@ -89,6 +89,9 @@ func (c *BinClosed) AppendJSON(b []byte) []byte {
 		b = centre.Z.appendTo(append(b, `,"z":`...))
 		b = append(b, '}')
 	}
+	if c.Tilt != nil {
+		b = appendInt(append(b, `,"tilt":`...), int64(*c.Tilt))
+	}
 	b = optionalSource(b, c.Source)
 	return append(b, '}')
 }

@@ -57,9 +57,10 @@ func FuzzEncodersMatchEncodingJSON(f *testing.F) {
 		var position *Position
 		var sides *Sides
 		var centre *Point
+		var tilt *int
 		binType := ""
 		if q != 0 {
-			centre = &Point{q, 0, q / 2}
+			centre, tilt = &Point{q, 0, q / 2}, new(int(n%101))
 			position, sides, binType = &Position{0, q, q / 2, q / 3, q / 4, q / 5}, &Sides{q, q / 2, q / 3}, b
 		}
 		if n != 0 {
@@ -68,7 +69,7 @@ func FuzzEncodersMatchEncodingJSON(f *testing.F) {
 		for _, e := range []Event{
 			&Placement{a, n, b, b, q, q / 2, b, n + 1, n > 0, q / 3, q / 4, q / 5, a, b, at, source, meta, a, position, sides},
 			&Cancelled{a, n, b, q, q / 2, b, n + 1, q / 3, q / 4, q / 5, at, source, position, a},
-			&BinClosed{a, n, b, n + 1, b, Reason(a), q, q / 2, q / 3, q / 4, []BinItem{{a, q, 0, nil}, {b, 1, q, position}}, at, at / 2, binType, q, q / 2, q / 3, sides, q / 4, q / 5, sides, n > 0, centre, source},
+			&BinClosed{a, n, b, n + 1, b, Reason(a), q, q / 2, q / 3, q / 4, []BinItem{{a, q, 0, nil}, {b, 1, q, position}}, at, at / 2, binType, q, q / 2, q / 3, sides, q / 4, q / 5, sides, n > 0, centre, tilt, source},
 			&OrderPacked{a, n, b, []int64{}, q, nil, at, source, meta, a},
 			&OrderPacked{a, n, b, []int64{n, 2}, q, []Remainder{{a, 1}, {b, 2}}, at, source, meta, a},
 			&Acknowledged{a, b, n, nil, at, source, a},
@@ -90,7 +91,7 @@ func FuzzEncodersMatchEncodingJSON(f *testing.F) {
 
 func TestTheLongestManifestFitsAMessage(t *testing.T) {
 	name := strings.Repeat(`"`, MaxNameBytes)
-	e := BinClosed{name, 1 << 62, name, 1 << 62, name, Reconfigured, MaxQuantity - 1, MaxQuantity - 1, MaxQuantity - 1, MaxQuantity - 1, nil, 1, 1, name, MaxQuantity - 1, MaxQuantity - 1, MaxQuantity - 1, nil, MaxQuantity - 1, MaxQuantity - 1, nil, false, nil, &Source{1 << 30, 1 << 62}}
+	e := BinClosed{name, 1 << 62, name, 1 << 62, name, Reconfigured, MaxQuantity - 1, MaxQuantity - 1, MaxQuantity - 1, MaxQuantity - 1, nil, 1, 1, name, MaxQuantity - 1, MaxQuantity - 1, MaxQuantity - 1, nil, MaxQuantity - 1, MaxQuantity - 1, nil, false, nil, new(100), &Source{1 << 30, 1 << 62}}
 	for range maxBinItems {
 		e.Items = append(e.Items, BinItem{name, MaxQuantity - 1, MaxQuantity - 1, nil})
 	}

@@ -162,6 +162,9 @@ type BinClosed struct {
 	TypeTurned    bool     `json:"type_turned,omitempty"` // by a quarter, so that the type's length lies along y
 
 	CentreOfGravity *Point `json:"centre_of_gravity,omitempty"` // of the items, if they have positions
+	// Tilt is the sideways push that the pile was proved to stand, as a percentage of its weight; 0 is at rest only. It is nil
+	// if the pile need not balance, began below level 3, or was closed by a reset. A box that cannot stand it alone is excused.
+	Tilt *int `json:"tilt,omitempty"`
 
 	// Source is the client's record that closed the bin. It is nil if age, the defaults or a reset did.
 	Source *Source `json:"source,omitempty"`

@@ -37,6 +37,7 @@ type Settings struct {
 	Balance    bool     `json:"balance"` // the pile must be in static equilibrium
 
 	BinKind    BinKind  `json:"bin_kind,omitzero"`
+	Tilt       int      `json:"tilt"`             // the sideways push that a balanced pile must stand, as a percentage of its weight
 	Padding    Quantity `json:"padding,omitzero"` // kept free by an order along each wall, the floor and the lid
 	Rates      []Rate   `json:"rates,omitempty"`
 	DimDivisor Quantity `json:"dim_divisor,omitzero"` // turns a bin's outer volume into a weight; 0 is off
@@ -68,6 +69,7 @@ var settings = []setting{
 	{"tolerance", level.Space, func(s *Settings) textValue { return amount{&s.Tolerance, 0} }},
 	{"balance", level.Space, func(s *Settings) textValue { return boolean{&s.Balance} }},
 	{"bin_kind", level.Orders, func(s *Settings) textValue { return &s.BinKind }},
+	{"tilt", level.Tilt, func(s *Settings) textValue { return count{&s.Tilt, 0, 100} }},
 	{"padding", level.Orders, func(s *Settings) textValue { return amount{&s.Padding, 0} }},
 	{"rates", level.Orders, func(s *Settings) textValue { return ratesText{&s.Rates} }},
 	{"dim_divisor", level.Orders, func(s *Settings) textValue { return amountOrOff{&s.DimDivisor, 1} }},
@@ -82,7 +84,7 @@ func settingNamed(name string) *setting {
 
 // DefaultSettings returns the settings of a pipeline whose environment sets none.
 func DefaultSettings() Settings {
-	return Settings{Capacity: Unit, Algorithm: "hm", Classes: 20, MaxOpenBins: 1000, MaxItems: maxBinItems, MinSupport: 60, Balance: true}
+	return Settings{Capacity: Unit, Algorithm: "hm", Classes: 20, MaxOpenBins: 1000, MaxItems: maxBinItems, MinSupport: 60, Balance: true, Tilt: 10}
 }
 
 // InForce returns the settings as they apply to streamed items. The defaults of max_items and
@@ -200,6 +202,9 @@ func (s *Settings) Get(name string) string {
 	}
 	return ""
 }
+
+// Balances reports whether a pile must stand by itself, at rest and under the Tilt.
+func (s *Settings) Balances() bool { return s.Balance && s.BinKind == Pallet }
 
 // BinSides returns the inside of a bin under an algorithm that gives items positions, and otherwise nil.
 func (s *Settings) BinSides() *Sides {

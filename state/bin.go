@@ -20,6 +20,7 @@ type bin struct {
 	count        int32  // of its items
 	group        uint16 // its group's number
 	closed       bool
+	proof        proof
 }
 
 // addItems appends to a bin's manifest.
@@ -113,5 +114,5 @@ func packerItem(line event.BinItem) algorithm.Item {
 func (s *State) openBin(t *tenant, g *group) *bin {
 	id := t.recordOpening()
 	s.openBins++
-	return t.bins.add(bin{id: id, group: g.number, openedAt: s.step.time})
+	return t.bins.add(bin{id: id, group: g.number, openedAt: s.step.time, proof: g.proofOf(id)})
 }

@@ -62,6 +62,9 @@ func (s *State) ship(t *tenant, b *bin, reason event.Reason) {
 	label := t.label(b)
 	closing := &s.scratch.closed
 	*closing = t.closingOf(&label, s.readManifest(t, b), reason)
+	if reason != event.Emptied {
+		closing.Tilt = b.proof.tilt()
+	}
 	t.completeClosing(closing)
 	s.recordClosing(t, closing)
 

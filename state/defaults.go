@@ -110,8 +110,11 @@ func (s *State) setDefaults(defaults Defaults) error {
 	}
 	s.defaultRules = changed
 	for _, t := range s.tenants {
-		if !t.configured {
+		switch {
+		case !t.configured:
 			s.applyRules(t, changed)
+		case t.followsTilt:
+			s.followDefaultTilt(t)
 		}
 	}
 	return nil

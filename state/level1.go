@@ -9,11 +9,7 @@ import (
 
 // convertFromLevel1 gives the open bins their exact rooms, and splits the tenant's one total into two.
 func (*State) convertFromLevel1(t *tenant) {
-	for _, g := range t.groups.sorted() {
-		stored := must(g.packer.AppendBinary(nil))
-		g.packer = must(t.rules.packers.Restore(stored))
-		g.packer.Reconcile(t.contents)
-	}
+	t.restorePackers()
 	capacity, maxVolume := int64(t.rules.Capacity), int64(t.rules.MaxVolume)
 	if maxVolume == 0 {
 		return

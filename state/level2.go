@@ -8,6 +8,10 @@ import (
 func (s *State) convertFromLevel2(t *tenant) {
 	s.rememberOpenItems(t)
 	t.capClosedWeight()
+	t.followsTilt = t.configured
+	if t.rules.packers.Spatial {
+		t.restorePackers() // their open piles keep the rules of level 2
+	}
 }
 
 // capClosedWeight holds the weight that is counted for the closed bins to what those bins can have held. When

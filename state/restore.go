@@ -93,6 +93,7 @@ func (r *restorer) tenant() {
 	t := r.state.addTenant(name)
 	t.configured = r.Bool()
 	if t.configured {
+		t.followsTilt = r.version >= 3 && r.Bool()
 		var err error
 		t.rules, err = r.state.rulesFor(r.settings())
 		r.Fail(err)
@@ -146,7 +147,7 @@ func (r *restorer) group(t *tenant, bins []bin) []bin {
 		g.idle = t.groups.idle.PushBack(g)
 	}
 	for id := range g.packer.Bins() {
-		bins = append(bins, bin{id: id, group: g.number})
+		bins = append(bins, bin{id: id, group: g.number, proof: g.proofOf(id)})
 	}
 	return bins
 }

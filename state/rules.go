@@ -73,7 +73,7 @@ func (r *rules) checkTogether() error {
 // packsAs reports whether open bins and packers can be kept when the rules change to other.
 func (r *rules) packsAs(other *rules) bool {
 	config := other.packers
-	config.MaxOpenBins = r.packers.MaxOpenBins
+	config.MaxOpenBins, config.Space.Tilt = r.packers.MaxOpenBins, r.packers.Space.Tilt
 	return config == r.packers
 }
 

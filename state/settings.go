@@ -10,7 +10,7 @@ func (s *State) configure(r *event.Record) *event.Problem {
 	t := s.byName[r.Tenant]
 	if r.Changes == nil {
 		if t != nil {
-			t.configured = false
+			t.configured, t.followsTilt = false, false
 			s.applyRules(t, s.defaultRules)
 		}
 		return nil
@@ -29,7 +29,7 @@ func (s *State) configure(r *event.Record) *event.Problem {
 			return problem
 		}
 	}
-	t.configured = true
+	t.configured, t.followsTilt = true, false
 	s.applyRules(t, changed)
 	return nil
 }
@@ -64,6 +64,9 @@ func (s *State) applyRules(t *tenant, changed *rules) {
 	}
 	s.closeUnshippable(t, changed)
 	t.rules = changed
+	if changed.packers.Spatial && changed.packers.Space.Tilt != old.packers.Space.Tilt {
+		t.passOnTilt()
+	}
 	t.forgetDroppedBinTypes()
 	if old.MaxAge == 0 && changed.MaxAge != 0 && s.Level() >= level.AgeRestarts {
 		for b := range t.bins.all {

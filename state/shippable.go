@@ -18,19 +18,23 @@ func (r *rules) checkShippable(item algorithm.Item) *event.Problem {
 	return event.NewProblem(event.TooLarge, "no bin type holds the item, so its bin could not ship: add a type that holds it to bin_types")
 }
 
-// standAlone returns an item on a face on which a type holds it alone, and the cheapest such type. It prefers the face as sent.
+// standAlone returns an item on a face on which a type holds it alone, and the cheapest such type.
+// It prefers a face on which the item stands the tilt, and then the face as sent.
 func (r *rules) standAlone(item algorithm.Item) (stood algorithm.Item, best packing.Choice, found bool) {
 	contents := packing.Contents{Weight: event.Quantity(item.Size), Volume: event.Quantity(item.Volume)}
 	if item.Box == nil {
 		best, found = r.catalogue.Cheapest(&contents)
 		return item, best, found
 	}
-	for _, box := range r.faces(*item.Box) {
-		contents.Extent = event.Sides{Length: event.Quantity(box.Length), Width: event.Quantity(box.Width), Height: event.Quantity(box.Height)}
-		best, found = r.catalogue.Cheapest(&contents)
-		if found && r.packers.Fits(box) {
-			item.Box = &box
-			return item, best, true
+	faces := r.faces(*item.Box)
+	for _, suits := range [...]func(space.Item) bool{r.packers.StandsAlone, r.packers.Fits} {
+		for _, box := range faces {
+			contents.Extent = event.Sides{Length: event.Quantity(box.Length), Width: event.Quantity(box.Width), Height: event.Quantity(box.Height)}
+			best, found = r.catalogue.Cheapest(&contents)
+			if found && suits(box) {
+				item.Box = &box
+				return item, best, true
+			}
 		}
 	}
 	return item, best, false

@@ -87,6 +87,7 @@ func (t *tenant) appendTo(b []byte) []byte {
 	b = codec.AppendText(b, t.name)
 	b = codec.AppendBool(b, t.configured)
 	if t.configured {
+		b = codec.AppendBool(b, t.followsTilt)
 		b = append(b, t.rules.stored...)
 	}
 	b = codec.AppendNumbers(b, t.seq, t.lastBin, t.placed, t.opened, t.bound.Weight.Bins, t.bound.Weight.Rest)

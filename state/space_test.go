@@ -32,6 +32,7 @@ type sentBox struct {
 }
 
 type openPile struct {
+	rules pile.Rules // those that it began with
 	group string
 	ids   []string
 	boxes []pile.Box
@@ -50,13 +51,13 @@ func (s *pileStream) configure() (record string, rules pile.Rules) {
 	r := s.random
 	rules = pile.Rules{
 		Length: 12 * s.unit, Width: 8 * s.unit, Height: 10 * s.unit, Capacity: 2000 * s.weightUnit, Rotation: pick(r, "upright", "any", "none"),
-		MinSupport: pick(r, 0, 0, 60, 100), Tolerance: pick(r, 0, s.unit), Balance: r.IntN(4) > 0,
+		MinSupport: pick(r, 0, 0, 60, 100), Tolerance: pick(r, 0, s.unit), Balance: r.IntN(4) > 0, Tilt: pick(r, 0, 10, 10, 30),
 	}
 	return fmt.Sprintf(`{"type":"configure","settings":{"algorithm":"3d","max_open_bins":%d,"max_items":%d,"max_age":"400ms",`+
-		`"length":%s,"width":%s,"height":%s,"capacity":%s,"rotation":%q,"min_support":%d,"tolerance":%s,"balance":%t,`+
+		`"length":%s,"width":%s,"height":%s,"capacity":%s,"rotation":%q,"min_support":%d,"tolerance":%s,"balance":%t,"tilt":%d,`+
 		`"bin_types":[{"name":"tall","cost":3},{"name":"low","cost":2,"height":%s}]}}`,
 		pick(r, 1, 2, 4), pick(r, 15, 1000), event.Quantity(rules.Length), event.Quantity(rules.Width), event.Quantity(rules.Height),
-		event.Quantity(rules.Capacity), rules.Rotation, rules.MinSupport, event.Quantity(rules.Tolerance), rules.Balance, event.Quantity(rules.Height/2)), rules
+		event.Quantity(rules.Capacity), rules.Rotation, rules.MinSupport, event.Quantity(rules.Tolerance), rules.Balance, rules.Tilt, event.Quantity(rules.Height/2)), rules
 }
 
 func (s *pileStream) item() string {
@@ -81,7 +82,11 @@ func (s *pileStream) next(offset int) (record string, rules pile.Rules) {
 		return s.configure()
 	case n == 1:
 		record = fmt.Sprintf(`{"type":"flush","group":%q}`, pick(s.random, "", "cold"))
-	case n < 10:
+	case n < 5:
+		rules = s.rules
+		rules.Tilt = pick(s.random, 0, 10, 30)
+		return fmt.Sprintf(`{"type":"configure","settings":{"tilt":%d}}`, rules.Tilt), rules
+	case n < 13:
 		s.ticks++
 		record = fmt.Sprintf(`{"type":"tick","pipeline":"pipe","at":%d,"number":%d}`, 6*offset, s.ticks)
 	case n < 50 && len(s.sent) > 0:
@@ -103,7 +108,7 @@ func (s *pileStream) judge(e event.Event) error {
 			return fmt.Errorf("%+v was under another item", e)
 		}
 		b.ids, b.boxes = slices.Delete(b.ids, index, index+1), slices.Delete(b.boxes, index, index+1)
-		return pile.Check(s.rules, b.boxes)
+		return pile.Check(b.rules, b.boxes)
 	case *event.BinClosed:
 		return s.judgeClosing(e)
 	case *event.Rejected:
@@ -114,14 +119,14 @@ func (s *pileStream) judge(e event.Event) error {
 
 func (s *pileStream) judgePlacement(e *event.Placement) error {
 	if e.NewBin {
-		s.open[e.BinID] = &openPile{group: e.Group}
+		s.open[e.BinID] = &openPile{rules: s.rules, group: e.Group}
 	}
 	b, item := s.open[e.BinID], s.sent[len(s.sent)-1]
 	if item.group != b.group {
 		return fmt.Errorf("%+v goes into a bin of group %q", e, b.group)
 	}
 	b.ids, b.boxes = append(b.ids, e.ItemID), append(b.boxes, placedAt(item.Box, e.Position))
-	return pile.Check(s.rules, b.boxes)
+	return pile.Check(b.rules, b.boxes)
 }
 
 func (s *pileStream) judgeClosing(e *event.BinClosed) error {
@@ -129,6 +134,9 @@ func (s *pileStream) judgeClosing(e *event.BinClosed) error {
 	delete(s.open, e.BinID)
 	if !slices.EqualFunc(e.Items, b.boxes, func(item event.BinItem, box pile.Box) bool { return placedAt(box, item.Position) == box }) {
 		return fmt.Errorf("%+v closes %+v", e, b)
+	}
+	if proved := b.rules.Balance && len(b.boxes) > 0; proved != (e.Tilt != nil) || proved && *e.Tilt != b.rules.Tilt {
+		return fmt.Errorf("%+v gives another tilt than %+v", e, b.rules)
 	}
 	want := "low"
 	if len(b.boxes) == 0 {
@@ -150,7 +158,7 @@ func (s *pileStream) judgeRejection(e *event.Rejected) error {
 			continue
 		}
 		rest := slices.Delete(slices.Clone(b.boxes), index, index+1)
-		if e.Reason == event.Blocked && (b.covered(index) || errors.Is(pile.Check(s.rules, rest), pile.ErrTips)) {
+		if e.Reason == event.Blocked && (b.covered(index) || errors.Is(pile.Check(b.rules, rest), pile.ErrTips)) {
 			return nil
 		}
 		return fmt.Errorf("%s: %s, though the item could leave %+v", e.Reason, e.Message, b)

@@ -19,6 +19,8 @@ type tenant struct {
 	index      int // in State.tenants
 	rules      *rules
 	configured bool // if not, its rules follow the defaults
+	// followsTilt says that the tenant was last configured before there was a tilt, and so has that of the defaults.
+	followsTilt bool
 
 	seq     int64 // of its last event
 	lastBin int64

@@ -32,3 +32,12 @@ func (s *State) Upgrade(to int) {
 		}
 	}
 }
+
+// restorePackers stores each of a tenant's packers, and restores it at the level of the tenant's rules.
+func (t *tenant) restorePackers() {
+	for _, g := range t.groups.sorted() {
+		stored := must(g.packer.AppendBinary(nil))
+		g.packer = must(t.rules.packers.Restore(stored))
+		g.packer.Reconcile(t.contents)
+	}
+}

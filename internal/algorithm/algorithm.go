@@ -108,6 +108,14 @@ type Packer interface {
 	Reconcile(contents func(bin int64) []Item) bool
 }
 
+// A Piler is the Packer of a spatial algorithm. Each of its piles keeps the rules that it began with.
+type Piler interface {
+	// SetTilt changes the tilt for the bins that open from now on.
+	SetTilt(tilt int) error
+	// Tilt returns the push that an open bin's pile is proved to stand, if anything is proved of it.
+	Tilt(bin int64) (tilt int, proved bool)
+}
+
 // keys yields the first of each pair.
 func keys[V any](pairs iter.Seq2[int64, V]) iter.Seq[int64] {
 	return func(yield func(int64) bool) {

@@ -17,6 +17,9 @@ func (c *Config) space() space.Config {
 // Fits reports whether an empty bin of a spatial algorithm holds an item's sides.
 func (c *Config) Fits(item space.Item) bool { return c.space().Fits(item) }
 
+// StandsAlone reports whether an empty bin of a spatial algorithm holds an item in a way that stands the tilt.
+func (c *Config) StandsAlone(item space.Item) bool { return c.space().StandsAlone(item) }
+
 func validateSpace(c *Config) error {
 	if c.MaxVolume != 0 {
 		return errors.New("max_volume does not go with algorithm 3d, where the bin's sides limit the volume: set it to off")
@@ -31,6 +34,8 @@ func openSpace(c *Config, stored []byte) (Packer, error) {
 	}
 	return &spacePacker{p, c.Capacity}, err
 }
+
+var _ Piler = (*spacePacker)(nil)
 
 // spacePacker gives each item a position.
 type spacePacker struct {

@@ -33,8 +33,9 @@ type SettingFlags struct {
 	Height     *string `setting:"height" group:"Settings of 3d" placeholder:"Z" help:"The bin's inside along z, which points up."`
 	Rotation   *string `setting:"rotation" group:"Settings of 3d" placeholder:"HOW" help:"How items may be turned: upright (default), any or none."`
 	MinSupport *string `setting:"min_support" group:"Settings of 3d" placeholder:"PERCENT" help:"How much of an item's base must rest on something (default 60)."`
-	Tolerance  *string `setting:"tolerance" group:"Settings of 3d" placeholder:"GAP" help:"A top this much under an item's base still carries it (default 0)."`
+	Tolerance  *string `setting:"tolerance" group:"Settings of 3d" placeholder:"GAP" help:"A top this much under an item's base still counts as support (default 0)."`
 	Balance    *string `setting:"balance" group:"Settings of 3d" placeholder:"BOOL" help:"Whether the pile must be in equilibrium: true (default) or false."`
+	Tilt       *string `setting:"tilt" group:"Settings of 3d" placeholder:"PERCENT" help:"The sideways push that a pile must stand, as a share of its weight (default 10). 0 is at rest only."`
 	BinKind    *string `setting:"bin_kind" group:"Settings of 3d" placeholder:"KIND" help:"pallet (default), carton, whose walls hold the pile, or for orders vehicle."`
 	Padding    *string `setting:"padding" group:"Settings of 3d" placeholder:"GAP" help:"Room that an order keeps free along each wall, the floor and the lid (default 0)."`
 

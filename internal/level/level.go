@@ -28,6 +28,7 @@ const (
 	AgeRestarts      = 3 // when max_age is turned on again
 	TenantBytes      = 3 // a tenant is limited by bytes, and not only by items
 	Wrappings        = 3 // keys are unwrapped; Glue's header, decimals and Debezium's envelope are read
+	Tilt             = 3 // a pile stands a push and rests on true contacts, and a bin of equal cartons is a grid
 	FourPiles        = 3 // 3d takes the default max_open_bins as four
 )
 
@@ -40,6 +41,7 @@ var Brings = [Newest + 1][]string{
 	3: {
 		"A command that asks for it is acknowledged, and a bin_closed names the record that closed the bin.",
 		"The record order, whose goods are planned at once into the cheapest bins, with the settings rates, dim_divisor, padding and bin_kind.",
+		"A new pile rests only on boxes that touch, and stands a sideways push of 10% of its weight. The setting tilt changes that push.",
 		"Under 3d, a pile gets a cheaper bin type that holds it when turned by a quarter. A bin_closed gives its type's own limits.",
 		"A tenant's open bins are limited by bytes too, so that they cannot exhaust a replica's memory.",
 		"An id in an open bin always counts as placed, and a busy tenant cannot push a quiet one's ids out of the duplicate window.",

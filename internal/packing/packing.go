@@ -20,6 +20,9 @@ func Config(at int, s *event.Settings) algorithm.Config {
 	if s.BinSides() != nil {
 		config.Space = SpaceConfig(s)
 		config.Space.Capacity, config.Space.MaxOpenBins = 0, 0 // config has them itself
+		if at < level.Tilt {
+			config.Space.Tilt, config.Space.AsLevel2 = 0, true
+		}
 	}
 	return config
 }
@@ -28,7 +31,7 @@ func Config(at int, s *event.Settings) algorithm.Config {
 func SpaceConfig(s *event.Settings) space.Config {
 	return space.Config{
 		Length: int64(s.Length), Width: int64(s.Width), Height: int64(s.Height), Capacity: int64(s.Capacity), MaxOpenBins: s.MaxOpenBins,
-		Rotation: rotations[s.Rotation], MinSupport: s.MinSupport, Tolerance: int64(s.Tolerance), Balance: s.Balance && s.BinKind == event.Pallet,
+		Rotation: rotations[s.Rotation], MinSupport: s.MinSupport, Tolerance: int64(s.Tolerance), Balance: s.Balances(), Tilt: s.Tilt,
 	}
 }
 

@@ -21,7 +21,7 @@ func (j *job) input() plan.Order {
 		Lines: make([]plan.Line, len(lines)), Containers: make([]plan.Container, len(j.catalogue.Types)),
 		Options: plan.Options{
 			Tariff: j.catalogue.Tariff, Padding: int64(s.Padding), Kind: kinds[s.BinKind],
-			MinSupport: s.MinSupport, Tolerance: int64(s.Tolerance), Balance: s.Balance,
+			MinSupport: s.MinSupport, Tolerance: int64(s.Tolerance), Balance: s.Balance, Tilt: s.Tilt,
 		},
 	}
 	j.sorted = make([]int, len(lines))

@@ -52,6 +52,9 @@ func (j *job) bin(found *plan.Bin) Bin {
 			e.Items[i].Position = &positions[i]
 		}
 		e.CentreOfGravity = packing.CentreOfGravity(e.Items, e.BinSides)
+		if j.settings.Balances() {
+			e.Tilt = new(j.settings.Tilt)
+		}
 	}
 	j.catalogue.Bill(e, t, found.Charge)
 	return bin

@@ -29,9 +29,11 @@ func (g *game) pick(choices ...int64) int64 { return choices[g.IntN(len(choices)
 func (g *game) begin(seed uint64) {
 	g.Rand, g.boxes = rand.New(rand.NewPCG(seed, 1)), nil
 	g.unit, g.weightUnit = g.pick(1, 1000, largest/12), g.pick(1, largest/2000)
+	tilt := int(g.pick(0, 0, 10, 13, 40))
 	g.pile.Reset(pile.Rules{
 		Length: g.unit * g.pick(6, 9), Width: g.unit * g.pick(4, 7), Height: g.unit * 12, Capacity: g.weightUnit * g.pick(700, 2000),
 		MaxBoxes: int(g.pick(12, 3000, 3000)), MinSupport: int(g.pick(0, 0, 30, 60, 100)), Tolerance: g.unit * g.pick(0, 0, 1, 2), Balance: g.IntN(3) > 0,
+		Tilt: tilt, GapsBear: tilt == 0 && g.IntN(3) == 0,
 	})
 }
 
@@ -48,6 +50,7 @@ func (g *game) draw() pile.Box {
 	if g.IntN(8) == 0 {
 		x.Z += g.unit * g.pick(-4, -2, -1, 1)
 	}
+	x.Slender = !rules.StandsAlone(x.Length, x.Width, x.Height)
 	if g.IntN(6) == 0 {
 		x.MaxLoad, x.HasMaxLoad = g.weightUnit*g.pick(0, 40, 200), true
 	}
@@ -70,6 +73,7 @@ func (g *game) judge(boxes []pile.Box, balance bool) error {
 		})
 	}
 	rules := checker.Rules{Length: r.Length, Width: r.Width, Height: r.Height, Capacity: r.Capacity, MinSupport: r.MinSupport, Tolerance: r.Tolerance, Balance: balance}
+	rules.Tilt, rules.GapsBear = r.Tilt, r.GapsBear
 	return checker.Check(rules, judged)
 }
 
@@ -208,6 +212,35 @@ func TestACounterweightStays(t *testing.T) {
 	}
 	if !p.Undo(2, &s) || p.Weight() != 2 {
 		t.Error("both riders could not get off together")
+	}
+}
+
+func TestAColumnStandsExactlyAsHighAsTheTiltAllows(t *testing.T) {
+	for _, unit := range []int64{1, 1_000_000, largest / 100} {
+		var p pile.Pile
+		var s pile.Scratch
+		p.Reset(pile.Rules{Length: 9 * unit, Width: 9 * unit, Height: 100 * unit, Capacity: largest, MaxBoxes: 100, Balance: true, Tilt: 10})
+		for p.Place(pile.Box{X: unit, Y: 6 * unit, Z: int64(p.Len()) * unit, Length: 7 * unit, Width: 3 * unit, Height: unit, Weight: 1}, &s) {
+		}
+		if p.Len() != 30 {
+			t.Errorf("with a unit of %d, a column that is 3 wide is %d high", unit, p.Len())
+		}
+	}
+}
+
+func TestASlenderBoxStandsOnlyOnTheFloorWithNothingOnIt(t *testing.T) {
+	var p pile.Pile
+	var s pile.Scratch
+	p.Reset(pile.Rules{Length: 100, Width: 100, Height: 100, Capacity: 100, MaxBoxes: 10, Balance: true, Tilt: 10})
+	pole := pile.Box{Length: 2, Width: 2, Height: 21, Weight: 1}
+	if p.Allows(pole, &s) {
+		t.Error("a box that tips was allowed, though it was not said to be slender")
+	}
+	pole.Slender = true
+	placeAll(t, &p, []pile.Box{pole, {X: 2, Length: 50, Width: 50, Height: 21, Weight: 50}}, &s)
+	pole.X, pole.Y, pole.Z = 20, 20, 21
+	if p.Allows(pole, &s) || p.Allows(pile.Box{Z: 21, Length: 50, Width: 50, Height: 1, Weight: 1}, &s) {
+		t.Error("a slender box was allowed on another, or another on it")
 	}
 }
 

@@ -14,16 +14,26 @@ const (
 	fullShare = 1 << 48
 )
 
-// A bin is an open bin. All of it follows from its pile's boxes and their order, so only they are stored.
+// A bin is an open bin. All of it follows from its pile's rules, boxes and their order, so only they are stored.
 type bin struct {
 	id   int64
 	pile pile.Pile
-	// surface shows the first inSurface boxes. Those are all of them, except from a Remove to the next updateSurface.
+	// These repeat the pile's rules and the Packer's, for the inner loops.
+	length, width, height, tilt int64
+	scale                       scale
+	gapsBear, turns             bool
+	// surface and platforms show the first inSurface boxes. Those are all of them, except from a Remove to the next updateSurface.
 	surface
+	platforms []platform // only under a tilt
 	inSurface int
 	volume    int64 // out of fullShare
 	// divisor divides every side in the bin and every coordinate.
 	divisor int64
+	// weight is that of the boxes counted so far, and centre their centre of gravity, as centreWith gives it.
+	weight int64
+	centre [2]int64
+	// grid is set while all the boxes lie on one.
+	grid *grid
 }
 
 // buffers holds lists that are reused from one box to the next. Its Work also counts the tiles and spaces that were looked at.
@@ -33,12 +43,17 @@ type buffers struct {
 	cutter spaceCutter
 }
 
-func newBin(rules pile.Rules, id int64) *bin {
-	b := &bin{id: id}
+func (p *Packer) newBin(rules pile.Rules, id int64) *bin {
+	b := &bin{
+		id: id, length: rules.Length, width: rules.Width, height: rules.Height, tilt: int64(rules.Tilt),
+		scale: p.scale, gapsBear: rules.GapsBear, turns: p.config.Rotation != NoRotation,
+	}
 	b.pile.Reset(rules)
 	b.recount()
 	return b
 }
+
+func (b *bin) floor() rectangle { return rectangle{X1: b.length, Y1: b.width} }
 
 // load puts these boxes into an empty bin, and reports whether they keep every rule.
 func (b *bin) load(boxes []pile.Box, scratch *buffers) bool {
@@ -59,36 +74,58 @@ func (b *bin) add(x pile.Box, scratch *buffers) {
 	b.updateSurface(scratch)
 }
 
-// recount works out the volume and the divisor from the pile. It leaves the surface, which is most of the work, to updateSurface.
+// recount counts the pile's boxes afresh. It leaves the surface, which is most of the work, to updateSurface.
 func (b *bin) recount() {
-	rules := b.pile.Rules()
-	floor := plane{rectangle: rectangle{X1: rules.Length, Y1: rules.Width}}
-	b.surface, b.inSurface = surface{[]plane{floor}, []plane{floor}}, 0
-	b.volume, b.divisor = 0, wide.GCD(rules.Length, rules.Width)
+	floor := plane{rectangle: b.floor()}
+	b.surface, b.platforms, b.inSurface = surface{[]plane{floor}, []plane{floor}}, nil, 0
+	b.volume, b.divisor = 0, wide.GCD(b.length, b.width)
+	b.weight, b.centre, b.grid = 0, [2]int64{}, nil
 	for i := range b.pile.Len() {
 		b.count(b.pile.Box(i))
 	}
 }
 
-// count adds a box to the volume and the divisor.
+// count adds a box to the volume, the divisor, the centre of gravity and the grid.
 func (b *bin) count(x pile.Box) {
-	rules := b.pile.Rules()
-	baseShare := wide.MulDiv(wide.MulDiv(fullShare, x.Length, rules.Length), x.Width, rules.Width)
-	b.volume += wide.MulDiv(baseShare, x.Height, rules.Height)
+	baseShare := wide.MulDiv(wide.MulDiv(fullShare, x.Length, b.length), x.Width, b.width)
+	b.volume += wide.MulDiv(baseShare, x.Height, b.height)
 	for _, measure := range [...]int64{x.X, x.Y, x.Length, x.Width, x.Z + x.Height} {
 		b.divisor = wide.GCD(measure, b.divisor)
 	}
+	if b.weight == 0 {
+		b.grid = newGrid(b.floor(), extent{x.Length, x.Width, x.Height}, b.turns)
+	}
+	if b.grid != nil && !b.grid.add(x) {
+		b.grid = nil
+	}
+	b.centre = b.centreWith(&x, b.weight)
+	b.weight += x.Weight
 }
 
 // updateSurface adds to the surface the boxes that it does not show yet.
 func (b *bin) updateSurface(scratch *buffers) {
 	for ; b.inSurface < b.pile.Len(); b.inSurface++ {
-		top, next := topOf(b.pile.Box(b.inSurface)), &scratch.trial
+		x := b.pile.Box(b.inSurface)
+		top, next := b.surfaceOver(x), &scratch.trial
 		next.tiles = cutTiles(next.tiles[:0], b.tiles, top)
-		next.spaces, _ = scratch.cutter.cut(next.spaces[:0], b.spaces, top, 1, b.pile.Rules().Height-1)
+		next.spaces, _ = scratch.cutter.cut(next.spaces[:0], b.spaces, top, 1, b.height-1)
 		b.tiles = append(b.tiles[:0], dropNarrowest(next.tiles, maxTiles)...)
 		b.spaces = append(b.spaces[:0], dropNarrowest(next.spaces, maxSpaces)...)
+		if b.tilt > 0 {
+			footing := b.footingOf(&plane{top.rectangle, x.Z})
+			platform, _ := b.platformOf(&x, &footing)
+			b.platforms = append(b.platforms, platform)
+		}
 	}
+}
+
+// surfaceOver returns what a box adds to the surface. A slender one takes all the room up to the lid.
+func (b *bin) surfaceOver(x pile.Box) plane {
+	top := topOf(x)
+	if x.Slender {
+		top.z = b.height
+	}
+	return top
 }
 
 // full reports whether the boxes' volumes add up to the bin's exactly.

@@ -37,6 +37,9 @@ func (s *search) list(b *bin, rank int, thorough bool) {
 			if e.length > space.Length() || e.width > space.Width() || e.height > s.config.Height-space.z {
 				continue
 			}
+			if !s.standsAlone(b, orientation) && (space.z > 0 || !s.mayStand(b, orientation)) {
+				continue
+			}
 			if len(s.floor) == 0 {
 				floorArea = l.findFloor(space)
 			}
@@ -141,13 +144,15 @@ func (l *lister) try(x, y, z int64, orientation int) {
 		if t := &l.floor[i]; t.Overlaps(&base.rectangle) {
 			part := t.Intersection(&base.rectangle)
 			touches, supported = touches || t.z == z, supported.Plus(part.Area())
-			bounds.Extend(&part)
+			if t.z == z || l.bin.gapsBear {
+				bounds.Extend(&part)
+			}
 		}
 	}
 	if !touches || !base.CoveredBy(supported, l.config.MinSupport) {
 		return
 	}
-	if cx, cy := base.X0+base.X1, base.Y0+base.Y1; l.config.Balance && (cx <= 2*bounds.X0 || cx >= 2*bounds.X1 || cy <= 2*bounds.Y0 || cy >= 2*bounds.Y1) {
+	if l.config.Balance && z > 0 && l.tipsOff(&base.rectangle, &bounds, e.height) {
 		return
 	}
 	l.Work += 32 + len(l.bin.tiles)
@@ -163,6 +168,13 @@ func (l *lister) try(x, y, z int64, orientation int) {
 		c.score = -(l.scale.of(z)<<32 | l.scale.of(y)<<16 | l.scale.of(x))
 	}
 	l.candidates = append(l.candidates, c)
+}
+
+// tipsOff reports whether a box would tip, by itself, off contacts that have these bounds.
+func (l *lister) tipsOff(base, bounds *rectangle, height int64) bool {
+	twiceX, twiceY := base.X0+base.X1, base.Y0+base.Y1
+	twiceMargin := min(twiceX-2*bounds.X0, 2*bounds.X1-twiceX, twiceY-2*bounds.Y0, 2*bounds.Y1-twiceY)
+	return twiceMargin <= 0 || wide.Product(uint64(twiceMargin), 100).Less(wide.Product(uint64(height), uint64(l.bin.tilt)))
 }
 
 // A place is a candidate among those of one bin and one height.

@@ -36,10 +36,17 @@ type Config struct {
 	Rotation    Rotation
 	// MinSupport is the percentage of an item's base that must rest on the floor or on items.
 	MinSupport int
-	// Tolerance is how far a top may be under an item's base and still carry it.
+	// Tolerance is how far a top may be under an item's base and still count towards MinSupport.
 	Tolerance int64
 	// Balance keeps every pile in static equilibrium, with each item's weight at its centre.
+	// Only items that touch hold each other up.
 	Balance bool
+	// Tilt, from 0 to 100, is a push along x or y, as a percentage of the weight. With Balance, every pile stands
+	// it too. An item that cannot stand it alone, however it may be turned, goes on the floor with nothing on it.
+	Tilt int
+	// AsLevel2 decides as the second release did, for a replay of its records: Tilt
+	// is ignored, and Balance may rest on a top within the Tolerance, though a rigid box would tip.
+	AsLevel2 bool
 }
 
 // Item is a box to place. Its sides and its weight are above 0.
@@ -74,6 +81,8 @@ func (c Config) Validate() error {
 		return errors.New("rotation is unknown: use upright, any or none")
 	case c.MinSupport < 0 || c.MinSupport > 100:
 		return fmt.Errorf("min_support is %d: use a percentage from 0 to 100", c.MinSupport)
+	case c.Tilt < 0 || c.Tilt > 100:
+		return fmt.Errorf("tilt is %d: use a percentage from 0 to 100", c.Tilt)
 	case c.Tolerance < 0 || c.Tolerance > c.Height:
 		return errors.New("tolerance is out of range: use 0 to the bin's height, in the unit of the sides")
 	}
@@ -85,6 +94,13 @@ func (c Config) Validate() error {
 func (c Config) Fits(item Item) bool {
 	var buffer [6]extent
 	return len(c.orientations(item, buffer[:0])) > 0
+}
+
+// StandsAlone reports whether an empty bin holds the item, turned as allowed, in a way that stands the Tilt.
+func (c Config) StandsAlone(item Item) bool {
+	var buffer [6]extent
+	rules := c.rules()
+	return slices.ContainsFunc(c.orientations(item, buffer[:0]), func(e extent) bool { return rules.StandsAlone(e.length, e.width, e.height) })
 }
 
 // An extent is a box's sides along x, y and z.
@@ -113,9 +129,24 @@ func (c Config) orientations(item Item, to []extent) []extent {
 
 // rules returns the rules of a new bin's pile.
 func (c *Config) rules() pile.Rules {
+	if c.AsLevel2 {
+		return c.rulesAtLevel2()
+	}
+	return c.rulesWith(c.tilt())
+}
+
+// tilt returns the Tilt that a new bin's pile must stand.
+func (c *Config) tilt() int {
+	if !c.Balance || c.AsLevel2 {
+		return 0
+	}
+	return c.Tilt
+}
+
+func (c *Config) rulesWith(tilt int) pile.Rules {
 	return pile.Rules{
 		Length: c.Length, Width: c.Width, Height: c.Height, Capacity: c.Capacity,
-		MaxBoxes: maxBoxes, MinSupport: c.MinSupport, Tolerance: c.Tolerance, Balance: c.Balance, GapsBear: true,
+		MaxBoxes: maxBoxes, MinSupport: c.MinSupport, Tolerance: c.Tolerance, Balance: c.Balance, Tilt: tilt,
 	}
 }
 

@@ -22,7 +22,7 @@ func (p *Packer) OpenCopies(boxes int) {
 	for i := range first {
 		first[i] = original.Box(i)
 	}
-	b := newBin(original.Rules(), 0)
+	b := p.newBin(original.Rules(), 0)
 	b.load(first, new(buffers))
 	p.bins = nil
 	for id := range p.config.MaxOpenBins {

@@ -15,10 +15,12 @@ import (
 //	the number of shapes in the sample, and how many of them are pending
 //	for each, from the oldest: its scaled length and width, and twice its scaled height, plus 1 if it may tip
 //	the number of open bins
-//	for each, by rising id: its id less the one before, a divisor of all its measures, and its number of boxes
+//	for each, by rising id: its id less the one before, its rules, a divisor of all its measures, and its number of boxes
 //		for each box, in order of placement: x, y, z, length, width and height over that divisor,
 //		its weight, and its max load plus 1, or 0 for none
-const formatVersion = 1
+//
+// A bin's rules are its tilt plus 1, or 0 if it began at level 2. Format 1 has none, and all its bins began then.
+const formatVersion = 2
 
 var errDamaged = errors.New("3d packer state is damaged, or was saved with other settings")
 
@@ -41,7 +43,7 @@ func (p *Packer) AppendBinary(data []byte) ([]byte, error) {
 	previous := int64(0)
 	for _, b := range p.bins {
 		g := b.divisor
-		data = varint.Append(data, b.id-previous, g, int64(b.pile.Len()))
+		data = varint.Append(data, b.id-previous, storedRules(b), g, int64(b.pile.Len()))
 		previous = b.id
 		for i := range b.pile.Len() {
 			x := b.pile.Box(i)
@@ -55,9 +57,16 @@ func (p *Packer) AppendBinary(data []byte) ([]byte, error) {
 	return data, nil
 }
 
+func storedRules(b *bin) int64 {
+	if b.gapsBear {
+		return 0
+	}
+	return b.tilt + 1
+}
+
 // Restore returns a Packer that goes on exactly as the one that gave data would have.
-// config must be what that one had, with its latest MaxOpenBins. Restore refuses a pile
-// that breaks a rule, but data has no checksum. The error wraps [packer.ErrNewer] if a
+// config must be what that one had, with its latest MaxOpenBins. If Tilt or AsLevel2 differ, they apply
+// to new bins only. Restore refuses a pile that breaks a rule, but data has no checksum. The error wraps [packer.ErrNewer] if a
 // later release wrote data.
 func Restore(config Config, data []byte) (*Packer, error) {
 	p, err := New(config)
@@ -71,7 +80,7 @@ func Restore(config Config, data []byte) (*Packer, error) {
 	}
 	r := reader{Rest: data[1:]}
 	p.sample = readSample(&r)
-	p.restoreBins(&r)
+	p.restoreBins(&r, data[0])
 	if err := r.Finish(); err != nil {
 		return nil, fmt.Errorf("%w: %w", errDamaged, err)
 	}
@@ -90,16 +99,32 @@ func readSample(r *reader) (s sample) {
 	return s
 }
 
-func (p *Packer) restoreBins(r *reader) {
+func (p *Packer) restoreBins(r *reader, format byte) {
 	var scratch buffers
 	for range r.Number(int64(p.config.MaxOpenBins)) {
-		b := newBin(p.config.rules(), p.newest()+r.Between(1, math.MaxInt64-p.newest()))
+		id := p.newest() + r.Between(1, math.MaxInt64-p.newest())
+		b := p.newBin(readRules(r, &p.config, format), id)
 		valid := b.load(readBoxes(r, &p.config), &scratch)
 		if !r.Require(valid, "a pile breaks a rule") {
 			return
 		}
 		p.bins = append(p.bins, b)
 	}
+}
+
+func readRules(r *reader, c *Config, format byte) pile.Rules {
+	if format == 1 {
+		return c.rulesAtLevel2()
+	}
+	most := int64(1)
+	if c.Balance {
+		most += 100
+	}
+	stored := r.Number(most)
+	if stored == 0 {
+		return c.rulesAtLevel2()
+	}
+	return c.rulesWith(int(stored - 1))
 }
 
 // readBoxes reads one bin's boxes.
@@ -114,6 +139,7 @@ func readBoxes(r *reader, c *Config) []pile.Box {
 		x.Weight = r.Number(c.Capacity)
 		x.MaxLoad = r.Number(maxMeasure) - 1
 		x.HasMaxLoad = x.MaxLoad >= 0
+		x.Slender = true // if it does not stand alone, it was placed as such
 	}
 	return boxes
 }

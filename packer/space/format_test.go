@@ -43,10 +43,22 @@ func read(tb testing.TB, name string) []byte {
 // A log must replay to the same places in every later release. These streams use integers
 // only, so that they are the same on every processor.
 func TestDecisionsArePinned(t *testing.T) {
+	pinned(t, "decisions-3.txt", decisions(t, randomStream, func(c *space.Config) { c.Tilt = 10 }))
+}
+
+func TestLevel2DecidesAsItDid(t *testing.T) {
+	got := decisions(t, streamOfLevel2, func(c *space.Config) { c.AsLevel2, c.Tilt = true, 10 })
+	if want := string(read(t, "decisions.txt")); got != want {
+		t.Errorf("the second release gave\n%s\nand the packer now gives\n%s", want, got)
+	}
+}
+
+// decisions returns a digest of the places in each of some random streams, and in each hard stream with its settings changed.
+func decisions(t *testing.T, stream func(*rand.Rand) (space.Config, func() space.Item), change func(*space.Config)) string {
 	var lines strings.Builder
 	for seed := range uint64(24) {
 		r := rand.New(rand.NewPCG(seed, 5))
-		config, next := randomStream(r)
+		config, next := stream(r)
 		h, sum := newHarness(t, config), sha256.New()
 		for range 400 {
 			bin := h.step(r, next)
@@ -57,18 +69,19 @@ func TestDecisionsArePinned(t *testing.T) {
 		fmt.Fprintf(&lines, "random %d: %d bins, %x\n", seed, h.nextBin-1, sum.Sum(nil)[:8])
 	}
 	for _, s := range hardStreams() { // these reach the limits on work, tiles and spaces
+		change(&s.config)
 		h, r, sum := newHarness(t, s.config), rand.New(rand.NewPCG(1, 5)), sha256.New()
 		for range 300 {
 			fmt.Fprintln(sum, h.place(s.next(r)))
 		}
 		fmt.Fprintf(&lines, "%s: %d bins, %x\n", s.name, h.nextBin-1, sum.Sum(nil)[:8])
 	}
-	pinned(t, "decisions.txt", lines.String())
+	return lines.String()
 }
 
 var sampleConfig = space.Config{
 	Length: 1200, Width: 800, Height: 1000, Capacity: 5000, MaxOpenBins: 3,
-	Rotation: space.AnyRotation, MinSupport: 60, Tolerance: 10, Balance: true,
+	Rotation: space.AnyRotation, MinSupport: 60, Tolerance: 10, Balance: true, Tilt: 10,
 }
 
 func sampleItem(r *rand.Rand) space.Item {
@@ -80,22 +93,25 @@ func sampleItem(r *rand.Rand) space.Item {
 	return x
 }
 
-func formatSample(tb testing.TB) []byte {
-	data, err := hex.DecodeString(strings.TrimSpace(string(read(tb, "format-1.hex"))))
+func formatSample(tb testing.TB, format int) []byte {
+	data, err := hex.DecodeString(strings.TrimSpace(string(read(tb, fmt.Sprintf("format-%d.hex", format)))))
 	if err != nil {
 		tb.Fatal(err)
 	}
 	return data
 }
 
-func TestFormat1(t *testing.T) {
-	h, r := newHarness(t, sampleConfig), rand.New(rand.NewPCG(1, 6))
+// samplePacker returns the packer that a format's sample was stored from, and the source of its items.
+func samplePacker(t *testing.T, config space.Config) (*harness, *rand.Rand) {
+	h, r := newHarness(t, config), rand.New(rand.NewPCG(1, 6))
 	for range 70 {
 		h.place(sampleItem(r))
 	}
-	pinned(t, "format-1.hex", hex.EncodeToString(stored(t, h.Packer))+"\n")
+	return h, r
+}
 
-	restored, err := space.Restore(sampleConfig, formatSample(t))
+func wantSampleToGoOnAs(t *testing.T, format int, h *harness, r *rand.Rand) {
+	restored, err := space.Restore(h.config, formatSample(t, format))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -107,10 +123,23 @@ func TestFormat1(t *testing.T) {
 	}
 }
 
+func TestFormat1(t *testing.T) {
+	config := sampleConfig
+	config.AsLevel2 = true
+	h, r := samplePacker(t, config)
+	wantSampleToGoOnAs(t, 1, h, r)
+}
+
+func TestFormat2(t *testing.T) {
+	h, r := samplePacker(t, sampleConfig)
+	pinned(t, "format-2.hex", hex.EncodeToString(stored(t, h.Packer))+"\n")
+	wantSampleToGoOnAs(t, 2, h, r)
+}
+
 func TestRestoreRefuses(t *testing.T) {
-	whole := formatSample(t)
-	if _, err := space.Restore(sampleConfig, append([]byte{2}, whole[1:]...)); !errors.Is(err, packer.ErrNewer) {
-		t.Errorf("format 2: %v", err)
+	whole := formatSample(t, 2)
+	if _, err := space.Restore(sampleConfig, append([]byte{3}, whole[1:]...)); !errors.Is(err, packer.ErrNewer) {
+		t.Errorf("format 3: %v", err)
 	}
 	refused := func(name string, config space.Config, data []byte) {
 		if _, err := space.Restore(config, data); err == nil || errors.Is(err, packer.ErrNewer) {
@@ -144,7 +173,8 @@ func TestTheBaselineCannotBeStored(t *testing.T) {
 
 // Whatever Restore accepts must be a packer that works, and keeps the rules of geometry.
 func FuzzRestore(f *testing.F) {
-	f.Add(formatSample(f))
+	f.Add(formatSample(f, 1))
+	f.Add(formatSample(f, 2))
 	f.Add(storedPile(ground, plank, counterweight, farEnd))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		p, err := space.Restore(sampleConfig, data)

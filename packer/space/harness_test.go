@@ -34,7 +34,7 @@ func (h *harness) rules() pile.Rules { return rulesOf(h.config) }
 func rulesOf(c space.Config) pile.Rules {
 	return pile.Rules{
 		Length: c.Length, Width: c.Width, Height: c.Height, Capacity: c.Capacity, MinSupport: c.MinSupport, Tolerance: c.Tolerance,
-		Balance: c.Balance, Rotation: map[space.Rotation]string{space.AnyRotation: "any", space.NoRotation: "none"}[c.Rotation],
+		Balance: c.Balance, Tilt: c.Tilt, GapsBear: c.AsLevel2, Rotation: map[space.Rotation]string{space.AnyRotation: "any", space.NoRotation: "none"}[c.Rotation],
 	}
 }
 
@@ -101,14 +101,27 @@ func stored(tb testing.TB, p *space.Packer) []byte {
 const largest = 1_000_000_000_000_000_000
 
 // randomStream returns settings of any kind, and items of which a bin holds up to a few dozen.
-// The unit is 1, a million, or so large that sides and weights reach 10¹⁸.
+// The unit is 1, a million, or so large that sides and weights reach 10¹⁸. Half of the streams have runs of equal items.
 func randomStream(r *rand.Rand) (space.Config, func() space.Item) {
+	config, next := streamOfLevel2(r)
+	config.AsLevel2, config.Tilt = false, []int{0, 10, 10, 35}[r.IntN(4)]
+	runs, last := r.IntN(2) == 0, next()
+	return config, func() space.Item {
+		if !runs || r.IntN(3) == 0 {
+			last = next()
+		}
+		return last
+	}
+}
+
+// streamOfLevel2 is the randomStream with which the decisions of level 2 were pinned.
+func streamOfLevel2(r *rand.Rand) (space.Config, func() space.Item) {
 	pick := func(choices ...int64) int64 { return choices[r.IntN(len(choices))] }
 	unit, weightUnit := pick(1, 1_000_000, largest/12), pick(1, 1000, largest/2000)
 	config := space.Config{
 		Length: unit * pick(7, 10, 12), Width: unit * pick(6, 8, 12), Height: unit * pick(8, 12), Capacity: pick(2000*weightUnit, largest),
 		MaxOpenBins: int(pick(1, 1, 2, 6)), Rotation: space.Rotation(r.IntN(3)), MinSupport: int(pick(0, 0, 30, 60, 100)),
-		Tolerance: unit * pick(0, 0, 1, 2), Balance: r.IntN(4) > 0,
+		Tolerance: unit * pick(0, 0, 1, 2), Balance: r.IntN(4) > 0, AsLevel2: true,
 	}
 	odd, fragile := r.IntN(3) == 0, r.IntN(3) == 0
 	side := func() int64 {

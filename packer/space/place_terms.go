@@ -17,6 +17,8 @@ type surroundings struct {
 	levelTop, levelBase, aboveTop, belowBase int64
 	// nearTop is the length of the outline that faces a tile level with the top across a small gap.
 	nearTop int64
+	// evenTop is the part of levelTop and nearTop that is exactly level, so that one box could rest on both.
+	evenTop int64
 	// steps and matches sum, along the outline, how the box changes the step to the next tile:
 	// the part of the step that would stay empty, and the chance that one item levels it.
 	steps, matches int64
@@ -63,7 +65,11 @@ func (s *search) surroundingsOf(tiles []plane, base *plane, top int64) (a surrou
 		if gap == 0 {
 			s.addNeighbour(&a, edge, t.z, base.z, top)
 		} else {
-			a.nearTop += edge * max(one-s.forecast.length.of(scale.of(gap)), 0) / one
+			near := edge * max(one-s.forecast.length.of(scale.of(gap)), 0) / one
+			a.nearTop += near
+			if t.z == top {
+				a.evenTop += near
+			}
 		}
 	}
 	a.gaps = [4]int64{int64(left), int64(right), int64(front), int64(back)}
@@ -76,6 +82,9 @@ func distance(a, b int64) int64 { return max(a-b, b-a) }
 func (s *search) addNeighbour(a *surroundings, edge, z, base, top int64) {
 	tolerance, upward := s.config.Tolerance, s.forecast.upward
 	a.touching += edge * s.scale.of(max(min(z, top)-base, 0))
+	if z == top {
+		a.evenTop += edge
+	}
 	if step := distance(z, top); step <= tolerance {
 		a.levelTop += edge
 	} else {
@@ -156,6 +165,11 @@ func (s *search) placeScore(at *candidate) int64 {
 	v[supportLevelTop], v[supportNearTop] = v[levelTopEdge]*left/one, f.length.of(a.nearTop)*left/one
 	v[supportGapLeftover], v[supportStepMatch] = f.volume.of(leftover*(h+headroom)), v[stepMatch]*left/one
 	v[supportLowHeadroom], v[supportBaseHeight], v[supportTouching] = v[lowHeadroom], v[baseHeightByVolume], v[touchingArea]
+	if c.tilt() == 0 {
+		return s.sum(0, weightHeight)
+	}
+	s.Work += len(at.bin.platforms) / 4
+	s.setTiltTerms(at, &a)
 	return s.sum(0, placeTermCount)
 }
 

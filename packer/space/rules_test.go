@@ -66,7 +66,7 @@ func TestEveryRuleHoldsAfterEveryCall(t *testing.T) {
 }
 
 func TestTheMeasuredStreamsKeepTheRules(t *testing.T) {
-	for _, s := range []boxes.Stream{boxes.A(), boxes.B(), boxes.C(), boxes.D(), boxes.Groceries(), boxes.Cartons(), boxes.Parcels()} {
+	for _, s := range []boxes.Stream{boxes.A(), boxes.B(), boxes.C(), boxes.D(), boxes.Groceries(), boxes.Groceries().Tilted(10), boxes.Cartons().Tilted(10), boxes.Parcels().Tilted(10)} {
 		h, next := newHarness(t, s.Open(2).Config), s.Items(1)
 		left := 1 + int(*streams/100)
 		h.closed = func(boxes []pile.Box) {
@@ -102,7 +102,7 @@ func TestARestoredPackerGoesOnAsTheOriginal(t *testing.T) {
 }
 
 func TestTheUnitDoesNotMatter(t *testing.T) {
-	for _, s := range []boxes.Stream{boxes.A(), boxes.B(), boxes.D(), boxes.Groceries().Open(3), boxes.Cartons().Open(2)} {
+	for _, s := range []boxes.Stream{boxes.A(), boxes.B(), boxes.D(), boxes.Groceries().Open(3), boxes.Cartons().Open(2), boxes.Groceries().Open(2).Tilted(10)} {
 		var first []space.Placement
 		for _, unit := range []int64{1_000_000, 1000, 25_400_000, 100_000_000_000_000} {
 			convert := func(to, from int64, lengths ...*int64) {

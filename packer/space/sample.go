@@ -42,5 +42,11 @@ func (s *sample) add(x shape) (renew bool) {
 	return true
 }
 
+// repeats reports whether the latest item is like the one before.
+func (s *sample) repeats() bool {
+	n := len(s.shapes)
+	return n > 1 && s.shapes[n-1] == s.shapes[n-2]
+}
+
 // settled returns the items that the forecast is made from.
 func (s *sample) settled() []shape { return s.shapes[:len(s.shapes)-s.pending] }

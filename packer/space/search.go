@@ -46,7 +46,9 @@ type search struct {
 
 	item         Item
 	orientations []extent
-	// hasGrid says that the item belongs on a grid, and onGrid that only the grid's places are being tried.
+	// followsGrids says that a bin of equal items is filled as a grid.
+	followsGrids bool
+	// At level 2, hasGrid says that the item belongs on a grid, and onGrid that only the grid's places are being tried.
 	hasGrid, onGrid bool
 	// values holds the terms of the latest scores, and inUse their weights in one bin.
 	values, inUse terms
@@ -69,7 +71,31 @@ type search struct {
 func (s *search) begin(item Item) {
 	c := &s.config
 	s.item, s.orientations, s.Work = item, c.orientations(item, s.orientations[:0]), 0
-	s.hasGrid = s.weights != nil && s.override == nil && s.findGrid()
+	usual := s.weights != nil && s.override == nil
+	s.followsGrids = usual && !c.AsLevel2
+	s.hasGrid = usual && c.AsLevel2 && s.findGridAtLevel2()
+}
+
+// lowestFirst reports whether places are taken in the order of deepest-bottom-left, without scores.
+func (s *search) lowestFirst() bool { return s.weights == nil || s.onGrid }
+
+// standsAlone reports whether the item, in one of its orientations, stands a bin's tilt by itself.
+func (s *search) standsAlone(b *bin, orientation int) bool {
+	e, rules := s.orientations[orientation], pile.Rules{Balance: true, Tilt: int(b.tilt)}
+	return b.tilt == 0 || rules.StandsAlone(e.length, e.width, e.height)
+}
+
+// mayStand reports whether the item may have an orientation in a bin: if it stands alone so, or in no way at all.
+func (s *search) mayStand(b *bin, orientation int) bool {
+	if s.standsAlone(b, orientation) {
+		return true
+	}
+	for other := range s.orientations {
+		if s.standsAlone(b, other) {
+			return false
+		}
+	}
+	return true
 }
 
 // leastScaledTo returns the least length that is scaled to at least this.
@@ -89,6 +115,12 @@ func (s *search) inOpenBins() (best candidate, found bool) {
 	defer clear(s.order)
 	if len(s.order) > 0 {
 		s.emptiest = s.order[len(s.order)-1]
+	}
+	for i := 0; s.followsGrids && i < len(s.order) && s.Work < itemWork; i++ {
+		best, found = s.nextOnGrid(s.order[i])
+		if found {
+			return best, true
+		}
 	}
 	s.onGrid = s.hasGrid
 	if s.onGrid {
@@ -131,6 +163,9 @@ func (s *search) among(bins []*bin, thorough bool) (best candidate, found bool) 
 // inEmptyBin returns the best place in an empty bin, where the origin is always allowed.
 func (s *search) inEmptyBin(b *bin) candidate {
 	s.emptiest, s.onGrid = b, s.hasGrid
+	if s.followsGrids {
+		s.keepGridStarts(b)
+	}
 	s.list(b, 0, false)
 	best, _ := s.choose()
 	return best
@@ -194,11 +229,11 @@ func siftDown(heap []candidate, at int) {
 	}
 }
 
-// boxAt returns the item as a box in a candidate's place.
+// boxAt returns the item as a box in a candidate's place, where it mayStand.
 func (s *search) boxAt(c candidate) pile.Box {
 	e := s.orientations[c.orientation]
 	return pile.Box{
 		X: c.x, Y: c.y, Z: c.z, Length: e.length, Width: e.width, Height: e.height,
-		Weight: s.item.Weight, MaxLoad: s.item.MaxLoad, HasMaxLoad: s.item.HasMaxLoad,
+		Weight: s.item.Weight, MaxLoad: s.item.MaxLoad, HasMaxLoad: s.item.HasMaxLoad, Slender: !s.standsAlone(c.bin, int(c.orientation)),
 	}
 }

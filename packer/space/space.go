@@ -2,7 +2,8 @@
 //
 // Every bin keeps the rules of package [pile]: a box is lowered from above, stays inside the
 // bin, has the support that the Config asks for, and crushes nothing. With Balance, the pile
-// is in static equilibrium after every call. This package chooses among the places that they allow.
+// is in static equilibrium after every call, at rest and while it is pushed sideways by Tilt.
+// This package chooses among the places that those rules allow.
 //
 // Sides are integers in any one unit, and so are weights. The rules are checked
 // exactly; only the scores that choose among allowed places are rounded. A decision
@@ -49,7 +50,7 @@ func New(config Config) (*Packer, error) {
 		return nil, err
 	}
 	longest := max(config.Length, config.Width, config.Height)
-	return &Packer{config: config, scale: newScale(longest), weights: &tuned}, nil
+	return &Packer{config: config, scale: newScale(longest), weights: config.weights()}, nil
 }
 
 // NewDeepestBottomLeft returns the usual baseline, for comparisons. It keeps the same rules
@@ -92,7 +93,7 @@ func (p *Packer) Place(item Item, nextBin int64) Placement {
 		if len(p.bins) == p.config.MaxOpenBins {
 			placement.Evicted = p.evict()
 		}
-		b := newBin(p.config.rules(), nextBin)
+		b := p.newBin(p.config.rules(), nextBin)
 		p.bins = append(p.bins, b)
 		placement.New = true
 		chosen = s.inEmptyBin(b)
@@ -159,6 +160,32 @@ func (p *Packer) SetMaxOpenBins(n int) (closed []int64, err error) {
 		closed = append(closed, p.evict())
 	}
 	return closed, nil
+}
+
+// SetTilt changes the Tilt for the bins that open from now on. Each open bin keeps
+// the rules that it began with. After an error nothing has changed.
+func (p *Packer) SetTilt(tilt int) error {
+	config := p.config
+	config.Tilt = tilt
+	if err := config.Validate(); err != nil {
+		return err
+	}
+	p.config = config
+	if p.weights != nil {
+		p.weights = config.weights()
+	}
+	return nil
+}
+
+// Tilt returns the push that an open bin's pile is proved to stand. Nothing is
+// proved without Balance, or of a pile that began at level 2 and may rest on gaps.
+func (p *Packer) Tilt(bin int64) (tilt int, proved bool) {
+	at, found := p.find(bin)
+	if !found {
+		return 0, false
+	}
+	rules := p.bins[at].pile.Rules()
+	return rules.Tilt, rules.Balance && !rules.GapsBear
 }
 
 // Len returns the number of open bins.

@@ -32,6 +32,8 @@ func TestValidateNamesTheSetting(t *testing.T) {
 		{"rotation", func(c *space.Config) { c.Rotation = 3 }},
 		{"min_support", func(c *space.Config) { c.MinSupport = -1 }},
 		{"min_support", func(c *space.Config) { c.MinSupport = 101 }},
+		{"tilt", func(c *space.Config) { c.Tilt = -1 }},
+		{"tilt", func(c *space.Config) { c.Tilt = 101 }},
 		{"tolerance", func(c *space.Config) { c.Tolerance = -1 }},
 		{"tolerance", func(c *space.Config) { c.Tolerance = 11 }},
 	} {

@@ -15,7 +15,7 @@ func steep(share int64) int64 { return one * share / (share + one/32) }
 // It needs the weights in use to be the final ones for that bin.
 func (s *search) finalScore(c *candidate) int64 {
 	x, before := s.boxAt(*c), &s.assessed[c.rank]
-	top := topOf(x)
+	top := c.bin.surfaceOver(x)
 	var work int
 	s.trial.tiles = cutTiles(s.trial.tiles[:0], c.bin.tiles, top)
 	s.trial.spaces, work = s.cutter.cut(s.trial.spaces[:0], before.useful, top, s.narrowest, s.highest)

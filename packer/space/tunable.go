@@ -49,7 +49,7 @@ func (t Tunable) Override(rate func(option []float64) float64) {
 	}
 }
 
-// SurfaceTerms returns the surface terms of an open bin, and the share of its volume that is above its surface.
+// SurfaceTerms returns the surface terms of an open bin with the room that its tilt has lost, and the share of its volume that is above its surface.
 func (t Tunable) SurfaceTerms(bin int64) (terms []float64, room float64) {
 	p := t.packer
 	at, _ := p.find(bin)
@@ -60,8 +60,11 @@ func (t Tunable) SurfaceTerms(bin int64) (terms []float64, room float64) {
 	for _, value := range a.terms {
 		terms = append(terms, float64(value)/one)
 	}
-	for _, tile := range p.bins[at].tiles {
+	b, lost := p.bins[at], int64(0)
+	for _, tile := range b.tiles {
 		room += float64(tile.Length()) * float64(tile.Width()) * float64(p.config.Height-tile.z)
+		lost += b.footingOf(&tile).lostRoom
 	}
+	terms = append(terms, float64(s.forecast.volume.of(lost))/one)
 	return terms, room / float64(p.config.Length) / float64(p.config.Width) / float64(p.config.Height)
 }

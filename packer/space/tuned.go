@@ -1,6 +1,6 @@
 package space
 
-// tuned is the one set of weights for all streams and settings. The command research/tune writes the numbers.
+// tuned is the set of weights for all streams and settings with no tilt. The command research/tune writes the numbers.
 // Stored logs replay with them, so released weights must stay as they are.
 //
 // The tuner judges only fill, on which cornerDistance has no measurable effect. Its weights are set
@@ -49,6 +49,17 @@ var tuned = weights{
 		supportLowHeadroom: {4247, 4657, -2490},
 		supportBaseHeight:  {421, -3579, 2080},
 		supportTouching:    {-258, 637, 370},
+		weightHeight:       {0, 0, 0},
+		weightOffCentre:    {0, 0, 0},
+		tiltLostRoom:       {0, 0, 0},
+		tiltLostUnder:      {0, 0, 0},
+		tiltRiskedRoom:     {0, 0, 0},
+		tiltReserve:        {0, 0, 0},
+		tiltLeastReserve:   {0, 0, 0},
+		tiltHeavyReserve:   {0, 0, 0},
+		tiltTies:           {0, 0, 0},
+		tiltUntouched:      {0, 0, 0},
+		tiltEvenTop:        {0, 0, 0},
 	},
 	final: [termCount]weight{
 		constant:            {0, -5096, 597},
@@ -93,6 +104,17 @@ var tuned = weights{
 		supportLowHeadroom:  {8705, 15161, 8128},
 		supportBaseHeight:   {-5952, -2255, -1681},
 		supportTouching:     {47, 1015, 1084},
+		weightHeight:        {0, 0, 0},
+		weightOffCentre:     {0, 0, 0},
+		tiltLostRoom:        {0, 0, 0},
+		tiltLostUnder:       {0, 0, 0},
+		tiltRiskedRoom:      {0, 0, 0},
+		tiltReserve:         {0, 0, 0},
+		tiltLeastReserve:    {0, 0, 0},
+		tiltHeavyReserve:    {0, 0, 0},
+		tiltTies:            {0, 0, 0},
+		tiltUntouched:       {0, 0, 0},
+		tiltEvenTop:         {0, 0, 0},
 		looseMisses:         {-70974, -7302, 42226},
 		rareMisses:          {-100852, 53813, 58771},
 		largeMisses:         {-36492, 4635, 43458},

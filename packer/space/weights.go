@@ -48,6 +48,19 @@ const (
 	supportBaseHeight // as baseHeightByVolume
 	supportTouching
 
+	// These are 0 without a tilt. Heaviness is the item's weight over the mean in the bin.
+	weightHeight    // baseHeight times heaviness
+	weightOffCentre // the growth in the distance of the pile's centre of gravity from the middle, times the number of boxes
+	tiltLostRoom    // the room above in which a column on the item would not stand
+	tiltLostUnder   // the same for what the item rests on
+	tiltRiskedRoom  // as tiltLostRoom, but for a load high up, and over all four directions
+	tiltReserve     // how far from the top's centre a heavy load could act, on average over the directions
+	tiltLeastReserve
+	tiltHeavyReserve // the least, times heaviness
+	tiltTies         // the number of further boxes that the base touches
+	tiltUntouched    // the part of the base that touches nothing
+	tiltEvenTop      // the part of the outline beside a top that is exactly level
+
 	placeTermCount
 )
 
@@ -103,6 +116,14 @@ type weights struct {
 	// screening picks the places that get the final score. It is fitted to make the same choices as final, from the place terms alone.
 	screening [placeTermCount]weight
 	final     [termCount]weight
+}
+
+// weights returns the set that was tuned for the rules of a new bin.
+func (c *Config) weights() *weights {
+	if c.tilt() > 0 {
+		return &tunedForTilt
+	}
+	return &tuned
 }
 
 // conditions returns how much each part of a weight counts in a bin, out of one.

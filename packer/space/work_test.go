@@ -72,6 +72,7 @@ func (s hardStream) hardest(h *harness, r *rand.Rand) (hardest space.Item, most 
 
 func TestWorkIsBounded(t *testing.T) {
 	for _, s := range hardStreams() {
+		s.config.Tilt = 10
 		h, r := newHarness(t, s.config), rand.New(rand.NewPCG(1, 4))
 		s.pack(h, r, 400)
 		rules := h.rules()

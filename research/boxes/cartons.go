@@ -19,6 +19,21 @@ func Groceries() Stream {
 	}}
 }
 
+// OddCases is Groceries with cases whose bases follow no module, and of which more are narrow and tall.
+func OddCases() Stream {
+	return Stream{"odd cases", pallet(1800, 10), func(r *rand.Rand) func() space.Item {
+		articles := make([]space.Item, 40+r.IntN(121))
+		for i := range articles {
+			articles[i] = groceryCase(r)
+			if r.IntN(4) > 0 {
+				length := 240 + 10*r.Int64N(1+r.Int64N(37))
+				articles[i] = carton(length, min(150+10*r.Int64N(20), length), 110+10*r.Int64N(26), spread(r, 0.4, 0.6))
+			}
+		}
+		return func() space.Item { return articles[r.IntN(1+r.IntN(len(articles)))] }
+	}}
+}
+
 func groceryCase(r *rand.Rand) space.Item {
 	modules := [][2]int64{{600, 400}, {600, 400}, {400, 300}, {400, 300}, {400, 300}, {400, 200}, {300, 200}}
 	base := modules[r.IntN(len(modules))]

@@ -41,6 +41,12 @@ func (s Stream) Open(bins int) Stream {
 	return s
 }
 
+// Tilted returns the stream with piles that must stand this push.
+func (s Stream) Tilted(tilt int) Stream {
+	s.Config.Tilt = tilt
+	return s
+}
+
 // A has whole sides from 1 to 5 in a cube of 10, with any rotation and no support or balance.
 func A() Stream { return Stream{"A", free(10), uniform(1, 5, 1)} }
 

@@ -11,9 +11,12 @@ import (
 )
 
 // trainingRuns returns a run for each stream to tune on. All of them are generated.
-func trainingRuns() []*trainingRun {
+func trainingRuns(tilt int) []*trainingRun {
 	exact := Cartons()
 	exact.Config.Height, exact.Config.Tolerance = 1200*million, 0
+	if tilt > 0 {
+		return tiltedRuns(tilt)
+	}
 	return []*trainingRun{
 		{stream: A(), length: 1, importance: 0.8, horizon: 10},
 		{stream: A().Open(2), length: 1, importance: 0.9, horizon: 20},
@@ -30,6 +33,32 @@ func trainingRuns() []*trainingRun {
 		{stream: FewKinds().Open(2), length: 0.4, importance: 0.7, horizon: 25},
 	}
 }
+
+// tiltedRuns is trainingRuns under a tilt, which is mostly for pallets, with four open and often no tolerance.
+func tiltedRuns(tilt int) []*trainingRun {
+	exactCases, exactCartons := Groceries(), Cartons()
+	exactCases.Config.Height, exactCases.Config.Tolerance = 1800*million, 0
+	exactCartons.Config.Height, exactCartons.Config.Tolerance = 1200*million, 0
+	runs := []*trainingRun{
+		{stream: OddCases(), length: 0.6, importance: 1, horizon: 15},
+		{stream: OddCases().Open(4), length: 1.1, importance: 1.3, horizon: 40},
+		{stream: Groceries().Open(4), length: 0.6, importance: 1.1, horizon: 40},
+		{stream: exactCases.Open(4), length: 0.5, importance: 1, horizon: 40},
+		{stream: Cartons(), length: 0.5, importance: 1, horizon: 12},
+		{stream: Cartons().Open(4), length: 0.8, importance: 1.3, horizon: 40},
+		{stream: exactCartons.Open(2), length: 0.3, importance: 1, horizon: 25},
+		{stream: Parcels().Open(2), length: 0.3, importance: 1, horizon: 20},
+		{stream: FewKinds().Open(2), length: 0.3, importance: 0.7, horizon: 25},
+	}
+	for _, run := range runs {
+		run.stream = run.stream.Tilted(tilt)
+	}
+	return runs
+}
+
+// Under a tilt, a pile's centre of gravity counts beside its fill. These are the shares of a full bin that it costs
+// if the centre is higher by the whole of the pile's mean height, or off the middle by a whole side of the floor.
+const costOfHeight, costOfOffset = 0.1, 0.2
 
 // A trainingRun packs one endless stream for the Tuner.
 type trainingRun struct {
@@ -61,6 +90,16 @@ type trainingRun struct {
 type openBin struct {
 	surfaceTerms []float64
 	room, fill   float64
+	mass         Mass
+}
+
+// unsteadiness returns what the bin's centre of gravity costs, as a share of a bin. Its height counts against
+// that of a level pile with the same fill, so that a low centre is no reason to leave a bin empty.
+func (b openBin) unsteadiness() float64 {
+	if b.fill == 0 {
+		return 0
+	}
+	return costOfHeight*(2*b.mass.Height()-b.fill) + costOfOffset*b.fill*b.mass.Offset()
 }
 
 // A step is the placing of one item.
@@ -70,8 +109,9 @@ type step struct {
 	gradient, screeningGradient []float64
 	// explored is the chance that another than the best option was chosen.
 	explored float64
-	volume   float64
-	opened   bool
+	// gain is the item's share of a bin, less what it adds to the unsteadiness.
+	gain   float64
+	opened bool
 	// state describes the open bins afterwards.
 	state []float64
 }
@@ -126,9 +166,15 @@ func (run *trainingRun) pack(weights []float64, items int) []step {
 			run.fill += (run.open[placed.Evicted].fill - run.fill) / closed
 			delete(run.open, placed.Evicted)
 		}
-		s := step{volume: share(item, run.stream.Config), opened: placed.New}
-		surfaceTerms, room := run.packer.SurfaceTerms(placed.Bin)
-		run.open[placed.Bin] = openBin{surfaceTerms, room, run.open[placed.Bin].fill + s.volume}
+		config, before := run.stream.Config, run.open[placed.Bin]
+		s, after := step{gain: share(item, config), opened: placed.New}, before
+		after.surfaceTerms, after.room = run.packer.SurfaceTerms(placed.Bin)
+		after.fill += s.gain
+		after.mass.Add(item.Weight, placed.Position, config)
+		run.open[placed.Bin] = after
+		if config.Tilt > 0 {
+			s.gain -= after.unsteadiness() - before.unsteadiness()
+		}
 		var best float64
 		s.gradient, best = run.gradient(run.final)
 		s.screeningGradient, _ = run.gradient(run.screening)
@@ -161,7 +207,7 @@ func (run *trainingRun) state() []float64 {
 }
 
 func (b openBin) describe() []float64 {
-	measures := append(make([]float64, 0, 6+2*len(b.surfaceTerms)), 1, b.room, b.room*b.room, b.room*b.room*b.room, b.fill, b.fill*b.room)
+	measures := append(make([]float64, 0, 7+2*len(b.surfaceTerms)), 1, b.room, b.room*b.room, b.room*b.room*b.room, b.fill, b.fill*b.room, b.unsteadiness())
 	for _, term := range b.surfaceTerms {
 		measures = append(measures, term, term*b.room)
 	}
@@ -180,7 +226,7 @@ func (run *trainingRun) advantages(steps []step) []float64 {
 	floats.Scale(0.8, run.products)
 	for i := len(steps) - 1; i > 0; i-- {
 		s, expected := steps[i], floats.Dot(run.estimator, steps[i-1].state)
-		gain := s.volume / max(run.fill, 0.1)
+		gain := s.gain / max(run.fill, 0.1)
 		if s.opened {
 			gain--
 			if run.stream.Config.MaxOpenBins == 1 {

@@ -40,6 +40,8 @@ const (
 // The screening score is fitted to make the same choices, as far as its fewer terms can.
 type Tuner struct {
 	New func(space.Config) Tunable
+	// Tilt is that of the streams. Above 0, a low and central weight is an aim beside the fill.
+	Tilt int
 	// Seed picks the items. They never come from a seed below 2³², so those are free for reports.
 	Seed uint64
 	// Step is how much a round changes the odds of a choice, as a Kullback-Leibler divergence.
@@ -54,7 +56,7 @@ type Tuner struct {
 func (t *Tuner) Tune(start []float64, rounds int) []float64 {
 	random := rand.New(rand.NewPCG(t.Seed, 5))
 	weights, mean := slices.Clone(start), slices.Clone(start)
-	all := trainingRuns()
+	all := trainingRuns(t.Tilt)
 	for _, run := range all {
 		run.start(t.New(run.stream.Config), random)
 	}

@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
 	"log"
@@ -17,19 +18,24 @@ import (
 func main() {
 	tuner := boxes.Tuner{New: func(config space.Config) boxes.Tunable { return newTunable(config) }}
 	rounds := flag.Int("rounds", 100, "how many rounds to tune for")
-	file := flag.String("file", "packer/space/tuned.go", "the source file whose weights are replaced")
+	file := flag.String("file", "", "the source file whose weights are replaced (default: the packer's own for that tilt)")
+	flag.IntVar(&tuner.Tilt, "tilt", 10, "the tilt of the streams; 0 tunes the weights for piles with none")
 	flag.Uint64Var(&tuner.Seed, "seed", 1, "the seed of the streams")
 	flag.Float64Var(&tuner.Step, "step", 0.01, "how much a round changes the choices")
 	flag.IntVar(&tuner.Items, "items", 4000, "about how many items a round takes from each stream")
 	flag.Parse()
+	source := "packer/space/tuned_tilt.go"
+	if tuner.Tilt == 0 {
+		source = "packer/space/tuned.go"
+	}
 
 	tuner.Report = func(round int, fills []string, weights []float64) {
 		log.Printf("round %d: %q", round, fills)
-		if err := writeWeights(*file, weights); err != nil {
+		if err := writeWeights(cmp.Or(*file, source), weights); err != nil {
 			log.Fatal(err)
 		}
 	}
-	anyBin := space.Config{Length: 1, Width: 1, Height: 1, Capacity: 1, MaxOpenBins: 1} // all bins have the same weights
+	anyBin := space.Config{Length: 1, Width: 1, Height: 1, Capacity: 1, MaxOpenBins: 1, Balance: true, Tilt: tuner.Tilt} // only the tilt picks the weights
 	tuner.Tune(newTunable(anyBin).Weights(), *rounds)
 }
 

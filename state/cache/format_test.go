@@ -43,7 +43,7 @@ func pallets(t *testing.T) state.Tenant {
 	for name, text := range map[string]string{
 		"algorithm": "3d", "bin_types": `[{"name":"half","cost":6,"height":1},{"name":"whole","cost":10}]`,
 		"length": "1.2", "width": "0.8", "height": "2", "rotation": "any", "min_support": "50", "tolerance": "0.01",
-		"bin_kind": "carton", "padding": "0.02", "rates": `[{"up_to":2,"cost":4.5}]`, "dim_divisor": "0.005",
+		"bin_kind": "carton", "tilt": "15", "padding": "0.02", "rates": `[{"up_to":2,"cost":4.5}]`, "dim_divisor": "0.005",
 	} {
 		must(t, sample.Settings.Set(name, text))
 	}

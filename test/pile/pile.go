@@ -31,6 +31,10 @@ type Rules struct {
 	MinSupport int
 	Tolerance  int64
 	Balance    bool
+	// Tilt and Friction are percentages. With no Friction, each force must be parallel to the push, which is stricter.
+	Tilt, Friction int
+	// GapsBear lets a top within the Tolerance take force, as in a pile that began at level 2.
+	GapsBear bool
 }
 
 // A Box is an item in its place.
@@ -43,30 +47,18 @@ type Box struct {
 	Upright    bool
 	MaxLoad    int64
 	HasMaxLoad bool
+	// Turns, if any is set, narrows the extents that the Rules allow when they ask whether the item could stand a tilt.
+	Turns [6][3]int64
 }
 
 // Check reports the first rule that a pile breaks. The boxes are in order of placement.
-// Equilibrium is judged for the pile as it stands. Its time grows steeply with the number of
-// boxes that rest on each other, so turn Balance off for a pile of several hundred.
+// Equilibrium is judged for the pile as it stands.
 func Check(rules Rules, boxes []Box) error {
 	p, err := arrange(rules, boxes)
 	if err != nil || !rules.Balance {
 		return err
 	}
-	judged := make([]bool, len(boxes))
-	for i := range boxes {
-		if judged[i] {
-			continue
-		}
-		group := p.group(i, len(boxes))
-		for _, member := range group {
-			judged[member] = true
-		}
-		if err := p.checkEquilibrium(group); err != nil {
-			return err
-		}
-	}
-	return nil
+	return p.checkEquilibrium(rules, 0, len(boxes))
 }
 
 // CheckLoading is like Check, but judges equilibrium after every placement.
@@ -74,7 +66,7 @@ func Check(rules Rules, boxes []Box) error {
 func CheckLoading(rules Rules, boxes []Box) error {
 	p, err := arrange(rules, boxes)
 	for i := 0; i < len(boxes) && err == nil && rules.Balance; i++ {
-		err = p.checkEquilibrium(p.group(i, i+1))
+		err = p.checkEquilibrium(rules, i, i+1)
 	}
 	return err
 }

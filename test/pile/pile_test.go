@@ -63,6 +63,45 @@ func TestCheck(t *testing.T) {
 	}
 }
 
+func TestAGapHoldsNothingUp(t *testing.T) {
+	boxes := []pile.Box{box(0, 0, 10, 10), box(10, 0, 10, 9), box(7, 10, 10, 10)}
+	if err := pile.Check(rules, boxes); !errors.Is(err, pile.ErrTips) {
+		t.Errorf("got %v, want that it tips", err)
+	}
+	old := rules
+	old.GapsBear = true
+	if err := pile.Check(old, boxes); err != nil {
+		t.Errorf("by the rules of level 2: %v", err)
+	}
+}
+
+func TestTilt(t *testing.T) {
+	column, pole := []pile.Box{box(0, 0, 10, 25), box(0, 25, 10, 25)}, box(0, 0, 2, 50)
+	for name, c := range map[string]struct {
+		tilt, friction int
+		rotation       string
+		want           error
+		boxes          []pile.Box
+	}{
+		"a column at its limit":           {20, 0, "", nil, column},
+		"a column past it":                {21, 0, "", pile.ErrTips, column},
+		"friction does not save it":       {21, 60, "", pile.ErrTips, column},
+		"with just enough friction":       {15, 16, "", nil, column},
+		"it slides":                       {15, 14, "", pile.ErrTips, column},
+		"an overhang that stands at rest": {21, 60, "", pile.ErrTips, []pile.Box{box(0, 0, 10, 10), box(4, 10, 10, 10)}},
+		"a pole is excused":               {10, 60, "", nil, []pile.Box{pole}},
+		"a pole that could lie":           {10, 60, "any", pile.ErrTips, []pile.Box{pole}},
+		"a pole off the floor":            {10, 60, "", pile.ErrTips, []pile.Box{box(0, 0, 10, 10), box(4, 10, 2, 50)}},
+		"a pole with something on it":     {10, 60, "", pile.ErrTips, []pile.Box{pole, box(0, 50, 2, 1)}},
+	} {
+		r := rules
+		r.Tilt, r.Friction, r.Rotation = c.tilt, c.friction, c.rotation
+		if err := pile.Check(r, c.boxes); !errors.Is(err, c.want) {
+			t.Errorf("%s: got %v, want %v", name, err, c.want)
+		}
+	}
+}
+
 func TestRotation(t *testing.T) {
 	for _, c := range []struct {
 		rotation string

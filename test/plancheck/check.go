@@ -179,7 +179,7 @@ func checkPile(order plan.Order, bin plan.Bin) error {
 	room := Inside(order, c)
 	rules := pile.Rules{
 		Length: room[0], Width: room[1], Height: room[2], Capacity: 1<<63 - 1, Rotation: "any", MinSupport: order.MinSupport, Tolerance: order.Tolerance,
-		Balance: order.Balance && order.Kind == plan.Pallet && len(bin.Units) <= mostBalanced,
+		Balance: order.Balance && order.Kind == plan.Pallet && len(bin.Units) <= mostBalanced, Tilt: order.Tilt,
 	}
 	boxes := make([]pile.Box, len(bin.Units))
 	for i, unit := range bin.Units {
@@ -191,6 +191,7 @@ func checkPile(order plan.Order, bin plan.Bin) error {
 			X: unit.X - order.Padding, Y: unit.Y - order.Padding, Z: unit.Z - order.Padding, Length: unit.Length, Width: unit.Width, Height: unit.Height,
 			Sides: [3]int64{line.Length, line.Width, line.Height}, Weight: line.Weight, MaxLoad: line.MaxLoad, HasMaxLoad: line.HasMaxLoad,
 		}
+		copy(boxes[i].Turns[:], Turns(line))
 		if line.Weight == 0 {
 			share := float64(unit.Length) / float64(room[0]) * float64(unit.Width) / float64(room[1]) * float64(unit.Height) / float64(room[2])
 			boxes[i].Weight, boxes[i].HasMaxLoad = 1+int64(share*1e17), line.HasMaxLoad && line.MaxLoad == 0

@@ -69,7 +69,7 @@ func turnsAndReplaysAPile(browser context.Context, t *testing.T) {
 	s := newSite(t, "")
 	s.send("crates", pileSettings(10, 10, 10, ""), box("<u>under</u>", 9, 10, 10, 4), box("over", 1, 10, 10, 5))
 	page := openTab(browser, s, "/")
-	page.awaitTexts("#settings dd", "3d", "1,000", "10 × 10 × 10", "upright", "60%", "0", "true", "4", "1,000", "0", "off", "configure")
+	page.awaitTexts("#settings dd", "3d", "1,000", "10 × 10 × 10", "upright", "60%", "0", "true", "10%", "4", "1,000", "0", "off", "configure")
 	page.awaitTexts(".bin b, #pile-count, #pile-item", "2 of 2", "over: 10 × 10 × 5 at x 0, y 0, z 4", "90%")
 	const yellow, pink = "a === 255 && r > 150 && b < 100 && g > 100", "a === 255 && r > 150 && g < 100 && b > g"
 	page.await(pixels(yellow)+" > 10000", true)

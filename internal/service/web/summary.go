@@ -14,6 +14,7 @@ type settings struct {
 	MinSupport *int            `json:"min_support,omitempty"`
 	Tolerance  *event.Quantity `json:"tolerance,omitempty"`
 	Balance    *bool           `json:"balance,omitempty"`
+	Tilt       *int            `json:"tilt,omitempty"`
 }
 
 func effective(s event.Settings) settings {
@@ -22,7 +23,7 @@ func effective(s event.Settings) settings {
 	defaults := event.DefaultSettings()
 	return settings{
 		s, shown(spatial, s.Rotation, defaults.Rotation), shown(spatial, s.MinSupport, defaults.MinSupport),
-		shown(spatial, s.Tolerance, defaults.Tolerance), shown(spatial, s.Balance, defaults.Balance),
+		shown(spatial, s.Tolerance, defaults.Tolerance), shown(spatial, s.Balance, defaults.Balance), shown(spatial, s.Tilt, defaults.Tilt),
 	}
 }
 

@@ -33,7 +33,7 @@ func TestTheSettingsOf3dAreShownAsTheyApply(t *testing.T) {
 
 	s.send("pallets", pileSettings(10, 10, 10, ""), box("a", 1, 10, 10, 3))
 	s.want("/api/v1/tenants/pallets", http.StatusOK,
-		`"max_items":1000,"min_room":0,"max_age":"off","max_volume":0,"length":10,"width":10,"height":10,"rotation":"upright","min_support":60,"tolerance":0,"balance":true}`)
+		`"max_items":1000,"min_room":0,"max_age":"off","max_volume":0,"length":10,"width":10,"height":10,"rotation":"upright","min_support":60,"tolerance":0,"balance":true,"tilt":10}`)
 	s.want("/api/v1/tenants/pallets/bins", http.StatusOK, `"fill":0.3,`)
 	s.want("/api/v1/tenants/pallets/bins", http.StatusOK, `"position":{"x":0,"y":0,"z":0,"length":10,"width":10,"height":3}`)
 

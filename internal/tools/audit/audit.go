@@ -1,8 +1,8 @@
 // Package audit checks a pipeline's promises against its topics, without the state
 // machine that made them: one answer for each item, order, cancel and command that asks for one, no bin over
 // capacity or used after closing, manifests equal to placements less cancellations, no gap in seq, and
-// the right source on a closing. Under 3d it checks each position with geometry of its own. An order's
-// units must each be placed once or left behind, in the bins and at the cost that its answer gives.
+// the right source on a closing. Under 3d it checks each position with geometry of its own, and each pile by the
+// rules that it began with. An order's units must each be placed once or left behind, in the bins and at the cost that its answer gives.
 //
 // It raises no false alarm on a pipeline that is running, behind, reset, or partly
 // deleted by retention. What it cannot judge for those reasons, it counts.
@@ -38,6 +38,7 @@ func Run(ctx context.Context, pipeline Pipeline) (*Report, error) {
 	const attempts = 3 // retention may delete a segment under the reader
 	for attempt := 1; ; attempt++ {
 		a := auditor{Pipeline: pipeline, answers: answers{}, effects: recordEffects{}, orders: map[event.Source]*order{}, report: new(Report)}
+		a.piles.placedBy = map[event.Source][]*box{}
 		err := a.run(ctx)
 		if err == nil {
 			return a.report, nil
@@ -55,6 +56,7 @@ type auditor struct {
 	answers answers
 	effects recordEffects
 	orders  map[event.Source]*order
+	piles   piles
 	inputs  []*input // by partition
 }
 
@@ -93,6 +95,9 @@ func (a *auditor) run(ctx context.Context) error {
 	}
 	for _, in := range a.inputs {
 		in.conclude()
+	}
+	for _, h := range a.piles.waiting {
+		h.judge(a.report)
 	}
 	a.findAnswersWithoutRecord()
 	a.findClosingsWithoutRecord()

@@ -42,6 +42,7 @@ type bin struct {
 	group, order string
 	sides        event.Sides // zero unless under 3d
 	gaps         int         // the tenant's when the bin opened; -1 if its first placements are gone
+	history      *history    // nil unless its items have positions, and its opening was read
 }
 
 // whole reports whether all of the bin's placements were read.
@@ -57,11 +58,12 @@ type closing struct {
 	orderID       string
 	reason        event.Reason
 	source        *event.Source
+	tilt          *int
 }
 
 // summarize checks a closing by itself.
 func (t *tenant) summarize(at written, e *event.BinClosed) closing {
-	c := closing{written: at, contents: contentsOf(e.Items), seq: e.Seq, bin: e.BinID, tenant: t.name, group: e.Group, orderID: e.OrderID, reason: e.Reason, source: e.Source}
+	c := closing{written: at, contents: contentsOf(e.Items), seq: e.Seq, bin: e.BinID, tenant: t.name, group: e.Group, orderID: e.OrderID, reason: e.Reason, source: e.Source, tilt: e.Tilt}
 	t.checkSourceGiven(&c)
 	// A reset knows only those placements and cancellations that it could still read.
 	byReset := e.Reason == event.Reset || e.Reason == event.Emptied && at.epoch > t.firstEpoch
@@ -114,6 +116,7 @@ func (t *tenant) fill(at place, p *event.Placement) {
 	t.open[p.BinID], t.highest = b, max(t.highest, p.BinID)
 
 	t.checkPosition(at, b, p)
+	t.notePlacement(at, b, p)
 	b.items = append(b.items, event.BinItem{ItemID: p.ItemID, Size: p.Size, Volume: p.Volume, Position: p.Position})
 	b.load, b.volume = b.load+p.Size, b.volume+p.Volume
 	if b.load != p.Load {
@@ -130,6 +133,7 @@ func (t *tenant) close(c *closing) {
 	b := t.open[c.bin]
 	delete(t.open, c.bin)
 	t.highest = max(t.highest, c.bin)
+	t.noteClosing(b, c)
 	switch {
 	case t.closedAt[c.bin] != c.seq: // reported as closing twice
 	case b == nil:

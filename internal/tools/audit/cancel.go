@@ -20,6 +20,7 @@ func (t *tenant) takeOut(at place, c *event.Cancelled) {
 		b = &bin{load: c.Load + c.Size, group: c.Group, gaps: -1}
 		t.open[c.BinID], t.highest = b, max(t.highest, c.BinID)
 	}
+	t.noteCancellation(at, b, c)
 	b.load -= c.Size
 	if b.load != c.Load {
 		t.breach(WrongLoad, at, c.BinID, "has load %v without item %q, but its items add up to %v", c.Load, c.ItemID, b.load)

@@ -17,6 +17,7 @@ type home struct {
 	report  *Report
 	effects recordEffects
 	orders  map[event.Source]*order // shared by all homes
+	piles   *piles                  // likewise
 	tenants map[string]*tenant
 	types   binTypes
 
@@ -76,7 +77,7 @@ func (a *auditor) readEvents(ctx context.Context, index int32) (*home, error) {
 		return nil, err
 	}
 	h := &home{
-		report: a.report, effects: a.effects, orders: a.orders, tenants: map[string]*tenant{}, firstEpoch: a.Genesis.ProducerEpoch, epoch: epoch,
+		report: a.report, effects: a.effects, orders: a.orders, piles: &a.piles, tenants: map[string]*tenant{}, firstEpoch: a.Genesis.ProducerEpoch, epoch: epoch,
 		placements: answerLog{placements.trimmed, map[int32]span{}}, rejections: answerLog{rejections.trimmed, map[int32]span{}},
 		closingsTrimmed: closings.trimmed, pastClosingsCut: !closings.trimmed, namesSources: a.Genesis.Level() >= level.Acknowledgements,
 	}

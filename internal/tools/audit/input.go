@@ -24,6 +24,8 @@ type input struct {
 	level      int  // the partition is at this level here, or at a higher one
 	levelKnown bool // no rise can be hidden by retention or a reset
 
+	settings settingsLog
+
 	wrappings    event.Wrappings // that the partition takes off a client's record here
 	mayHaveRisen bool            // before its upgrade record
 }
@@ -60,6 +62,10 @@ func (in *input) walk(ctx context.Context, index int32) (err error) {
 	}
 	in.level = in.Genesis.Level()
 	in.levelKnown = in.home != nil && !in.trimmed && !in.home.wasReset()
+	in.settings.configured = map[string]*configuration{}
+	if in.levelKnown {
+		in.settings.defaults = &in.Genesis.Defaults.Settings
+	}
 	if in.wrappings, err = in.firstWrappings(ctx); err != nil {
 		return err
 	}
@@ -170,6 +176,10 @@ func (in *input) visitAtHome(r *record, source event.Source) {
 	}
 	answer := *in.answers.at(source) & answerBits
 	carriedOut := answer > rejection
+	if answer != rejection {
+		in.noteSent(r, source)
+		in.followSettings(r, answer == 0 && in.missingCounter(source, done) != nil)
+	}
 	switch {
 	case answer == 0 && r.due:
 		in.countMissing(source, in.missingCounter(source, done))

@@ -28,8 +28,10 @@ const (
 	WrongManifest  Kind = "wrong_manifest"   // a closed bin lists other items than were placed in it
 	WrongCancel    Kind = "wrong_cancel"     // a cancelled item was not in its bin like that, or had another above it
 	WrongPosition  Kind = "wrong_position"   // an item is outside its bin, overlaps another, or lies under an earlier one
-	WrongRotation  Kind = "wrong_rotation"   // an item that must stay upright lies on its side
-	Unsupported    Kind = "unsupported"      // an item touches neither the floor nor an item below it
+	WrongRotation  Kind = "wrong_rotation"   // an item is turned in a way that is not allowed
+	Unsupported    Kind = "unsupported"      // an item touches nothing below it, or has less than its min_support
+	Crushed        Kind = "crushed"          // an item carries more than its max_load
+	Unstable       Kind = "unstable"         // a pile does not stand by the rules that it began with
 	WrongBinType   Kind = "wrong_bin_type"   // a closed bin names another type or cost than the cheapest that holds it
 	WrongSource    Kind = "wrong_source"     // a closed bin does not name the record that closed it
 	WrongOrder     Kind = "wrong_order"      // an order's units, bins or cost do not agree with its record and its answer
@@ -66,6 +68,8 @@ type Report struct {
 	Foreign   int64  `json:"foreign"`             // records that others wrote to the output topics
 	Resets    int    `json:"resets"`
 	Halted    []Halt `json:"halted,omitempty"`
+	// PilesWithoutSettings were not checked for rotation or min_support, and for balance only if their closing has a tilt.
+	PilesWithoutSettings int64 `json:"piles_without_settings,omitempty"`
 
 	BreachCount int64    `json:"breach_count"`
 	Breaches    []Breach `json:"breaches,omitempty"` // the first ones
@@ -112,6 +116,7 @@ func (r *Report) String() string {
 		{r.Expired, "item", "Not checked, since retention may have deleted the answer: %s."},
 		{int64(r.Resets), "reset", "The pipeline has had %s."},
 		{r.Ambiguous, "record", "Not checked, since a reset hides the level at which the wrapping was read: %s."},
+		{r.PilesWithoutSettings, "pile", "Checked only in part, since the settings are not known: %s."},
 		{r.GivenUp, "item", "Given up by a reset: %s."},
 		{r.Foreign, "record", "Written to the output topics by other producers, and ignored: %s."},
 	} {

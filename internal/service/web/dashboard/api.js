@@ -18,6 +18,7 @@
  * @property {number} [min_support]
  * @property {number} [tolerance]
  * @property {boolean} [balance]
+ * @property {number} [tilt]
  */
 
 /**

@@ -44,6 +44,7 @@ function settings({ settings: s, configured }) {
       fact("min_support", `${s.min_support ?? 0}%`),
       fact("tolerance", number(s.tolerance ?? 0)),
       fact("balance", String(s.balance)),
+      fact("tilt", `${s.tilt ?? 0}%`),
     ] : []),
     !binSides && s.algorithm !== "vector" && fact("classes", number(s.classes)),
     fact("max_open_bins", s.max_open_bins === 0 ? "no limit" : number(s.max_open_bins)),

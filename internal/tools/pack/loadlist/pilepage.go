@@ -6,7 +6,6 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/cli"
@@ -22,8 +21,7 @@ type pileRules struct {
 }
 
 func rulesOf(s *event.Settings) pileRules {
-	tilt, _ := strconv.Atoi(s.Get("tilt"))
-	return pileRules{kind: s.BinKind, balanced: s.Balance && s.BinKind == event.Pallet, tilt: tilt}
+	return pileRules{kind: s.BinKind, balanced: s.Balances(), tilt: s.Tilt}
 }
 
 // pilePage is what the page of a bin has if its items have positions.
