@@ -17,6 +17,8 @@ const (
 	largeOrder = 10_000
 	// mostSearch is the most work of the search for an order up to largeOrder.
 	mostSearch = 1000 * millisecond
+	// mostLowering is the most work for the piles of an order of up to fewPallets units. Their search is mostly short, and their height is what shows.
+	mostLowering, fewPallets = 800 * millisecond, 2000
 	// mostEffort keeps a budget within 64 bits.
 	mostEffort = 100_000
 )
@@ -38,13 +40,16 @@ func (p *Planner) budget() budget {
 	switch {
 	case !p.order.hasSides():
 		b.search = max(min(10*microsecond*units*units, mostSearch), 5*microsecond*int64(p.units))
-	case p.isParcel():
+	case p.parcel:
 		size := min((units+3*int64(len(p.lots)))/4, largeOrder) // equal units add little to the choices
 		b.search = min(500*microsecond+100*microsecond*size+5*microsecond*size*size, mostSearch) * int64(max(p.units, largeOrder)) / largeOrder
 		b.finish = 2 * microsecond * int64(p.units)
 	default:
 		b.search = min(100*microsecond*units*units, mostSearch) * int64(max(p.units, largeOrder)) / largeOrder
 		b.finish, b.growth = b.search/4, 64
+		if p.problem.Pallet && units <= fewPallets {
+			b.finish = max(b.finish, min(16*microsecond*units*units*units, mostLowering))
+		}
 	}
 	b.haste = max(max(b.search, mostSearch)/4/int64(p.units), 8*microsecond)
 	effort := min(max(p.order.Effort, 1), mostEffort)

@@ -49,7 +49,7 @@ func (p *Planner) improve(lots []fill.Lot, work, growth int64) {
 		spent := p.problem.Work - start
 		d.allowance = min(fill.AddTimes(0, spent, int(growth)), p.deadline-p.problem.Work) / (bins * bins * int64(max(bits.OnesCount64(useful), 1)))
 		d.shaken = round > 0
-		d.scarce = len(best.left) > 0 && (hopeless || round%2 == 0)
+		d.scarce = len(best.left) > 0 && (hopeless || round%2 == 0 || len(best.bins) == 1 && growth > 1)
 		if round == 0 && len(best.bins) <= manyBins || len(best.bins) <= 2 || p.random.Below(len(best.bins)*len(best.bins)) < 4 {
 			d.ties = false
 			p.dive(lots, best)

@@ -3,6 +3,7 @@ package plan
 import (
 	"github.com/stowage/stowage/packer/pile"
 	"github.com/stowage/stowage/packer/plan/internal/fill"
+	"github.com/stowage/stowage/packer/plan/internal/trim"
 )
 
 // A Planner plans orders, one at a time, and keeps its scratch memory between them.
@@ -14,6 +15,8 @@ type Planner struct {
 
 	order *Order
 	units int
+	// parcel says that the order is one for small cartons, which must be quick.
+	parcel bool
 	// step is the length that is 1 in the problem.
 	step    int64
 	problem fill.Problem
@@ -38,6 +41,7 @@ type Planner struct {
 	pile    pile.Pile
 	scratch pile.Scratch
 	dealer  dealer
+	placed  []trim.Unit
 }
 
 // Plan returns the best plan that it finds. It does not change the order. The error is a

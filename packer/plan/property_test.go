@@ -39,8 +39,10 @@ func randomOrder(seed uint64) plan.Order {
 	}
 	sides := !m.oneIn(4)
 	order := plan.Order{Options: m.options(), Containers: m.containers(sides), Lines: m.lines(sides)}
-	if order.Kind == plan.Vehicle {
-		order.Lines = order.Lines[:min(len(order.Lines), 4)]
+	if order.Kind == plan.Vehicle && !m.oneIn(3) {
+		for i := range order.Lines {
+			order.Lines[i].Stop = 1 + m.IntN(3)
+		}
 	}
 	return order
 }

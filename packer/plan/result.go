@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/stowage/stowage/packer/plan/internal/fill"
+	"github.com/stowage/stowage/packer/plan/internal/trim"
 )
 
 // A dealer hands out the units of each goods to its lines, in their order.
@@ -61,14 +62,11 @@ func (p *Planner) binResult(b *bin) Bin {
 	if p.types[index].swapped {
 		x, y = 1, 0
 	}
-	for i := range b.load.Blocks {
-		block := &b.load.Blocks[i]
-		for at := range block.Corners {
-			unit, padding := p.deal(block.Goods), p.order.Padding
-			unit.X, unit.Y, unit.Z = padding+at[x]*p.step, padding+at[y]*p.step, padding+at[2]*p.step
-			unit.Length, unit.Width, unit.Height = block.Turn[x]*p.step, block.Turn[y]*p.step, block.Turn[2]*p.step
-			out.Units = append(out.Units, unit)
-		}
+	for _, u := range p.place(&b.load, &p.order.Containers[index]) {
+		unit, padding := p.deal(u.Goods), p.order.Padding
+		unit.X, unit.Y, unit.Z = padding+u.At[x], padding+u.At[y], padding+u.At[2]
+		unit.Length, unit.Width, unit.Height = u.Size[x], u.Size[y], u.Size[2]
+		out.Units = append(out.Units, unit)
 	}
 	for i := range out.Units {
 		line := &p.order.Lines[out.Units[i].Line]
@@ -77,4 +75,21 @@ func (p *Planner) binResult(b *bin) Bin {
 	}
 	out.Charge, _ = p.order.charge(&p.order.Containers[index], out.Weight, p.types[index].dimensional)
 	return out
+}
+
+// place lists the units of a load's blocks in the order's own lengths. In a vehicle, it centres them.
+func (p *Planner) place(load *fill.Load, c *Container) []trim.Unit {
+	p.placed = p.placed[:0]
+	stretch := func(v [3]int64) [3]int64 { return [3]int64{v[0] * p.step, v[1] * p.step, v[2] * p.step} }
+	for i := range load.Blocks {
+		block := &load.Blocks[i]
+		g := &p.problem.Goods[block.Goods]
+		for at := range block.Corners {
+			p.placed = append(p.placed, trim.Unit{Goods: block.Goods, At: stretch(at), Size: stretch(block.Turn), Weight: g.Weight, Stop: g.Stop, HasMaxLoad: g.HasMaxLoad})
+		}
+	}
+	if p.problem.Vehicle && len(p.placed) > 0 {
+		trim.Centre(p.placed, c.Width-2*p.order.Padding)
+	}
+	return p.placed
 }

@@ -15,6 +15,7 @@ func (p *Planner) solve(lots []fill.Lot) []*bin {
 	p.random, p.diver.cursor = 0, 0
 	p.diver.taken = append(p.diver.taken[:0], make([]int, len(goods))...)
 	p.diver.favourite = p.appraise()
+	p.parcel = p.order.hasSides() && p.isParcel()
 	budget := p.budget()
 	p.haste, p.meter = budget.haste, meter{}
 
@@ -115,6 +116,10 @@ func (p *Planner) finish(bins []*bin, work int64) {
 		return
 	}
 	deadline := p.problem.Work + work
+	if p.problem.Pallet {
+		p.evenOut(bins, work/4)
+		work = max(deadline-p.problem.Work, 0)
+	}
 	for _, b := range bins {
 		if b.finished || p.problem.Work > deadline {
 			continue

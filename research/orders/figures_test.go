@@ -67,3 +67,44 @@ func TestTheWorkOfAnOrderIsBounded(t *testing.T) {
 		}
 	}
 }
+
+// A small sample must meet the floors that the whole sets are held to.
+func TestContainers(t *testing.T) {
+	var sample []plan.Order
+	for _, name := range []string{"BR2", "BR7"} {
+		all, err := orders.Containers(shared.Data(t, ""), name, true)
+		if err != nil || len(all) != 100 {
+			t.Fatalf("got %d instances, and the error %v", len(all), err)
+		}
+		sample = append(sample, all[0])
+	}
+	if f := measure(t, sample); 100*f.Goods < 93*f.Litres {
+		t.Error("with no support rule, containers should be 93% full")
+	}
+	if f := measure(t, orders.With(sample, func(o *plan.Order) { o.Kind, o.MinSupport = plan.Vehicle, 100 })); 100*f.Goods < 90*f.Litres {
+		t.Error("with full support and a door, containers should be 90% full")
+	}
+	ivancic, err := orders.Containers(shared.Data(t, ""), "ivancic", false)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if f := measure(t, ivancic); f.Orders != 47 || f.Bins > 695 {
+		t.Error("Ivancic's 47 instances should take at most 695 containers")
+	}
+}
+
+func TestGroceryPallets(t *testing.T) {
+	all, err := orders.BedBPP(shared.Data(t, ""))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if f := measure(t, all); f.Bins != 5 || f.Densities < 5*80 || 100*f.OnLighter > 3*f.Stacked {
+		t.Error("five pallets should have a density of 80%, with at most 3% of stacked cases on one of under half their weight")
+	}
+}
+
+func TestLorriesAreCentred(t *testing.T) {
+	if measure(t, orders.Rounds(orders.PuzzleSeed, 15)).Leaning > 0 {
+		t.Error("each centre of gravity should be within 5% of the width from the middle")
+	}
+}

@@ -23,6 +23,8 @@ var (
 	ErrLimit   = errors.New("the bin is over a limit")
 	ErrTurned  = errors.New("a unit is turned in a way that its line forbids")
 	ErrFigures = errors.New("the bin's weight, volume or charge is wrong")
+	ErrDoor    = errors.New("a unit cannot be pushed in from the door past those before it")
+	ErrStops   = errors.New("a unit has one of a later stop above it, or between it and the door")
 )
 
 // mostBalanced is the most units in a bin whose equilibrium is judged. The linear programme is slow beyond it.
@@ -34,7 +36,7 @@ func Check(order plan.Order, result plan.Plan) error {
 		return err
 	}
 	for i, bin := range result.Bins {
-		if err := cmp.Or(checkLimits(order, bin), checkPile(order, bin)); err != nil {
+		if err := cmp.Or(checkLimits(order, bin), checkPile(order, bin), checkDoor(order, bin)); err != nil {
 			return fmt.Errorf("bin %d: %w", i+1, err)
 		}
 	}

@@ -21,6 +21,11 @@ func stack() (plan.Order, plan.Plan) {
 	return order, plan.Plan{Bins: []plan.Bin{{Weight: 6, Charge: plan.Charge{Cost: 7, Gross: 7, Billed: 7}, Units: units}}}
 }
 
+// behind changes a stack into a vehicle whose second box is lifted over the first, to stand further from the door.
+func behind(o *plan.Order, p *plan.Plan) {
+	o.Kind, p.Bins[0].Units[0].X, p.Bins[0].Units[1].Z = plan.Vehicle, 5, 1
+}
+
 func TestEachBrokenRuleIsFound(t *testing.T) {
 	for i, c := range []struct {
 		want   error
@@ -45,6 +50,17 @@ func TestEachBrokenRuleIsFound(t *testing.T) {
 		{pile.ErrCrushed, func(o *plan.Order, _ *plan.Plan) { o.Lines[0].MaxLoad, o.Lines[0].HasMaxLoad = 2, true }},
 		{pile.ErrTips, func(_ *plan.Order, p *plan.Plan) { p.Bins[0].Units[1].X = 4 }},
 		{nil, func(o *plan.Order, p *plan.Plan) { o.Kind, p.Bins[0].Units[1].X = plan.Carton, 4 }},
+		{nil, func(o *plan.Order, _ *plan.Plan) { o.Kind, o.Lines[0].Stop, o.Lines[1].Stop = plan.Vehicle, 2, 1 }},
+		{plancheck.ErrStops, func(o *plan.Order, _ *plan.Plan) { o.Kind, o.Lines[0].Stop, o.Lines[1].Stop = plan.Vehicle, 1, 2 }},
+		{nil, behind},
+		{plancheck.ErrDoor, func(o *plan.Order, p *plan.Plan) {
+			behind(o, p)
+			o.Containers[0].Height = 5
+		}},
+		{plancheck.ErrStops, func(o *plan.Order, p *plan.Plan) {
+			behind(o, p)
+			o.Lines[0].Stop, o.Lines[1].Stop = 2, 1
+		}},
 	} {
 		order, result := stack()
 		c.change(&order, &result)

@@ -12,6 +12,7 @@ import (
 
 	"github.com/stowage/stowage/packer/plan"
 	"github.com/stowage/stowage/research/orders"
+	"github.com/stowage/stowage/test/plancheck"
 )
 
 type row struct {
@@ -38,13 +39,23 @@ func main() {
 	strain := flag.Int("strain", 0, "measure orders of so many units that are made to take long")
 	only := flag.String("rows", "", "a regular expression for the rows to measure")
 	effort := flag.Int("effort", 1, "how many times the usual work")
+	loads := flag.Int("loads", 0, "measure containers, pallets and lorries, on the first so many orders of each set (100 is all)")
+	check := flag.Bool("check", false, "have the checker judge each plan, which adds to the times")
 	flag.Parse()
+	var judge func(plan.Order, plan.Plan) error
+	if *check {
+		judge = plancheck.Check
+	}
 	wanted, err := regexp.Compile(*only)
 	if err != nil {
 		log.Fatal(err)
 	}
 	var rows []row
 	switch {
+	case *loads > 0 && *tuning:
+		rows = tuningLoadRows(*loads)
+	case *loads > 0:
+		rows, err = loadRows(*data, *loads)
 	case *tuning:
 		rows = tuningRows()
 	case *strain > 0:
@@ -61,7 +72,7 @@ func main() {
 			continue
 		}
 		start := orders.CPU()
-		f, err := orders.Measure(orders.With(r.orders, func(o *plan.Order) { o.Effort = *effort }), nil)
+		f, err := orders.Measure(orders.With(r.orders, func(o *plan.Order) { o.Effort = *effort }), judge)
 		if err != nil {
 			log.Fatalf("%s: %v", r.name, err)
 		}

@@ -13,9 +13,6 @@ import (
 // mostSpaces bounds the work of a placement among thousands of different boxes. Beyond it, the smallest spaces are forgotten.
 const mostSpaces = 768
 
-// pileWork is the planner's steps for one of the pile's.
-const pileWork = 4
-
 // A level is a rectangle at a height: the top of a block, or the floor of a space.
 type level struct {
 	geometry.Rectangle
@@ -155,7 +152,7 @@ func (l *layout) pileUp(b *fill.Block, g *fill.Goods) bool {
 		b.Grid = [3]int32{1, placed, 1}
 	}
 	l.pile.Undo(mark+b.Units(), &l.scratch)
-	l.job.Work += pileWork * int64(l.scratch.Work)
+	l.job.Work += fill.PileWork * int64(l.scratch.Work)
 	return placed > 0
 }
 

@@ -57,3 +57,10 @@ func (r *Random) Below(n int) int {
 	high, _ := bits.Mul64(r.Next(), uint64(n))
 	return int(high)
 }
+
+// Log returns about 256 times the logarithm of v to base 2, plus 256. It is 0 for 0.
+func Log(v int64) int64 {
+	length := bits.Len64(uint64(v))
+	fraction := int64(uint64(v) << (64 - length) >> 55 & 255)
+	return int64(length)<<8 + fraction + fraction*(256-fraction)*89>>16
+}

@@ -218,6 +218,9 @@ func (h *Hold) Contains(turn [3]int64) bool {
 	return (h.Sides[0]-turn[0])|(h.Sides[1]-turn[1])|(h.Sides[2]-turn[2]) >= 0
 }
 
+// PileWork is the planner's steps for one of the pile's.
+const PileWork = 4
+
 // mostInPile is the largest MaxBoxes that a pile takes.
 const mostInPile = 1_000_000
 

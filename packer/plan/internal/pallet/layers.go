@@ -1,0 +1,213 @@
+package pallet
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/stowage/stowage/packer/internal/geometry"
+)
+
+// layProduct stacks lots of one shape in layers, on each face that they may lie on, and keeps the best pile.
+func (f *Filler) layProduct() {
+	f.sortKinds()
+	turns := f.kinds[0].Turns
+	for first := 0; first < len(turns); first += f.face(turns, first) {
+		if !f.design(turns[first:][:f.face(turns, first)], f.units) {
+			continue
+		}
+		// Columns may stand higher than layers that interlock, or bear more.
+		for _, alternate := range [...]bool{true, false} {
+			f.empty(&f.trial)
+			refused := f.stackLayers(&f.trial, f.heaviestFirst, first, f.units, alternate)
+			f.appraise(&f.trial)
+			if !refused {
+				break
+			}
+		}
+	}
+}
+
+// face returns how many turns, from the first on, have its height: one or two.
+func (f *Filler) face(turns [][3]int64, first int) int {
+	if first+1 < len(turns) && turns[first+1][2] == turns[first][2] {
+		return 2
+	}
+	return 1
+}
+
+// sortKinds lists the kinds in the order of laying: by priority, then those that bear any load, and then the heaviest.
+func (f *Filler) sortKinds() {
+	f.heaviestFirst = f.heaviestFirst[:0]
+	for i := range f.kinds {
+		f.heaviestFirst = append(f.heaviestFirst, i)
+	}
+	bearing := func(k *kind) int64 {
+		if k.HasMaxLoad {
+			return k.MaxLoad
+		}
+		return 1 << 62
+	}
+	slices.SortStableFunc(f.heaviestFirst, func(i, j int) int {
+		a, b := &f.kinds[i], &f.kinds[j]
+		return cmp.Or(a.class-b.class, cmp.Compare(bearing(b), bearing(a)), cmp.Compare(b.Weight, a.Weight))
+	})
+	f.job.Work += 100 * int64(len(f.kinds))
+}
+
+// leastCover is the percentage of the deck that a layer of one product must cover, to carry mixed cases.
+const leastCover = 75
+
+// layFullLayers starts a pile with whole layers of the lots that have enough units, and reports whether there are any.
+func (f *Filler) layFullLayers(s *state) bool {
+	f.empty(s)
+	f.sortKinds()
+	sides := &f.job.Hold.Sides
+	deck := f.coarse(sides[0]) * f.coarse(sides[1])
+	var heaviestLeft int64
+	for at, index := range f.heaviestFirst {
+		k := &f.kinds[index]
+		if k.class > 0 || 2*k.Weight < heaviestLeft {
+			break
+		}
+		area := f.coarse(k.Turns[0][0]) * f.coarse(k.Turns[0][1])
+		if 100*area*int64(min(k.count, mostUnits)) >= leastCover*deck && f.design(k.Turns[:f.face(k.Turns, 0)], k.count+1) {
+			if each := len(f.patterns[0]); 100*area*int64(each) >= leastCover*deck {
+				f.stackLayers(s, f.heaviestFirst[at:at+1], 0, k.count/each*each, true)
+			}
+		}
+		if s.left[index] > 0 {
+			heaviestLeft = max(heaviestLeft, k.Weight)
+		}
+	}
+	f.level(s)
+	return len(s.units) > 0
+}
+
+// design finds the fullest layer of these turns, cut off at most units, and the one that crosses it best. It reports whether a unit fits.
+func (f *Filler) design(turns [][3]int64, most int) bool {
+	p, deck := &f.patterner, [2]int64{f.job.Hold.Sides[0], f.job.Hold.Sides[1]}
+	if !slices.ContainsFunc(turns, f.job.Hold.Contains) {
+		return false
+	}
+	count := p.solve(deck, turns)
+	f.job.Work += p.work
+	f.patterns[0] = p.appendSpots(f.patterns[0][:0], p.whole(), most)
+	f.patterns[1] = append(f.patterns[1][:0], f.patterns[0]...)
+	if count >= most {
+		return true
+	}
+	f.below = append(f.below[:0], f.patterns[0]...)
+	slices.SortFunc(f.below, compareSpots)
+	fewest := count
+	f.offerMirrors(f.patterns[0], turns, &fewest)
+	// The best layer may be a grid, beside which there is another as full.
+	for _, shape := range [...]uint8{grid, cutX, cutY} {
+		for at := 0; fewest > 0 && p.replan(shape, at); at++ {
+			if int(p.plans[len(p.plans)-1].count) == count {
+				f.other = p.appendSpots(f.other[:0], p.whole(), most)
+				f.offerMirrors(f.other, turns, &fewest)
+			}
+		}
+	}
+	return true
+}
+
+func compareSpots(a, b spot) int {
+	return cmp.Or(cmp.Compare(a.at[0], b.at[0]), cmp.Compare(a.at[1], b.at[1]), a.turn-b.turn)
+}
+
+// offerMirrors makes a mirror image of the spots the second pattern, if fewer of its units stand squarely on those of the first.
+func (f *Filler) offerMirrors(spots []spot, turns [][3]int64, fewest *int) {
+	var extent [2]int64
+	for _, s := range spots {
+		extent = [2]int64{max(extent[0], s.at[0]+turns[s.turn][0]), max(extent[1], s.at[1]+turns[s.turn][1])}
+	}
+	for mirror := range 4 {
+		f.variant = append(f.variant[:0], spots...)
+		square := 0
+		for i := range f.variant {
+			s := &f.variant[i]
+			for axis := range 2 {
+				if mirror>>axis&1 != 0 {
+					s.at[axis] = extent[axis] - s.at[axis] - turns[s.turn][axis]
+				}
+			}
+			// A unit that is only shifted a little binds nothing.
+			if slices.ContainsFunc(f.nearSpots(s, turns), func(o spot) bool {
+				return o.turn == s.turn && 4*max(o.at[1]-s.at[1], s.at[1]-o.at[1]) < turns[s.turn][1]
+			}) {
+				square++
+			}
+		}
+		f.job.Work += 150 * int64(len(spots))
+		if square < *fewest && f.rests(f.variant, f.below, turns) && f.rests(f.below, f.variant, turns) {
+			*fewest, f.patterns[1] = square, append(f.patterns[1][:0], f.variant...)
+		}
+	}
+}
+
+// mostCompared is the most units in a layer whose support is estimated beforehand.
+const mostCompared = 200
+
+// rests reports whether each unit of the upper layer seems to have its support on the lower, and over half its base.
+func (f *Filler) rests(upper, lower []spot, turns [][3]int64) bool {
+	if len(upper) > mostCompared {
+		return true
+	}
+	baseOf := func(s spot) geometry.Rectangle {
+		return geometry.Rectangle{X0: s.at[0], Y0: s.at[1], X1: s.at[0] + turns[s.turn][0], Y1: s.at[1] + turns[s.turn][1]}
+	}
+	f.job.Work += int64(5 * len(upper) * len(lower))
+	for _, s := range upper {
+		base, borne := baseOf(s), int64(0)
+		for _, o := range lower {
+			top := baseOf(o)
+			borne += f.shared(&base, &top)
+		}
+		if 100*borne < int64(max(f.job.MinSupport, 55))*f.shared(&base, &base) {
+			return false
+		}
+	}
+	return true
+}
+
+// nearSpots returns the spots of the first pattern that are within a quarter of a unit from s along x.
+func (f *Filler) nearSpots(s *spot, turns [][3]int64) []spot {
+	reach := (turns[s.turn][0] - 1) / 4
+	from := func(x int64) int {
+		index, _ := slices.BinarySearchFunc(f.below, x, func(o spot, x int64) int { return cmp.Compare(o.at[0], x) })
+		return index
+	}
+	return f.below[from(s.at[0]-reach):from(s.at[0]+reach+1)]
+}
+
+// stackLayers puts up to so many units of the kinds, in their order, on the state's highest top. The patterns' turns
+// count from firstTurn. It stops after a layer that is not whole, and reports whether the pile refused a unit.
+func (f *Filler) stackLayers(s *state, kinds []int, firstTurn, units int, alternate bool) (refused bool) {
+	hold := &f.job.Hold
+	for layer := 0; !refused; layer++ {
+		pattern, z := f.patterns[0], s.height
+		if alternate {
+			pattern = f.patterns[layer%2]
+		}
+		for _, place := range pattern {
+			for len(kinds) > 0 && (s.left[kinds[0]] == 0 || hold.Room(&s.total, f.kinds[kinds[0]].Goods, 1) == 0) {
+				kinds = kinds[1:]
+			}
+			if len(kinds) == 0 || units == 0 {
+				return refused
+			}
+			u := f.unitOf(move{int32(kinds[0]), int32(firstTurn + place.turn), [3]int64{place.at[0], place.at[1], z}})
+			if u.top > hold.Sides[2] {
+				return false
+			}
+			if f.allows(s, &u) {
+				f.record(s, u)
+				units--
+			} else {
+				refused = true
+			}
+		}
+	}
+	return true
+}
