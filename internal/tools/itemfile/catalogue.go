@@ -60,8 +60,8 @@ func (f *File) readCatalogue(ctx context.Context) (types []map[string]string, er
 				return nil, fmt.Errorf("line %d: %w", row.Line, err)
 			}
 		}
-		if flaw := cmp.Or(row.Flaw, f.overflow(row)); flaw != "" {
-			return nil, fmt.Errorf("line %d: %s", row.Line, flaw)
+		if flaw := f.flaw(row); flaw != nil {
+			return nil, fmt.Errorf("line %d: %s", row.Line, flaw.Message)
 		}
 		if !row.Hidden {
 			types = append(types, entry)

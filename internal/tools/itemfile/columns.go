@@ -59,9 +59,8 @@ func (r Role) IsSide() bool { return r >= Length && r <= Height }
 
 // choice says which column has each role.
 type choice struct {
-	index [roles]int // -1 for a role with no column
-	// sideOrder is set if the three sides share a column.
-	sideOrder *[3]heading.Sense
+	index     [roles]int      // -1 for a role with no column
+	sideOrder []heading.Sense // as the name of a column with all three sides lists them
 	// rules are the further columns that may say that an item bears nothing, or stays upright.
 	rules         [roles][]int
 	quantities    []quantityColumn // those that may say how many items a row is, the likeliest first
@@ -106,6 +105,9 @@ func (f *File) chooseColumns(context.Context) (err error) {
 }
 
 func (f *File) has(r Role) bool { return f.index[r] >= 0 }
+
+// hasSidesInOne reports whether the three sides share a column.
+func (f *File) hasSidesInOne() bool { return f.has(Length) && f.index[Length] == f.index[Width] }
 
 // column returns the column of a role, or an empty one.
 func (f *File) column(r Role) *column {

@@ -106,7 +106,7 @@ func (f *File) headerRow() (at, next int) {
 	}
 	// No known name shows the header, so it is the fullest row of words above the first numbers.
 	first := slices.IndexFunc(f.sample, func(r *grid.Row) bool {
-		return 2*r.Filled() > usual || r.Amounts() > 0 && r.Filled() > 1 || r.Flaw != ""
+		return 2*r.Filled() > usual || r.Amounts() > 0 && r.Filled() > 1 || r.OpenQuote
 	})
 	for i := first; i < len(rows) && !looksLikeData(rows[i]); i++ {
 		if at < 0 || rows[i].Filled() > rows[at].Filled() {
@@ -141,7 +141,7 @@ func commonest(rows []*grid.Row, of func(*grid.Row) int) (found int) {
 // looksLikeData reports whether a row has numbers, or what programs write in place of them.
 func looksLikeData(r *grid.Row) bool {
 	first, _, _ := strings.Cut(r.At(0).Text, "(")
-	return r.Flaw != "" || strings.ContainsAny(first, "0123456789") || slices.ContainsFunc(r.Cells, func(c grid.Cell) bool {
+	return r.OpenQuote || strings.ContainsAny(first, "0123456789") || slices.ContainsFunc(r.Cells, func(c grid.Cell) bool {
 		missing := slices.Contains([]string{"na", "nan", "null", "none", "nil", "inf", "infinity", "unknown"}, heading.Parse(c.Text).Squashed())
 		return missing || c.Uncalculated || heading.IsError(c.Text) || c.IsAmount() || c.Text != "" && measure.IsDigits(c.Text[:1])
 	})

@@ -12,10 +12,10 @@ import (
 	"github.com/stowage/stowage/internal/tools/itemfile/measure"
 )
 
-// What no pallet, truck or sea container exceeds, and the least that a bin for goods weighed in grams holds.
+// What no usual pallet, truck or sea container exceeds, and the least that a bin for goods weighed in grams holds.
 const (
 	mostGrams, leastGrams      = 100e6, 1000
-	mostAcrossMM, mostHeightMM = 2800, 4500
+	mostAcrossMM, mostHeightMM = 2800, 3500
 	mostLengthMM, mostCubicMM  = 30_000, 250e9
 )
 

@@ -23,18 +23,18 @@ type line struct {
 	joined bool // it has the weight of several rows, for all its items together
 }
 
-// reject gives the line a problem, unless it has one.
-func (l *line) reject(format string, args ...any) {
+// reject gives the line a problem, unless it has one. The message goes on from the name of the role.
+func (l *line) reject(r Role, format string, args ...any) {
 	if l.Problem == nil {
-		l.Problem = event.NewProblem(event.Invalid, format, args...)
+		l.Problem = event.NewProblem(event.Invalid, r.String()+" "+format, args...)
 	}
 }
 
 // cell returns a row's value for a role.
 func (f *File) cell(row *grid.Row, r Role) grid.Cell {
 	c := row.At(f.index[r])
-	if f.sideOrder != nil && r.IsSide() {
-		if sides, ok := heading.SplitSides(c.Text, *f.sideOrder, true); ok {
+	if r.IsSide() && f.hasSidesInOne() {
+		if sides, ok := heading.SplitSides(c.Text, f.sideOrder, true); ok {
 			c.Text = sides[r-Length]
 		}
 	}
@@ -68,11 +68,11 @@ func (p *pass) convert(l *line, r Role) (measure.Amount, event.Quantity) {
 	amount, ok := p.amount(l.row, r)
 	switch {
 	case !ok && c.Text == "":
-		l.reject("%s is missing: give each item's %s", r, r)
+		l.reject(r, "is missing: give each item's %s", r)
 	case !ok && c.Measures(d) && (r != Size || !p.has(Remainder)):
-		l.reject("%s %s does not have the file's decimal %s", r, grid.Quote(c.Text), map[byte]string{'.': "point", ',': "comma"}[p.marks[d]])
+		l.reject(r, "%s does not have the file's decimal %s", grid.Quote(c.Text), map[byte]string{'.': "point", ',': "comma"}[p.marks[d]])
 	case !ok:
-		l.reject("%s %s is not a number: write it like 12.5", r, grid.Quote(c.Text))
+		l.reject(r, "%s is not a number: write it like 12.5", grid.Quote(c.Text))
 	}
 	if !ok {
 		return measure.Of(0), 0
@@ -86,7 +86,7 @@ func (p *pass) convert(l *line, r Role) (measure.Amount, event.Quantity) {
 	}
 	value, err := converted.Quantity()
 	if !ok {
-		l.reject("%s %s is in %s, whose size is not certain: write it in %s", r, grid.Quote(c.Text), showUnit(amount.Unit), showUnit(p.units[d]))
+		l.reject(r, "%s is in %s, whose size is not certain: write it in %s", grid.Quote(c.Text), showUnit(amount.Unit), showUnit(p.units[d]))
 	} else if errors.Is(err, event.ErrOverLimit) {
 		value = event.MaxQuantity + 1
 	}
@@ -114,11 +114,11 @@ func (p *pass) readLine(row *grid.Row) *line {
 	}
 	for r, column := range p.index {
 		if c := row.At(column); (c.Uncalculated || c.Failed || heading.IsError(c.Text)) && (Role(r) != Volume || p.needsVolume()) {
-			l.reject("%s %s has no value: correct the formula, or calculate it", Role(r), grid.Quote(c.Text))
+			l.reject(Role(r), "%s has no value: correct the formula, or calculate it", grid.Quote(c.Text))
 		}
 	}
 	if row.At(p.index[Size]).Merged {
-		l.reject("size is merged with the row above: unmerge it, and give each row its own")
+		l.reject(Size, "is merged with the row above: unmerge it, and give each row its own")
 	}
 	l.Quantity = p.readQuantity(l)
 	if p.has(Size) {
@@ -210,7 +210,7 @@ func (p *pass) readShape(l *line) {
 		var exact measure.Amount
 		exact, *side = p.convert(l, Length+Role(i))
 		if *side <= 0 || *side > event.MaxQuantity {
-			l.reject("%s %s must be a number above 0 and up to 1e12: write it like 12.5", Length+Role(i), grid.Quote(p.cell(l.row, Length+Role(i)).Text))
+			l.reject(Length+Role(i), "%s must be a number above 0 and up to 1e12: write it like 12.5", grid.Quote(p.cell(l.row, Length+Role(i)).Text))
 		}
 		if p.makesVolume() {
 			product = product.Times(exact)
@@ -229,7 +229,7 @@ func (p *pass) readShape(l *line) {
 	if volume, err := product.Quantity(); p.makesVolume() && err == nil {
 		l.Volume, l.HasVolume = volume, true
 	} else if p.makesVolume() && p.needs.MaxVolume > 0 {
-		l.reject("the product of the sides is over the limit of 1e12: give a larger --length-unit")
+		l.reject(Volume, "as the product of the sides is over the limit of 1e12: give a larger --length-unit")
 	}
 }
 
@@ -244,7 +244,7 @@ func (p *pass) imposed(l *line, r Role) bool {
 		imposed, ok = false, true
 	}
 	if !ok {
-		l.reject("%s %s is not understood: write %s", r, grid.Quote(c.Text), map[Role]string{Upright: "yes or no", MaxLoad: "a weight, or leave it empty for no limit"}[r])
+		l.reject(r, "%s is not understood: write %s", grid.Quote(c.Text), map[Role]string{Upright: "yes or no", MaxLoad: "a weight, or leave it empty for no limit"}[r])
 	}
 	return imposed || slices.ContainsFunc(p.rules[r], func(i int) bool {
 		text := l.row.At(i).Text
@@ -268,7 +268,7 @@ func (p *pass) readMaxLoad(l *line) *event.Quantity {
 	c := l.row.At(p.index[MaxLoad])
 	if !p.holdsLoads(c) {
 		if isMaxLoad(p.column(MaxLoad)) && strings.Trim(c.Text, "-–") != "" && !heading.BearsNothing.IsAbout(heading.Parse(c.Text)) && hasDigit(c.Text) {
-			l.reject("max_load %s is not a number: write it like 12.5, or leave it empty for no limit", grid.Quote(c.Text))
+			l.reject(MaxLoad, "%s is not a number: write it like 12.5, or leave it empty for no limit", grid.Quote(c.Text))
 		}
 		return nil
 	}
@@ -278,7 +278,7 @@ func (p *pass) readMaxLoad(l *line) *event.Quantity {
 		load = event.Quantity(min((layers-1)*float64(p.share(l, Size, 1)), float64(event.MaxQuantity)))
 	}
 	if load < 0 || load > event.MaxQuantity {
-		l.reject("max_load %s must be a number from 0, or empty for no limit", grid.Quote(c.Text))
+		l.reject(MaxLoad, "%s must be a number from 0, or empty for no limit", grid.Quote(c.Text))
 	}
 	return &load
 }
@@ -286,21 +286,21 @@ func (p *pass) readMaxLoad(l *line) *event.Quantity {
 func (p *pass) readOrder(l *line) {
 	l.Order = p.name(l.row, Order)
 	if p.has(Order) && l.Order == "" {
-		l.reject("order is missing: give each row's, or --fill-down")
+		l.reject(Order, "is missing: give each row's, or --fill-down")
 	}
 	for r, value := range []*int{&l.Priority, &l.Stop} {
 		r := Priority + Role(r)
 		text := l.row.At(p.index[r]).Text
 		n, err := strconv.ParseInt(strings.TrimSuffix(text, ".0"), 10, 32)
 		if text != "" && (err != nil || r == Stop && n < 1) {
-			l.reject("%s %s is not a whole number: write it like 1", r, grid.Quote(text))
+			l.reject(r, "%s is not a whole number: write it like 1", grid.Quote(text))
 		}
 		*value = int(n)
 	}
 	text := l.row.At(p.index[Up]).Text
 	var ok bool
 	if l.Up, ok = heading.SideNames(text); !ok {
-		l.reject("up %s is not understood: name the sides that may be vertical, like height, width", grid.Quote(text))
+		l.reject(Up, "%s is not understood: name the sides that may be vertical, like height, width", grid.Quote(text))
 	}
 }
 

@@ -16,11 +16,11 @@ func (f *File) describe() string {
 	var parts []string
 	for r := range roles {
 		name := r.String()
-		if f.sideOrder != nil && r == Length {
+		if f.hasSidesInOne() && r == Length {
 			name = "sides"
 		}
 		switch {
-		case !f.has(r) || r == Remainder || r == SizeUnit || f.sideOrder != nil && (r == Width || r == Height):
+		case !f.has(r) || r == Remainder || r == SizeUnit || f.hasSidesInOne() && (r == Width || r == Height):
 		case r == Size && f.has(Remainder):
 			parts = append(parts, "size from "+f.show(f.index[r])+" plus "+f.show(f.index[Remainder]))
 		case r == Size && f.has(SizeUnit):

@@ -151,9 +151,9 @@ func (p *pass) read(row *grid.Row, above *line) *line {
 	if row.Hidden && p.flags.HiddenRows == "skip" {
 		return p.skip(row, "hidden")
 	}
-	if flaw := cmp.Or(row.Flaw, p.overflow(row)); flaw != "" {
+	if flaw := p.flaw(row); flaw != nil {
 		p.number++
-		l := &line{row: row, Record: Record{Line: row.Line, Raw: row.Raw, Problem: event.NewProblem(event.Malformed, "%s", flaw)}}
+		l := &line{row: row, Record: Record{Line: row.Line, Raw: row.Raw, Problem: flaw}}
 		if !p.has(Tenant) { // otherwise, whose it is cannot be told
 			l.Tenant = p.tenant
 		}
@@ -182,16 +182,19 @@ func (p *pass) read(row *grid.Row, above *line) *line {
 	return l
 }
 
-// overflow explains a line of text that has too many cells, so that its values may have slipped out of
-// their columns. Empty ones at the end are harmless, unless the size looks cut in two.
-func (f *File) overflow(row *grid.Row) string {
+// flaw explains a line of text with an open quote, or with too many cells, so that its values may have slipped
+// out of their columns. Empty cells at the end are harmless, unless the size looks cut in two.
+func (f *File) flaw(row *grid.Row) *event.Problem {
+	if row.OpenQuote {
+		return event.NewProblem(event.Malformed, "a quote is opened and not closed")
+	}
 	if f.separator == 0 || len(row.Cells) <= f.width {
-		return ""
+		return nil
 	}
 	next := f.index[Size] + 1
 	isCut := f.separator == ',' && next > 0 && next < f.width && row.At(next-1).IsAmount() && measure.IsDigits(row.At(next).Text) && !f.columns[next].numeric
 	if !isCut && !slices.ContainsFunc(row.Cells[f.width:], func(c grid.Cell) bool { return c.Text != "" }) {
-		return ""
+		return nil
 	}
-	return "the row has " + cli.Count(len(row.Cells), "cell") + " and the table " + cli.Number(f.width) + ": put quotes around a value that holds " + grid.Quote(string(f.separator))
+	return event.NewProblem(event.Malformed, "the row has %s and the table %s: put quotes around a value that holds %q", cli.Count(len(row.Cells), "cell"), cli.Number(f.width), string(f.separator))
 }

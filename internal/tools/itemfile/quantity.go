@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/stowage/stowage/event"
@@ -23,21 +24,17 @@ const (
 // quantityColumn is a column that says, or may say, how many items a row is.
 type quantityColumn struct {
 	index   int
-	ranges  bool // it numbers packages, as in 1-20
-	from    bool // it has the first number of such a range, and the next column the last
-	guessed bool // its name is not known
+	ranges  func(*grid.Row) string // is set if the column numbers packages, and returns a row's numbers, as in 1-20
+	guessed bool                   // its name is not known
 }
 
 // read returns how many items a row stands for.
 func (q quantityColumn) read(row *grid.Row, mark byte) (n float64, ok bool) {
-	c := row.At(q.index)
-	if q.from {
-		c.Text += "-" + row.At(q.index+1).Text
-	}
-	if q.ranges {
-		first, last, ok := heading.Range(c.Text)
+	if q.ranges != nil {
+		first, last, ok := heading.Range(q.ranges(row))
 		return float64(last - first + 1), ok
 	}
+	c := row.At(q.index)
 	c.Text = heading.WithoutPieces(c.Text)
 	amount, ok := c.Read(measure.None, mark)
 	return amount.Float(), ok
@@ -55,15 +52,15 @@ func (f *File) findQuantities() {
 			continue
 		}
 		q := f.asRanges(i)
-		q.guessed = !q.ranges && !c.IsQuantity() && i != f.index[ID] && f.looksLikeCounts(i)
-		if q.ranges || q.guessed || c.IsQuantity() && (!c.IsContents() || f.weighsOnePiece()) && slices.ContainsFunc(f.values(i), mayBeCount) {
+		q.guessed = q.ranges == nil && !c.IsQuantity() && i != f.index[ID] && f.looksLikeCounts(i)
+		if q.ranges != nil || q.guessed || c.IsQuantity() && (!c.IsContents() || f.weighsOnePiece()) && slices.ContainsFunc(f.values(i), mayBeCount) {
 			f.quantities = append(f.quantities, q)
 		}
 	}
 	// A count of packages comes before one of pieces, unless the size is that of a piece.
 	rank := func(q quantityColumn) int {
 		c := &f.columns[q.index]
-		return slices.Index([]bool{(q.ranges || c.Has(heading.Package)) != f.weighsOnePiece() && !c.IsContents(), !q.guessed && !c.IsContents(), true}, true)
+		return slices.Index([]bool{f.countsPackages(q) != f.weighsOnePiece() && !c.IsContents(), !q.guessed && !c.IsContents(), true}, true)
 	}
 	slices.SortStableFunc(f.quantities, func(a, b quantityColumn) int { return rank(a) - rank(b) })
 }
@@ -74,22 +71,29 @@ func mayBeCount(c grid.Cell) bool {
 	return c.Uncalculated || grid.Cell{Text: first}.Measures(measure.None)
 }
 
+func (f *File) countsPackages(q quantityColumn) bool {
+	return q.ranges != nil || f.columns[q.index].Has(heading.Package)
+}
+
 func (f *File) weighsOnePiece() bool {
 	return f.column(Size).IsEach() && !f.column(Size).Has(heading.Package)
 }
 
-// asRanges tells whether a column numbers packages. Its ranges must rise, and under an unknown name follow one another from 1.
+// asRanges tells whether a column numbers packages: as 1-20, as 1/20, or with the last number in the next column.
+// The ranges must follow one another from 1. Those such as 1-20 under a name such as "Carton No." need only rise.
 func (f *File) asRanges(i int) quantityColumn {
 	c := &f.columns[i]
-	for _, q := range []quantityColumn{{index: i, ranges: true}, {index: i, ranges: true, from: true}} {
-		var previous int64
-		var read, spans, follows, falls int64
+	forms := []func(*grid.Row) string{
+		func(row *grid.Row) string { return row.At(i).Text },
+		func(row *grid.Row) string { return strings.Replace(row.At(i).Text, "/", "-", 1) },
+	}
+	if hasDigit(c.example) && !c.IsQuantity() && !slices.Contains(f.index[:], i+1) {
+		forms = append(forms, func(row *grid.Row) string { return row.At(i).Text + "-" + row.At(i+1).Text })
+	}
+	for k, form := range forms {
+		var previous, read, spans, follows, falls int64
 		for _, row := range f.data {
-			text := row.At(i).Text
-			if q.from {
-				text += "-" + row.At(i+1).Text
-			}
-			first, last, ok := heading.Range(text)
+			first, last, ok := heading.Range(form(row))
 			if !ok || row.At(i).Merged {
 				continue
 			}
@@ -99,32 +103,48 @@ func (f *File) asRanges(i int) quantityColumn {
 			falls += oneIf(first <= previous && first != 1)
 			previous = last
 		}
-		isNamed := !q.from && (c.IsPackageID() && !c.Has(heading.Tracking) && falls == 0 || i == f.index[Quantity])
-		if spans > 0 && 2*read >= int64(len(f.data)) && (isNamed || follows == read && read > 1 && (!q.from || !f.columns[i].IsQuantity() && f.isUnused(i+1))) {
-			return q
+		isNamed := c.IsPackageID() && !c.Has(heading.Tracking) && falls == 0 || i == f.index[Quantity]
+		if spans > 0 && 2*read >= int64(len(f.data)) && (isNamed && k == 0 || follows == read && read > 1) {
+			return quantityColumn{index: i, ranges: form}
 		}
 	}
 	return quantityColumn{index: i}
 }
 
-func (f *File) isUnused(column int) bool { return !slices.Contains(f.index[:], column) }
-
-// looksLikeCounts reports whether a column with no known name behaves as quantities do: its cells say "pcs",
-// or it multiplies one column into another, or it has small whole numbers in a table whose language is not known.
+// looksLikeCounts reports whether a column of whole numbers with no name for a quantity behaves as quantities do.
 func (f *File) looksLikeCounts(i int) bool {
-	c := &f.columns[i]
+	c, size := &f.columns[i], f.column(Size)
+	isBareNumber := slices.Contains([]string{"number", "no", "num", "n", "numero"}, c.Squashed()) || c.name == "#"
 	isKnown := c.Has(heading.Money | heading.Stock | heading.Number | heading.Weight | heading.AnySide | heading.Sides | heading.Size | heading.Volume | heading.Attribute | heading.Most)
-	if c.name == "" || isKnown || !measure.IsDigits(heading.WithoutPieces(c.example)) {
+	if c.name == "" || isKnown && !isBareNumber {
 		return false
 	}
-	cells := f.values(i)
-	if count(cells, func(c grid.Cell) bool { return measure.IsDigits(heading.WithoutPieces(c.Text)) }) < len(cells) {
+	var counts []int
+	for _, cell := range f.values(i) {
+		n, err := strconv.Atoi(heading.WithoutPieces(cell.Text))
+		if err != nil {
+			return false
+		}
+		counts = append(counts, n)
+	}
+	if len(counts) == 0 {
 		return false
 	}
-	isForeign := !f.column(Size).Has(^heading.Filler) && !f.column(Size).Only(0) && !c.Has(^heading.Filler) && f.headingUnit(i, measure.Length).IsZero()
-	isSmall := !slices.ContainsFunc(cells, func(c grid.Cell) bool { return roughly(c) > 999 })
-	isSerial := len(cells) > 1 && roughly(cells[0]) == 1 && roughly(cells[len(cells)-1]) == float64(len(cells))
-	return !c.numeric && !c.Has(heading.Package) || c.Squashed() == "amount" || isForeign && isSmall && !isSerial || f.multiplies(i, -1)
+	const small = 999
+	isSerial := len(counts) > 1 && counts[0] == 1 && counts[len(counts)-1] == len(counts)
+	isLikely := slices.Max(counts) <= small && !isSerial
+	isStrange := isLikely && !c.Has(^heading.Filler) && f.headingUnit(i, measure.Length).IsZero()
+	switch {
+	case isBareNumber: // the numbers of rows would rise, or at least differ
+		return isLikely && (!slices.IsSorted(counts) || len(slices.Compact(counts)) < len(counts))
+	case !c.numeric && !c.Has(heading.Package), c.Squashed() == "amount": // the former has cells such as "40 pcs"
+		return true
+	case isStrange && !size.Has(^heading.Filler) && !size.Only(0): // the table's language is not known
+		return true
+	case isStrange && size.Has(heading.Each) && len(f.every(func(c *column) bool { return c.IsQuantity() })) == 0: // "Weight each" wants a count
+		return true
+	}
+	return f.multiplies(i, -1)
 }
 
 // multiplies reports whether, in the first rows, a column of counts times some other column gives the column
@@ -208,7 +228,7 @@ func (f *File) doubtOfQuantity(seen *evidence) *doubt {
 func (f *File) countsContents(q quantityColumn, seen *evidence) bool {
 	c, size := &f.columns[q.index], f.column(Size)
 	weighsPackage := size.IsEach() && size.Has(heading.Package) || size.Has(heading.Gross) && c.Has(heading.Pieces) || f.sizeIsOfRow(q, seen) != ""
-	if q.ranges || c.Has(heading.Package) || !weighsPackage || f.weighsOnePiece() {
+	if f.countsPackages(q) || !weighsPackage || f.weighsOnePiece() {
 		return false
 	}
 	return slices.ContainsFunc(f.every(func(c *column) bool { return c.IsPackageID() }), func(i int) bool {
@@ -242,7 +262,7 @@ func (f *File) offerQuantities(open []quantityColumn, seen *evidence) *doubt {
 			}
 		}
 	}
-	countsPackages := open[0].ranges || first.Has(heading.Package) && !first.IsContents()
+	countsPackages := f.countsPackages(open[0]) && !first.IsContents()
 	hasContents := f.every(func(c *column) bool { return c.IsContents() }) != nil
 	if open[0].guessed || first.IsContents() || hasContents && countsPackages == f.weighsOnePiece() || size.Has(heading.Package) && !countsPackages {
 		d.confidence = unsure
@@ -259,13 +279,13 @@ func (f *File) readQuantity(l *line) int64 {
 	n, ok := f.quantities[0].read(l.row, f.marks[measure.None])
 	switch {
 	case c.Text == "":
-		l.reject("quantity is missing: give how many items the row stands for")
+		l.reject(Quantity, "is missing: give how many items the row stands for")
 	case c.Merged && f.flags.MergedRows != "join":
-		l.reject("quantity is merged with the row above: unmerge it, and give each row its own")
+		l.reject(Quantity, "is merged with the row above: unmerge it, and give each row its own")
 	case ok && n > maxQuantity:
 		l.Problem = event.NewProblem(event.Limit, "quantity %s is over the limit of %s a row: check --quantity-column, or split the row", grid.Quote(c.Text), cli.Number(maxQuantity))
 	case !ok || n < 0 || n != math.Trunc(n):
-		l.reject("quantity %s is not a whole number of items: write it like 12", grid.Quote(c.Text))
+		l.reject(Quantity, "%s is not a whole number of items: write it like 12", grid.Quote(c.Text))
 	default:
 		return int64(n)
 	}

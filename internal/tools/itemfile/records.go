@@ -185,6 +185,10 @@ func (f *File) idMaker() func(*line) string {
 	return func(l *line) string {
 		content := []byte(*f.batch)
 		for _, c := range l.row.Cells {
+			amount, isNumber := c.Roughly(measure.None)
+			if value, err := amount.Quantity(); isNumber && err == nil { // saving an edit may turn 12.50 into 12.5
+				c.Text = value.String()
+			}
 			if c.Text != "" {
 				content = fmt.Append(content, "\x00", c.Text)
 			}

@@ -57,9 +57,7 @@ func (f *File) chooseSides() error {
 		}
 	case len(ways) == 1:
 		copy(f.index[Length:], ways[0][:])
-		if ways[0][0] == ways[0][1] {
-			f.sideOrder = new(f.column(Length).SideOrder())
-		}
+		f.sideOrder = f.column(Length).SideOrder()
 	case len(ways) > 1 && f.sidesOptional():
 		f.note("several columns could hold a side, so none is read: choose with --length-column, --width-column and --height-column")
 	case len(ways) > 1:
@@ -97,6 +95,9 @@ func (f *File) waysToSides() (ways [][3]int) {
 	if len(lengths) == 2 && widths == nil && f.columns[lengths[0]].Stem() == "l" { // French has L and l
 		lengths, widths = lengths[:1], lengths[1:]
 	}
+	if len(heights) == 2 && widths == nil && f.columns[heights[0]].Stem() == "a" { // Spanish has ancho and alto
+		widths, heights = heights[:1], heights[1:]
+	}
 	found := [3][]int{lengths, widths, heights}
 	most := 0
 	for side := range found {
@@ -114,7 +115,7 @@ func (f *File) waysToSides() (ways [][3]int) {
 		return ways
 	}
 	combined := f.unused(func(i int, c *column) bool {
-		isNamed := c.Has(heading.Sides) || c.SideOrder()[0] != 0
+		isNamed := c.Has(heading.Sides) || c.SideOrder() != nil
 		return (ways == nil || isNamed && c.Has(heading.Package)) && c.example != "" && f.holdsThreeSides(i, isNamed)
 	})
 	for _, i := range prefer(combined, func(i int) bool { return f.columns[i].Has(heading.Sides) }) {
@@ -127,7 +128,7 @@ func (f *File) holdsThreeSides(column int, loose bool) bool {
 	cells := f.values(column)
 	cells = cells[:min(len(cells), 50)]
 	return len(cells) > 0 && 2*count(cells, func(c grid.Cell) bool {
-		_, ok := heading.SplitSides(c.Text, [3]heading.Sense{}, loose)
+		_, ok := heading.SplitSides(c.Text, nil, loose)
 		return ok
 	}) >= len(cells)
 }
@@ -181,7 +182,7 @@ func (f *File) chooseRules() (err error) {
 // isMaxLoad reports whether a column is named as the most weight that may rest on an item.
 func isMaxLoad(c *column) bool {
 	unit, _ := c.Unit(measure.Weight)
-	isLoad := c.Has(heading.Load) || !unit.IsZero() || c.Has(heading.Bearing) && len(c.Squashed()) > len("support")
+	isLoad := c.Has(heading.Load) || !unit.IsZero()
 	return isLoad && !c.Has(heading.AnySide|heading.Money) && (c.Has(heading.Bearing|heading.Stacking) || c.Has(heading.Most) && c.Has(heading.Load) && !c.Has(heading.Weight))
 }
 

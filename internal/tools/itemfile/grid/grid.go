@@ -20,12 +20,12 @@ type Rows = iter.Seq2[*Row, error]
 
 // Row is a line of delimited text, a row of a sheet, or a JSON value.
 type Row struct {
-	Line   int
-	Cells  []Cell
-	Raw    string // its text, unless it is from a sheet
-	Flaw   string // why it cannot be read
-	Hidden bool
-	Whole  bool // Raw is JSON for the pipeline to read, such as a command
+	Line      int
+	Cells     []Cell
+	Raw       string // its text, unless it is from a sheet
+	OpenQuote bool   // it has a quote that is never closed, and so no cells
+	Hidden    bool
+	Whole     bool // Raw is JSON for the pipeline to read, such as a command
 }
 
 // Cell is one value of a row.

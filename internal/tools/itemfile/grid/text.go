@@ -9,6 +9,7 @@ import (
 	"io"
 	"iter"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode/utf8"
 )
@@ -98,7 +99,7 @@ func Delimited(text Text, separator rune) Rows {
 			for i, value := range values {
 				row.Cells[i].Text = bare(value)
 			}
-			if (row.Flaw != "" || row.Filled() > 0) && !yield(row, nil) {
+			if (row.OpenQuote || row.Filled() > 0) && !yield(row, nil) {
 				return
 			}
 		}
@@ -156,7 +157,7 @@ func (d *delimited) split(row *Row) []string {
 	return values
 }
 
-// closeQuote reads on until the row's open quote closes. If it does not close well, the row gets a flaw.
+// closeQuote reads on until the row's open quote closes. If it does not close well, the row is marked.
 func (d *delimited) closeQuote(row *Row) []string {
 	var taken []*Row
 	joined := []byte(row.Raw)
@@ -170,15 +171,24 @@ func (d *delimited) closeQuote(row *Row) []string {
 		if strings.Count(more.Raw, `"`)%2 == 0 {
 			continue
 		}
-		if values, err := d.parse(string(joined), false); err == nil {
+		areDittos := d.hasLoneQuote(row) && d.hasLoneQuote(more) && more.Raw != `"`
+		if values, err := d.parse(string(joined), false); err == nil && !areDittos {
 			row.Raw = string(joined)
 			return values
 		}
 		break
 	}
 	d.ahead = append(taken, d.ahead...)
-	row.Flaw = "a quote is opened and not closed"
+	if d.hasLoneQuote(row) {
+		return strings.Split(row.Raw, string(d.separator))
+	}
+	row.OpenQuote = true
 	return nil
+}
+
+// hasLoneQuote reports whether a whole cell of the line is one quote, as a ditto mark that was typed by hand is.
+func (d *delimited) hasLoneQuote(line *Row) bool {
+	return slices.Contains(strings.Split(line.Raw, string(d.separator)), `"`)
 }
 
 func (d *delimited) parse(text string, lazy bool) ([]string, error) {

@@ -106,8 +106,13 @@ var (
 	StaysUpright = Rule{Upright, Turning}
 )
 
-// IsAbout reports whether the words speak of the rule.
-func (r Rule) IsAbout(h Heading) bool { return h.Has(r.limit | r.freedom) }
+// IsAbout reports whether the words speak of the rule. "Top load" does, but not "Top seller".
+func (r Rule) IsAbout(h Heading) bool {
+	if h.Has((r.limit | r.freedom) &^ Bearing) {
+		return true
+	}
+	return h.Has(r.freedom) && (h.Has(Load|Most) || h.Only(Bearing|Not|Capacity))
+}
 
 // Imposed reports whether the words impose the rule.
 func (r Rule) Imposed(h Heading) bool {
@@ -133,13 +138,13 @@ func (r Rule) Read(column Heading, text string) (imposed, ok bool) {
 	}
 	cell := Parse(text)
 	free := slices.Contains([]string{"", "any", "all", "free", "none", "ok", "unlimited", "nolimit", "beliebig", "frei", "libre"}, cell.Squashed())
-	return r.Imposed(cell), free || r.IsAbout(cell) || !r.IsAbout(column)
+	return r.Imposed(cell), free || cell.Has(r.limit|r.freedom) || !r.IsAbout(column)
 }
 
-var ditto = regexp.MustCompile(`^[-– ]*(["“”„〃″»↑^]+|''|’’|,,|//|\|\||(?i:ditto|dito|dto|idem|item dito|ibid|same|same as above|as above|see above|s\. ?o|wie oben|desgl|dgl|igual)\.?|[Dd]o\.?|id\.|同上)[-– ]*$`)
+var ditto = regexp.MustCompile(`^[-– ]*(["“”„〃″»↑^]+|''|’’|,,|//|\|\||(?i:ditto|dito|dto|idem|item dito|ibid|same|(same as|as|see) (above|before|previous)|s\. ?o|wie (oben|vor)|desgl|dgl|igual|ídem|come sopra|j\.?w|то же)\.?|[Dd]o\.?|id\.|同上)[-– ]*$`)
 
 // IsDitto reports whether a cell says "as above".
-func IsDitto(text string) bool { return len(text) < 20 && !isNumber(text) && ditto.MatchString(text) }
+func IsDitto(text string) bool { return len(text) < 24 && !isNumber(text) && ditto.MatchString(text) }
 
 var failure = regexp.MustCompile(`^(#(N/[AD]|NV|NB|[\pL/0¡¿_]+[!?])|Err:\d+)$`)
 
@@ -148,9 +153,11 @@ func IsError(text string) bool {
 	return len(text) > 2 && (text[0] == '#' || text[0] == 'E') && failure.MatchString(text)
 }
 
-var numberRange = regexp.MustCompile(`^[\pL#. °/-]*?(\d{1,9})(?: *(?:[-–—~～]+|\.\.+|to|thru|bis|à|a|al|t/m) *[\pL#. -]*?(\d{1,9}))?#?$`)
+var numberRange = regexp.MustCompile(`^[\pL#. °º/-]*?(\d{1,9})` + // the first
+	`(?:(?: *(?:[-–—~～>→至到]+|\.\.+|to|bis) *| +(?:thru|through|till?|until|à|au?|al|até|hasta|t/m|tot|do|до) +)[\pL#. -]*?(\d{1,9}))?` + // the last
+	`#?(?: *(?:/|of|von|de|sur) *\d+)?$`) // and how many there are in all
 
-// Range reads the numbers of packages, such as "1-20", "C21 to C35" or "36".
+// Range reads the numbers of packages, such as "1-20", "C21 to C35" or "36 of 40".
 func Range(text string) (first, last int64, ok bool) {
 	match := numberRange.FindStringSubmatch(text)
 	if match == nil {

@@ -19,11 +19,11 @@ type Heading struct {
 }
 
 var (
-	bracketed  = regexp.MustCompile(`[(\[].*?([)\]]|$)`)
-	thisSideUp = []string{"sideup", "wayup", "endup", "keepflat", "ladoarriba", "seiteoben"}
-	initials   = regexp.MustCompile(`\b([gnu])[./] ?([wm])\b`) // G.W., N/W, U.M.
-	perWeight  = regexp.MustCompile(`(\b(per|pro|je|par|por|au|le|el)\b|/) ?\d* ?(kg|kilo\w*|g|lbs?|pounds?|oz|t|ton\w*|livres?|libras?|cwt)\b`)
-	density    = regexp.MustCompile(`\b(kg|g|lbs?|t)[ _]?(/|per|pro|par|por)[ _]?(m|m2|m3|cm3|dm3|l|ft|ft3|cbm|qm|km|h)\b`)
+	bracketed = regexp.MustCompile(`[(\[].*?([)\]]|$)`)
+	phrases   = map[string]Sense{"sideup": Upright, "wayup": Upright, "endup": Upright, "keepflat": Upright, "ladoarriba": Upright, "seiteoben": Upright, "ontop": Load}
+	initials  = regexp.MustCompile(`\b([gnu])[./] ?([wm])\b`) // G.W., N/W, U.M.
+	perWeight = regexp.MustCompile(`(\b(per|pro|je|par|por|au|le|el)\b|/) ?\d* ?(kg|kilo\w*|g|lbs?|pounds?|oz|t|ton\w*|livres?|libras?|cwt)\b`)
+	density   = regexp.MustCompile(`\b(kg|g|lbs?|t)[ _]?(/|per|pro|par|por)[ _]?(m|m2|m3|cm3|dm3|l|ft|ft3|cbm|qm|km|h)\b`)
 )
 
 // Parse splits a name. One that is too long to be a name has no words.
@@ -46,8 +46,10 @@ func Parse(name string) Heading {
 		h.all |= Number
 	}
 	squashed := h.Squashed()
-	if len(h.words) > 1 && slices.ContainsFunc(thisSideUp, func(phrase string) bool { return strings.Contains(squashed, phrase) }) {
-		h.all |= Upright
+	for phrase, sense := range phrases {
+		if len(h.words) > 1 && strings.Contains(squashed, phrase) {
+			h.all |= sense
+		}
 	}
 	if len(h.words) > 2 && len(squashed) == len(h.words) {
 		h.all |= senseOf(squashed) & Sum // "T O T A L"

@@ -25,6 +25,7 @@ const (
 	UnitName
 	Display
 	Multiple
+	OtherUnit
 	Length
 	Width
 	Height
@@ -58,6 +59,9 @@ const (
 	Filler
 )
 
+// bearsLoad are the words that have both the senses Load and Bearing.
+const bearsLoad = "topload* crush* compression superimposed maxload* loadbearing *auflast traglast tragkraft tragfahig* belast* stapellast* portata draag* nosnosc 承重 耐荷重"
+
 // lexicon has the words of each sense, in lower case and without accents. A star stands for any
 // beginning or ending. Chinese and Japanese words count anywhere in a text.
 var lexicon = map[Sense]string{
@@ -78,7 +82,9 @@ var lexicon = map[Sense]string{
 	Per:      "per pro je par por / 每",
 	UnitName: "unit units *unit *uom um uo me measure measurement unite unites mesure unidad unidades unidade unita medida ud udm *einheit einh *eenheid jednostka jm 单位",
 	Display:  "display* shown preferred anzeige* affichage",
-	Multiple: "thousand* tsd tausend* mil miles mille millier* migliaia duizend* tys тыс k 000 000s 1000 1000s x1000 千",
+	Multiple: "thousand* tsd tausend* mil miles mille millier* migliaia duizend* tys tysi* tis tisic* tusen* tusind* tuhat* ezer milhares тыс* k 000 000s 1000 1000s x1000 kkg 千",
+	OtherUnit: "hund* tenth* million* millon* milion* mio mln mn млн cientos centaines dizaines decenas tens dozens lakh* 万 百 " +
+		"stone stones cwt hundredweight* quintal* quintaux qtl dz dt *zentner ztr kt dag dkg hg carat* karat grains jin catty arroba*",
 
 	Length: "*length lenght len *lange *laenge longueur long longest largo longitud lunghezza lengte comprimento dlugosc długosc langd длина 长",
 	Width:  "*width wide breadth *breite largeur larg median middle ancho anchura larghezza breedte largura szerokosc bredd ширина 宽",
@@ -89,8 +95,8 @@ var lexicon = map[Sense]string{
 		"plus combined",
 	Volume: "volume *volumen vol cbm cube cubage cubicaje rauminhalt objetosc объем 体积",
 
-	Load:     "load loads charge carga carico belast* last weight wt gewicht poids peso",
-	Bearing:  "top topload* above bear* crush* compress* superimposed support* maxload* *auflast traglast tragfahig* belastbar* stapellast* dessus encima draag* nosnosc 承重",
+	Load:     "load loads loading charge carga carico last weight wt gewicht poids peso strength pressure druck " + bearsLoad,
+	Bearing:  "top above bear* support* carry carries withstand* oben dessus superior* encima soport* sopra boven " + bearsLoad,
 	Stacking: "stack* *stackable *stapelbar stapel* gerb* empil* apil* impil* sovrappon* remont* pietrow* stohov* stapl* штабел* 堆",
 	Layers:   "layers tiers high levels count factor lagen *faktor couches niveaux capas niveles alturas strati",
 	Fragile:  "fragil* breakable delicate crushable zerbrechlich* breekbaar kruch* хрупк* unstackable nonstack* nostack* unstapelbar ingerbable 易碎",
@@ -99,7 +105,7 @@ var lexicon = map[Sense]string{
 	Not:      "no not non dont never nothing only nicht kein keine nichts nur ne pas sans niet nie nao не 不 勿",
 
 	Quantity: "*qty qtys *quantity quantit* quant qnty qnt qt *anzahl anzahl* anz *menge mge qte cantidad* cant ctd qta quantidade qtd qtde *aantal aantal* ilosc liczba antal antall " +
-		"maara kpl pocet mnozstvi adet miktar darab mennyiseg cantitate количество кол 数量 件数 箱数",
+		"*maara kpl multiplier multiplicity times pocet mnozstvi adet miktar darab mennyiseg cantitate kogus kiekis daudzums kolicina jumlah количество кол кількість ποσοτητα 数量 數量 件数 箱数 個数 个数 수량",
 	Pieces: "pcs pc pieces piece units ea each items copies stuck stueck stk st stuckzahl einheiten unites pces exemplaires unidades uds ud piezas pzas ejemplares pezzi pz stuks szt sztuk ks шт",
 	Package: "carton* ctn ctns box boxes case cases package packages pkg pkgs parcel parcels pallet* plt plts bag bags pack packs crate crates drum drums sack sacks rolls skids " +
 		"tote totes bundles bales barrels reels trays tubs karton* kolli colli collo paket* packstuck* packstueck* gebinde kiste kisten sacke palette* behalter rollen fasser " +
@@ -120,7 +126,7 @@ var lexicon = map[Sense]string{
 		"summa totalt gesamt* insgesamt *ergebnis razem ogolem celkem osszesen toplam yhteensa итого всего σ 合计 总计 小计 合計",
 	WeakSum:   "all overall combined cumulative carried brought alle ges zusammen ubertrag uebertrag tous ensemble cumul report todos acumulado",
 	Statistic: "average avg mean mittelwert durchschnitt moyenne promedio media count anzahl nombre recuento cuenta min minimum minimo max maximum maximo",
-	Filler: "in en of de du des del di la le el los las der the d for fur pour para incl including inkl with mit avec con approx about ca est estimated actual value optional " +
+	Filler: "in on can en of de du des del di la le el los las der the d for fur pour para incl including inkl with mit avec con approx about ca est estimated actual value optional " +
 		"sub sous s ss zw zwischen grand general generale global page seite pagina running forward rows lines zeilen lignes lineas parcial",
 }
 

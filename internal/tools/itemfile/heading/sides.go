@@ -11,9 +11,10 @@ import (
 // AnySide has the senses of a box's sides.
 const AnySide = Length | Width | Height | Depth
 
+// sideLetters are the short names of sides. A is alto, altura or altezza, but beside another height it is ancho.
 var sideLetters = map[string]Sense{
-	"l": Length, "lg": Length, "w": Width, "b": Width, "a": Width, "an": Width, "h": Height, "ht": Height, "al": Height, "d": Depth, "t": Depth, "p": Depth,
-	"д": Length, "ш": Width, "в": Height, "г": Depth,
+	"l": Length, "lg": Length, "comp": Length, "w": Width, "b": Width, "an": Width, "h": Height, "ht": Height, "a": Height, "al": Height, "alt": Height,
+	"d": Depth, "t": Depth, "p": Depth, "д": Length, "ш": Width, "в": Height, "г": Depth,
 }
 
 func sideOf(word string) Sense { return sideLetters[word] | senseOf(word)&AnySide }
@@ -46,136 +47,117 @@ func (h Heading) Side() (side Sense, plain bool) {
 	return side, others == 0
 }
 
-// SideOrder returns the sides as a name such as "Size (W x H x D)" lists them, or zeros.
-func (h Heading) SideOrder() (order [3]Sense) {
-	var sides []Sense
-	for _, word := range h.words {
-		parts := strings.FieldsFunc(word, func(r rune) bool { return r == 'x' || r == 'х' })
-		if len(word) == 3 && strings.Trim(word, "lwbhdtp") == "" {
-			parts = strings.Split(word, "")
-		}
-		for _, part := range parts {
-			if side := sideOf(part); side != 0 {
-				sides = append(sides, side)
-			}
+// SideOrder returns the sides as a name such as "Size (W x H x D)" lists them, or nil.
+func (h Heading) SideOrder() (order []Sense) {
+	words := split(times.ReplaceAllString(h.text, " "))
+	isPortuguese := slices.Contains(words, "c") // comprimento, largura, altura
+	for _, word := range words {
+		switch {
+		case isPortuguese && (word == "c" || word == "l"):
+			order = append(order, map[string]Sense{"c": Length, "l": Width}[word])
+		case sideOf(word) != 0:
+			order = append(order, sideOf(word))
+		case len(word) == 3 && strings.Trim(word, "lwbhdtp") == "":
+			order = append(order, sideOf(word[:1]), sideOf(word[1:2]), sideOf(word[2:]))
 		}
 	}
-	if len(sides) == len(order) {
-		copy(order[:], sides)
+	if len(order) != 3 {
+		return nil
 	}
 	return order
 }
 
 var (
-	// times stands between sides wherever they are. The other marks also part dates and lists.
-	times      = regexp.MustCompile(`[x×*х✕]|\b(by|par|por|mal)\b`)
-	otherMarks = []string{";", "|", "/", ", ", " - ", ",", "-"}
-	sideToken  = regexp.MustCompile(`\d+[ -]+\d\d?/\d\d?|\d[\d.,/]*\d|\.?\d+|\pL+|''|["”“'′]|[^\s:=(),.;\[\]]`)
+	// times stands between sides wherever they are. Other marks also part dates and lists.
+	times     = regexp.MustCompile(`[x×*х✕]|\b(by|par|por|mal)\b`)
+	threeRun  = regexp.MustCompile(`^\D*([\d.,]+/[\d.,]+/[\d.,]+|[\d.]+,[\d.]+,[\d.]+)\D*$`)
+	sideToken = regexp.MustCompile(`\d+[ -]+\d\d?/\d\d?|\d[\d.,/]*\d|\.?\d+|\pL+\.?|''|′′|[^\s:=(),.;/|\[\]]`)
 )
 
-// SplitSides splits a cell such as "60 x 40 x 30 cm", "H30 W40 L60" or `12 1/2"L x 9"W x 4"H` into its length,
-// width and height, each with its unit. Sides with no label are in the order given. Unless loose,
-// only a sign for "times" or labels make a cell one of sides.
-func SplitSides(text string, order [3]Sense, loose bool) (sides [3]string, ok bool) {
+// SplitSides splits a cell such as "60 x 40 x 30 cm", "H30 W40 L60" or `12 1/2"L x 9"W x 4"H` into its length, width
+// and height, each with its unit. It fails at any word that is neither a unit nor a label. Sides with no labels are
+// in the order given. Unless loose, only a sign for "times" or labels make a cell one of sides.
+func SplitSides(text string, order []Sense, loose bool) (sides [3]string, ok bool) {
 	const longest = 100
-	if len(text) > longest || !strings.ContainsAny(measure.Plain(text), "0123456789") {
+	if len(text) > longest || !isNumber(measure.Plain(text)) {
 		return sides, false
 	}
 	text = strings.ReplaceAll(measure.Fold(measure.Plain(text)), "approx", "about")
-	parts := times.Split(text, -1)
-	certain := len(parts) == len(sides) || text[0] == '['
-	for _, mark := range otherMarks {
-		if len(parts) != len(sides) {
-			parts = strings.Split(text, mark)
-		}
+	text = times.ReplaceAllString(text, " × ")
+	hasTimes := strings.Contains(text, "×")
+	if threeRun.MatchString(text) { // 60/40/30 or 60,40,30
+		text = strings.ReplaceAll(text, map[bool]string{true: "/", false: ","}[strings.Contains(text, "/")], " ")
 	}
-	if len(parts) != len(sides) {
-		parts = splitAtSpaces(text)
-	}
-	if len(parts) != len(sides) {
-		return sides, false
-	}
-	var labels [3]Sense
-	var units [3]string
-	for i, part := range parts {
-		if sides[i], units[i], labels[i], ok = readSide(part); !ok {
+	var amounts, words []string
+	var shared, previous string // a unit at either end is that of the sides that have none
+	height := -1                // the place of a lone label, as in 60 x h30 x 40
+	for _, token := range sideToken.FindAllString(text, -1) {
+		_, isUnit := measure.Length.Lookup(token)
+		word := strings.TrimSuffix(token, ".")
+		switch {
+		case isNumber(token) && hasTimes && measure.Length.Named(previous).Name == "ft": // inches follow feet
+			amounts[len(amounts)-1] += " " + token
+		case isNumber(token):
+			amounts = append(amounts, token)
+		case isUnit && amounts != nil && !endsInUnit(amounts[len(amounts)-1]):
+			amounts[len(amounts)-1] += token
+			shared = token
+		case isUnit:
+			shared, token = token, ""
+		case sideOf(word) != 0 || word == "c" || Parse(word).SideOrder() != nil:
+			words = append(words, word)
+			if sideOf(word) == Height {
+				height = len(amounts) - 1
+				if previous == "×" || previous == "" {
+					height++
+				}
+			}
+		case token != "×" && (token != "-" || hasTimes) && senseOf(word)&(Filler|Sides) == 0:
 			return sides, false
 		}
+		previous = token
 	}
-	for i := range sides {
-		if units[i] == "" { // a unit at either end is that of all
-			sides[i] += " " + units[2]
+	labels := Parse(strings.Join(words, " ")).SideOrder()
+	if len(amounts) != len(sides) || labels == nil && words != nil && (!hasTimes || height >= len(sides)) {
+		return sides, false
+	}
+	if labels != nil {
+		order = labels
+	} else if height >= 0 {
+		order = make([]Sense, len(sides))
+		order[height] = Height
+	}
+	for i, place := range arrange(order) {
+		sides[i] = amounts[place]
+		if !endsInUnit(sides[i]) {
+			sides[i] += shared
 		}
-		if units[i] == "" && units[2] == "" {
-			sides[i] += units[0]
-		}
-		sides[i] = strings.TrimSpace(sides[i])
 	}
-	if labels != [3]Sense{} {
-		order, certain = labels, true
-	}
-	return arrange(sides, order), certain || loose
-}
-
-// splitAtSpaces starts a part at each label if the text starts with one, and otherwise at each number.
-func splitAtSpaces(text string) (parts []string) {
-	tokens := sideToken.FindAllString(text, -1)
-	labelFirst := sideOf(tokens[0]) != 0
-	for _, token := range tokens {
-		if len(parts) == 0 || labelFirst && sideOf(token) != 0 || !labelFirst && isNumber(token) {
-			parts = append(parts, "")
-		}
-		parts[len(parts)-1] += " " + token
-	}
-	return parts
+	return sides, loose || hasTimes || labels != nil || text[0] == '['
 }
 
 func isNumber(token string) bool { return strings.ContainsAny(token, "0123456789") }
 
-// readSide reads one side, and fails at any word that is neither a unit nor a label.
-func readSide(part string) (amount, unit string, label Sense, ok bool) {
-	var numbers []string
-	for _, token := range sideToken.FindAllString(part, -1) {
-		_, isUnit := measure.Length.Lookup(token)
-		switch {
-		case isNumber(token):
-			numbers = append(numbers, unit+" "+token) // feet may come before inches
-			if len(numbers) == 1 {
-				numbers[0] = token
+func endsInUnit(amount string) bool { return !isNumber(amount[len(amount)-1:]) }
+
+// arrange returns the places of the length, the width and the height. With no height, a depth stands for it.
+func arrange(order []Sense) []int {
+	if order == nil {
+		return []int{0, 1, 2}
+	}
+	height := 2
+	for _, side := range []Sense{Depth, Height} {
+		for i := range order {
+			if order[i] == side {
+				height = i
 			}
-		case isUnit:
-			unit = token
-		case sideOf(token) != 0:
-			label = sideOf(token)
-		case senseOf(token)&(Filler|Sides) == 0:
-			return "", "", 0, false
 		}
 	}
-	amount = strings.Join(numbers, "") + unit
-	_, withPoint := measure.Length.Read(amount, '.')
-	_, withComma := measure.Length.Read(amount, ',')
-	return amount, unit, label, withPoint || withComma
-}
-
-// arrange puts the height last, and the length before the width. With no height, a depth stands for it.
-func arrange(sides [3]string, order [3]Sense) [3]string {
-	places := []int{0, 1, 2}
-	height := slices.Index(order[:], Height)
-	if height < 0 {
-		height = slices.Index(order[:], Depth)
-	}
-	if height < 0 {
-		height = 2
-	}
-	places = slices.Delete(places, height, height+1)
+	places := slices.Delete([]int{0, 1, 2}, height, height+1)
 	if order[places[1]] == Length && order[places[0]] != Length {
 		slices.Reverse(places)
 	}
-	var arranged [3]string
-	for i, place := range append(places, height) {
-		arranged[i] = sides[place]
-	}
-	return arranged
+	return append(places, height)
 }
 
 // SideNames reads a list of sides, such as "height, width" or HW, into their names in a record.

@@ -25,11 +25,11 @@ func (h Heading) Unit(d measure.Dimension) (unit measure.Unit, strange []string)
 		case length > 0 && (unit.IsZero() || unit == found):
 			unit = found
 			i -= length - 1
-		case length > 0:
+		case length > 0, h.senses[i]&(Multiple|OtherUnit) != 0 && len(word) > 1:
 			strange = append(strange, word)
-		case isFactor(word) && (slices.Contains(marked, word) || !unit.IsZero()):
+		case strings.HasPrefix(strings.TrimPrefix(word, "x"), "10"): // a factor, as in 100 kg or 10kg
 			strange = append(strange, word)
-		case slices.Contains(marked, word) && h.senses[i]&understood == 0 && (d != measure.Length || strings.Trim(word, "xlwbhdtp") != ""):
+		case slices.Contains(marked, word) && h.senses[i]&understood == 0 && (d != measure.Length || strings.Trim(word, "xlwbhdtpac") != ""):
 			strange = append(strange, word)
 		}
 	}
@@ -52,15 +52,10 @@ func (h Heading) unitWords(d measure.Dimension) []string {
 	return split(strings.Join(parts, " "))
 }
 
-// isFactor reports whether a word may multiply a unit, as 100, 10kg and "thousand" may.
-func isFactor(word string) bool {
-	digits := strings.TrimPrefix(word, "x")
-	return senseOf(word)&Multiple != 0 && len(word) > 1 || strings.HasPrefix(digits, "10") || strings.HasPrefix(word, "hund") || strings.HasPrefix(word, "tenth")
-}
-
 // IsThousand reports whether the words that Unit did not understand say "thousands".
 func IsThousand(strange []string) bool {
-	return slices.ContainsFunc(strange, func(word string) bool { return senseOf(word)&Multiple != 0 })
+	words := Parse(strings.Join(strange, " "))
+	return words.Has(Multiple) && !words.Has(OtherUnit) && !slices.Contains(strange, "10") && !slices.Contains(strange, "100")
 }
 
 // unitEndingAt returns the unit whose name ends with word i, and how many words it has. A name of one or two
