@@ -136,11 +136,7 @@ func (f *File) unused(is func(int, *column) bool) (found []int) {
 // named returns the columns that have the first of the stems that any has.
 func (f *File) named(stems ...string) (found []int) {
 	for _, stem := range stems {
-		for i := range f.columns {
-			if f.columns[i].Stem() == stem {
-				found = append(found, i)
-			}
-		}
+		found = f.every(func(c *column) bool { return c.Stem() == stem })
 		if found != nil {
 			break
 		}
@@ -159,6 +155,15 @@ func (f *File) values(column int) (cells []grid.Cell) {
 		}
 	}
 	return cells
+}
+
+// distinct counts the different texts among a column's values.
+func (f *File) distinct(column int) int {
+	texts := map[string]bool{}
+	for _, c := range f.values(column) {
+		texts[c.Text] = true
+	}
+	return len(texts)
 }
 
 // mostly reports whether at least half of a column's values pass a test.
@@ -209,7 +214,7 @@ func (f *File) only(r Role, found []int) (int, error) {
 // offer adds a reading for each of the columns.
 func (f *File) offer(d *doubt, r Role, columns []int) *doubt {
 	for _, i := range columns[:min(len(columns), mostReadings)] {
-		d.add(fmt.Sprintf("the %s is %s", r, f.showWithExample(i)), r.flag(), f.flagValue(i))
+		d.or(fmt.Sprintf("the %s is %s", r, f.showWithExample(i)), r.flag(), f.flagValue(i))
 	}
 	return d
 }

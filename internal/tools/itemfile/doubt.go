@@ -47,14 +47,9 @@ func newDoubt(c confidence, format string, args ...any) *doubt {
 	return &doubt{cause: fmt.Sprintf(format, args...), confidence: c}
 }
 
-// add adds a reading.
-func (d *doubt) add(meaning string, args ...string) {
-	d.readings = append(d.readings, reading{meaning: meaning, args: args})
-}
-
-// or is add for a chain of calls.
+// or adds a reading.
 func (d *doubt) or(meaning string, args ...string) *doubt {
-	d.add(meaning, args...)
+	d.readings = append(d.readings, reading{meaning: meaning, args: args})
 	return d
 }
 
@@ -77,9 +72,9 @@ func (f *File) settle(ctx context.Context) (*File, error) {
 	var answers []string
 	var typed *bufio.Reader
 	if f.streams.CanAsk() && f.Name() != standardInput {
-		keys := newPipe(f.streams.In)
+		keys := newPipe(ctx, f.streams.In)
 		defer keys.close()
-		typed = bufio.NewReader(keys.reader(ctx))
+		typed = bufio.NewReader(keys)
 	}
 	read, err := f.readThrough(ctx, f.flags, func(d *doubt, flags Flags) ([]string, error) {
 		f.tryReadings(ctx, d, flags)

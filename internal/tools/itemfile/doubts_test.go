@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -41,7 +42,18 @@ func TestQuantitiesThatNoFlagNames(t *testing.T) {
 		{name: "ranges in any language", file: "Kastes|Weight / 1-2|5 / 3-3|6", advice: "--quantity-column Kastes", items: three},
 		{name: "ranges in two columns", file: "Ctn from|Ctn to|Weight / 1|2|5 / 3|3|6", advice: "--quantity-column 'Ctn from'", items: three},
 		{name: "a range in another numbering", file: "Kartonnummer|Gewicht je Karton / 101-102|5 / 103|6", advice: "--quantity-column Kartonnummer", items: three},
+		{name: "Finnish", file: "Tuote|Lukumäärä|Paino / a|2|5 / b|1|6", advice: "--quantity-column Lukumäärä", items: three},
+		{name: "a bare number", file: "Goods|Number|Weight / a|2|5 / b|1|6", advice: "--quantity-column Number", items: three},
+		{name: "beside a weight for each", file: "Goods|Kegs|Weight each / a|2|5 / b|1|6", advice: "--quantity-column Kegs", items: three},
+		{name: "ranges with a slash", file: "Marks|Weight / 1/2|5 / 3|6", advice: "--quantity-column Marks", items: three},
+		{name: "ranges out of so many", file: "Box No|Weight / 1 through 2 of 3|5 / 3/3|6", advice: "--quantity-column 'Box No'", items: three},
+		{name: "one huge count", file: "Goods|Qty|Weight / a|12000000|5 / b|2|6", choice: "--quantity-column none", items: "1/5 | 2/6"},
+		{name: "huge counts of weighed pieces", file: "Goods|Qty|Unit weight / a|9000000|5 / b|9000000|6", choice: "--quantity-column none", items: "1/5 | 2/6"},
 
+		{name: "consignments", file: "Goods|Qty|Weight / a|9000000|5 / b|9000000|6", items: "1/5 | 2/6", says: "more items than a file may have"},
+		{name: "numbered rows", file: "No.|Weight / 4|5 / 9|6", items: "1/5 | 2/6"},
+		{name: "one of so many", file: "Box|Weight / 1/2|5 / 2/2|6", items: "1/5 | 2/6"},
+		{name: "a word beside days", file: "Carrier|Lead time|Weight / UPS|1-3|5 / DHL|1-3|6", items: "1/5 | 2/6"},
 		{name: "days are no range of cartons", file: "Goods|Lead time|Weight / a|1-3|5 / b|1-3|6", items: "1/5 | 2/6"},
 		{name: "contents", file: "Karton|Stück pro Karton|Gewicht / a|24|5 / b|12|6", items: "1/5 | 2/6"},
 		{name: "contents by other words", file: "Caja|Uds/caja|Case pack|Inner qty|Pack size|Peso / a|24|6|3|2|5 / b|12|6|3|2|6", items: "1/5 | 2/6"},
@@ -55,10 +67,10 @@ func TestQuantitiesThatNoFlagNames(t *testing.T) {
 
 func TestWordsInAUnit(t *testing.T) {
 	var readings []reading
-	for _, name := range []string{"Weight (000 kg)", "Poids (milliers de kg)", "Gewicht in Tsd. kg", "weight_1000_kg", "Peso (miles de kg)", "Weight (kg x1000)"} {
+	for _, name := range []string{"Weight (000 kg)", "Poids (milliers de kg)", "Gewicht in Tsd. kg", "weight_1000_kg", "Peso (miles de kg)", "Weight (kg x1000)", "Weight kg thousands", "Vekt tusen kg"} {
 		readings = append(readings, reading{name: name, file: "id|" + name + " / a|2", flags: inKilograms, advice: "--size-unit t", items: "a/2000"})
 	}
-	for _, name := range []string{"Weight (100 kg)", "Weight (tūkst. kg)", "Weight in stones", "Gewicht (dz)", "Weight (kg/lb)", "Weight (10kg)", "Weight, hundreds of kg"} {
+	for _, name := range []string{"Weight (100 kg)", "Weight (tūkst. kg)", "Weight in stones", "Gewicht (dz)", "Weight (kg/lb)", "Weight (10kg)", "Weight, hundreds of kg", "Weight mln kg", "Weight cwt", "weight_stone", "Weight (100 thousand kg)"} {
 		readings = append(readings, reading{name: name, file: "id|" + name + " / a|2", flags: inKilograms, fails: "is not understood"})
 	}
 	for _, name := range []string{"Weight (kg, gross)", "Weight (kg/ctn)", "Weight (approx. kg)", "Weight incl. packaging (kg)", "Weight (kg) [required]", "Gewicht (brutto)", "Weight in transit (kg)", "Weight (in kg)"} {
@@ -80,12 +92,18 @@ func TestSidesInOneCell(t *testing.T) {
 		"60X40X30.5", "60 cm x 40 cm x 30.5 cm", "60*40*30.5CM", "60/40/30.5", "60 - 40 - 30.5", "60 by 40 by 30.5", "60х40х30.5 см", "60 40 30.5", "60; 40; 30.5",
 		"L60 W40 H30.5", "H: 30.5 x L: 60 x B: 40", "60L x 40W x 30.5H", "30.5H 40W 60L cm", "60 x 40 x 30 1/2", "60 x 40 x 30½", "60×40×30.5 (cm)", "cm 60x40x30.5",
 		"L 60 cm, W 40 cm, H 30.5 cm", "60(L)x40(W)x30.5(H)", "600mm x 40cm x 0.305m", "approx. 60 x 40 x 30.5", "L60xW40xH30.5cm", "Length 60 Width 40 Height 30.5",
+		"30.5 x 60 x 40 cm (HxLxW)", "LxWxH: 60x40x30.5", "60 x 40 x h.30.5 cm", "60 x H30.5 x 40", "Alt 30.5 x Larg 40 x Comp 60", "A30.5 x L40 x C60", "高30.5 长60 宽40",
 	} {
 		readings = append(readings, reading{name: cell, file: "id|Weight|Dimensions / a|5|" + cell, needs: pile, flags: flags{LengthUnit: "cm"}, items: "a/5 60x40x30.5"})
 	}
 	checkFormats(t, append(readings, []reading{
 		{name: "inches", file: `id|Weight|Size / a|5|12 1/2"L x 9-3/4"W x 4"H`, needs: pile, items: "a/5 12.5x9.75x4"},
 		{name: "the heading's order", file: "id|Weight|H x L x W (mm) / a|5|3x1x2", needs: pile, items: "a/5 1x2x3"},
+		{name: "double primes", file: "id|Weight|Size / a|5|12½″ × 9¾″ × 4″", needs: pile, flags: flags{LengthUnit: "in"}, items: "a/5 12.5x9.75x4"},
+		{name: "feet and inches", file: `id|Weight|Size / a|5|2' 6" x 1' x 4"`, needs: pile, flags: flags{LengthUnit: "in"}, items: "a/5 30x12x4"},
+		{name: "a Portuguese order", file: "id|Peso|Medidas (A x L x C) / a|5|3x2x1", needs: pile, items: "a/5 1x2x3"},
+		{name: "Italian columns", file: "id|Peso|L|A|P / a|5|1|3|2", needs: pile, items: "a/5 1x2x3"},
+		{name: "Spanish columns", file: "id|Peso|L|A|H / a|5|1|2|3", needs: pile, items: "a/5 1x2x3"},
 		{name: "an unknown name", file: "id|Weight|Izmēri / a|5|1x2x3", needs: pile, items: "a/5 1x2x3"},
 		{name: "a date is no box", file: "id|Weight|Sent / a|5|12/10/24", needs: pile, fails: "--length-column"},
 		{name: "a roll is no box", file: "id|Weight|Dimensions / a|5|Ø30x40 / b|5|1x2x3", needs: pile, items: "line 2: invalid | b/5 1x2x3"},
@@ -110,6 +128,10 @@ func TestLimitsOnHandling(t *testing.T) {
 	checkFormats(t, append(readings, []reading{
 		{name: "all stackable", file: start + "Stackable / a|5|1|2|3|yes", needs: pile, items: "a/5 1x2x3"},
 		{name: "layers", file: start + "Max layers / a|5|1|2|3|3", needs: pile, advice: "--max-load-column 'Max layers'", items: "a/5 1x2x3 max 10"},
+		{name: "a load above", file: start + "Carga superior / a|5|1|2|3|40", needs: pile, items: "a/5 1x2x3 max 40"},
+		{name: "a load in German", file: start + "Belastung oben / a|5|1|2|3|40", needs: pile, items: "a/5 1x2x3 max 40"},
+		{name: "what it carries", file: start + "Can carry / a|5|1|2|3|40", needs: pile, advice: "--max-load-column 'Can carry'", items: "a/5 1x2x3 max 40"},
+		{name: "other tops and supports", file: start + "Top seller|Support phone|Top speed / a|5|1|2|3|no|5551234|40", needs: pile, items: "a/5 1x2x3"},
 		{name: "a strength", file: start + "Crush strength (kg) / a|5|1|2|3|40", needs: pile, items: "a/5 1x2x3 max 40"},
 		{name: "an unknown weight", file: "id|Weight (kg)|L|W|H|Slodze (kg) / a|5|1|2|3|40", flags: flags{SizeColumn: "Weight"}, needs: pile, choice: "--max-load-column 'Slodze (kg)'", items: "a/5 1x2x3 max 40"},
 		{name: "a height is no load", file: start + "Max stack height / a|5|1|2|3|90", needs: pile, fails: "add a column max_load"},
@@ -123,7 +145,7 @@ func TestLimitsOnHandling(t *testing.T) {
 
 func TestDittoMarksAndErrors(t *testing.T) {
 	var readings []reading
-	for _, mark := range []string{"〃", "''", "-do-", "dito", "idem", "”", "同上", "s.o."} {
+	for _, mark := range []string{"〃", "''", "-do-", "dito", "idem", "”", "同上", "s.o.", "as before"} {
 		readings = append(readings, reading{name: mark, file: "group|Weight / Ulm|1 / " + mark + "|2", items: "1/1/Ulm | 2/2/Ulm"})
 	}
 	checkFormats(t, append(readings, []reading{
@@ -132,6 +154,30 @@ func TestDittoMarksAndErrors(t *testing.T) {
 		{name: "an error in German", file: "group|Weight / Ulm|1 / #BEZUG!|2", advice: "--error-cells reject", items: "1/1/Ulm | line 3: invalid"},
 		{name: "an error that is not read", file: "Note|Weight / #N/A|1", items: "1/1"},
 	}...))
+}
+
+func TestDittoMarksTypedByHand(t *testing.T) {
+	const items = "1/1/Ulm | 2/2/Ulm | 3/3/Ely | 4/4/Ely"
+	check(t, []reading{
+		{name: "first", file: "group,Weight\nUlm,1\n\",2\nEly,3\n\",4\n", items: items},
+		{name: "last", file: "Weight,group\n1,Ulm\n2,\"\n3,Ely\n4,\"\n", items: items},
+		{name: "a value between line breaks", file: "Weight,Note\n1,\"\n2,x\n\"\n3,y\n", items: "1/1 | 2/3"},
+	})
+}
+
+func TestEachFaultHasItsOwnCause(t *testing.T) {
+	const content = "id,Weight,L,W,H\na,,1,2,3\nb,5,,2,3\nc,x,1,2,3\nd,5,1,x,3\ne,5,1,2,3,4\nf,\"5,1,2,3\ng,y,1,2,3\n"
+	file, err := itemfile.OpenBytes(t.Context(), "test", []byte(content), flags{}, itemfile.For(pile))
+	must(t, err)
+	defer file.Close()
+	causes := map[string]string{}
+	for r, err := range file.Records(t.Context()) {
+		must(t, err)
+		causes[r.Problem.Cause] += fmt.Sprint(r.Line)
+	}
+	if got := slices.Sorted(maps.Values(causes)); !slices.Equal(got, []string{"2", "3", "48", "5", "6", "7"}) {
+		t.Errorf("the lines by cause are %q", causes)
+	}
 }
 
 func TestMergedCartons(t *testing.T) {

@@ -32,7 +32,7 @@ func memoryInput(name string, content []byte) *input {
 
 func openInput(ctx context.Context, path string, stdin io.Reader) (*input, error) {
 	if path == "-" {
-		return newPipe(stdin).readAll(ctx, standardInput)
+		return newPipe(ctx, stdin).readAll(standardInput)
 	}
 	name := cli.Printable(path)
 	file, err := os.Open(path)
@@ -43,7 +43,7 @@ func openInput(ctx context.Context, path string, stdin io.Reader) (*input, error
 		return &input{name: name, content: io.NewSectionReader(file, 0, info.Size()), file: file}, nil
 	}
 	defer file.Close()
-	return newPipe(file).readAll(ctx, name)
+	return newPipe(ctx, file).readAll(name)
 }
 
 func (in *input) reader() io.Reader {

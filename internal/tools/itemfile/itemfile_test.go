@@ -165,6 +165,12 @@ func TestQualifiedIDs(t *testing.T) {
 	if edited[1] != first[2] || !slices.Equal(edited[2:4], first[:2]) || slices.Contains(first, edited[0]) || slices.Contains(first, edited[4]) {
 		t.Errorf("the ids were %s, and after an edit are %s", first, edited)
 	}
+	if ids("a.csv", "Goods,kg\nsoap,1.50\n")[0] != ids("a.csv", "Goods;kg\nsoap;1,5\n")[0] {
+		t.Error("saving in a spreadsheet program changed an id")
+	}
+	if id := ids("a.json", `{"schema":{},"payload":{"item_id":"o\u0302","size":1}}`)[0]; id != "ô" {
+		t.Errorf("the id in an envelope became %s", id)
+	}
 	if ids("a.csv", "1\n")[0] == ids("b.csv", "1\n")[0] {
 		t.Error("two files share an id")
 	}

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/cli"
@@ -31,6 +31,15 @@ func (f *File) convertLimits() error {
 	return nil
 }
 
+// limit is a limit as it was typed, with no unit.
+type limit struct {
+	shown string
+	units []string // that it may be in, by their names for the flag
+	// isUsual and isRoomy judge the limit in a unit: whether real bins are no larger, and whether it holds the items.
+	isUsual, isRoomy func(base float64) bool
+	isTight          bool // in the file's unit, the items are beyond it
+}
+
 // doubtOfLimits is about limits with no unit that are absurd in the file's. A flag that converts the file says what they are in.
 func (f *File) doubtOfLimits() *doubt {
 	if f.settings == nil || f.limits == nil || f.seen.items == 0 {
@@ -41,65 +50,80 @@ func (f *File) doubtOfLimits() *doubt {
 	if given != (cli.Units{}) {
 		_ = f.limits.ApplyIn(f.units, s.Set) // convertLimits reports a failure
 	}
-	wanted := f.flags.wantedUnits()
-	isOpen := func(d measure.Dimension) bool { return bare[d] && wanted[d].IsZero() && f.units[d].IsKnown() }
-	var capacity, bin, volume *doubt
-	if isOpen(measure.Weight) && f.limits.Capacity != nil {
-		capacity = f.doubtOfCapacity(float(s.Capacity))
+	wanted, hasBin := f.flags.wantedUnits(), s.Length > 0 && f.has(Length)
+	isSet := [measure.Dimensions]bool{measure.Weight: f.limits.Capacity != nil, measure.Length: hasBin, measure.Volume: s.MaxVolume > 0}
+	for d, l := range f.typedLimits(&s) {
+		d := measure.Dimension(d)
+		if isSet[d] && bare[d] && wanted[d].IsZero() && f.units[d].IsKnown() {
+			if doubt := l.doubt(d, f.units[d]); doubt != nil {
+				return doubt
+			}
+		}
 	}
-	switch hasBin := s.Length > 0 && f.has(Length); {
-	case hasBin && !given[measure.Length].IsZero() && wanted[measure.Length].IsZero() && f.seen.units[measure.Length].first.IsZero():
-		bin = f.doubtOfBareSides(&s)
-	case hasBin && isOpen(measure.Length):
-		bin = f.doubtOfBin(&s)
+	if hasBin && !given[measure.Length].IsZero() && wanted[measure.Length].IsZero() && f.seen.units[measure.Length].first.IsZero() {
+		return f.doubtOfBareSides(&s)
 	}
-	if s.MaxVolume > 0 && isOpen(measure.Volume) {
-		volume = f.doubtOfMaxVolume(float(s.MaxVolume))
-	}
-	return cmp.Or(capacity, bin, volume)
+	return nil
 }
 
-func (f *File) doubtOfCapacity(capacity float64) *doubt {
-	unit, seen := f.units[measure.Weight], f.seen
-	grams := capacity * unit.Base()
-	isSmallUnit := unit.Name == "g" || unit.Name == "oz"
-	isTiny := isSmallUnit && (2*seen.tooHeavy > seen.items || seen.tooHeavy > 0 && grams < leastGrams)
-	if !isTiny && grams <= mostGrams {
+func (f *File) typedLimits(s *event.Settings) [measure.Dimensions]limit {
+	seen, weight := f.seen, f.units[measure.Weight]
+	capacity, volume := float(s.Capacity), float(s.MaxVolume)
+	across, along, height := float(min(s.Length, s.Width)), float(max(s.Length, s.Width)), float(s.Height)
+	weightUnits := []string{"kg", "g"}
+	if weight.Name == "oz" || weight.Name == "lb" {
+		weightUnits = []string{"lb", "kg"}
+	}
+	isSmallUnit := weight.Name == "g" || weight.Name == "oz"
+	return [measure.Dimensions]limit{
+		measure.Weight: {
+			shown: "a capacity of " + s.Capacity.String(), units: weightUnits,
+			isUsual: func(base float64) bool { return capacity*base <= mostGrams },
+			isRoomy: func(base float64) bool { return capacity*base >= leastGrams },
+			isTight: isSmallUnit && (2*seen.tooHeavy > seen.items || seen.tooHeavy > 0 && capacity*weight.Base() < leastGrams),
+		},
+		measure.Length: {
+			shown: showBin(s), units: []string{"mm", "cm", "m", "in"},
+			isUsual: func(base float64) bool {
+				return across*base <= mostAcrossMM && along*base <= mostLengthMM && height*base <= mostHeightMM
+			},
+			isRoomy: func(base float64) bool { return max(along, height)*base >= seen.longest*f.units[measure.Length].Base() },
+			isTight: 2*seen.tooLong > seen.items,
+		},
+		measure.Volume: {
+			shown: "a volume of " + s.MaxVolume.String(), units: []string{"m", "dm", "cm", "mm"},
+			isUsual: func(base float64) bool { return volume*base <= mostCubicMM },
+			isRoomy: func(base float64) bool {
+				return volume*base >= seen.volume/float64(seen.items)*f.units[measure.Volume].Base()
+			},
+			isTight: 2*seen.tooBulky > seen.items,
+		},
+	}
+}
+
+// doubt is the rule: in the file's unit, the limit is larger than real bins are, or it is too tight and would hold the items in a larger unit.
+func (l limit) doubt(d measure.Dimension, own measure.Unit) *doubt {
+	doubt := newDoubt(unsure, "The %s are in %s, and in that unit %s is hard to believe. A limit can also carry its unit, as in 800kg, 1200mm or 1.8m3.", plurals[d], own.Name, l.shown)
+	isTooLarge := !l.isUsual(own.Base())
+	for _, name := range l.units {
+		unit := cmp.Or(d.Named(name), d.Named(name+"3"))
+		if l.isUsual(unit.Base()) && l.isRoomy(unit.Base()) && (isTooLarge || l.isTight && unit.Base() >= 10*own.Base()) {
+			doubt.or("the limits are in "+unit.Name, unitFlags[d].to, name)
+		}
+	}
+	switch {
+	case len(doubt.readings) == 1:
+		doubt.confidence = likeliestFirst
+	case len(doubt.readings) == 0 && isTooLarge:
+		doubt.confidence = mustMend
+	case len(doubt.readings) == 0:
 		return nil
 	}
-	names := []string{"kg", "g"}
-	if unit.Name == "oz" || unit.Name == "lb" {
-		names = []string{"lb", "kg"}
-	}
-	return absurd(measure.Weight, unit, fmt.Sprintf("a capacity of %.10g", capacity), names, func(u measure.Unit) bool {
-		isLarger := u.Base() > unit.Base()
-		return capacity*u.Base() <= mostGrams && capacity*u.Base() >= leastGrams && isLarger == isTiny
-	})
+	return doubt.or("they are in "+own.Name, unitFlags[d].to, strings.TrimSuffix(own.Name, "³"))
 }
-
-var lengthUnits = []string{"mm", "cm", "m", "in"}
 
 func showBin(s *event.Settings) string {
 	return fmt.Sprintf("a bin of %s × %s × %s", s.Length, s.Width, s.Height)
-}
-
-func (f *File) doubtOfBin(s *event.Settings) *doubt {
-	unit := f.units[measure.Length]
-	across, along, height := float(min(s.Length, s.Width)), float(max(s.Length, s.Width)), float(s.Height)
-	isUsual := func(u measure.Unit) bool {
-		return across*u.Base() <= mostAcrossMM && along*u.Base() <= mostLengthMM && height*u.Base() <= mostHeightMM
-	}
-	holdsAll := func(u measure.Unit) bool {
-		return isUsual(u) && max(along, height)*u.Base() >= f.seen.longest*unit.Base()
-	}
-	isTiny := 2*f.seen.tooLong > f.seen.items && !holdsAll(unit) && slices.ContainsFunc(lengthUnits, func(name string) bool {
-		larger := measure.Length.Named(name)
-		return larger.Base() >= 10*unit.Base() && holdsAll(larger)
-	})
-	if isUsual(unit) && !isTiny {
-		return nil
-	}
-	return absurd(measure.Length, unit, showBin(s), lengthUnits, holdsAll)
 }
 
 // doubtOfBareSides is about sides with no unit that would be tiny in that of the bin.
@@ -112,35 +136,10 @@ func (f *File) doubtOfBareSides(s *event.Settings) *doubt {
 	d := newDoubt(unsure, "The sides have no unit. In %s, the longest is tiny beside %s.", unit.Name, showBin(s))
 	for _, name := range []string{"cm", "mm", "m", "in"} {
 		if f.seen.longest*measure.Length.Named(name).Base() <= side*unit.Base() {
-			d.add("they are in "+name, "--side-unit", name)
+			d.or("they are in "+name, "--side-unit", name)
 		}
 	}
 	return d
-}
-
-func (f *File) doubtOfMaxVolume(limit float64) *doubt {
-	unit := f.units[measure.Volume]
-	isTiny := 2*f.seen.tooBulky > f.seen.items && unit.Name != "m³"
-	if !isTiny && limit*unit.Base() <= mostCubicMM {
-		return nil
-	}
-	mean := f.seen.volume / float64(f.seen.items) * unit.Base()
-	return absurd(measure.Volume, unit, fmt.Sprintf("a volume of %.10g", limit), []string{"m", "dm", "cm", "mm"}, func(u measure.Unit) bool {
-		return limit*u.Cubed().Base() <= mostCubicMM && limit*u.Cubed().Base() >= mean
-	})
-}
-
-// absurd offers the units in which a limit would make sense, and then the file's own.
-func absurd(d measure.Dimension, unit measure.Unit, limit string, names []string, makesSense func(measure.Unit) bool) *doubt {
-	doubt := newDoubt(unsure, "The %s are in %s, and in that unit %s is hard to believe. A limit can also carry its unit, as in 800kg, 1200mm or 1.8m3.", plurals[d], unit.Name, limit)
-	cube := map[measure.Dimension]string{measure.Volume: "³"}[d]
-	for _, name := range names {
-		if name+cube != unit.Name && makesSense(min(d, measure.Length).Named(name)) {
-			doubt.add("the limits are in "+name+cube, unitFlags[d].to, name)
-		}
-	}
-	doubt.confidence = map[int]confidence{0: mustMend, 1: likeliestFirst}[len(doubt.readings)]
-	return doubt.or("they are in "+unit.Name, unitFlags[d].to, unit.Name[:len(unit.Name)-len(cube)])
 }
 
 // outcome says what the survey found, as "80 items, 800 kg".

@@ -19,8 +19,7 @@ import (
 type line struct {
 	Record
 
-	row    *grid.Row
-	joined bool // it has the weight of several rows, for all its items together
+	row *grid.Row
 }
 
 // reject gives the line a problem, unless it has one. The message goes on from the name of the role.
@@ -112,11 +111,7 @@ func (p *pass) readLine(row *grid.Row) *line {
 	if !p.has(ID) {
 		l.ItemID = strconv.Itoa(p.number)
 	}
-	for r, column := range p.index {
-		if c := row.At(column); (c.Uncalculated || c.Failed || heading.IsError(c.Text)) && (Role(r) != Volume || p.needsVolume()) {
-			l.reject(Role(r), "%s has no value: correct the formula, or calculate it", grid.Quote(c.Text))
-		}
-	}
+	p.checkFormulas(l)
 	if row.At(p.index[Size]).Merged {
 		l.reject(Size, "is merged with the row above: unmerge it, and give each row its own")
 	}
@@ -133,6 +128,23 @@ func (p *pass) readLine(row *grid.Row) *line {
 	}
 	p.check(l)
 	return l
+}
+
+// checkFormulas rejects a line if a cell that is read has an error, or a formula with no value.
+func (p *pass) checkFormulas(l *line) {
+	for r := range roles {
+		c := l.row.At(p.index[r])
+		isSound := !c.Uncalculated && !c.Failed && !heading.IsError(c.Text)
+		if isSound || r == Volume && !p.needsVolume() {
+			continue
+		}
+		l.reject(r, "%s has no value: correct the formula, or calculate it", grid.Quote(c.Text))
+		if c.Uncalculated {
+			p.seen.uncalculated.add(l.Line, c.Text)
+		} else if c.Failed || r != Size {
+			p.seen.failed.add(l.Line, c.Text)
+		}
+	}
 }
 
 func compact(value string) string {
@@ -308,12 +320,12 @@ func (p *pass) readOrder(l *line) {
 func (p *pass) join(whole, part *line) {
 	isSame := part.row.At(p.index[Quantity]).Merged // the quantity counts the packages, and not each row's goods
 	for _, l := range []*line{whole, part} {
-		if !l.joined && !isSame && p.flags.SizePer != "row" {
+		if !isSame && p.flags.SizePer != "row" {
 			l.Size = event.Quantity(min(float64(l.Size)*float64(l.Quantity), float64(event.MaxQuantity)))
 		}
 	}
 	if !isSame {
-		whole.Quantity, whole.joined = 1, true
+		whole.Quantity = 1
 	}
 	if p.has(Volume) && !part.row.At(p.index[Volume]).Merged {
 		whole.Volume = min(whole.Volume+part.Volume, event.MaxQuantity)
@@ -326,15 +338,9 @@ func (p *pass) join(whole, part *line) {
 func (f *File) share(l *line, r Role, k int64) event.Quantity {
 	value, isShared := l.Size, f.flags.SizePer == "row"
 	if r == Volume {
-		value = l.Volume
+		value, isShared = l.Volume, f.has(Volume) && f.volumeIsOfRow
 	}
-	if l.Quantity <= 1 || value <= 0 {
-		return value
-	}
-	if r == Volume {
-		isShared = f.has(Volume) && f.volumeIsOfRow
-	}
-	if !isShared {
+	if !isShared || l.Quantity <= 1 || value <= 0 {
 		return value
 	}
 	return max(1, value/event.Quantity(l.Quantity)+event.Quantity(oneIf(k <= int64(value)%l.Quantity)))

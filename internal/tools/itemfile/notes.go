@@ -15,18 +15,16 @@ import (
 func (f *File) describe() string {
 	var parts []string
 	for r := range roles {
-		name := r.String()
-		if f.hasSidesInOne() && r == Length {
-			name = "sides"
-		}
 		switch {
 		case !f.has(r) || r == Remainder || r == SizeUnit || f.hasSidesInOne() && (r == Width || r == Height):
+		case r == Length && f.hasSidesInOne():
+			parts = append(parts, "sides from "+f.show(f.index[r]))
 		case r == Size && f.has(Remainder):
 			parts = append(parts, "size from "+f.show(f.index[r])+" plus "+f.show(f.index[Remainder]))
 		case r == Size && f.has(SizeUnit):
 			parts = append(parts, "size from "+f.show(f.index[r])+" with its unit from "+f.show(f.index[SizeUnit]))
 		default:
-			parts = append(parts, name+" from "+f.show(f.index[r]))
+			parts = append(parts, r.String()+" from "+f.show(f.index[r]))
 		}
 	}
 	if f.sheet != "" {
@@ -37,16 +35,6 @@ func (f *File) describe() string {
 
 // noteUnused names the columns that the user may want read, though leaving them out is no wrong answer.
 func (f *File) noteUnused() {
-	varies := func(i int) bool {
-		return slices.ContainsFunc(f.values(i), func(c grid.Cell) bool { return c.Text != f.columns[i].example })
-	}
-	isDistinct := func(i int) bool {
-		texts := map[string]bool{}
-		for _, c := range f.values(i) {
-			texts[c.Text] = true
-		}
-		return len(texts) == len(f.values(i)) && 2*len(texts) >= len(f.data)
-	}
 	for _, hint := range []struct {
 		role Role
 		note string
@@ -55,10 +43,10 @@ func (f *File) noteUnused() {
 		{Size, "the size is not taken from %s (--size-column changes that)", func(_ int, c *column) bool { return c.numeric && c.rank >= heading.Doubtful && !c.Has(heading.Size) }},
 		{ID, "items are numbered from 1, though %s may hold their ids (--id-column takes them from there)", func(i int, c *column) bool {
 			isNumber := c.Has(heading.Number) || c.Has(heading.Package|heading.Document) && c.Only(heading.Package|heading.Document)
-			return c.Has(heading.Tracking) || isNumber && (!c.IsQuantity() || !c.numeric) && isDistinct(i)
+			return c.Has(heading.Tracking) || isNumber && (!c.IsQuantity() || !c.numeric) && f.distinct(i) == len(f.values(i)) && 2*f.distinct(i) >= len(f.data)
 		}},
 		{Group, "items may share a bin whatever their %s (--group-column keeps them apart)", func(i int, c *column) bool {
-			return c.Has(heading.Destination) && c.Only(heading.Destination) && varies(i)
+			return c.Has(heading.Destination) && c.Only(heading.Destination) && f.distinct(i) > 1
 		}},
 	} {
 		if f.flag(hint.role) == "" && (hint.role == Size || !f.has(hint.role)) && !f.ownRecords {
@@ -71,9 +59,9 @@ func (f *File) noteUnused() {
 
 // remarks collects what one reading finds about rows that is no fault, but may be a surprise.
 type remarks struct {
-	kinds           []*remark
-	skipped         []SkippedRow
-	tenants, groups spellings
+	kinds   []*remark
+	skipped []SkippedRow
+	names   [][2]string // "tenants" or "groups", and each of the first names
 }
 
 type remark struct {
@@ -112,37 +100,22 @@ func (r *remarks) notes() (notes []string) {
 		}
 		notes = append(notes, note)
 	}
-	if r.tenants.alike != "" {
-		notes = append(notes, r.tenants.alike+" are different tenants, though spelt almost alike")
-	}
-	if r.groups.alike != "" {
-		notes = append(notes, r.groups.alike+" are different groups, though spelt almost alike")
+	bySpelling := map[[2]string]string{}
+	for _, name := range r.names {
+		spelling := [2]string{name[0], heading.Parse(name[1]).Squashed()}
+		if other := bySpelling[spelling]; other != "" && spelling[1] != "" {
+			return append(notes, fmt.Sprintf("%s and %s are different %s, though spelt almost alike", grid.Quote(other), grid.Quote(name[1]), name[0]))
+		}
+		bySpelling[spelling] = name[1]
 	}
 	return notes
 }
 
 func (r *remarks) seeNames(tenant, group string) {
-	r.tenants.see(tenant)
-	r.groups.see(group)
-}
-
-// spellings finds the first two names that differ only in case, spaces or punctuation, among the first thousand.
-type spellings struct {
-	seen       map[string]bool
-	bySquashed map[string]string
-	alike      string
-}
-
-func (s *spellings) see(name string) {
-	if name == "" || len(s.seen) >= 1000 || s.alike != "" || s.seen[name] {
-		return
+	const mostNames = 200
+	for _, name := range [][2]string{{"tenants", tenant}, {"groups", group}} {
+		if len(r.names) < mostNames && !slices.Contains(r.names, name) {
+			r.names = append(r.names, name)
+		}
 	}
-	if s.seen == nil {
-		s.seen, s.bySquashed = map[string]bool{}, map[string]string{}
-	}
-	squashed := heading.Parse(name).Squashed()
-	if other, found := s.bySquashed[squashed]; found && squashed != "" {
-		s.alike = grid.Quote(other) + " and " + grid.Quote(name)
-	}
-	s.seen[name], s.bySquashed[squashed] = true, name
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -98,6 +99,7 @@ func TestStreaming(t *testing.T) {
 }
 
 func TestWhatIsNotStreamed(t *testing.T) {
+	t.Setenv("TMPDIR", filepath.Join(t.TempDir(), "none")) // nor is it copied to disk
 	for _, content := range []string{"[\n1,\n2]", workbook(t, nil, rows{{"size"}, {1}, {2}})} {
 		file, err := itemfile.Open(t.Context(), "-", strings.NewReader(content), itemfile.Flags{}, itemfile.Stream())
 		must(t, err)

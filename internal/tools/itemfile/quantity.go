@@ -210,7 +210,7 @@ func (f *File) doubtOfQuantity(seen *evidence) *doubt {
 		case !counted.several && k == 0 && f.columns[q.index].Has(heading.Package) && !f.weighsOnePiece():
 			return nil // each row is one package
 		case !counted.several:
-		case counted.sum > maxAddedItems+float64(seen.records):
+		case counted.sum > maxAddedItems && 2*counted.bulky > seen.records && !f.column(Size).IsEach(): // consignments of pills or screws
 			f.note("each row is one item: %s adds up to more items than a file may have", f.show(q.index))
 		case f.countsContents(q, seen):
 			f.note("each row is one package, and %s is what it holds (--quantity-column changes that)", f.show(q.index))
@@ -232,13 +232,9 @@ func (f *File) countsContents(q quantityColumn, seen *evidence) bool {
 		return false
 	}
 	return slices.ContainsFunc(f.every(func(c *column) bool { return c.IsPackageID() }), func(i int) bool {
-		numbers := map[string]bool{}
-		for _, cell := range f.values(i) {
-			if first, last, ok := heading.Range(cell.Text); ok && first == last || f.columns[i].Has(heading.Tracking|heading.Number) && first == last {
-				numbers[cell.Text] = true
-			}
-		}
-		return len(numbers) > 0 && len(numbers) == len(f.values(i)) && (f.columns[i].Has(heading.Package) || f.columns[i].Squashed() == "sscc")
+		isNumbered := f.columns[i].Has(heading.Tracking|heading.Number) || f.mostly(i, func(c grid.Cell) bool { return hasDigit(c.Text) })
+		isPackage := f.columns[i].Has(heading.Package) || f.columns[i].Squashed() == "sscc"
+		return isNumbered && isPackage && f.asRanges(i).ranges == nil && f.columns[i].example != "" && f.distinct(i) == len(f.values(i))
 	})
 }
 
@@ -252,7 +248,7 @@ func (f *File) offerQuantities(open []quantityColumn, seen *evidence) *doubt {
 		shared := reading{meaning: that + ", which share its size", args: append(flag, "--size-per", "row")}
 		switch {
 		case size.IsEach() || !f.has(Size) || f.flags.SizePer != "":
-			d.add(that, flag...)
+			d.or(that, flag...)
 		case f.sizeIsOfRow(q, seen) != "":
 			d.readings = append(d.readings, shared)
 		default:

@@ -76,11 +76,12 @@ func (f *File) Records(ctx context.Context) iter.Seq2[Record, error] {
 		p := f.newPass()
 		f.remarks = &p.remarks
 		if f.Streaming() {
-			p.live, f.seen, f.input.live = true, &p.seen, f.input.pipe.reader(ctx)
+			p.live, f.seen, f.input.live = true, &p.seen, f.input.pipe.fromStart()
+			defer context.AfterFunc(ctx, f.input.pipe.close)()
 		}
 		newID := f.idMaker()
 		err := p.eachLine(ctx, func(l *line) error {
-			if !f.has(ID) && l.Raw == "" {
+			if !f.has(ID) && l.Raw == "" && !l.row.Whole {
 				l.ItemID = newID(l)
 			}
 			return p.expand(l, yield)

@@ -2,10 +2,14 @@ package itemfile
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"net"
+	"os"
+	"slices"
 	"time"
 
 	"github.com/stowage/stowage/internal/tools/itemfile/grid"
@@ -22,12 +26,8 @@ const (
 // openStream decides how to read a pipe from its first lines, as soon as they hold a record.
 func (f *File) openStream(ctx context.Context, stdin io.Reader) (*File, error) {
 	const mostHeaderRows = 2 // that may seem to be bad rows until the numbers below them arrive
-	p := newPipe(stdin)
-	for len(p.arrived) < mostGatheredBytes {
-		p.gather(ctx)
-		if p.err != nil || ctx.Err() != nil || bytes.HasPrefix(p.arrived, []byte(zipMagic)) || grid.IsJSONDocument(p.arrived) {
-			break
-		}
+	p := newPipe(ctx, stdin)
+	for p.gather() && !bytes.HasPrefix(p.arrived, []byte(zipMagic)) && !grid.IsJSONDocument(p.arrived) {
 		f.input = memoryInput(standardInput, p.wholeLines())
 		f.input.pipe = p
 		read, err := f.settle(ctx)
@@ -40,75 +40,65 @@ func (f *File) openStream(ctx context.Context, stdin io.Reader) (*File, error) {
 		}
 	}
 	var err error
-	if f.input, err = p.readAll(ctx, standardInput); err != nil {
+	if f.input, err = p.readAll(standardInput); err != nil {
 		return nil, err
 	}
 	return f.open(ctx)
 }
 
-// pipe reads a stream in the background, since a read cannot be interrupted.
+// pipe is a stream whose reads can be interrupted, as those of standard input cannot.
 type pipe struct {
-	chunks  chan chunk
-	close   context.CancelFunc
-	arrived []byte // what has been received and not yet read
-	err     error  // io.EOF once the stream has ended
+	conn    net.Conn // copies the stream, and has deadlines
+	ended   context.Context
+	end     context.CancelCauseFunc
+	arrived []byte // what has been gathered
 }
 
-type chunk struct {
-	bytes []byte
-	err   error
-}
-
-func newPipe(stream io.Reader) *pipe {
-	open, closePipe := context.WithCancel(context.Background())
-	p := &pipe{chunks: make(chan chunk), close: closePipe}
+// newPipe reads the stream until ctx ends.
+func newPipe(ctx context.Context, stream io.Reader) *pipe {
+	out, in := net.Pipe()
+	p := &pipe{conn: out}
+	p.ended, p.end = context.WithCancelCause(ctx)
+	context.AfterFunc(p.ended, func() { _ = in.Close() })
 	go func() {
-		buffer := make([]byte, 64<<10)
-		for err := error(nil); err == nil && open.Err() == nil; {
-			var n int
-			n, err = stream.Read(buffer)
-			select {
-			case p.chunks <- chunk{bytes.Clone(buffer[:n]), err}:
-			case <-open.Done():
-			}
-		}
+		_, err := io.Copy(in, stream)
+		p.end(cmp.Or(err, io.EOF))
 	}()
 	return p
 }
 
-// receive waits for the next chunk. It returns an error once the stream or ctx has ended.
-func (p *pipe) receive(ctx context.Context) error {
-	if p.err != nil {
-		return p.err
+func (p *pipe) close() { p.end(nil) }
+
+// Read reads on from what has been gathered.
+func (p *pipe) Read(buffer []byte) (int, error) {
+	n, err := p.conn.Read(buffer)
+	if errors.Is(err, io.EOF) {
+		err = context.Cause(p.ended)
 	}
-	select {
-	case next := <-p.chunks:
-		p.arrived, p.err = append(p.arrived, next.bytes...), next.err
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
-	}
+	return n, err
 }
 
-// gather waits for more of the stream, and then takes what follows within gatherFor.
-func (p *pipe) gather(ctx context.Context) {
-	err := p.receive(ctx)
-	ctx, cancel := context.WithTimeout(ctx, gatherFor)
-	defer cancel()
-	for err == nil && len(p.arrived) < mostGatheredBytes {
-		err = p.receive(ctx)
-	}
+// gather waits for more of the stream, and then takes what follows within gatherFor. It reports whether the stream has paused.
+func (p *pipe) gather() bool {
+	first, _ := io.ReadAll(io.LimitReader(p, 1)) // the next read meets any error again
+	_ = p.conn.SetReadDeadline(time.Now().Add(gatherFor))
+	more, err := io.ReadAll(io.LimitReader(p, mostGatheredBytes))
+	_ = p.conn.SetReadDeadline(time.Time{}) // it fails only once the stream has ended
+	hadRoom := len(p.arrived) < mostGatheredBytes
+	p.arrived = slices.Concat(p.arrived, first, more)
+	return hadRoom && (errors.Is(err, os.ErrDeadlineExceeded) || len(more) == mostGatheredBytes)
 }
 
-func (p *pipe) readAll(ctx context.Context, name string) (*input, error) {
+// fromStart returns the whole stream.
+func (p *pipe) fromStart() io.Reader { return io.MultiReader(bytes.NewReader(p.arrived), p) }
+
+func (p *pipe) readAll(name string) (*input, error) {
 	defer p.close()
-	for {
-		if err := p.receive(ctx); errors.Is(err, io.EOF) {
-			return memoryInput(name, p.arrived), nil
-		} else if err != nil {
-			return nil, fmt.Errorf("cannot read %s: %w", name, err)
-		}
+	content, err := io.ReadAll(p.fromStart())
+	if err != nil {
+		return nil, fmt.Errorf("cannot read %s: %w", name, err)
 	}
+	return memoryInput(name, content), nil
 }
 
 // wholeLines returns what has arrived, up to the end of its last whole line.
@@ -119,21 +109,3 @@ func (p *pipe) wholeLines() []byte {
 	}
 	return p.arrived[:end]
 }
-
-// reader returns the stream from what has arrived and not been read.
-func (p *pipe) reader(ctx context.Context) io.Reader {
-	return readerFunc(func(buffer []byte) (int, error) {
-		for len(p.arrived) == 0 {
-			if err := p.receive(ctx); err != nil {
-				return 0, err
-			}
-		}
-		n := copy(buffer, p.arrived)
-		p.arrived = p.arrived[n:]
-		return n, nil
-	})
-}
-
-type readerFunc func([]byte) (int, error)
-
-func (f readerFunc) Read(buffer []byte) (int, error) { return f(buffer) }

@@ -35,6 +35,7 @@ type evidence struct {
 type counted struct {
 	several bool // some row has another quantity than 1
 	sum     float64
+	bulky   int64 // the rows of over 100
 }
 
 // survey reads every row as Records will, and returns the first doubt.
@@ -104,16 +105,6 @@ func (f *File) doubtOfNames(seen *evidence) *doubt {
 
 // see adds what a row shows before it is read.
 func (p *pass) see(row *grid.Row) {
-	for r, column := range p.index {
-		c := row.At(column)
-		switch {
-		case Role(r) == Volume && !p.needsVolume():
-		case c.Uncalculated:
-			p.seen.uncalculated.add(row.Line, c.Text)
-		case c.Failed || Role(r) != Size && heading.IsError(c.Text):
-			p.seen.failed.add(row.Line, c.Text)
-		}
-	}
 	for k, q := range p.quantities {
 		n, ok := q.read(row, cmp.Or(p.marks[measure.None], '.'))
 		text := row.At(q.index).Text
@@ -121,6 +112,7 @@ func (p *pass) see(row *grid.Row) {
 			p.seen.counts[k].several = true
 		}
 		p.seen.counts[k].sum += n
+		p.seen.counts[k].bulky += oneIf(n > 100)
 	}
 	for _, watch := range p.watches {
 		if p.seen.rule == nil {

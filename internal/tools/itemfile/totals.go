@@ -1,8 +1,10 @@
 package itemfile
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/stowage/stowage/internal/tools/itemfile/grid"
 	"github.com/stowage/stowage/internal/tools/itemfile/heading"
@@ -141,11 +143,7 @@ func (p *pass) tally(row *grid.Row) (t tally) {
 	size, ok := p.amount(row, Size)
 	if ok && !row.At(p.index[Size]).Merged {
 		t.written = size.Float()
-		unit := size.Unit
-		if unit.IsZero() {
-			unit = p.units[measure.Weight]
-		}
-		t.grams = t.written * unit.Base()
+		t.grams = t.written * cmp.Or(size.Unit, p.units[measure.Weight]).Base()
 	}
 	if len(p.quantities) > 0 { // a total sums the quantities whether or not a flag makes items of them
 		t.count, _ = p.quantities[0].read(row, '.')
@@ -193,9 +191,7 @@ func isRemark(text string) bool {
 	return rest == "" || measure.IsDigits(rest) && words.Has(heading.Pieces|heading.Package|heading.Filler)
 }
 
-func hasDigit(text string) bool {
-	return slices.ContainsFunc([]byte(text), func(b byte) bool { return b-'0' <= 9 })
-}
+func hasDigit(text string) bool { return strings.ContainsAny(text, "0123456789") }
 
 // sampleSubjects returns the words of the sample that a label such as "Berlin Total" may name.
 func (f *File) sampleSubjects(worded []int) map[string]bool {

@@ -112,11 +112,11 @@ func (f *File) findUnitColumn(r Role) int {
 			return false
 		}
 		beside, ofWeights := i == f.index[r]+1, d == measure.Weight && c.Has(heading.Weight) && c.Has(heading.UnitName)
-		if _, known := d.Lookup(c.example); !known && !c.Has(heading.UnitName) {
+		if !d.Has(c.example) && !c.Has(heading.UnitName) {
 			return false
 		}
 		cells := f.values(i)
-		known := count(cells, func(c grid.Cell) bool { return isUnit(d, c.Text) })
+		known := count(cells, func(c grid.Cell) bool { return d.Has(c.Text) })
 		pieces := count(cells, func(c grid.Cell) bool { return heading.IsPieces(c.Text) })
 		// A letter may be a grade, and two capitals a country or a state: GR, MT, TN. KG is seldom one.
 		spelt := slices.ContainsFunc(cells, func(c grid.Cell) bool {
@@ -139,11 +139,6 @@ func (f *File) findUnitColumn(r Role) int {
 		return -1
 	}
 	return found[0]
-}
-
-func isUnit(d measure.Dimension, text string) bool {
-	_, known := d.Lookup(text)
-	return known
 }
 
 // unitIn returns the unit of a row's bare number: that of its unit column, its number format or its heading.
@@ -212,9 +207,9 @@ func (f *File) doubtOfUnits(d measure.Dimension, u *unitEvidence) *doubt {
 		if column >= 0 && r == Size {
 			return doubt.or("the heading is right", SizeUnit.flag(), none).or(f.show(column)+" is right", SizeUnit.flag(), f.flagValue(column))
 		}
-		doubt.add("the heading is right", unitFlags[d].from, stated)
+		doubt.or("the heading is right", unitFlags[d].from, stated)
 		if u.againstUnit.IsKnown() && u.inOther.count == 0 {
-			doubt.add("they are all in "+u.againstUnit.Name, unitFlags[d].from, u.againstUnit.Name)
+			doubt.or("they are all in "+u.againstUnit.Name, unitFlags[d].from, u.againstUnit.Name)
 		}
 		return doubt
 	}
@@ -243,7 +238,7 @@ func (f *File) doubtOfUnits(d measure.Dimension, u *unitEvidence) *doubt {
 	for i, name := range names {
 		name = strings.TrimSuffix(name, "³")
 		if unit := d.Named(name); (unit.IsKnown() || d == measure.Volume && name != "") && slices.Index(names, names[i]) == i && name != "ft" {
-			doubt.add("the limits, and numbers with no unit, are in "+names[i], unitFlags[d].to, name)
+			doubt.or("the limits, and numbers with no unit, are in "+names[i], unitFlags[d].to, name)
 		}
 	}
 	return doubt

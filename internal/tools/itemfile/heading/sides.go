@@ -92,7 +92,7 @@ func SplitSides(text string, order []Sense, loose bool) (sides [3]string, ok boo
 	var shared, previous string // a unit at either end is that of the sides that have none
 	height := -1                // the place of a lone label, as in 60 x h30 x 40
 	for _, token := range sideToken.FindAllString(text, -1) {
-		_, isUnit := measure.Length.Lookup(token)
+		isUnit := measure.Length.Has(token)
 		word := strings.TrimSuffix(token, ".")
 		switch {
 		case isNumber(token) && hasTimes && measure.Length.Named(previous).Name == "ft": // inches follow feet

@@ -78,7 +78,7 @@ var byName = func() (units [len(names)]map[string]Unit) {
 
 // Fold returns a text in lower case and without accents.
 func Fold(text string) string {
-	if !strings.ContainsFunc(text, func(r rune) bool { return r > unicode.MaxASCII }) {
+	if isASCII(text) {
 		return strings.ToLower(text)
 	}
 	return strings.Map(func(r rune) rune {
@@ -102,6 +102,12 @@ func (d Dimension) Lookup(name string) (Unit, bool) {
 		return r
 	}, Fold(name))]
 	return unit, found
+}
+
+// Has reports whether Lookup finds the name.
+func (d Dimension) Has(name string) bool {
+	_, found := d.Lookup(name)
+	return found
 }
 
 // Scaled is Lookup for a unit that may have a factor, as 100kg has.
