@@ -83,7 +83,7 @@ func (shelf) Close(int64) bool { return true }
 func (in *Input) readRecords(ctx context.Context, w *Workload, file *itemfile.File, reject Rejections) error {
 	given, defaults := &in.Defaults.Settings, state.Defaults{Settings: event.DefaultSettings(), DedupeWindow: in.Defaults.DedupeWindow}
 	settings := &defaults.Settings
-	settings.Capacity, settings.MaxVolume = given.Capacity, given.MaxVolume
+	settings.Capacity, settings.MaxVolume, settings.BinTypes = given.Capacity, given.MaxVolume, given.BinTypes
 	if in.Spatial {
 		settings.Algorithm, settings.MaxOpenBins, settings.Rotation = spatialName, spatialOpenBins, given.Rotation
 		settings.Length, settings.Width, settings.Height = given.Length, given.Width, given.Height

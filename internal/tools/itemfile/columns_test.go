@@ -42,7 +42,7 @@ func TestUnusedColumns(t *testing.T) {
 	for _, name := range []string{
 		"Qty", "Quantity Shipped", "No. of cartons", "Pcs", "Units", "Carton count", "Menge", "Bestellmenge", "Anzahl Kartons", "Stück", "Stk.",
 		"Quantité", "Qté commandée", "Nombre de colis", "Nb", "Cantidad", "Cant.", "Unidades", "Nº de bultos",
-		"Outer cartons", "How many", "Amount", "Packstücke", "Gebinde", "Colis expédiés", "Unidades pedidas", "Cajas enviadas",
+		"Qty (max 99)", "Outer cartons", "How many", "Amount", "Packstücke", "Gebinde", "Colis expédiés", "Unidades pedidas", "Cajas enviadas",
 		"Handling units", "Cases to ship", "Pieces in shipment", "Units (ea)", "Totes", "Kartonzahl", "Paketzahl", "Stückzahl", "Exemplaires", "Sacos",
 	} {
 		readings = append(readings, reading{name: name, file: "id|" + name + "|Weight / a|1|5 / b|40|6", choice: "--quantity-column none", items: "a/5 | b/6"},

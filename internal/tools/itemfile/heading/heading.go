@@ -183,6 +183,8 @@ func (h Heading) IsPackageID() bool {
 // IsQuantity reports whether the name is that of a number of things in the row.
 func (h Heading) IsQuantity() bool {
 	switch {
+	case isNumber(bracketed.FindString(h.text)): // a remark, as in "Qty (min 1)"
+		return Parse(bracketed.ReplaceAllString(h.text, " ")).IsQuantity()
 	case h.Has(Money|Stock|Weight) || perWeight.MatchString(h.text):
 		return false
 	case h.Has(Quantity):
