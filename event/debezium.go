@@ -44,6 +44,19 @@ func (c *rowChange) problem() *Problem {
 	}
 }
 
+// flattenedChangeProblem is [rowChange.problem] for a row that Debezium's ExtractNewRecordState has taken out of its envelope.
+// That marks a deletion with __deleted, and gives __op only under add.fields=op. Without __op, an update looks like a new row.
+func (f *fields) flattenedChangeProblem() *Problem {
+	change := rowChange{op: f.op}
+	if scalar(f.deleted) == "true" {
+		change.op = `"d"`
+	}
+	if absent(change.op) {
+		return nil
+	}
+	return change.problem()
+}
+
 // unwrapRow replaces the fields with those of the row, if the valid object that they came from is Debezium's envelope.
 //
 // Below level 3 the envelope is an item with no id, whose home is found by a tenant beside op or by the key. A forward must

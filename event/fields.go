@@ -1,6 +1,7 @@
 package event
 
 import (
+	"cmp"
 	"encoding/base64"
 	"encoding/json"
 	"strings"
@@ -25,6 +26,7 @@ type fields struct {
 
 	schema, payload                            string // Kafka Connect's envelope
 	specVersion, data, dataBase64, traceparent string // a structured CloudEvent
+	deleted, op                                string // Debezium's marks on a row that it has flattened
 
 	flaw *Problem // of the wrapping, around a record that still tells whose it is
 }
@@ -83,6 +85,10 @@ func (f *fields) setRare(name, raw string) {
 		f.dataBase64 = raw
 	case "traceparent":
 		f.traceparent = raw
+	case "__deleted":
+		f.deleted = raw
+	case "__op":
+		f.op = raw
 	}
 }
 
@@ -98,10 +104,16 @@ func (f *fields) read(value string, w Wrappings) *Problem {
 	} else {
 		f.traceparent = ""
 	}
-	if f.itemID == "" && f.kind == "" && p == nil && w != BasicWrappings {
+	if p != nil || w == BasicWrappings {
+		return p
+	}
+	if f.itemID == "" && f.kind == "" {
 		f.unwrapRow(value)
 	}
-	return p
+	if f.deleted != "" || f.op != "" {
+		f.flaw = cmp.Or(f.flattenedChangeProblem(), f.flaw)
+	}
+	return nil
 }
 
 // readContent replaces an envelope's fields with those of its content, which it returns with its decimals written out.

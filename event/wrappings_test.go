@@ -17,6 +17,7 @@ import (
 
 const (
 	plainItem  = `{"item_id":"p","size":12.5}`
+	deletedRow = `{"item_id":"p","size":12.5,"__deleted":"true"}`
 	gluePrefix = "\x03\x000123456789abcdef"
 )
 
@@ -111,6 +112,9 @@ func TestBelowLevel3NothingMoreIsUnwrapped(t *testing.T) {
 				t.Errorf("level %d: %s gives %q, %+v", at, name, r.Tenant, p)
 			}
 		}
+		if _, p := Decode(&Message{Key: "k", Value: deletedRow}, at); p != nil {
+			t.Errorf("level %d: a flattened deletion gives %+v", at, p)
+		}
 		if r, _ := Decode(&Message{Key: "k", Value: s["digits"]}, at); r.Size != 1234*Unit {
 			t.Errorf("level %d reads %v", at, r.Size)
 		}
@@ -143,11 +147,14 @@ func TestAWrappedValueIsReadLikeThePlainOne(t *testing.T) {
 	s["document"] = `{"op":"c","after":"{\"item_id\":\"p\",\"size\":12.5}"}`
 	s["inserted tenant"] = `{"tenant":"acme","op":"c","after":{"tenant":"other","item_id":"p","size":12.5}}`
 	s["meta"] = `{"schema":{"values":{"name":"` + connectDecimal + `","parameters":{"scale":"0"}}},"payload":{"item_id":"Bw==","size":"Bw==","meta":"Bw==","x":"?"}}`
+	s["flattened"] = `{"item_id":"p","size":12.5,"__deleted":"false"}`
+	s["flattened read"] = `{"item_id":"p","size":12.5,"__deleted":null,"__op":"r"}`
 	s["own op"] = `{"item_id":"p","size":12.5,"op":"d","after":null}`
 	for name, plain := range map[string]string{
 		"item": box, "item, numeric": strings.Replace(box, "1001", `"1001"`, 1), "plain": plainItem, "variable": plainItem,
 		"glue": plainItem, "glue, zlib": plainItem, "long order": longOrder, "all at once": plainItem, "own op": plainItem,
 		"change c": plainItem, "change r": plainItem, "change of doubles, no schema": plainItem, "document": plainItem, "inserted tenant": plainItem,
+		"flattened": plainItem, "flattened read": plainItem,
 		"meta":      `{"item_id":7,"size":7,"meta":"Bw=="}`,
 		"close":     `{"type":"close","bin_id":17}`,
 		"configure": `{"type":"configure","settings":{"capacity":30.5,"max_items":20,"bin_types":[{"name":"half","cost":"6.25"}]}}`,
@@ -190,6 +197,12 @@ func TestAWrappedValueThatIsRejectedNamesTheCure(t *testing.T) {
 		{s["change u, no schema"], "p", Invalid, "skipped.operations"},
 		{s["change d"], "p", Invalid, "cancels nothing"},
 		{s["change t"], "", Invalid, `op "t" is not a new row`},
+		{deletedRow, "p", Invalid, "cancels nothing"},
+		{`{"schema":null,"payload":{"item_id":"p","size":1,"__deleted":true}}`, "p", Invalid, "cancels nothing"},
+		{`{"item_id":"p","size":null,"__op":"d"}`, "p", Invalid, "cancels nothing"},
+		{`{"item_id":"p","size":1,"__op":"u","__deleted":"false"}`, "p", Invalid, "a row's update"},
+		{`{"type":"cancel","item_id":"p","__deleted":"true"}`, "p", Invalid, "a row's deletion"},
+		{`{"type":"order","order_id":1,"items":[` + plainItem + `],"__deleted":"true"}`, "", Invalid, "a row's deletion"},
 		{`{"op":"u","after":{"type":"flush"}}`, "", Invalid, "a row's update"},
 		{`{"op":"c","after":{"type":"tick"}}`, "", Invalid, "cannot be tick"},
 		{`{"op":"c","after":7}`, "", Malformed, "in the envelope's after"},
