@@ -92,3 +92,22 @@ func TestAManifestChangesTheWindowOnlyWhereItDiffersFromThePlacements(t *testing
 		}
 	}
 }
+
+func TestACloseThatWasCarriedOutBeforeAResetIsNotRejected(t *testing.T) {
+	asks := []event.Header{{Key: event.AcknowledgeHeader, Value: "1"}}
+	for _, headers := range [][]event.Header{nil, asks} {
+		input := messagesOf([]string{plainItem, `{"type":"close","bin_id":1}`, `{"type":"close","bin_id":1}`})
+		input[1].Headers = headers
+		var whole topics
+		whole.add(newMachine(t, 0, 1).goOn(input))
+		if len(whole.closings) != 1 || len(whole.rejections) != 1 || len(whole.placements) != 1+len(headers) {
+			t.Fatalf("with no reset, the records give\n%s", &whole)
+		}
+		published, m := whole.cut(1, 1), newMachine(t, 0, 1)
+		m.reset(published.all()...)
+		published.add(m.goOn(input))
+		if published.String() != whole.String() {
+			t.Errorf("got\n%s\nwant\n%s", published, &whole)
+		}
+	}
+}

@@ -114,7 +114,7 @@ func (s *State) appliesAgain(kind event.Kind) bool {
 	}
 	// A reset to a higher level must not overturn the rejection of a configure.
 	source := s.step.source
-	rejected := s.answered.lists(source.Partition, source.Offset) && !s.configured.lists(source.Partition, source.Offset)
+	rejected := s.answered.lists(source.Partition, source.Offset) && !s.carriedOut.lists(source.Partition, source.Offset)
 	return s.Level() == level.First || !rejected
 }
 

@@ -25,6 +25,10 @@ func (s *State) flush(r *event.Record) {
 }
 
 func (s *State) closeOne(r *event.Record) *event.Problem {
+	if source := s.step.source; source != nil && s.carriedOut.lists(source.Partition, source.Offset) {
+		s.step.closings++ // before a reset
+		return nil
+	}
 	t := s.byName[r.Tenant]
 	if t == nil || r.BinID > t.lastBin {
 		return event.NewProblem(event.UnknownBin, "the tenant has no bin %d: check the tenant and the bin_id", r.BinID)

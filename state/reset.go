@@ -32,7 +32,7 @@ func (s *State) Reset(published iter.Seq[event.Event]) (abandoned int) {
 	s.owed = s.owed.only(stillOwed)
 	s.giveUp(orders.unfinished())
 	s.answered.sort()
-	s.configured.sort()
+	s.carriedOut.sort()
 	for _, key := range slices.SortedFunc(maps.Keys(open), binKey.compare) {
 		closing := open[key]
 		closing.Reason = event.Reset
@@ -54,9 +54,12 @@ func (s *State) applyPublished(e event.Event, open map[binKey]*event.BinClosed) 
 		s.applyCancellation(e, open)
 	case *event.BinClosed:
 		s.applyClosing(e, open)
+		if e.Reason == event.Manual {
+			s.carriedOut.add(e.Source)
+		}
 	case *event.Acknowledged:
 		if e.Command == event.KindConfigure.String() {
-			s.configured.add(e.Source)
+			s.carriedOut.add(e.Source)
 		}
 	case *event.OrderPacked:
 		t := s.raiseCounters(e.Tenant, e.Seq, 0)
@@ -169,7 +172,7 @@ func (s *State) Skip(events int64) {
 // ForgetInput is called after Reset if the items topic has been replaced. The new one counts its offsets
 // from 0 again, so its records must not be taken for forwards that have arrived or records that have an answer.
 func (s *State) ForgetInput() {
-	s.forwarded, s.answered, s.configured = marks{}, answers{}, answers{}
+	s.forwarded, s.answered, s.carriedOut = marks{}, answers{}, answers{}
 	s.owed.forgetSources()
 	s.scratch.unfinished = nil
 }

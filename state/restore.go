@@ -60,7 +60,7 @@ func (r *restorer) all() {
 	}
 	s.answered.readFrom(&r.Reader)
 	if r.version >= 3 {
-		s.configured.readFrom(&r.Reader)
+		s.carriedOut.readFrom(&r.Reader)
 		s.owed.readFrom(&r.Reader)
 		s.rejectsAfterReset = r.Bool()
 	}

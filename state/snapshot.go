@@ -21,7 +21,7 @@ func (s *State) AppendSnapshot(b []byte) []byte {
 	b = codec.AppendNumbers(b, s.ticks, int64(s.clock), s.skipped)
 	b = s.forwarded.appendTo(b)
 	b = s.answered.appendTo(b)
-	b = s.configured.appendTo(b)
+	b = s.carriedOut.appendTo(b)
 	b = s.owed.appendTo(b)
 	b = codec.AppendBool(b, s.rejectsAfterReset)
 	b = codec.AppendNumbers(b, int64(len(s.abandoned)))

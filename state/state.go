@@ -65,7 +65,7 @@ type State struct {
 	skipped    int64              // a new tenant counts on from here, after events that left no trace
 	forwarded  marks              // records that have arrived from other partitions
 	answered   answers            // records answered before the last reset
-	configured answers            // those of them that are configure records, and were acknowledged
+	carriedOut answers            // configure and close records that the events before that reset show to have been carried out
 	abandoned  []*event.BinClosed // the last reset's closings, which the next message emits
 	owed       owedEvents
 
@@ -131,7 +131,7 @@ func (s *State) StartOver(config Config) (err error) {
 	}
 	*s = State{
 		config: config, maxTenantBytes: maxTenantBytes, byName: map[string]*tenant{},
-		forwarded: marks{}, answered: answers{}, configured: answers{}, scratch: s.scratch,
+		forwarded: marks{}, answered: answers{}, carriedOut: answers{}, scratch: s.scratch,
 	}
 	s.defaultRules, err = s.rulesForDefaults(config.Defaults)
 	return err
