@@ -31,6 +31,9 @@ func refuseLosses(cluster config.Kafka, name string, info kafka.TopicInfo) (prob
 	if name == cluster.Topics.Items && losesBackfill(info) {
 		refuse(timestampType+"=CreateTime, so retention can delete items with old timestamps before they are answered", alter(timestampType+"="+appendTime))
 	}
+	if info.Configs[uncleanElection] == "true" && info.Replicas > 1 {
+		refuse(uncleanElection+"=true, so a replica that lacks acknowledged records can become the leader", alter(uncleanElection+"=false"))
+	}
 	const oneCopy = minInSync + "=1, so the loss of one broker can lose acknowledged records"
 	fewReplicasChosen := cluster.ReplicationFactor != 0 && cluster.ReplicationFactor < kafka.SafeReplicas
 	switch {

@@ -187,6 +187,8 @@ func TestANewPipelineRefusesTopicsThatCanLoseRecords(t *testing.T) {
 		{".rejected", 3, 1, 0, "min.insync.replicas=1", "give it 3 replicas"},
 		{".rejected", 3, 2, 2, "min.insync.replicas=1", ""},
 		{".rejected", 2, 2, 0, "min.insync.replicas=1", ""},
+		{".placements", 2, 2, 0, "unclean.leader.election.enable=true", "--add-config unclean.leader.election.enable=false`"},
+		{".placements", 1, 1, 0, "unclean.leader.election.enable=true", ""},
 	} {
 		t.Run(test.suffix+" "+test.settings, func(t *testing.T) {
 			t.Parallel()
