@@ -2,6 +2,7 @@ package state
 
 import (
 	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/codec"
 	"github.com/stowage/stowage/internal/packing"
 )
 
@@ -11,6 +12,18 @@ func (s *State) convertFromLevel2(t *tenant) {
 	t.followsTilt = t.configured
 	if t.rules.packers.Spatial {
 		t.restorePackers() // their open piles keep the rules of level 2
+	}
+}
+
+// readFromLevel2 reads the bins as levels 1 and 2 stored them, each as the JSON of its closing.
+func (a *abandonedBins) readFromLevel2(r *codec.Reader) {
+	for range r.Count() {
+		e, _ := event.Parse([]byte(r.Text()))
+		closing, ok := e.(*event.BinClosed)
+		if !r.Require(ok, "a closing is damaged") {
+			return
+		}
+		*a = append(*a, abandon(closing))
 	}
 }
 

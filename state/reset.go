@@ -1,7 +1,6 @@
 package state
 
 import (
-	"cmp"
 	"iter"
 	"maps"
 	"slices"
@@ -34,18 +33,13 @@ func (s *State) Reset(published iter.Seq[event.Event]) (abandoned int) {
 	s.answered.sort()
 	s.carriedOut.sort()
 	for _, key := range slices.SortedFunc(maps.Keys(open), binKey.compare) {
-		closing := open[key]
-		closing.Reason = event.Reset
-		if closing.Load == 0 && closing.OrderID == "" { // an order may have no weights
-			closing.Reason = event.Emptied
-		}
-		s.abandoned = append(s.abandoned, closing)
+		s.abandoned = append(s.abandoned, open[key])
 	}
 	return len(s.abandoned)
 }
 
-// applyPublished counts an event that the state did not emit. Open has the closings of the bins that are open so far.
-func (s *State) applyPublished(e event.Event, open map[binKey]*event.BinClosed) {
+// applyPublished counts an event that the state did not emit. Open has the bins that are open so far.
+func (s *State) applyPublished(e event.Event, open map[binKey]*abandonedBin) {
 	s.answered.add(event.SourceOf(e))
 	switch e := e.(type) {
 	case *event.Placement:
@@ -68,26 +62,17 @@ func (s *State) applyPublished(e event.Event, open map[binKey]*event.BinClosed) 
 	}
 }
 
-type binKey struct {
-	tenant int
-	bin    int64
-}
-
-func (k binKey) compare(other binKey) int {
-	return cmp.Or(cmp.Compare(k.tenant, other.tenant), cmp.Compare(k.bin, other.bin))
-}
-
 // abandonAll takes all open bins out of the state, and those that an earlier reset has yet to close.
-func (s *State) abandonAll() map[binKey]*event.BinClosed {
-	open := map[binKey]*event.BinClosed{}
-	for _, closing := range s.abandoned {
-		open[binKey{s.raiseCounters(closing.Tenant, 0, 0).index, closing.BinID}] = closing
+func (s *State) abandonAll() map[binKey]*abandonedBin {
+	open := map[binKey]*abandonedBin{}
+	for _, b := range s.abandoned {
+		open[binKey{s.raiseCounters(b.tenant(), 0, 0).index, b.id}] = b
 	}
 	for _, t := range s.tenants {
 		for b := range t.bins.all {
 			label := t.label(b)
-			items := slices.Clone(s.readManifest(t, b))
-			open[binKey{t.index, b.id}] = new(t.closingOf(&label, items, event.Reset))
+			closing := t.closingOf(&label, s.readManifest(t, b), event.Reset)
+			open[binKey{t.index, b.id}] = abandon(&closing)
 			t.bins.remove(b)
 		}
 		t.openItems = 0
@@ -98,7 +83,7 @@ func (s *State) abandonAll() map[binKey]*event.BinClosed {
 	return open
 }
 
-func (s *State) applyPlacement(p *event.Placement, open map[binKey]*event.BinClosed) {
+func (s *State) applyPlacement(p *event.Placement, open map[binKey]*abandonedBin) {
 	t := s.raiseCounters(p.Tenant, p.Seq, p.BinID)
 	t.placed++
 	if p.NewBin {
@@ -109,36 +94,40 @@ func (s *State) applyPlacement(p *event.Placement, open map[binKey]*event.BinClo
 	}
 	key := binKey{t.index, p.BinID}
 	if open[key] == nil {
-		open[key] = &event.BinClosed{Tenant: t.name, OrderID: p.OrderID, BinID: p.BinID, Group: p.Group, Capacity: p.Capacity, MaxVolume: p.MaxVolume, OpenedAt: p.Time, BinSides: p.BinSides}
+		open[key] = abandon(&event.BinClosed{Tenant: t.name, OrderID: p.OrderID, BinID: p.BinID, Group: p.Group, Capacity: p.Capacity, MaxVolume: p.MaxVolume, OpenedAt: p.Time, BinSides: p.BinSides})
 	}
-	closing := open[key]
-	closing.Items = append(closing.Items, event.BinItem{ItemID: p.ItemID, Size: p.Size, Volume: p.Volume, Position: p.Position})
-	closing.Load, closing.Volume = p.Load, closing.Volume+p.Volume
+	b := open[key]
+	b.addItem(&event.BinItem{ItemID: p.ItemID, Size: p.Size, Volume: p.Volume, Position: p.Position})
+	b.load, b.volume = p.Load, b.volume+p.Volume
 }
 
-func (s *State) applyCancellation(c *event.Cancelled, open map[binKey]*event.BinClosed) {
+func (s *State) applyCancellation(c *event.Cancelled, open map[binKey]*abandonedBin) {
 	t := s.raiseCounters(c.Tenant, c.Seq, c.BinID)
 	t.cancelled++
 	if c.Load == 0 {
 		t.opened = max(t.opened-1, 0)
 	}
 	s.forget(t, c.ItemID, c.BinID)
-	if closing := open[binKey{t.index, c.BinID}]; closing != nil {
-		if i := lastIndexOf(closing.Items, c.ItemID); i >= 0 {
-			closing.Items, closing.Volume = slices.Delete(closing.Items, i, i+1), closing.Volume-c.Volume
-		}
-		closing.Load = c.Load
+	b := open[binKey{t.index, c.BinID}]
+	if b == nil {
+		return
 	}
+	items := b.items()
+	if i := lastIndexOf(items, c.ItemID); i >= 0 {
+		b.volume -= items[i].Volume
+		b.setItems(slices.Delete(items, i, i+1))
+	}
+	b.load = c.Load
 }
 
 // applyClosing lets a published manifest stand where the placements topic had not caught up with it.
 // An item that it lists counts as placed, so the same id is a duplicate. One that it lacks counts as cancelled.
-func (s *State) applyClosing(c *event.BinClosed, open map[binKey]*event.BinClosed) {
+func (s *State) applyClosing(c *event.BinClosed, open map[binKey]*abandonedBin) {
 	t := s.raiseCounters(c.Tenant, c.Seq, c.BinID)
 	key := binKey{t.index, c.BinID}
 	var known []event.BinItem
 	if open[key] != nil {
-		known = open[key].Items
+		known = open[key].items()
 	}
 	t.countShipped(c)
 	delete(open, key)
@@ -205,7 +194,8 @@ func (s *State) closeAbandoned() {
 		s.touch(s.raiseCounters(e.Key(), 0, 0))
 	}
 	s.owed = nil
-	for _, closing := range s.abandoned {
+	for _, b := range s.abandoned {
+		closing := b.closing()
 		t := s.raiseCounters(closing.Tenant, 0, closing.BinID)
 		t.completeClosing(closing)
 		s.recordClosing(t, closing)

@@ -179,7 +179,7 @@ func (s *State) FinishOrders(input iter.Seq[*event.Message]) Finished {
 	for _, order := range orders {
 		if rest, found := rests[order.source]; found {
 			for _, e := range rest {
-				s.applyPublished(e, map[binKey]*event.BinClosed{})
+				s.applyPublished(e, map[binKey]*abandonedBin{})
 			}
 			s.owed = append(s.owed, rest...)
 		}
@@ -200,7 +200,7 @@ func (s *State) FinishOrders(input iter.Seq[*event.Message]) Finished {
 		}
 	}
 	abandoned := len(s.abandoned)
-	s.abandoned = slices.DeleteFunc(s.abandoned, func(c *event.BinClosed) bool { return closed[binKey{s.byName[c.Tenant].index, c.BinID}] })
+	s.abandoned = slices.DeleteFunc(s.abandoned, func(b *abandonedBin) bool { return closed[binKey{s.byName[b.tenant()].index, b.id}] })
 	return Finished{Orders: len(rests), Bins: abandoned - len(s.abandoned), GivenUp: len(orders) - len(rests)}
 }
 

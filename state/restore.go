@@ -63,14 +63,9 @@ func (r *restorer) all() {
 		s.carriedOut.readFrom(&r.Reader)
 		s.owed.readFrom(&r.Reader)
 		s.rejectsAfterReset = r.Bool()
-	}
-	for range r.Count() {
-		e, _ := event.Parse([]byte(r.Text()))
-		closing, ok := e.(*event.BinClosed)
-		if !r.Require(ok, "a closing is damaged") {
-			return
-		}
-		s.abandoned = append(s.abandoned, closing)
+		s.abandoned.readFrom(&r.Reader)
+	} else {
+		s.abandoned.readFromLevel2(&r.Reader)
 	}
 	for n := r.Count(); n > 0 && r.Err == nil; n-- {
 		r.tenant()

@@ -24,10 +24,7 @@ func (s *State) AppendSnapshot(b []byte) []byte {
 	b = s.carriedOut.appendTo(b)
 	b = s.owed.appendTo(b)
 	b = codec.AppendBool(b, s.rejectsAfterReset)
-	b = codec.AppendNumbers(b, int64(len(s.abandoned)))
-	for _, closing := range s.abandoned {
-		b = codec.AppendText(b, closing.AppendJSON(nil))
-	}
+	b = s.abandoned.appendTo(b)
 	b = codec.AppendNumbers(b, int64(len(s.tenants)))
 	var packed []byte
 	for _, t := range s.tenants {
@@ -72,7 +69,7 @@ func (t *tenant) appendOlderIDs(b []byte) []byte {
 // snapshotBytes estimates a snapshot's size. Growing a large one step by step would take several times its memory.
 func (s *State) snapshotBytes() int {
 	const tenantBytes, binBytes = 64, 16
-	bytes := s.window.bytes() + int(s.openBins)*binBytes
+	bytes := s.window.bytes() + int(s.openBins)*binBytes + s.abandoned.bytes()
 	for _, t := range s.tenants {
 		bytes += tenantBytes + t.bins.reserved
 		if t.older != nil {

@@ -62,11 +62,11 @@ type State struct {
 	clock    event.Time // of the last one
 	schedule schedule
 
-	skipped    int64              // a new tenant counts on from here, after events that left no trace
-	forwarded  marks              // records that have arrived from other partitions
-	answered   answers            // records answered before the last reset
-	carriedOut answers            // configure and close records that the events before that reset show to have been carried out
-	abandoned  []*event.BinClosed // the last reset's closings, which the next message emits
+	skipped    int64   // a new tenant counts on from here, after events that left no trace
+	forwarded  marks   // records that have arrived from other partitions
+	answered   answers // records answered before the last reset
+	carriedOut answers // configure and close records that the events before that reset show to have been carried out
+	abandoned  abandonedBins
 	owed       owedEvents
 
 	// rejectsAfterReset is false after a reset by a release below level 3, which passed over a flush

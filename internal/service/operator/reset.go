@@ -206,6 +206,7 @@ func (r *Reset) Apply(ctx context.Context) error {
 	if err := r.readHalt(ctx); err != nil {
 		return err
 	}
+	r.State = nil // the plan is made again below, and a state can take hundreds of megabytes
 	if _, err := r.loadHalted(ctx); err != nil {
 		return err
 	}
