@@ -3,6 +3,7 @@ package ledger
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -51,24 +52,64 @@ func (s Store) parseKey(key string) (id CheckpointID, chunk int, ok bool) {
 	return id, chunk, err == nil && index == s.index && chunk >= 0 && chunk < id.chunks && id.chunks <= mostChunks
 }
 
-// checkpoint holds the chunks that the topic has of one checkpoint. Some may be missing.
+// mostHeldChunks is the size up to which a read of the topic holds a checkpoint's bytes. The topic may have
+// several, of hundreds of megabytes each, so a larger one is read a second time if it is needed.
+const mostHeldChunks = 16
+
+// checkpoint has the chunks that the topic has of one checkpoint. Some may be missing.
 type checkpoint struct {
 	id      CheckpointID
-	chunks  map[int]string
+	chunks  map[int]storedChunk
+	from    int64 // no chunk lies before this offset
 	written time.Time
 }
 
-// join returns the snapshot, or nil if a chunk is missing. It lets go of the chunks' bytes, so it works once.
-func (c *checkpoint) join() []byte {
-	if len(c.chunks) < c.id.chunks {
-		return nil
+type storedChunk struct {
+	length int
+	value  string // empty in a checkpoint of over mostHeldChunks
+}
+
+func (c *checkpoint) add(number int, value string) {
+	chunk := storedChunk{length: len(value)}
+	if c.id.chunks <= mostHeldChunks {
+		chunk.value = value
 	}
-	data := make([]byte, 0, c.id.chunks*len(c.chunks[0]))
-	for i := range c.id.chunks {
-		data = append(data, c.chunks[i]...)
-		c.chunks[i] = ""
+	c.chunks[number] = chunk
+}
+
+func (c *checkpoint) whole() bool { return len(c.chunks) == c.id.chunks }
+
+// join returns the snapshot in a whole checkpoint.
+func (s Store) join(ctx context.Context, c *checkpoint) ([]byte, error) {
+	length := 0
+	for _, chunk := range c.chunks {
+		length += chunk.length
 	}
-	return data
+	data, unread := make([]byte, length), map[int][]byte{}
+	rest := data
+	for number := range c.id.chunks {
+		chunk := c.chunks[number]
+		copy(rest, chunk.value)
+		if chunk.value == "" {
+			unread[number] = rest[:chunk.length]
+		}
+		rest = rest[chunk.length:]
+	}
+	if len(unread) == 0 {
+		return data, nil
+	}
+	_, err := kafka.Walk(ctx, s.env.Log, s.Partition, c.from, kafka.NoLimit, func(record *kafka.Record) bool {
+		id, number, ok := s.parseKey(record.Key)
+		if ok && id == c.id && record.Value != "" {
+			copy(unread[number], record.Value)
+			delete(unread, number)
+		}
+		return len(unread) > 0
+	})
+	if err == nil && len(unread) > 0 {
+		err = errors.New("a newer checkpoint replaced the one that was being read")
+	}
+	return data, err
 }
 
 // storeContents is what the checkpoints topic holds for one partition.
@@ -81,7 +122,7 @@ type storeContents struct {
 // epoch returns that of the newest whole checkpoint, or else the genesis's.
 func (c storeContents) epoch(g *Genesis) int16 {
 	for _, stored := range c.checkpoints {
-		if len(stored.chunks) == stored.id.chunks {
+		if stored.whole() {
 			return stored.id.Epoch
 		}
 	}
@@ -106,9 +147,10 @@ func (s Store) read(ctx context.Context) (storeContents, error) {
 			}
 		case record.Value == "":
 		case c != nil:
-			c.chunks[chunk] = record.Value
+			c.add(chunk, record.Value)
 		default:
-			found[id] = &checkpoint{id, map[int]string{chunk: record.Value}, time.UnixMilli(int64(record.Time))}
+			found[id] = &checkpoint{id, map[int]storedChunk{}, record.Offset, time.UnixMilli(int64(record.Time))}
+			found[id].add(chunk, record.Value)
 		}
 		return true
 	})
@@ -192,12 +234,20 @@ func Epoch(ctx context.Context, log Log, topics config.Topics, g Genesis, index 
 
 // LastCheckpoint returns the position of a partition's newest checkpoint whose checksum is right, or else its origin.
 func LastCheckpoint(ctx context.Context, env *Env, g *Genesis, index int32) (Position, error) {
-	stored, err := NewStore(env, g, index).read(ctx)
+	store := NewStore(env, g, index)
+	stored, err := store.read(ctx)
 	if err != nil {
 		return Position{}, err
 	}
 	for _, c := range stored.checkpoints {
-		if s, err := openSnapshot(c.join()); err == nil {
+		if !c.whole() {
+			continue
+		}
+		data, err := store.join(ctx, c)
+		if err != nil {
+			return Position{}, err
+		}
+		if s, err := openSnapshot(data); err == nil {
 			return s.Position, nil
 		}
 	}

@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"context"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -107,5 +108,25 @@ func TestCompactionCannotReplaceATopicsNoteWithOneOfOtherIds(t *testing.T) {
 	}
 	if log.keys[0] == log.keys[1] {
 		t.Errorf("both have the key %s", log.keys[0])
+	}
+}
+
+func TestALargeCheckpointIsHeldOnlyOnceItIsNeeded(t *testing.T) {
+	p := newPipeline(t)
+	p.env.ChunkBytes = 2
+	store, data := NewStore(&p.env, &Genesis{Partitions: 1}, 0), []byte("abcdefghijklmnopqrstuvwxyz0123456789!")
+	id := store.NewID(Position{}, data)
+	for _, number := range rand.New(rand.NewPCG(1, 2)).Perm(id.chunks) { // compaction can leave repeats in any order
+		p.append(p.env.Topics.Checkpoints, store.key(id, number), data[2*number:min(2*number+2, len(data))])
+	}
+	stored, err := store.read(t.Context())
+	check(t, err)
+	c := stored.checkpoints[0]
+	if joined, err := store.join(t.Context(), c); err != nil || string(joined) != string(data) || c.chunks[0].value != "" {
+		t.Errorf("got %q and %v, from %+v", joined, err, c.chunks)
+	}
+	c.from++ // as if compaction had taken a chunk between the two reads
+	if _, err := store.join(t.Context(), c); err == nil {
+		t.Error("a checkpoint that has lost a chunk is joined")
 	}
 }

@@ -55,14 +55,19 @@ func restoreNewest(ctx context.Context, env *Env, g *Genesis, index int32, store
 	for _, c := range stored.checkpoints {
 		r.Known = append(r.Known, c.id)
 	}
-	redis := fetchCached(ctx, env, g, index)
+	store, fromRedis := NewStore(env, g, index), false
 	for _, c := range stored.checkpoints {
-		data := c.join()
-		if data == nil {
+		if !c.whole() {
 			continue
 		}
+		// Redis comes first, so that the bytes of only one snapshot are held at a time.
+		fromRedis = fromRedis || r.restoreCached(ctx, store, c.id.Rank)
+		data, err := store.join(ctx, c)
+		if err != nil {
+			return nil, err
+		}
 		s, err := openSnapshot(data)
-		if err == nil && !redis.restoreIfAfter(s.Position, r) {
+		if err == nil && !fromRedis {
 			r.Snapshot, err = s.restore(g.Pipeline, index)
 			r.From, r.Bytes = "kafka", len(s.body)
 		}
@@ -71,12 +76,13 @@ func restoreNewest(ctx context.Context, env *Env, g *Genesis, index int32, store
 			return r, nil
 		}
 		if errors.Is(err, state.ErrNewer) {
-			r.Position = Position{Epoch: c.id.Epoch, Next: c.id.Next, Outputs: [OutputCount]Cursor{{Offset: c.id.outputs}}}
+			r.Snapshot = Snapshot{Position: Position{Epoch: c.id.Epoch, Next: c.id.Next, Outputs: [OutputCount]Cursor{{Offset: c.id.outputs}}}}
 			return r, NeedsUpgrade(err)
 		}
 		env.Logger.Warn().Err(err).Int64("offset", c.id.Next).Msg("passing over a damaged checkpoint")
 	}
-	if !redis.restoreIfAfter(origin, r) {
+	fromRedis = fromRedis || r.restoreCached(ctx, store, origin.Rank())
+	if !fromRedis {
 		r.Position, r.From, r.Bytes = origin, "genesis", 0
 		r.State, err = firstState(ctx, env, g, index)
 	}
@@ -86,45 +92,34 @@ func restoreNewest(ctx context.Context, env *Env, g *Genesis, index int32, store
 	return r, err
 }
 
-// cached is the snapshot from Redis. One that is missing or damaged is ignored, which only makes the replay longer.
-type cached struct {
-	stored // with no body if there is none to use
-
-	env      *Env
-	pipeline string
-	index    int32
-}
-
-func fetchCached(ctx context.Context, env *Env, g *Genesis, index int32) *cached {
-	ctx, cancel := context.WithTimeout(ctx, loadTimeout)
-	defer cancel()
-	c := &cached{env: env, pipeline: g.Pipeline, index: index}
-	data, err := env.Cache.Load(ctx, index, g.Pipeline)
-	if err == nil && data != nil {
-		c.stored, err = openSnapshot(data)
-	}
-	c.discardOn(err)
-	return c
-}
-
-// restoreIfAfter starts the recovery from this snapshot, if it is newer than that position and sound.
-func (c *cached) restoreIfAfter(p Position, r *Recovery) bool {
-	if c.body == nil || c.Rank().Compare(p.Rank()) <= 0 {
+// restoreCached starts the recovery from the snapshot in Redis, if that ranks above after and is sound.
+// One that is missing or damaged is ignored, which only makes the replay longer.
+func (r *Recovery) restoreCached(ctx context.Context, store Store, after Rank) bool {
+	cached, err := store.fetchCached(ctx)
+	if err == nil && (cached.body == nil || cached.Rank().Compare(after) <= 0) {
 		return false
 	}
-	s, err := c.restore(c.pipeline, c.index)
-	c.discardOn(err)
+	var s Snapshot
 	if err == nil {
-		r.Snapshot, r.From, r.Bytes = s, "redis", len(c.body)
+		s, err = cached.restore(store.pipeline, store.index)
 	}
-	return err == nil
+	if err != nil {
+		store.env.Metrics.CacheError()
+		logger := store.env.Logger.Sample(store.env.CacheWarnings)
+		logger.Warn().Err(err).Msg("recovering without the snapshot in Redis")
+		return false
+	}
+	r.Snapshot, r.From, r.Bytes = s, "redis", len(cached.body)
+	return true
 }
 
-func (c *cached) discardOn(err error) {
-	if err != nil {
-		c.body = nil
-		c.env.Metrics.CacheError()
-		logger := c.env.Logger.Sample(c.env.CacheWarnings)
-		logger.Warn().Err(err).Msg("recovering without the snapshot in Redis")
+// fetchCached returns the snapshot in Redis, with no body if there is none.
+func (s Store) fetchCached(ctx context.Context) (stored, error) {
+	ctx, cancel := context.WithTimeout(ctx, loadTimeout)
+	defer cancel()
+	data, err := s.env.Cache.Load(ctx, s.index, s.pipeline)
+	if err != nil || data == nil {
+		return stored{}, err
 	}
+	return openSnapshot(data)
 }
