@@ -50,7 +50,7 @@ func (c *Cache) StoreView(ctx context.Context, partition int32, mark Mark, tenan
 			}
 		}
 		buffer := buffers.Get().(*[]byte)
-		defer buffers.Put(buffer)
+		defer keepIfSmall(buffer)
 		*buffer = (*buffer)[:0]
 		return transact(ctx, tx, func(p redis.Pipeliner) {
 			if whole {
@@ -77,6 +77,14 @@ func (c *Cache) StoreView(ctx context.Context, partition int32, mark Mark, tenan
 
 // buffers hold encoded tenants while they are sent, so that a view a second makes no garbage.
 var buffers = sync.Pool{New: func() any { return new([]byte) }}
+
+// keepIfSmall puts a buffer back among the buffers, where a large one would outlast a collection.
+func keepIfSmall(buffer *[]byte) {
+	const largestKept = 8 << 20
+	if cap(*buffer) <= largestKept {
+		buffers.Put(buffer)
+	}
+}
 
 // encodeBatch appends the tenants to the buffer, and returns arguments that point into it.
 func encodeBatch(buffer *[]byte, tenants []state.Tenant) (fields []any, members []redis.Z) {

@@ -40,6 +40,7 @@ type cacher struct {
 	snapshotBytes  int  // of the last one that was taken or restored
 	down           bool // the last call failed, so copy nothing until a touch succeeds
 	huge           bool // see hugeStateBytes
+	hugeCopy       bool // the job has a huge snapshot or view
 	touchDue       time.Time
 	behindSince    time.Time
 	job            job[cacheResult]
@@ -111,6 +112,8 @@ func (c *cacher) collect() {
 	if result == nil {
 		return
 	}
+	dropCopy(c.hugeCopy)
+	c.hugeCopy = false
 	if result.snapshot > c.snapshot.next {
 		c.behindSince = time.Time{}
 	}
@@ -164,7 +167,6 @@ func (c *cacher) takeTurn(openBins int64, wantsSnapshot, wantsView bool) (withSn
 
 // store copies the state, and returns a function that writes the copies from any goroutine, and then ends the turn.
 func (c *cacher) store(s ledger.Snapshot, withSnapshot, withView bool, endTurn func()) func(context.Context) cacheResult {
-	dropLastCopy(c.huge)
 	var data []byte
 	var tenants []state.Tenant
 	release := func() {}
@@ -177,6 +179,7 @@ func (c *cacher) store(s ledger.Snapshot, withSnapshot, withView bool, endTurn f
 		tenants = slices.Collect(s.State.Tenants(c.view.next))
 		c.view.due = c.env.within(min(max(cacheInterval, time.Duration(viewCost(tenants))*intervalPerItem), slowestView))
 	}
+	c.hugeCopy = c.huge && (len(data) >= hugeStateBytes || viewCost(tenants) >= hugeViewCost)
 	redis, index := c.env.Cache, c.index
 	mark, result := c.begin(s)
 	return func(ctx context.Context) cacheResult {

@@ -91,6 +91,7 @@ func (c *checkpointer) collect() error {
 	if result == nil {
 		return nil
 	}
+	dropCopy(c.huge)
 	c.known = result.known
 	if result.err == nil {
 		c.saved, c.behindSince, c.converted = result.at, time.Time{}, false
@@ -109,7 +110,10 @@ func (c *checkpointer) finish(ctx context.Context, s ledger.Snapshot) error {
 
 // prepare copies the state, and returns a function that writes the copy from any goroutine.
 func (c *checkpointer) prepare(s ledger.Snapshot) func(context.Context) checkpointResult {
-	dropLastCopy(c.huge)
+	if c.converted && c.huge {
+		// CheckRestores would build a second state. So the earlier checkpoints are left to the next owner, whose recovery is that check.
+		c.known, c.converted = nil, false
+	}
 	data, release := s.Encode()
 	c.bytes = len(data)
 	id := c.store.NewID(s.Position, data)

@@ -47,3 +47,30 @@ func TestAnEarlierReleasesCheckpointIsReplacedOnlyByOneThatRestores(t *testing.T
 		}
 	}
 }
+
+func TestAHugeStateLeavesAnEarlierReleasesCheckpointToTheNextOwner(t *testing.T) {
+	g := ledger.Genesis{Version: level.Newest, Pipeline: "id", Partitions: 1, Defaults: state.Defaults{Settings: event.DefaultSettings()}}
+	s, err := g.NewState(0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	// Two checkpoints are written, and the second deletes the first. Only an owner that has restored this release's deletes the old one too.
+	for version, records := range map[int]int{level.Newest - 1: 3, level.Newest: 4} {
+		var log keyLog
+		env := Env{Env: ledger.Env{Log: &log}}.withDefaults()
+		store := ledger.NewStore(&env.Env, &g, 0)
+		recovered := ledger.Recovery{
+			Snapshot: ledger.Snapshot{State: s},
+			Known:    []ledger.CheckpointID{store.NewID(ledger.Position{}, []byte("old"))}, CheckpointVersion: version,
+		}
+		c := newCheckpointer(&env, store, &recovered, time.Now())
+		c.huge = true
+		for range 2 {
+			recovered.Next++
+			c.known = c.prepare(recovered.Snapshot)(t.Context()).known
+		}
+		if len(log.keys) != records {
+			t.Errorf("after a recovery from version %d it writes %q", version, log.keys)
+		}
+	}
+}

@@ -1,15 +1,19 @@
 package partition
 
-import "runtime"
+import "runtime/debug"
 
 // hugeStateBytes are the tenants' counted bytes from which a partition holds one copy of its state at a time. A checkpoint,
 // a snapshot for Redis and a view can each be as large as the state, and all three would take a tenant at its limit past 1 GiB.
 const hugeStateBytes = 48 << 20
 
-// dropLastCopy comes before a copy is made. The collector would free the last copy of a huge state only after the next was made.
-func dropLastCopy(huge bool) {
+// hugeViewCost is the viewCost from which a view can take as much as hugeStateBytes.
+const hugeViewCost = 150_000
+
+// dropCopy gives a finished copy's memory back to the system, if the copy was huge. The collector would
+// free it only after the next was made, and would then keep its pages for minutes.
+func dropCopy(huge bool) {
 	if huge {
-		runtime.GC()
+		debug.FreeOSMemory()
 	}
 }
 

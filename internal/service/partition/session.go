@@ -61,6 +61,7 @@ func (s *session) run(ctx context.Context) error {
 	defer s.input.Close()
 	defer s.outbox.close()
 	s.noteStateBytes(s.State.Usage().TenantBytes)
+	dropCopy(s.Bytes >= hugeStateBytes) // the snapshot that was restored
 	defer s.applier.stop()
 	s.checkpointer.dateBacklog(ctx, s.runner.items(), s.CheckpointAt)
 	err := s.pack(ctx)
@@ -218,7 +219,9 @@ func (s *session) stop(ctx context.Context) {
 	}
 	if err == nil && !s.runner.temporary.Load() {
 		s.report()
+		dropCopy(s.cacher.huge) // of a write that the stop has cut short
 		err = s.checkpointer.finish(ctx, s.Snapshot)
+		dropCopy(s.checkpointer.huge)
 		s.cacher.finish(ctx, s.Snapshot)
 	}
 	if err != nil {
