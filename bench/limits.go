@@ -11,12 +11,12 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/twmb/franz-go/pkg/kadm"
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/cli"
 	"github.com/stowage/stowage/internal/config"
+	"github.com/stowage/stowage/internal/kafka"
 )
 
 const (
@@ -25,7 +25,8 @@ const (
 	// strainTimeout is how long one phase of a strain may take.
 	strainTimeout = 20 * time.Minute
 	// copyTime lets a consumer store its view and its snapshot.
-	copyTime = 8 * time.Second
+	copyTime      = 8 * time.Second
+	closesNothing = `{"type":"flush","group":"none"}`
 )
 
 // strainAll runs each strain once. It fails if a consumer passed the manifests' memory limit.
@@ -36,6 +37,11 @@ func (h *harness) strainAll(ctx context.Context) error {
 	}
 	if err := h.buildConsumer(ctx); err != nil {
 		return err
+	}
+	if h.Baseline != "" {
+		if err := h.buildBaseline(ctx); err != nil {
+			return err
+		}
 	}
 	var results table
 	var failures []error
@@ -58,11 +64,18 @@ type strainedRun struct {
 	results  *table
 }
 
+func (r *strainedRun) home() kafka.Partition {
+	return kafka.Partition{Topic: r.topics.Items, Index: event.Home(r.tenant, partitions)}
+}
+
 func (h *harness) strain(ctx context.Context, s strain, results *table) (err error) {
 	h.runs++
 	prefix := fmt.Sprintf("bench-%d-%d", os.Getpid(), h.runs)
-	j := job{load: new(load), environment: []string{softMemoryLimit}}
+	j := job{load: new(load), environment: []string{softMemoryLimit, "UPGRADE_AFTER=1s"}}
 	r := strainedRun{&run{harness: h, job: j, program: stowage, prefix: prefix, topics: config.TopicsFor(prefix)}, s, longName(0, "t"), nil, results}
+	if h.Baseline != "" {
+		r.program = baseline
+	}
 	if err := r.preload(ctx); err != nil {
 		return err
 	}
@@ -103,7 +116,7 @@ func (r *strainedRun) phases(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	r.results.add(r.strain.name, "Open bins", metric(page, fmt.Sprintf(`stowage_open_bins{partition="%d"}`, event.Home(r.tenant, partitions))))
+	r.results.add(r.strain.name, "Open bins", metric(page, fmt.Sprintf(`stowage_open_bins{partition="%d"}`, r.home().Index)))
 	r.results.add(r.strain.name, "Placed", metric(page, "stowage_items_placed_total"))
 	if r.strain.readers > 0 {
 		if err := r.askAndNeverRead(ctx); err != nil {
@@ -114,10 +127,10 @@ func (r *strainedRun) phases(ctx context.Context) error {
 	if err := r.notePeak("Stopping, MiB", r.process.peakAtExit()); err != nil {
 		return err
 	}
-	if err := r.start(ctx, r.prefix); err != nil {
+	if err := r.restart(ctx); err != nil {
 		return err
 	}
-	if err := r.produce(ctx, 1, func(int) string { return `{"type":"flush","group":"none"}` }); err != nil {
+	if err := r.produce(ctx, 1, func(int) string { return closesNothing }); err != nil {
 		return err
 	}
 	if err := r.phase(ctx, "Restoring, MiB"); err != nil {
@@ -129,33 +142,49 @@ func (r *strainedRun) phases(ctx context.Context) error {
 	return r.phase(ctx, "Closing, MiB")
 }
 
-// produce sends records that each ask to be acknowledged, and counts them in sent.
+// restart starts the second consumer. That raises the level if the first was an earlier release's.
+func (r *strainedRun) restart(ctx context.Context) error {
+	if r.strain.reset {
+		if err := r.loseInput(ctx); err != nil {
+			return err
+		}
+	}
+	r.program = stowage
+	if err := r.start(ctx, r.prefix); err != nil {
+		return err
+	}
+	switch {
+	case r.strain.reset:
+		return r.reset(ctx)
+	case r.Baseline != "":
+		return r.awaitRise(ctx)
+	}
+	return nil
+}
+
+// produce sends records that each ask to be acknowledged.
 func (r *strainedRun) produce(ctx context.Context, count int, value func(n int) string) error {
 	failure := kgo.AbortingFirstErrPromise(r.producer)
 	headers := []kgo.RecordHeader{{Key: event.AcknowledgeHeader, Value: []byte("true")}}
 	for n := range count {
 		r.producer.Produce(ctx, &kgo.Record{Key: []byte(r.tenant), Value: []byte(value(n)), Headers: headers}, failure.Promise())
 	}
-	r.sent += int64(count)
 	return errors.Join(r.producer.Flush(ctx), failure.Err())
 }
 
 // phase waits until the consumer has answered all that was sent, and notes its peak so far.
 func (r *strainedRun) phase(ctx context.Context, column figure) error {
-	for began := time.Now(); ; {
-		offsets, _ := r.admin.FetchOffsets(ctx, r.prefix) // the group may not exist yet
-		var answered int64
-		offsets.Each(func(o kadm.OffsetResponse) { answered = max(answered, o.At) })
-		peak, err := r.process.peakMemory()
-		if answered >= r.sent || peak > memoryLimit {
-			break
-		}
-		if time.Since(began) > strainTimeout {
-			err = fmt.Errorf("only %d of %d records were answered", answered, r.sent)
-		}
-		if err := errors.Join(err, r.process.sleep(time.Second)); err != nil {
-			return err
-		}
+	_, end, err := r.kafka.Offsets(ctx, r.home())
+	if err != nil {
+		return err
+	}
+	err = r.await(func() (bool, error) {
+		commits, err := r.kafka.Committed(ctx, r.prefix, r.topics.Items)
+		peak, _ := r.process.peakMemory() // await notices an exit
+		return commits[r.home().Index].Offset >= end || r.tooHigh(peak), err
+	})
+	if err != nil {
+		return err
 	}
 	return r.settle(column)
 }
@@ -168,9 +197,14 @@ func (r *strainedRun) settle(column figure) error {
 	return errors.Join(err, r.notePeak(column, peak))
 }
 
+// tooHigh does not hold an earlier release to the limit, since that only fills the tenant.
+func (r *strainedRun) tooHigh(peak float64) bool {
+	return peak > memoryLimit && r.program.name == stowage.name
+}
+
 func (r *strainedRun) notePeak(column figure, peak float64) error {
 	r.results.add(r.strain.name, column, peak/mebibyte)
-	if peak > memoryLimit {
+	if r.tooHigh(peak) {
 		return fmt.Errorf("the consumer took %.0f MiB, and the manifests allow %d", peak/mebibyte, memoryLimit/mebibyte)
 	}
 	return nil

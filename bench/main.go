@@ -15,7 +15,7 @@ type options struct {
 	Growth   bool          `help:"Measure how Stowage's costs grow with items, tenants, bins and state, and how it fails over."`
 	Limits   bool          `help:"Measure the peak memory of a consumer while one tenant or client strains it, once for each way."`
 	Only     []string      `placeholder:"NAME" help:"Run only these: stowage, streams, streams-10ms, copy, copy-wide, copy-kafka-go. With --growth: items, tenants, bins, 3d, orders, hot, long, recovery, failover, footprint. With --limits: the names in its table."`
-	Baseline string        `placeholder:"REVISION" help:"Also run the consumer of this git revision, under the name baseline."`
+	Baseline string        `placeholder:"REVISION" help:"Also run the consumer of this git revision, under the name baseline. With --limits: let that one fill the tenant, and measure the upgrade."`
 	Quick    bool          `help:"One round with a fifth of the load. Too short for the JVM to warm up."`
 	Profile  string        `placeholder:"DIR" type:"path" help:"Write the consumer's CPU and heap profiles here."`
 	Rounds   int           `default:"3" help:"Runs of each program."`

@@ -17,6 +17,8 @@ type strain struct {
 	record   func(r *rand.Rand, n int) string
 	// last is sent after a restart. It closes all the bins, by default with a flush.
 	last string
+	// reset is set if the partition halts at the restart, and is reset.
+	reset bool
 	// readers ask for a page of bins and do not read it.
 	readers int
 	// batchBytes, if set, is the size of the batches before they are compressed with zstd.
@@ -104,18 +106,23 @@ func always(value string) func(*rand.Rand, int) string {
 }
 
 func strains() []strain {
-	bulky := func(r *rand.Rand) string { return cube(r, 900, 1000) }
 	return []strain{
 		{name: "cartons", settings: pallet, records: 30 * mostGroups, record: cartonsInTurn()},
 		{name: "readers", settings: anyBins, records: 1_000_000, record: crumb("<"), readers: 100},
+		{name: "pages", settings: anyBins, records: 400_000, readers: 100, record: func(_ *rand.Rand, n int) string {
+			return fmt.Sprintf(`{"item_id":%q,"group":"%d","size":0.0007}`, longName(n, "<"), n%1000)
+		}},
 		{name: "bins", settings: anyBins, records: 1_000_000, record: oneItemBin},
+		{name: "reset", settings: anyBins, records: 460_000, record: oneItemBin, reset: true},
 		{name: "short-bins", settings: anyBins, records: 1_000_000, last: `{"type":"configure","settings":{"capacity":2}}`, record: func(_ *rand.Rand, n int) string {
 			return fmt.Sprintf(`{"item_id":"%036d","size":0.6}`, n)
 		}},
 		idleThenOpen("adaptive", `"algorithm":"adaptive"`, 14, sized(0.9)),
 		idleThenOpen("vector", `"algorithm":"vector","max_volume":1`, 66, sized(0.1)),
-		idleThenOpen("piles", pallet+`,"max_open_bins":64`, 64, bulky),
-		{name: "rods", settings: pallet + `,"rotation":"none","balance":false`, records: 150_000, record: func(_ *rand.Rand, n int) string {
+		{name: "piles", settings: pallet + `,"max_open_bins":64`, records: 300_000, record: func(r *rand.Rand, n int) string {
+			return fmt.Sprintf(`{"item_id":%d,"group":%q,%s}`, n, longName(n/64, "g"), cube(r, 900, 1000))
+		}},
+		{name: "rods", settings: pallet + `,"rotation":"none","balance":false`, records: 110_000, record: func(_ *rand.Rand, n int) string {
 			sides := [...]string{`"length":1200,"width":30`, `"length":30,"width":1200`}[n%400/40%2]
 			return fmt.Sprintf(`{"item_id":%d,"group":"%d","size":0.1,"height":10,%s}`, n, n/400, sides)
 		}},
