@@ -36,7 +36,7 @@ func TestWhatKafkaConnectWritesIsReadOnEveryPartition(t *testing.T) {
 	send(1, "key row", "plain")
 	send(2, "key row", "change d")
 	send(0, "key row", "tombstone") // there is no such sample, so the value is null
-	p.MustRun("producer", "generate", "--tenant", `"acme"`, "--count", "1", "--wait")
+	p.MustRun("producer", "generate", "DU2", "--tenant", `"acme"`, "--count", "1", "--wait")
 	p.MustRun("stowage", "audit")
 	p.Verify()
 
