@@ -58,6 +58,7 @@ func truncate(topic string) func(*script) {
 func replace(topic string) func(*script) { return func(s *script) { s.recreate(topic) } }
 
 // The five items are in one bin, whose closing takes a seq too. So with nothing skipped, the next item has the seq 7.
+// A record whose events left no trace may have been an order, which can use 20,001 seqs.
 func TestAResetSaysWhatItGivesUpAndSkipsNoMoreNumbersThanItMust(t *testing.T) {
 	type damage []func(*script)
 	items, placements := names.Items, names.Placements
@@ -74,13 +75,13 @@ func TestAResetSaysWhatItGivesUpAndSkipsNoMoreNumbersThanItMust(t *testing.T) {
 		{damage{expire(placements, 5)}, "Offsets 3 to 4 of sim.placements[0] were deleted. They are taken to have held the events that a replay gives. Open bins: 1", 7},
 		{damage{expire(items, 3), expire(placements, 5)}, "is read again from offset 3", 7},
 		{damage{truncate(placements)}, "has lost events from its end", 7},
-		{damage{expire(items, 5), expire(placements, 5)}, "Up to 2 events have left no trace, so each tenant's seq and bin_id skip 5 numbers", 10},
-		{damage{expire(items, 5), expire(placements, 4)}, "Up to 1 events have left no trace", 12},
+		{damage{expire(items, 5), expire(placements, 5)}, "Up to 2 events have left no trace, so each tenant's seq and bin_id skip 40003 numbers", 40_008},
+		{damage{expire(items, 5), expire(placements, 4)}, "Up to 1 events have left no trace", 40_010},
 		{damage{replace(items)}, "is a new topic, and is packed from offset 0", 7},
 		{damage{replace(names.Rejected)}, "sim.rejected[0] is a new topic", 7},
 		{damage{replace(placements)}, "A record from offset 5 of sim.items[0] on", 7},
-		{damage{replace(placements), oneMore}, "Some events may have left no trace, so each tenant's seq and bin_id skip 7 numbers", 14},
-		{damage{replace(placements), expire(items, 5)}, "Some events may have left no trace", 10},
+		{damage{replace(placements), oneMore}, "Some events may have left no trace, so each tenant's seq and bin_id skip 60004 numbers", 60_011},
+		{damage{replace(placements), expire(items, 5)}, "Some events may have left no trace", 40_008},
 		{damage{replace(placements), replace(items)}, "not published again. Open bins: 1", 2_000_000_006},
 	} {
 		runScript(t, func(s *script) {
