@@ -69,6 +69,7 @@ linters:
           allow:
             - bytes$
             - cmp$
+            - compress/zlib$
             - container/
             - crypto/sha256$
             - encoding
@@ -82,6 +83,7 @@ linters:
             - math/big$
             - math/bits$
             - reflect$
+            - regexp$
             - slices$
             - sort$
             - strconv$
