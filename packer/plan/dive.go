@@ -110,10 +110,9 @@ func (p *Planner) cheapestFit(lots []fill.Lot, limit score) int {
 		if !p.scoreOf(i).less(limit) || p.overdue(start, total.Units, tried) {
 			break
 		}
-		if types>>o.binType&1 == 0 || p.types[o.binType].stock == 0 || !o.hold.Takes(&total) {
+		if types>>o.binType&1 == 0 || p.types[o.binType].stock == 0 || !o.hold.Takes(&total) || total.Weight <= o.above {
 			continue
 		}
-		types &^= 1 << o.binType // a higher rate buys no more room
 		if !p.problem.MayFit(&o.hold, 1, lots) {
 			continue
 		}
@@ -136,7 +135,7 @@ func (p *Planner) overdue(start int64, units, questions int) bool {
 func (p *Planner) ask(o *offer, lots []fill.Lot, all bool, load *fill.Load) {
 	d := &p.diver
 	d.job = fill.Job{Problem: &p.problem, Hold: o.hold, Lots: lots, All: all, Allowance: min(d.allowance, max(p.deadline-p.problem.Work, 0))}
-	d.job.ByPriority = d.scarce && !all && p.problem.Goods[lots[0].Goods].Priority != safe
+	d.job.ByPriority = !all && p.loadsByPriority(lots)
 	if d.shaken {
 		d.job.Seed = p.random.Next()
 	}
@@ -146,6 +145,11 @@ func (p *Planner) ask(o *offer, lots []fill.Lot, all bool, load *fill.Load) {
 		return
 	}
 	p.fillerFor(&d.job).Fill(&d.job, load)
+}
+
+// loadsByPriority reports whether the first of the lots may be left behind in this dive.
+func (p *Planner) loadsByPriority(lots []fill.Lot) bool {
+	return p.diver.scarce && p.problem.Goods[lots[0].Goods].Priority != safe
 }
 
 // nextBin adds a bin to the path, or leaves the first lot behind. It reports false if the path cannot beat the best solution.
@@ -249,7 +253,7 @@ func (p *Planner) merit(offer int) (worth, price int64) {
 	d := &p.diver
 	total := p.problem.Total(d.load.Lots)
 	worth, price = total.Worth, p.offers[offer].price<<8
-	if d.job.ByPriority {
+	if p.loadsByPriority(d.pool) {
 		worth, price = p.fullness(offer, &total), 1<<8
 	}
 	if d.shaken {
@@ -289,7 +293,7 @@ func (p *Planner) lookAhead(offer int) {
 // Otherwise each small bin of a large order would cost a try at all the order.
 const lookAheadRatio, lookAheadUnits = 4, 24
 
-// fillType fills a bin of a type from the pool, into load, and returns the cheapest offer for its weight. With no load, it returns -1.
+// fillType fills a bin of a type from the pool, into load, and returns the offer for its weight. With no load, it returns -1.
 func (p *Planner) fillType(index int) int {
 	d, t := &p.diver, &p.types[index]
 	if t.stock == 0 {
@@ -312,9 +316,9 @@ func (p *Planner) fillType(index int) int {
 	return p.firstOffer(index, weight)
 }
 
-// firstOffer returns the cheapest of a type's offers that take this weight.
+// firstOffer returns a type's offer for a load of this weight.
 func (p *Planner) firstOffer(index int, weight int64) int {
-	return slices.IndexFunc(p.offers, func(o offer) bool { return o.binType == index && o.hold.Capacity >= weight })
+	return slices.IndexFunc(p.offers, func(o offer) bool { return o.binType == index && o.above < weight && weight <= o.hold.Capacity })
 }
 
 // randomOffer returns one of a type's offers that take this weight.

@@ -48,6 +48,7 @@ func TestOrdersGetTheirRightBins(t *testing.T) {
 	padded := cartonOrder(types{carton(10, 10, 10, 1), carton(12, 12, 12, 2)}, goods(1, 10, 10, 10, anyUp))
 	padded.Padding = unit
 	rates := plan.Tariff{Rates: []plan.Rate{{UpTo: 2, Cost: 4}, {UpTo: 5, Cost: 20}}}
+	falling := plan.Tariff{Rates: []plan.Rate{{UpTo: 2, Cost: 20}, {UpTo: 5, Cost: 4}}}
 	bulky := cartonOrder(types{carton(50, 50, 50, 1), carton(10, 10, 10, 2)}, goods(1, 5, 5, 5, anyUp))
 	bulky.Tariff = plan.Tariff{DimDivisor: 5000 * unit, Rates: []plan.Rate{{UpTo: 2 * unit, Cost: 4 * unit}, {UpTo: 30 * unit, Cost: 9 * unit}}}
 	for name, c := range map[string]struct {
@@ -67,6 +68,8 @@ func TestOrdersGetTheirRightBins(t *testing.T) {
 		"at one cost, the fewest":        {plan.Order{Lines: weights(5, 5), Containers: types{{Capacity: 5, Cost: 2}, {Capacity: 10, Cost: 4}}}, []int{1}},
 		"at no cost, the least volume":   {cartonOrder(types{carton(20, 20, 20, 0), carton(10, 10, 10, 0), carton(11, 10, 10, 0)}, goods(8, 5, 5, 5, anyUp)), []int{1}},
 		"two parcels at the lower rate":  {plan.Order{Lines: weights(2, 2), Containers: types{{Cost: 1}}, Options: plan.Options{Tariff: rates}}, []int{0, 0}},
+		"a rate that falls":              {plan.Order{Lines: weights(1), Containers: types{{Cost: 1}, {Cost: 2, Tare: 2}}, Options: plan.Options{Tariff: falling}}, []int{1}},
+		"no low rate for a light bin":    {plan.Order{Lines: weights(2, 2), Containers: types{{Cost: 9}, {Capacity: 3, Cost: 1}}, Options: plan.Options{Tariff: falling}}, []int{0}},
 		"the tare counts in the rate":    {plan.Order{Lines: weights(1, 1), Containers: types{{Cost: 1, Tare: 1}, {Cost: 5}}, Options: plan.Options{Tariff: rates}}, []int{1}},
 		"the one cheap bin, then others": {plan.Order{Lines: weights(9, 9, 9), Containers: types{{Capacity: 10, Cost: 1, Count: 1, HasCount: true}, {Capacity: 10, Cost: 3}}}, []int{0, 1, 1}},
 		"the largest weights":            {plan.Order{Lines: []plan.Line{{Quantity: 20, Weight: plan.MaxAmount / 2}}, Containers: types{{Cost: plan.MaxAmount}}}, make([]int, 10)},

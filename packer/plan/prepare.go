@@ -26,10 +26,12 @@ type binType struct {
 	bargain, heaviest int
 }
 
-// An offer is a binType up to the weight at which its rate rises.
+// An offer is a binType for the weights that have one rate.
 type offer struct {
 	binType int
 	hold    fill.Hold
+	// above is the weight up to which the type has other offers. A lighter load cannot have this one, even where the rates fall.
+	above int64
 	// cost is in a unit so coarse that the costs of a plan add up in an int64.
 	cost int64
 	// price is the cost in parts of the dearest, and at least 1.
@@ -293,7 +295,7 @@ func (p *Planner) addOffers(index int, weight int64) (capacity int64) {
 		if rate.UpTo < t.dimensional || room < 0 || room == 0 && p.hasWeights() {
 			continue
 		}
-		next.cost = c.Cost + rate.Cost
+		next.cost, next.above = c.Cost+rate.Cost, capacity
 		if p.hasWeights() {
 			next.hold.Capacity = min(t.hold.Capacity, room)
 		}
