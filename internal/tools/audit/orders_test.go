@@ -48,6 +48,12 @@ func TestCatchesEachBreachOfAnOrder(t *testing.T) {
 		{"the cost is another", audit.WrongOrder, answer(func(e *event.OrderPacked) { e.Cost++ })},
 		{"its bin closes as a streamed one", audit.WrongOrder, closing(0, func(e *event.BinClosed) { e.Reason = event.Full })},
 		{"two units overlap", audit.WrongPosition, placement(1, func(e *event.Placement) { e.Position.Z-- })},
+		{"a unit is in the padding", audit.WrongPosition, sent(`"padding":1`, `"padding":1.1`)},
+		{"a unit has a wrong side up", audit.WrongRotation, func(p *pipeline) {
+			p.send(items, `{"type":"order","order_id":"U","settings":{"length":9,"width":9,"height":9},"items":[{"item_id":"a","length":3,"width":2,"height":1,"up":["width"]}]}`)
+			last := &p.records[items][len(p.records[items])-1]
+			last.Value = strings.Replace(last.Value, `["width"]`, `["height"]`, 1)
+		}},
 		{"a unit floats", audit.Unsupported, placement(1, func(e *event.Placement) { e.Position.Z++ })},
 		{"a unit has no source", audit.WrongSource, placement(1, func(e *event.Placement) { e.Source = nil })},
 	} {

@@ -23,6 +23,7 @@ func (h *history) judge(report *Report) {
 			present = slices.DeleteFunc(present, func(b *box) bool { return b == s.box })
 		} else {
 			h.checkRotation(report, s)
+			h.checkPadding(report, s)
 			h.checkSupport(report, s, present)
 			present = append(present, s.box)
 		}
@@ -71,6 +72,16 @@ func (h *history) turns(b *box) []event.Sides {
 func (h *history) checkRotation(report *Report, s step) {
 	if turns := h.turns(s.box); turns != nil && !slices.Contains(turns, extentOf(&s.Position)) {
 		h.breach(report, WrongRotation, s.at, "has item %q turned in a way that is not allowed", s.id)
+	}
+}
+
+func (h *history) checkPadding(report *Report, s step) {
+	if !h.ofOrder || h.settings == nil {
+		return
+	}
+	gap := min(s.X, s.Y, s.Z, h.sides.Length-s.X-s.Length, h.sides.Width-s.Y-s.Width, h.sides.Height-top(&s.Position))
+	if gap < h.settings.Padding {
+		h.breach(report, WrongPosition, s.at, "has item %q within its padding of %v", s.id, h.settings.Padding)
 	}
 }
 
