@@ -57,6 +57,7 @@ func (s *Summary) add(job *Job, e event.Event) {
 		}
 	case *event.Rejected:
 		s.addRejection(job, e)
+	case *event.Placement, *event.Cancelled, *event.Acknowledged: // units count by their bins' closings
 	}
 }
 

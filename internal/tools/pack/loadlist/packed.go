@@ -56,6 +56,7 @@ func (l streamList) add(source *pack.Source, e event.Event) error {
 		l.cancel(e, record.Line)
 	case *event.BinClosed:
 		l.close(e)
+	case *event.Acknowledged: // no record of a file asks for one
 	}
 	return nil
 }

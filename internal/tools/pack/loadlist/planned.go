@@ -34,6 +34,7 @@ func (l *List) addAnswer(job *plan.Job, e event.Event) error {
 		} else {
 			l.addRejectedRows(job, e)
 		}
+	case *event.Placement, *event.BinClosed, *event.Cancelled, *event.Acknowledged: // addPlan takes the bins from the job
 	}
 	return nil
 }

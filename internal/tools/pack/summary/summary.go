@@ -63,6 +63,7 @@ func (s *Summary) Add(e event.Event, line int, command bool) {
 		if command {
 			s.rejectedCommands++
 		}
+	case *event.OrderPacked, *event.Acknowledged: // an order counts by its placements and closings
 	}
 }
 
