@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"strconv"
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/cli"
@@ -40,6 +41,7 @@ func (c *planCommand) Run(ctx context.Context, streams cli.Streams) error {
 	if !hasVariable(environ, "PACK_CAPACITY") {
 		environ["PACK_CAPACITY"] = event.MaxQuantity.String()
 	}
+	binUnits := c.takeLargeMaxItems()
 	local, err := loadLocal(ctx, environ, &c.Settings)
 	if err != nil {
 		return err
@@ -61,9 +63,10 @@ func (c *planCommand) Run(ctx context.Context, streams cli.Streams) error {
 	for _, entry := range orders.Entries {
 		units += entry.Units()
 	}
-	options := plan.Options{
-		Defaults: local.Defaults, Effort: c.Effort, MaxItemsGiven: c.Settings.MaxItems != nil || hasVariable(environ, "PACK_MAX_ITEMS"),
+	if binUnits == 0 && (c.Settings.MaxItems != nil || hasVariable(environ, "PACK_MAX_ITEMS")) {
+		binUnits = local.Defaults.Settings.MaxItems
 	}
+	options := plan.Options{Defaults: local.Defaults, Effort: c.Effort, TableBinUnits: binUnits}
 	var result *plan.Summary
 	if len(outputs) > 0 {
 		err = c.Lists.save(ctx, file, outputs, units, func(printed loadlist.Columns) (list *loadlist.List, err error) {
@@ -84,6 +87,21 @@ func (c *planCommand) Run(ctx context.Context, streams cli.Streams) error {
 	result.Write(streams.Err, file, c.Settings.BinKind != nil || hasVariable(environ, "PACK_BIN_KIND"))
 	c.Lists.report(streams.Err)
 	return result.Shortfall()
+}
+
+// takeLargeMaxItems returns a --max-items that is more than the setting takes, and otherwise 0.
+// Only a table's bins may hold so many, so the setting gets its own most.
+func (c *planCommand) takeLargeMaxItems() int {
+	if c.Settings.MaxItems == nil {
+		return 0
+	}
+	most := event.DefaultSettings().MaxItems
+	given, err := strconv.ParseInt(*c.Settings.MaxItems, 10, 32)
+	if err != nil || int(given) <= most {
+		return 0
+	}
+	c.Settings.MaxItems = new(strconv.Itoa(most))
+	return int(given)
 }
 
 // open opens the file, and converts the settings' limits to its units.

@@ -122,7 +122,7 @@ func TestRecordsGetTheServicesEventsOnAnyNumberOfCores(t *testing.T) {
 }
 
 func TestATableIsNotHeldToAnOrdersLimits(t *testing.T) {
-	for flags, want := range map[string][]string{"": {":12000"}, "--max-items 3000": {":3000", ":3000", ":3000", ":3000"}} {
+	for flags, want := range map[string][]string{"": {":12000"}, "--max-items 3000": {":3000", ":3000", ":3000", ":3000"}, "--max-items 6000": {":6000", ":6000"}} {
 		events, status := planned(t, 2, "id,qty,weight\npin,12000,2\n", "- --quantity-column qty "+flags)
 		if got := closings(t, events); status != 0 || !slices.Equal(got, want) {
 			t.Errorf("with %q, got %q and status %d, want %q", flags, got, status, want)

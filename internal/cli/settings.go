@@ -19,7 +19,7 @@ type SettingFlags struct {
 	Algorithm   *string  `setting:"algorithm" group:"Settings" placeholder:"NAME" help:"hm (default), rhm, best-fit, adaptive, vector or 3d."`
 	Classes     *string  `setting:"classes" group:"Settings" placeholder:"K" help:"Size classes of hm and adaptive, 1 to 100 (default 20)."`
 	MaxOpenBins *string  `setting:"max_open_bins" group:"Settings" placeholder:"N" help:"Open bins for each group; 0 is no limit (default 1000). 3d takes 1 to 64 (default 4)."`
-	MaxItems    *string  `setting:"max_items" group:"Settings" placeholder:"N" help:"Close a bin at this many items (default and most: 3000; 1000 under 3d)."`
+	MaxItems    *string  `setting:"max_items" group:"Settings" placeholder:"N" help:"Close a bin at this many items (default and most: 3000; 1000 under 3d). A table that is planned may have any limit, and has none by default."`
 	MinRoom     *string  `setting:"min_room" group:"Settings" placeholder:"SIZE" help:"Close a bin when its room is this or less (default 0)."`
 	MaxAge      *string  `setting:"max_age" group:"Settings" placeholder:"TIME" help:"Close a bin this long after it opened, such as 15m, or off."`
 	MaxVolume   *string  `setting:"max_volume" group:"Settings" placeholder:"VOLUME" help:"A second limit, on the items' volume, or off."`

@@ -3,6 +3,7 @@ package planning
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/stowage/stowage/event"
 )
@@ -67,6 +68,9 @@ func missingSide(s event.Sides) string {
 	return ""
 }
 
+// AsTurned is in the message for a unit that fits no bin, if the unit may not lie on every face.
+const AsTurned = " as it may be turned"
+
 // tooLarge explains why a unit of the order's line i fits no bin.
 func (j *job) tooLarge(i int) *event.Problem {
 	line := &j.order.Lines[i]
@@ -78,16 +82,20 @@ func (j *job) tooLarge(i int) *event.Problem {
 		return j.order.InLine(i, event.NewProblem(event.TooLarge,
 			"size %s is over the largest capacity, %s: raise a bin type's capacity, or the setting capacity, which a type without one has", line.Size, capacity))
 	}
-	unit := fmt.Sprintf("size %s", line.Size)
+	var measures []string
+	if line.Size > 0 {
+		measures = append(measures, fmt.Sprintf("size %s", line.Size))
+	}
 	if j.limitsVolume {
-		unit += fmt.Sprintf(", volume %s", line.Volume)
+		measures = append(measures, fmt.Sprintf("volume %s", line.Volume))
 	}
 	if j.hasSides {
-		unit += fmt.Sprintf(", sides %s × %s × %s", line.Box.Length, line.Box.Width, line.Box.Height)
+		measures = append(measures, fmt.Sprintf("sides %s × %s × %s", line.Box.Length, line.Box.Width, line.Box.Height))
 	}
+	unit := strings.Join(measures, ", ")
 	var rules string
 	if j.hasSides && j.up(line) != anyUp {
-		rules += " as it may be turned"
+		rules += AsTurned
 	}
 	if j.hasSides && j.settings.Padding > 0 {
 		rules += fmt.Sprintf(" with a padding of %s", j.settings.Padding)

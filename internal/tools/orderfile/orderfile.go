@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 
 	"github.com/stowage/stowage/event"
@@ -89,6 +90,7 @@ type orderKey struct{ tenant, id string }
 func Read(ctx context.Context, file *itemfile.File, flags itemfile.OrderFlags) (*Orders, error) {
 	hasColumn := flags.OrderColumn != "" && flags.OrderColumn != "none"
 	orders, tables := &Orders{Named: hasColumn}, map[orderKey]*Entry{}
+	unknown := map[*Entry]orderKey{}
 	for record, err := range file.Records(ctx) {
 		if err != nil {
 			return nil, err
@@ -98,22 +100,39 @@ func Read(ctx context.Context, file *itemfile.File, flags itemfile.OrderFlags) (
 			key.id = wholeFile
 		}
 		isRow := !record.Command && key.id != "" && key.tenant != ""
-		if !isRow {
+		switch {
+		case !isRow:
 			orders.addAlone(record)
-			continue
+		case record.Raw != "" && record.Kind == event.KindUnknown:
+			orders.addAlone(record)
+			unknown[orders.Entries[len(orders.Entries)-1]] = key
+		default:
+			if tables[key] == nil {
+				tables[key] = newOrder(key, record.Line)
+				orders.Entries = append(orders.Entries, tables[key])
+			}
+			tables[key].addRow(&record)
+			orders.hasWeights = orders.hasWeights || record.Size > 0
 		}
-		if tables[key] == nil {
-			tables[key] = newOrder(key, record.Line)
-			orders.Entries = append(orders.Entries, tables[key])
-		}
-		tables[key].addRow(&record)
-		orders.hasWeights = orders.hasWeights || record.Size > 0
 	}
+	orders.claimUnknown(tables, unknown)
 	for _, order := range tables {
 		orders.renamed += order.renameRepeats()
 		order.check(orders.hasWeights)
 	}
 	return orders, nil
+}
+
+// claimUnknown makes each line of JSON whose type cannot be read a row of its order, if items have made that order.
+// Among order records alone, the line is rejected by itself, as the service would reject it.
+func (o *Orders) claimUnknown(tables map[orderKey]*Entry, unknown map[*Entry]orderKey) {
+	o.Entries = slices.DeleteFunc(o.Entries, func(e *Entry) bool {
+		order := tables[unknown[e]]
+		if order != nil {
+			order.addRow(&e.Record)
+		}
+		return order != nil
+	})
 }
 
 func (o *Orders) addAlone(record itemfile.Record) {

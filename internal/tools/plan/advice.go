@@ -7,6 +7,7 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/cli"
+	"github.com/stowage/stowage/internal/planning"
 	"github.com/stowage/stowage/internal/tools/itemfile"
 	"github.com/stowage/stowage/internal/tools/itemfile/measure"
 )
@@ -25,13 +26,12 @@ func (s *signs) seePlan(job *Job) {
 	for i := range job.Plan.Bins {
 		bin := &job.Plan.Bins[i].Closing
 		s.freePiles = s.freePiles || bin.BinSides != nil && job.Settings.BinKind == event.Pallet && job.Rows != nil
-		limitsItems := job.Settings.MaxItems != event.DefaultSettings().MaxItems
-		s.unlimited = s.unlimited || bin.Capacity == event.MaxQuantity && !bin.Container().LimitsVolume() && !limitsItems
+		s.unlimited = s.unlimited || bin.Capacity == event.MaxQuantity && !bin.Container().LimitsVolume() && job.binUnits == 0
 	}
 }
 
 func (s *signs) seeRejection(job *Job, e *event.Rejected) {
-	s.unturned = s.unturned || e.Reason == event.TooLarge && HasSides(&job.Settings) && job.Settings.Rotation != event.AnyRotation
+	s.unturned = s.unturned || strings.Contains(e.Message, planning.AsTurned) && job.Settings.Rotation != event.AnyRotation
 }
 
 // HasSides reports whether an order's units get positions under these settings.

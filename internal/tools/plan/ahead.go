@@ -74,10 +74,11 @@ func newJob(entry *orderfile.Entry, settings *state.State) *Job {
 
 func (j *Job) plan(planner *planning.Planner, options *Options) {
 	defer close(j.done)
-	planner.Table, planner.TableBinUnits = j.Rows != nil, 0
-	if options.MaxItemsGiven || j.Settings.MaxItems != event.DefaultSettings().MaxItems {
-		planner.TableBinUnits = j.Settings.MaxItems
+	j.binUnits = options.TableBinUnits
+	if j.Settings.MaxItems != options.Defaults.Settings.MaxItems {
+		j.binUnits = j.Settings.MaxItems
 	}
+	planner.Table, planner.TableBinUnits = j.Rows != nil, j.binUnits
 	units, shown := j.Units(), int64(0)
 	planner.Progress = func(thousandths int) {
 		reached := units * int64(thousandths) / 1000

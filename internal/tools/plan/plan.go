@@ -20,8 +20,8 @@ import (
 type Options struct {
 	Defaults state.Defaults
 	Effort   int
-	// MaxItemsGiven holds a table's bins to max_items even where that has its default value.
-	MaxItemsGiven bool
+	// TableBinUnits is the most units in a bin of a table, unless a configure record changes max_items. 0 is no limit.
+	TableBinUnits int
 	// Progress is moved on by one for each unit.
 	Progress *cli.Progress
 }
@@ -33,8 +33,9 @@ type Job struct {
 	Settings event.Settings // that the order was planned with
 	Plan     *planning.Plan // nil unless the entry is an order that has one
 
-	refusal *event.Problem // of the order's settings, or by the planner
-	done    chan struct{}  // nil unless the job goes to a planner
+	binUnits int            // the most in a bin, if the order is a table's; 0 is no limit
+	refusal  *event.Problem // of the order's settings, or by the planner
+	done     chan struct{}  // nil unless the job goes to a planner
 }
 
 // Listener is given each event, with the job that caused it. The event is reused once it returns. An error ends the run.
