@@ -47,7 +47,7 @@ type pair struct {
 }
 
 // The quick filler gets all of an allowance up to quickWork, and one part in quickShare of the rest.
-const quickWork, quickShare = 200 * microsecond, 16
+const quickWork, quickShare = 200 * microsecond, 32
 
 func (p *pair) quickJob(job *fill.Job) *fill.Job {
 	p.job = *job

@@ -47,7 +47,7 @@ func (p *Planner) improve(lots []fill.Lot, work, growth int64) {
 		}
 		bins := int64(min(len(best.bins), manyBins))
 		spent := p.problem.Work - start
-		d.allowance = min(fill.AddTimes(0, spent, int(growth)), p.deadline-p.problem.Work) / (bins * bins * int64(max(bits.OnesCount64(useful), 1)))
+		d.allowance = roundWork(spent, p.deadline-p.problem.Work, growth) / (bins * bins * int64(max(bits.OnesCount64(useful), 1)))
 		d.shaken = round > 0
 		d.scarce = len(best.left) > 0 && (hopeless || round%2 == 0 || len(best.bins) == 1 && growth > 1)
 		if round == 0 && len(best.bins) <= manyBins || len(best.bins) <= 2 || p.random.Below(len(best.bins)*len(best.bins)) < 4 {
@@ -60,6 +60,16 @@ func (p *Planner) improve(lots []fill.Lot, work, growth int64) {
 		p.report()
 	}
 	p.restock(best.bins, -1)
+}
+
+// roundWork returns the work for the next round. A search that grows quickly goes straight to its last
+// round once that is near, since one wide beam does better than two narrow ones.
+func roundWork(spent, left, growth int64) int64 {
+	work := fill.AddTimes(0, spent, int(growth))
+	if work > left || growth > 1 && work > left/16 {
+		return left
+	}
+	return work
 }
 
 // Once the cost is proved the least, fewer or smaller bins get only one part in tieBreakShare of the work.

@@ -17,7 +17,7 @@ const (
 	// gapWeight counts against a strip of the space that is too narrow to use, and openWeight against a side of the space that is not spanned.
 	gapWeight, openWeight = 110, 14
 	// overWeight counts against the part above the ideal height, and edgeWeight against the distance from the deck's edges.
-	overWeight, edgeWeight = 80, 22
+	overWeight, edgeWeight = 320, 22
 	// touchWeight favours sides that touch a neighbour or the deck's edge, and evenWeight a top that is level with a neighbour's.
 	touchWeight, evenWeight = 70, 33
 	// supportWeight favours the part of the base that rests on something, and bridgeWeight resting on several units.

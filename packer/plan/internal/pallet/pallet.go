@@ -164,7 +164,7 @@ func (f *Filler) prepare(job *fill.Job, lowering bool) {
 	}
 	f.least, f.ideal = job.LeastHeight(), job.Hold.Sides[2]
 	if lowering {
-		f.ideal = min(f.least+f.least/4, f.ideal)
+		f.ideal = min(f.least+f.least/6, f.ideal)
 	}
 	f.pile.Reset(job.Rules(&job.Hold))
 	f.piled = f.piled[:0]
@@ -188,7 +188,7 @@ const costUnit = 1 << 16
 
 // lighterCost is the percentage of the ideal height that it would cost if every unit rested on a much lighter one.
 // aboveCost weighs the mean height of what is above the ideal.
-const lighterCost, aboveCost = 80, 2
+const lighterCost, aboveCost = 80, 4
 
 // costOf returns the height of a pile, and more for each part of its units that rests on a much lighter one.
 func (f *Filler) costOf(s *state) int64 {
