@@ -27,6 +27,8 @@ const (
 type budget struct {
 	// search is for finding the bins, and finish for lowering their piles.
 	search, finish int64
+	// lowering is what finish may grow to, with work that the search did not need.
+	lowering int64
 	// haste is what a unit may take in a first solution, before fewer types are tried for each bin.
 	haste int64
 	// growth is how many times the work so far the next round of the search may take.
@@ -48,15 +50,18 @@ func (p *Planner) budget() budget {
 		b.search = min(100*microsecond*units*units, mostSearch) * int64(max(p.units, largeOrder)) / largeOrder
 		b.finish, b.growth = b.search/4, 64
 		if p.problem.Pallet && units <= fewPallets {
-			b.finish = max(b.finish, min(16*microsecond*units*units*units, mostLowering))
+			b.lowering = min(16*microsecond*units*units*units, mostLowering)
 		}
 	}
 	b.haste = max(max(b.search, mostSearch)/4/int64(p.units), 8*microsecond)
 	effort := min(max(p.order.Effort, 1), mostEffort)
 	b.search, b.finish = min(fill.AddTimes(0, b.search, effort), 1<<60), min(fill.AddTimes(0, b.finish, effort), 1<<60)
-	b.haste *= int64(effort)
+	b.haste, b.lowering = b.haste*int64(effort), b.lowering*int64(effort)
 	return b
 }
+
+// finishAfter returns the work for lowering piles, once the search has taken so much.
+func (b *budget) finishAfter(searched int64) int64 { return max(b.finish, b.lowering-searched/2) }
 
 // parcelUnits is the most small units in a parcel.
 const parcelUnits = 60

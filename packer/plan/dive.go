@@ -156,7 +156,8 @@ func (p *Planner) loadsByPriority(lots []fill.Lot) bool {
 func (p *Planner) nextBin() bool {
 	d := &p.diver
 	types := p.sources[d.pool[0].Goods].types
-	if !d.vital && p.problem.Work > p.deadline {
+	// With no bin in stock, all that remains to do is to list what is left behind.
+	if !d.vital && p.problem.Work > p.deadline && slices.ContainsFunc(p.types, func(t binType) bool { return t.stock > 0 }) {
 		return false
 	}
 	if limit := p.limit(); limit != worst {

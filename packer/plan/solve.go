@@ -43,7 +43,7 @@ func (p *Planner) solve(lots []fill.Lot) []*bin {
 			s.whole.set(&s.together)
 		}
 	}
-	p.finish(s.whole.bins, budget.finish)
+	p.finish(s.whole.bins, budget.finishAfter(p.problem.Work))
 	return s.whole.bins
 }
 

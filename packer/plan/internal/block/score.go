@@ -160,7 +160,7 @@ func (f *Filler) valueOf(s *state) beam.Value {
 		return beam.Value{allLoaded, -lean, -length}
 	}
 	class := f.kinds[first].class
-	value := beam.Value{int64(class), 0, s.total.Worth - s.total.Worth/4096*lean}
+	value := beam.Value{int64(class), 0, s.total.Worth - s.total.Worth/2048*lean}
 	if class < f.kinds[len(f.kinds)-1].class {
 		for i := first; f.kinds[i].class == class; i++ {
 			value[1] -= int64(s.left[i]) * f.kinds[i].worth

@@ -194,7 +194,7 @@ func (f *Filler) stackLayers(s *state, kinds []int, firstTurn, units int, altern
 			for len(kinds) > 0 && (s.left[kinds[0]] == 0 || hold.Room(&s.total, f.kinds[kinds[0]].Goods, 1) == 0) {
 				kinds = kinds[1:]
 			}
-			if len(kinds) == 0 || units == 0 {
+			if len(kinds) == 0 || units == 0 || len(f.kinds) > 1 && f.job.Work > f.deadline+overtime {
 				return refused
 			}
 			u := f.unitOf(move{int32(kinds[0]), int32(firstTurn + place.turn), [3]int64{place.at[0], place.at[1], z}})

@@ -20,7 +20,8 @@ type Filler struct {
 	job   *fill.Job
 	kinds []kind
 	// units is the number in the job's lots.
-	units int
+	units    int
+	deadline int64
 	// lowering says that all must go in, and that the lowest pile is wanted.
 	lowering bool
 	// ideal is the height that the pile aims for, and least one that it cannot be under.
@@ -67,12 +68,16 @@ const (
 	leastSearch = 500_000
 	// mostUnits is the most mixed cases that are placed one by one.
 	mostUnits = 600
+	// fewLots is the most lots of any size that are tried in layers.
+	fewLots = 16
+	// overtime is the work past its allowance at which a pile is left unfinished.
+	overtime = 20_000_000
 )
 
-// Suits reports whether a job is one product, or has few enough units for a pallet.
+// Suits reports whether a job is one product, has so few lots that whole layers take most of it, or has few units for a pallet.
 func Suits(job *fill.Job) bool {
 	total := job.Total(job.Lots)
-	return oneProduct(job) || total.Units <= mostUnits || total.Bulk/int64(total.Units)*mostUnits >= job.Scale.Bulk(job.Hold.Sides)
+	return len(job.Lots) <= fewLots || oneProduct(job) || total.Units <= mostUnits || total.Bulk/int64(total.Units)*mostUnits >= job.Scale.Bulk(job.Hold.Sides)
 }
 
 // oneProduct reports whether all the lots have one shape.
@@ -114,13 +119,13 @@ func (f *Filler) Finish(job *fill.Job, load *fill.Load) {
 
 // run leaves the best pile that it finds in best.
 func (f *Filler) run() {
-	deadline := f.job.Work + f.job.Allowance
+	f.deadline = f.job.Work + f.job.Allowance
 	f.bestValue = beam.Least
 	f.empty(&f.best)
 	if oneProduct(f.job) {
 		f.layProduct()
 		plain := len(f.kinds) == 1 && len(f.kinds[0].Turns) <= 2
-		if plain && !f.lowering || f.best.total.Units == f.units || f.units > mostUnits || f.job.Work >= deadline {
+		if plain && !f.lowering || f.best.total.Units == f.units || f.units > mostUnits || f.job.Work >= f.deadline {
 			return
 		}
 	}
@@ -130,11 +135,11 @@ func (f *Filler) run() {
 		f.Copy(&f.trial, &f.layered)
 		value := f.Complete(&f.trial)
 		f.Copy(&f.trial, &f.root)
-		if value.Compare(f.Complete(&f.trial)) >= 0 {
+		if len(f.layered.units) > mostUnits || value.Compare(f.Complete(&f.trial)) >= 0 {
 			root = &f.layered
 		}
 	}
-	f.search.Run(f, root, &f.job.Work, deadline)
+	f.search.Run(f, root, &f.job.Work, f.deadline)
 }
 
 func (f *Filler) prepare(job *fill.Job, lowering bool) {

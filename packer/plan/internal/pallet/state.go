@@ -81,7 +81,7 @@ const mostRefusals = 4
 func (f *Filler) Complete(s *state) beam.Value {
 	for {
 		f.choose(s, mostRefusals)
-		if len(f.ranked) == 0 {
+		if len(f.ranked) == 0 || f.job.Work > f.deadline+overtime {
 			return f.appraise(s)
 		}
 		placed := false
