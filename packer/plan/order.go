@@ -45,7 +45,7 @@ type Line struct {
 	Group string
 	// Priority decides what is loaded when the bins run out: the higher first.
 	Priority int64
-	// Stop is where the unit leaves a Vehicle, from 1. It is ignored in other kinds of bin.
+	// Stop is where the unit leaves a Vehicle, from 1: none of a later stop is above it, or between it and the door. It is ignored in other kinds of bin.
 	Stop int
 }
 

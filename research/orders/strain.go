@@ -61,6 +61,7 @@ func Strains(units, mostBinUnits int) []Strain {
 	}
 	grouped := func(i int, line *plan.Line) { line.Group = fmt.Sprint(i / 3) }
 	fragile := func(_ int, line *plan.Line) { line.MaxLoad, line.HasMaxLoad = line.Weight*40, true }
+	stopped := func(i int, line *plan.Line) { line.Stop = 1 + i%40 }
 	fine := func(_ int, line *plan.Line) { line.Length += random.Int64N(million) }
 	return []Strain{
 		{"Different units, about 2 to a carton", func() plan.Order { return draw(plan.Carton, units, 150, 300, 300, 400) }},
@@ -70,6 +71,13 @@ func Strains(units, mostBinUnits int) []Strain {
 		{"Different units, about 50 to a pallet", func() plan.Order { return draw(plan.Pallet, units, 200, 500, 1000, 1400) }},
 		{"Different units, thousands to a vehicle", func() plan.Order { return draw(plan.Vehicle, units, 30, 200, 2000, 2500) }},
 		{"Ten lines, thousands to a pallet", func() plan.Order { return draw(plan.Pallet, 10, 30, 200, 1500, 2500) }},
+		{"One line, thousands to a pallet", func() plan.Order { return draw(plan.Pallet, 1, 60, 120, 1000, 2000) }},
+		{"Ten lines, for many stops and priorities", func() plan.Order {
+			return counted(eachLine(draw(plan.Vehicle, 10, 200, 500, 2000, 4000), stopped), 1)
+		}},
+		{"Different units, for many stops, with load limits", func() plan.Order {
+			return eachLine(eachLine(draw(plan.Vehicle, units, 100, 500, 2000, 4000), stopped), fragile)
+		}},
 		{"Ten lines, thousands to a carton", func() plan.Order { return draw(plan.Carton, 10, 30, 200, 1500, 5000) }},
 		{"Different units, with 100 rates", func() plan.Order { return rated(draw(plan.Carton, units, 50, 200, 200, 600)) }},
 		{"Groups of three, with counts", func() plan.Order {

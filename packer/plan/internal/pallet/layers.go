@@ -12,7 +12,8 @@ func (f *Filler) layProduct() {
 	f.sortKinds()
 	turns := f.kinds[0].Turns
 	for first := 0; first < len(turns); first += f.face(turns, first) {
-		if !f.design(turns[first:][:f.face(turns, first)], f.units) {
+		fits := f.design(turns[first:][:f.face(turns, first)], f.units)
+		if !fits || !f.mayWin(turns[first][2]) {
 			continue
 		}
 		// Columns may stand higher than layers that interlock, or bear more.
@@ -25,6 +26,17 @@ func (f *Filler) layProduct() {
 			}
 		}
 	}
+}
+
+// mayWin reports whether layers of this height, in the pattern just designed, could hold more than the best pile so far, or as many and be lower.
+func (f *Filler) mayWin(height int64) bool {
+	each := len(f.patterns[0])
+	layers := min(int64((f.units+each-1)/each), f.job.Hold.Sides[2]/height)
+	units := min(int(layers)*each, f.units)
+	if f.job.All && units < f.units {
+		return false
+	}
+	return units > f.best.total.Units || units == f.best.total.Units && layers*height < f.best.height
 }
 
 // face returns how many turns, from the first on, have its height: one or two.
@@ -194,7 +206,7 @@ func (f *Filler) stackLayers(s *state, kinds []int, firstTurn, units int, altern
 			for len(kinds) > 0 && (s.left[kinds[0]] == 0 || hold.Room(&s.total, f.kinds[kinds[0]].Goods, 1) == 0) {
 				kinds = kinds[1:]
 			}
-			if len(kinds) == 0 || units == 0 || len(f.kinds) > 1 && f.job.Work > f.deadline+overtime {
+			if len(kinds) == 0 || units == 0 || f.job.Work > f.deadline+overtime {
 				return refused
 			}
 			u := f.unitOf(move{int32(kinds[0]), int32(firstTurn + place.turn), [3]int64{place.at[0], place.at[1], z}})
