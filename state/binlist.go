@@ -18,12 +18,21 @@ const idStride = 8
 
 // search returns the index of the first entry whose id is not below id, or the number of entries.
 func (l *binList) search(id int64) int {
-	strides, _ := slices.BinarySearch(l.ids, id)
-	i := strides * idStride
+	i := countBelow(l.ids, id) * idStride
 	for i < len(l.entries) && l.entries[i].id < id {
 		i++
 	}
 	return i
+}
+
+// countBelow returns how many of the rising ids are below id. None is negative. It
+// bisects with no branch on the ids, because a processor cannot predict those turns.
+func countBelow(ids []int64, id int64) (count int) {
+	for left := len(ids); left > 0; left /= 2 {
+		isBelow := int((ids[count+left/2] - id) >> 63) // all ones, or zero
+		count += (left - left/2) & isBelow
+	}
+	return count
 }
 
 // find returns an open bin, or nil.

@@ -112,3 +112,15 @@ func TestManifestsThatGrowInTurnAreCopiedAFewTimesInAll(t *testing.T) {
 		t.Errorf("for %d bytes, %d were copied, and %d and %d are held", all, copied, cap(list.manifests), cap(scratch))
 	}
 }
+
+func TestCountBelowMatchesABinarySearch(t *testing.T) {
+	var ids []int64
+	for length := range int64(40) {
+		for id := range 3*length + 3 {
+			if want, _ := slices.BinarySearch(ids, id); countBelow(ids, id) != want {
+				t.Fatalf("of %v, %d are below %d, not %d", ids, want, id, countBelow(ids, id))
+			}
+		}
+		ids = append(ids, 3*length+1)
+	}
+}

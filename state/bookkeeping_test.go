@@ -137,7 +137,7 @@ func TestUsageNamesTheFirstTenantWithTheMostOpenBins(t *testing.T) {
 	const idBytes = 7 + len("closes its bin") + len("joins a bin")
 	want := Usage{
 		Tenants: 4, OpenBins: 6, OpenItems: 8, Piles: 1, Boxes: 2, LargestTenant: "two", LargestOpenBins: 2,
-		IDs: 9, WindowBytes: int64(idBytes + 9*(4+digestBytes) + cacheLine), // an entry has four short numbers, and the index has one bucket
+		IDs: 9, WindowBytes: int64(idBytes + 9*(3+tailBytes) + cacheLine), // an entry has three short numbers and a tail, and the index has one bucket
 	}
 	for _, tenant := range m.tenants {
 		want.TenantBytes += int64(tenant.bytes())

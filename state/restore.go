@@ -199,8 +199,7 @@ func (r *restorer) window(w *window, limit int, admit func(*tenant) bool) {
 		encoded := r.Rest
 		index, bin, id := int(r.Index()), r.Counter(), r.Text()
 		if r.version >= 3 {
-			r.Counter()
-			r.Skip(digestBytes)
+			r.Skip(tailBytes)
 		}
 		encoded = encoded[:len(encoded)-len(r.Rest)]
 		sound := index < len(r.state.tenants) && len(id) <= maxIDBytes && len(encoded) <= maxEntryBytes

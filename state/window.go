@@ -24,10 +24,12 @@ type window struct {
 const (
 	blockBits  = 16
 	blockBytes = 1 << blockBits
-	// maxEntryBytes holds a tenant, a bin, an id with its length, an offset and a digest.
-	maxEntryBytes = binary.MaxVarintLen32 + 2*binary.MaxVarintLen64 + 2 + maxIDBytes + digestBytes
+	// maxEntryBytes holds a tenant, a bin, an id with its length, and the tail.
+	maxEntryBytes = binary.MaxVarintLen32 + binary.MaxVarintLen64 + 2 + maxIDBytes + tailBytes
 	maxIDBytes    = len(orderMark) + event.MaxNameBytes
-	digestBytes   = 4
+	// An entry's tail is its offset plus one in 48 bits, and then its digest. Fixed widths are quicker to pass over than varints.
+	tailBytes  = 6 + 4
+	offsetBits = 48
 	// The blocks are numbered afresh once the head is here. The longest window takes less, so a place never wraps.
 	lastHead = 1 << 31
 )
@@ -61,7 +63,11 @@ func appendEntry(b []byte, tenant int, id string, first use) []byte {
 	b = binary.AppendUvarint(b, uint64(tenant))
 	b = binary.AppendUvarint(b, uint64(first.bin))
 	b = codec.AppendText(b, id)
-	b = binary.AppendUvarint(b, uint64(max(first.offset, -1)+1))
+	afterOffset := uint64(first.offset + 1)
+	if afterOffset >= 1<<offsetBits {
+		afterOffset = 0 // not known
+	}
+	b = binary.LittleEndian.AppendUint64(b, afterOffset)[:len(b)+offsetBits/8]
 	return binary.LittleEndian.AppendUint32(b, first.digest)
 }
 
@@ -76,13 +82,17 @@ func (w *window) at(place uint32) entry {
 	bin, b := binary.Uvarint(data[a:])
 	length, c := binary.Uvarint(data[a+b:])
 	idEnd := a + b + c + int(length)
-	offset, d := binary.Uvarint(data[idEnd:])
-	first := use{bin: int64(bin), offset: int64(offset) - 1, digest: binary.LittleEndian.Uint32(data[idEnd+d:])}
-	return entry{use: first, tenant: int(tenant), id: data[a+b+c : idEnd], bytes: idEnd + d + digestBytes}
+	tail := data[idEnd : idEnd+tailBytes]
+	afterOffset := binary.LittleEndian.Uint64(tail) % (1 << offsetBits)
+	first := use{bin: int64(bin), offset: int64(afterOffset) - 1, digest: binary.LittleEndian.Uint32(tail[offsetBits/8:])}
+	return entry{use: first, tenant: int(tenant), id: data[a+b+c : idEnd], bytes: idEnd + tailBytes}
 }
 
 // find returns the tenant's first use of an id.
 func (w *window) find(tenant int, id string) (first use, found bool) {
+	if w.count == 0 {
+		return first, false
+	}
 	_, first = w.search(tenant, id)
 	return first, first.bin != 0
 }
