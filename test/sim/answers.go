@@ -13,41 +13,46 @@ import (
 func (w *world) judgeAnswers(answers map[event.Source]int) {
 	arrivals := w.arrivals()
 	for _, s := range w.assignments {
-		wrappings, resumed := event.WrappingsAt(w.genesis.Level()), w.resumptions(s)
-		for m := range w.topics[names.Items][s.index].committed(0) {
-			for len(resumed) > 0 && resumed[0].next <= m.Offset {
-				wrappings, resumed = resumed[0].wrappings, resumed[1:]
-			}
-			if strings.HasSuffix(m.Value, upgradeRecordEnd) || w.upgrades.risen() && m.Offset >= s.newestFrom {
-				wrappings = event.AllWrappings
-			}
-			if strings.Contains(m.Value, w.genesis.Pipeline) || strings.HasPrefix(m.Header("stowage-forward"), w.genesis.Pipeline) {
-				continue
-			}
-			source := event.Source{Partition: s.index, Offset: m.Offset}
-			record, problem := event.DecodeWith(m, level.Newest, wrappings)
-			command := problem == nil && record.Kind.IsCommand()
-			asked := m.Header(event.AcknowledgeHeader) != "" && w.upgrades.risen() && m.Offset >= s.newestFrom
-			lost, forwarded := arrivals[source]
-			lost = lost || m.Offset < s.lostBefore
-			if command && asked && !lost && w.upgrades.firstLevel < level.Newest {
-				w.stats.add("acknowledgement owed after a rise")
-			}
-			switch count := answers[source]; {
-			case s.unsure[m.Offset] && count > 0:
-			case count > 1 && (!forwarded || !lost || w.stats["input and output lost"] == 0): // nothing then shows a repeated forward's answer
-				w.failf("items[%d]@%d has %d answers", s.index, m.Offset, count)
-			case lost:
-			case count == 0 && (!command || asked):
-				w.failf("items[%d]@%d has no answer", s.index, m.Offset)
-			case command && forwarded == (event.Home(record.Tenant, w.genesis.Partitions) == s.index):
-				w.failf("the command at items[%d]@%d did not reach its home once", s.index, m.Offset)
-			}
-			delete(answers, source)
-		}
+		w.judgeAnswersIn(s, answers, arrivals)
 	}
 	if len(answers) > 0 {
 		w.failf("there are answers to what no user sent: %v", answers)
+	}
+}
+
+// judgeAnswersIn judges the records of one partition, and deletes their answers.
+func (w *world) judgeAnswersIn(s *assignment, answers map[event.Source]int, arrivals map[event.Source]bool) {
+	wrappings, resumed := event.WrappingsAt(w.genesis.Level()), w.resumptions(s)
+	for m := range w.topics[names.Items][s.index].committed(0) {
+		for len(resumed) > 0 && resumed[0].next <= m.Offset {
+			wrappings, resumed = resumed[0].wrappings, resumed[1:]
+		}
+		if strings.HasSuffix(m.Value, upgradeRecordEnd) || w.upgrades.risen() && m.Offset >= s.newestFrom {
+			wrappings = event.AllWrappings
+		}
+		if strings.Contains(m.Value, w.genesis.Pipeline) || strings.HasPrefix(m.Header("stowage-forward"), w.genesis.Pipeline) {
+			continue
+		}
+		source := event.Source{Partition: s.index, Offset: m.Offset}
+		record, problem := event.DecodeWith(m, level.Newest, wrappings)
+		command := problem == nil && record.Kind.IsCommand()
+		asked := m.Header(event.AcknowledgeHeader) != "" && w.upgrades.risen() && m.Offset >= s.newestFrom
+		lost, forwarded := arrivals[source]
+		lost = lost || m.Offset < s.lostBefore
+		if command && asked && !lost && w.upgrades.firstLevel < level.Newest {
+			w.stats.add("acknowledgement owed after a rise")
+		}
+		switch count := answers[source]; {
+		case s.unsure[m.Offset] && count > 0:
+		case count > 1 && (!forwarded || !lost || w.stats["input and output lost"] == 0): // nothing then shows a repeated forward's answer
+			w.failf("items[%d]@%d has %d answers", s.index, m.Offset, count)
+		case lost:
+		case count == 0 && (!command || asked):
+			w.failf("items[%d]@%d has no answer", s.index, m.Offset)
+		case command && forwarded == (event.Home(record.Tenant, w.genesis.Partitions) == s.index):
+			w.failf("the command at items[%d]@%d did not reach its home once", s.index, m.Offset)
+		}
+		delete(answers, source)
 	}
 }
 

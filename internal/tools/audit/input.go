@@ -78,9 +78,14 @@ func (in *input) walk(ctx context.Context, index int32) (err error) {
 		r := decode(&stored.Message, min(in.wrappings, ifRisen))
 		if in.isAmbiguous(&r, ifRisen) {
 			in.passOver(&r, source, forwarded)
-		} else if !forwarded || in.home == nil {
+			return
+		}
+		if !forwarded || in.home == nil {
 			in.visitOriginal(&r)
-		} else if in.forwards.advance(source) {
+			return
+		}
+		isNew := in.forwards.advance(source)
+		if isNew {
 			if r.due || r.Acknowledge { // a forward that has lost the request does not count
 				*in.answers.at(source) |= arrived
 			}
