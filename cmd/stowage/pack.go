@@ -8,6 +8,7 @@ import (
 	"github.com/stowage/stowage/internal/tools/pack"
 	"github.com/stowage/stowage/internal/tools/pack/loadlist"
 	"github.com/stowage/stowage/internal/tools/pack/summary"
+	"github.com/stowage/stowage/state"
 )
 
 type packCommand struct {
@@ -40,6 +41,9 @@ func (c *packCommand) Run(ctx context.Context, streams cli.Streams) error {
 	choosesAlgorithm := len(outputs) > 0 && c.Settings.Algorithm == nil && !hasVariable(environ, "PACK_ALGORITHM")
 	if choosesAlgorithm {
 		settings.Algorithm = pack.AlgorithmForList(settings)
+	}
+	if len(outputs) > 0 && !hasVariable(environ, "DEDUPE_WINDOW") {
+		local.Defaults.DedupeWindow = state.MaxDedupeWindow // a list keeps every row, which takes more than its id
 	}
 	reading, err := forPacking(settings, &c.Settings, streams)
 	if err != nil {
