@@ -109,6 +109,7 @@ func hidesBoxesFromEveryAngle(browser context.Context, t *testing.T) {
 	s := newSite(t, "")
 	s.sendPallets(420)
 	page := openTab(browser, s, "/")
+	page.await(`document.getElementById("bound").textContent.endsWith("says nothing of cost")`, true)
 	page.awaitNewPicture()
 	script, err := os.ReadFile("testdata/hiding.js")
 	must(t, err)

@@ -11,7 +11,9 @@ export function showFigures(tenant) {
 
   setText(byId("bins-used"), number(tenant.bins_opened));
   setText(byId("excess"), excess(tenant));
-  setText(byId("bound"), `No packing has fewer than ${number(tenant.lower_bound)}`);
+  const bound = number(tenant.lower_bound);
+  const priced = tenant.settings.bin_types !== undefined || tenant.cost !== undefined;
+  setText(byId("bound"), priced ? `The bound is ${bound} bins as packed, and says nothing of cost` : `No packing has fewer than ${bound}`);
   byId("bound-bar").style.width = `${(100 * tenant.lower_bound) / Math.max(tenant.bins_opened, 1)}%`;
   byId("bound-bar").parentElement?.classList.toggle("empty", tenant.bins_opened === 0);
 
