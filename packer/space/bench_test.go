@@ -18,7 +18,7 @@ import (
 func generated() []boxes.Stream {
 	return []boxes.Stream{
 		boxes.A(), boxes.A().Open(2), boxes.B(), boxes.B().Open(2), boxes.C(), boxes.D(),
-		boxes.Groceries().Open(4), boxes.Cartons(), boxes.Cartons().Open(4),
+		boxes.Groceries().Open(4).Tilted(10), boxes.Cartons().Tilted(10), boxes.Cartons().Open(4).Tilted(10),
 	}
 }
 
@@ -59,7 +59,7 @@ func BenchmarkPlace(b *testing.B) {
 	for _, s := range generated() {
 		b.Run(fmt.Sprintf("%s,%d", s.Name, s.Config.MaxOpenBins), func(b *testing.B) { benchmarkPlace(b, s) })
 	}
-	b.Run("E,4", func(b *testing.B) { benchmarkPlace(b, streamE(b).Open(4)) })
+	b.Run("E,4", func(b *testing.B) { benchmarkPlace(b, streamE(b).Open(4).Tilted(10)) })
 }
 
 // BenchmarkHardStreams gives the mean time for the first 1,200 items, the times to restore those,

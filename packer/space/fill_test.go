@@ -61,7 +61,11 @@ func TestFillIsAtLeast(t *testing.T) {
 	check(t, boxes.B().Open(2), 60, 90.5)
 	check(t, boxes.C(), 100, 71)
 	check(t, boxes.D(), 100, 67.5)
-	t.Run("E", func(t *testing.T) { check(t, streamE(t).Open(4), 30, 68) })
+	check(t, boxes.OddCases().Open(4).Tilted(10), 30, 72)
+	t.Run("E", func(t *testing.T) {
+		check(t, streamE(t).Open(4), 30, 68)
+		check(t, streamE(t).Open(4).Tilted(10), 30, 68)
+	})
 }
 
 // TestFillTable prints the table in docs/dev/3d.md.
@@ -69,14 +73,16 @@ func TestFillTable(t *testing.T) {
 	if *fillBins == 0 {
 		t.Skip("needs -bins")
 	}
+	cases, cartons, products := streamE(t).Tilted(10), boxes.Cartons().Tilted(10), streamOfProducts(t).Tilted(10)
 	for _, s := range []boxes.Stream{
-		boxes.A(), boxes.A().Open(2), boxes.B(), boxes.B().Open(2), boxes.C(), boxes.D(), streamE(t), streamE(t).Open(4),
-		boxes.Cartons(), boxes.Cartons().Open(4), streamOfProducts(t), streamOfProducts(t).Open(4),
+		boxes.A(), boxes.A().Open(2), boxes.B(), boxes.B().Open(2), boxes.C(), boxes.D(),
+		cases, cases.Open(4), cases.Open(4).Tilted(0), cartons, cartons.Open(4), cartons.Open(4).Tilted(0), products, products.Open(4), products.Open(4).Tilted(0),
 	} {
-		t.Run(fmt.Sprintf("%s,%d", s.Name, s.Config.MaxOpenBins), func(t *testing.T) {
+		t.Run(fmt.Sprintf("%s,%d,tilt=%d", s.Name, s.Config.MaxOpenBins, s.Config.Tilt), func(t *testing.T) {
 			report := func(name string, start boxes.Fill, newPacker func(space.Config) (*space.Packer, error)) {
 				fill := measure(t, start, s, newPacker, 10, *fillBins)
-				t.Logf("%s %.1f ± %.2f", name, fill.Percent(), fill.StandardError())
+				height, offset := fill.Centre()
+				t.Logf("%s %.1f ± %.2f, with the centre of gravity at %.0f%% of the height and %.1f%% off the middle", name, fill.Percent(), fill.StandardError(), height, offset)
 			}
 			report("3d", boxes.Fill{}, space.New)
 			report("deepest-bottom-left", boxes.Fill{}, space.NewDeepestBottomLeft)

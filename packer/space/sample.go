@@ -17,7 +17,14 @@ type shape struct {
 
 func (p *Packer) shapeOf(item Item) shape {
 	x := shape{tips: p.config.Rotation == AnyRotation && !item.Upright}
-	for axis, side := range [...]int64{item.Length, item.Width, item.Height} {
+	sides := [...]int64{item.Length, item.Width, item.Height}
+	if x.tips && p.config.tilt() > 0 { // a flat item cannot stand on end, so it counts as lying down
+		slices.Sort(sides[:])
+		slices.Reverse(sides[:])
+		rules := p.config.rules()
+		x.tips = rules.StandsAlone(sides[1], sides[2], sides[0])
+	}
+	for axis, side := range sides {
 		x.sides[axis] = uint16(p.scale.of(side))
 	}
 	return x

@@ -65,6 +65,19 @@ func Parcels() Stream {
 	}}
 }
 
+// Flats has the case and the rules of Parcels, with goods such as books and prints, few of which stand a tilt on end.
+func Flats() Stream {
+	return Stream{"flats", Parcels().Config, func(r *rand.Rand) func() space.Item {
+		articles := make([]space.Item, 20+r.IntN(100))
+		for i := range articles {
+			length := min(spread(r, 240, 0.35), 590)
+			width, height := min(length*(0.45+0.5*r.Float64()), 390), min(spread(r, 14, 0.9), 150)
+			articles[i] = carton(int64(length), int64(width), 1+int64(height), spread(r, 0.5, 0.6))
+		}
+		return func() space.Item { return articles[r.IntN(1+r.IntN(len(articles)))] }
+	}}
+}
+
 // shop gives cartons around a typical size. One in eight repeats the one before, as in an order for two.
 func shop(r *rand.Rand, typical float64) func() space.Item {
 	last := shopCarton(r, typical)

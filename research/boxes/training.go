@@ -48,6 +48,7 @@ func tiltedRuns(tilt int) []*trainingRun {
 		{stream: Cartons().Open(4), length: 0.8, importance: 1.3, horizon: 40},
 		{stream: exactCartons.Open(2), length: 0.3, importance: 1, horizon: 25},
 		{stream: Parcels().Open(2), length: 0.3, importance: 1, horizon: 20},
+		{stream: Flats().Open(2), length: 0.6, importance: 1.2, horizon: 40},
 		{stream: FewKinds().Open(2), length: 0.3, importance: 0.7, horizon: 25},
 	}
 	for _, run := range runs {
