@@ -5,9 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math/rand/v2"
 	"net"
 	"os"
+	"slices"
 	"syscall"
 	"time"
 
@@ -216,15 +218,31 @@ func (r *strainedRun) askAndNeverRead(ctx context.Context) error {
 	if err := errors.Join(r.process.sleep(slowestView), r.process.resetPeak()); err != nil {
 		return err
 	}
+	var readers []net.Conn
 	for range r.strain.readers {
 		conn, err := new(net.Dialer).DialContext(ctx, "tcp", r.address)
 		if err != nil {
 			return err
 		}
 		defer conn.Close()
+		readers = append(readers, conn)
 		if _, err := fmt.Fprintf(conn, "GET /api/v1/tenants/%s/bins?limit=1000 HTTP/1.1\r\nHost: localhost\r\n\r\n", r.tenant); err != nil {
 			return err
 		}
 	}
-	return r.settle("Being read, MiB")
+	if err := r.settle("Being read, MiB"); err != nil {
+		return err
+	}
+	if !slices.ContainsFunc(readers, gotAPage) {
+		return errors.New("no reader was sent a page, so the peak shows nothing")
+	}
+	return nil
+}
+
+func gotAPage(reader net.Conn) bool {
+	const success = "HTTP/1.1 200"
+	status := make([]byte, len(success))
+	_ = reader.SetReadDeadline(time.Now().Add(time.Second))
+	_, _ = io.ReadFull(reader, status)
+	return string(status) == success
 }
