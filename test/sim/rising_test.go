@@ -192,3 +192,18 @@ func TestAResetReadsRecordsAgainAtTheLevelThatTheyHad(t *testing.T) {
 		s.expect(strings.Contains(last, "needs level 2") && s.status().Level == level.Newest, "at level %d: %s", s.status().Level, last)
 	})
 }
+
+func TestTheAuditTakesNoRepeatedUpgradeRecordForTheRise(t *testing.T) {
+	runScript(t, func(s *script) {
+		s.upgrades.after = time.Minute
+		s.startOlder()
+		s.expectRiseAfter(time.Minute)
+		s.add(names.Items, `"acme"`, `{"item_id":"p","size":1}`)
+		s.add(names.Items, "", s.topic(names.Items).entries[0].Value)
+		s.pass(3 * time.Second)
+		s.expect(s.count(names.Placements) == 1, "%d placements", s.count(names.Placements))
+		s.topic(names.Items).start = 1
+		s.faultsOff = true
+		s.audit(s.t.Context())
+	})
+}

@@ -64,7 +64,7 @@ type Report struct {
 	Waiting   int64  `json:"waiting"`             // items that the pipeline has yet to answer
 	Expired   int64  `json:"expired"`             // items whose answer retention may have deleted
 	GivenUp   int64  `json:"given_up"`            // items that a reset left unanswered
-	Ambiguous int64  `json:"ambiguous,omitempty"` // wrapped records whose level a reset has hidden
+	Ambiguous int64  `json:"ambiguous,omitempty"` // wrapped records whose level retention or a reset has hidden
 	Foreign   int64  `json:"foreign"`             // records that others wrote to the output topics
 	Resets    int    `json:"resets"`
 	Halted    []Halt `json:"halted,omitempty"`
@@ -115,7 +115,7 @@ func (r *Report) String() string {
 		{r.Waiting, "item", "Not answered yet: %s."},
 		{r.Expired, "item", "Not checked, since retention may have deleted the answer: %s."},
 		{int64(r.Resets), "reset", "The pipeline has had %s."},
-		{r.Ambiguous, "record", "Not checked, since a reset hides the level at which the wrapping was read: %s."},
+		{r.Ambiguous, "record", "Not checked, since retention or a reset hides the level at which the wrapping was read: %s."},
 		{r.PilesWithoutSettings, "pile", "Checked only in part, since the settings are not known: %s."},
 		{r.GivenUp, "item", "Given up by a reset: %s."},
 		{r.Foreign, "record", "Written to the output topics by other producers, and ignored: %s."},

@@ -33,9 +33,9 @@ func (in *input) firstWrappings(ctx context.Context) (event.Wrappings, error) {
 		riseAhead = own && c.Rules >= level.Wrappings && c.Settings == nil
 		return !riseAhead
 	})
-	// A reset onto a new topic may keep a state that had risen in the old one, though the rise is written again.
-	in.mayHaveRisen = riseAhead && in.home != nil && in.home.wasReset()
-	if riseAhead || levels.Reached < level.Wrappings {
+	// An upgrade record may be written again, so the one that raised the partition may be gone with retention or an earlier topic.
+	in.mayHaveRisen = riseAhead || levels.Reached < level.Wrappings
+	if in.mayHaveRisen {
 		return atGenesis, err
 	}
 	return event.AllWrappings, err
