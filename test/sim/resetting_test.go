@@ -311,3 +311,22 @@ func TestAnOwnerHaltsAtTheFenceOfAResetThatHasNotFinished(t *testing.T) {
 		s.expectHalt("a reset has fenced off this epoch, and has not finished")
 	})
 }
+
+func TestASecondResetKnowsWhatTheFirstLeftThoughItsEventsAndInputAreDeleted(t *testing.T) {
+	runScript(t, func(s *script) {
+		s.haltAfter(expire(names.Items, 5))
+		s.applyReset()
+		s.crash()
+		clear(s.redis.keys)
+		expire(names.Items, s.topic(names.Items).end())(s)
+		expire(names.BinsClosed, s.topic(names.BinsClosed).end())(s)
+		s.start()
+		s.commit(s.assignments[0].holder)
+		s.applyReset()
+		closings := 0
+		for _, e := range s.topic(names.BinsClosed).entries {
+			closings += strings.Count(e.Value, `"bin_closed"`)
+		}
+		s.expect(closings == 1, "the bin has %d closings", closings)
+	})
+}

@@ -159,12 +159,18 @@ func (r *Reset) replayReplacedOutput(ctx context.Context, p kafka.Partition, bef
 // the replayer has all its events. If that input is gone, it returns how many events the replayer still lacks.
 func (r *Reset) replay(ctx context.Context, before []byte, until int64, p *deletedEventReplayer) (lacking int64, err error) {
 	start, end, err := r.env.Log.Offsets(ctx, r.items())
-	if err != nil || r.Next < start || r.Next > end || r.replaced(r.env.Topics.Items) {
+	if err != nil {
 		return p.left, err
 	}
 	s, err := state.Restore(before)
 	if err != nil {
 		return 0, err
+	}
+	if r.Next < start || r.Next > end || r.replaced(r.env.Topics.Items) {
+		if until > r.Next { // whatever the first record was, it drew out the events that an earlier reset had left
+			err = s.Apply(&event.Message{Offset: r.Next, Value: string(s.TickRecord(0))}, p)
+		}
+		return p.left, err
 	}
 	input := r.env.Log.Follow(r.items(), r.Next)
 	defer input.Close()
