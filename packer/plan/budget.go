@@ -79,5 +79,20 @@ func (p *Planner) isParcel() bool {
 			small += lot.Count
 		}
 	}
-	return p.order.Kind == Carton && small <= parcelUnits
+	return p.forCartons() && small <= parcelUnits
+}
+
+// cartonFloors is the number of different floors from which a catalogue is taken to be of cartons. Pallets come in fewer.
+const cartonFloors = 4
+
+// forCartons also holds for a small order of a shop that has left the Kind at Pallet. Its piles still stand free.
+func (p *Planner) forCartons() bool {
+	if p.order.Kind != Pallet || p.units > parcelUnits {
+		return p.order.Kind == Carton
+	}
+	floors := map[[2]int64]bool{}
+	for _, c := range p.order.Containers {
+		floors[[2]int64{max(c.Length, c.Width), min(c.Length, c.Width)}] = true
+	}
+	return len(floors) >= cartonFloors
 }

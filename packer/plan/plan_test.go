@@ -83,6 +83,19 @@ func TestOrdersGetTheirRightBins(t *testing.T) {
 	}
 }
 
+func TestAParcelIsQuickThoughTheKindIsLeftAtPallet(t *testing.T) {
+	var work [2]int64
+	for _, order := range orders.Shop(1, 40, 6) {
+		for _, kind := range []plan.Kind{plan.Pallet, plan.Carton} {
+			order.Kind, order.Balance, order.Tilt = kind, true, 10
+			work[kind] += mustPlan(t, order).Work
+		}
+	}
+	if work[plan.Pallet] > 4*work[plan.Carton] {
+		t.Errorf("free piles take %d steps, and cartons %d", work[plan.Pallet], work[plan.Carton])
+	}
+}
+
 func TestPilesAreLow(t *testing.T) {
 	result := mustPlan(t, cartonOrder([]plan.Container{carton(60, 40, 50, 1)}, goods(3, 10, 20, 30, plan.AnyUp), goods(1, 30, 10, 20, plan.AnyUp)))
 	for _, u := range result.Bins[0].Units {
