@@ -7,7 +7,8 @@ import (
 )
 
 // A Planner plans orders, one at a time, and keeps its scratch memory between them.
-// Its zero value is ready. No plan depends on what the Planner did before.
+// Its zero value is ready. An order of over 20,000 units may be spread over all cores.
+// No plan depends on their number, or on what the Planner did before.
 type Planner struct {
 	// Progress, if set, is called now and then during Plan, on its goroutine, with how
 	// far the work has come, in thousandths. The numbers never fall, and a quick plan may report none.

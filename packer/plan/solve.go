@@ -25,13 +25,10 @@ func (p *Planner) solve(lots []fill.Lot) []*bin {
 		budget.search /= 2
 	}
 	s.whole.reset()
-	for rest := lots; len(rest) > 0; {
-		end := 1
-		for end < len(rest) && goods[rest[end].Goods].Group == goods[rest[0].Goods].Group {
-			end++
-		}
-		p.solveInBatches(rest[:end], &budget, &s.whole)
-		rest = rest[end:]
+	if shards := p.shards(lots); len(shards) > 1 {
+		p.solveShards(shards, &budget, &s.whole)
+	} else {
+		p.solveGroups(lots, &budget, &s.whole)
 	}
 	if mayCompete && slices.ContainsFunc(p.types, func(t binType) bool { return t.stock == 0 }) {
 		p.restock(s.whole.bins, 1)
@@ -45,6 +42,24 @@ func (p *Planner) solve(lots []fill.Lot) []*bin {
 	}
 	p.finish(s.whole.bins, budget.finishAfter(p.problem.Work))
 	return s.whole.bins
+}
+
+// solveGroups adds to whole a solution for each group of the lots.
+func (p *Planner) solveGroups(lots []fill.Lot, budget *budget, whole *solution) {
+	for len(lots) > 0 {
+		end := p.groupEnd(lots)
+		p.solveInBatches(lots[:end], budget, whole)
+		lots = lots[end:]
+	}
+}
+
+// groupEnd returns how many lots, from the first on, have the group of the first.
+func (p *Planner) groupEnd(lots []fill.Lot) int {
+	goods, end := p.problem.Goods, 1
+	for end < len(lots) && goods[lots[end].Goods].Group == goods[lots[0].Goods].Group {
+		end++
+	}
+	return end
 }
 
 func (p *Planner) sortLeft(s *solution) {
@@ -73,8 +88,7 @@ func (p *Planner) solveInBatches(lots []fill.Lot, budget *budget, whole *solutio
 		p.improve(s.batch, work, budget.growth)
 		s.batch = s.batch[:0]
 		if len(lots) > 0 && len(s.best.bins) > 1 && len(s.best.left) == 0 {
-			emptiest := slices.MinFunc(s.best.bins, func(a, b *bin) int { return cmp.Compare(a.fullness, b.fullness) })
-			s.batch = append(s.batch, p.remove(&s.best, slices.Index(s.best.bins, emptiest)).load.Lots...)
+			s.batch = append(s.batch, p.remove(&s.best, slices.Index(s.best.bins, emptiest(s.best.bins))).load.Lots...)
 		}
 		p.restock(s.best.bins, 1)
 		for _, b := range s.best.bins {
@@ -82,6 +96,10 @@ func (p *Planner) solveInBatches(lots []fill.Lot, budget *budget, whole *solutio
 		}
 		whole.left = append(whole.left, s.best.left...)
 	}
+}
+
+func emptiest(bins []*bin) *bin {
+	return slices.MinFunc(bins, func(a, b *bin) int { return cmp.Compare(a.fullness, b.fullness) })
 }
 
 // scatter orders lots by priority and group, and otherwise so that any run of them has all sizes in their proportions.
@@ -148,8 +166,13 @@ func (p *Planner) report() {
 	}
 	m := &p.meter
 	units := int64(m.done)*1000 + wide.MulDiv(min(p.problem.Work-m.start, m.work), int64(m.units)*1000, m.work)
-	if thousandths := min(int(units/int64(p.units)), 999); thousandths > m.last {
-		m.last = thousandths
+	p.advanceTo(int(units / int64(p.units)))
+}
+
+func (p *Planner) advanceTo(thousandths int) {
+	thousandths = min(thousandths, 999)
+	if p.Progress != nil && thousandths > p.meter.last {
+		p.meter.last = thousandths
 		p.Progress(thousandths)
 	}
 }
