@@ -165,6 +165,7 @@ func (f *File) stop(doubts []*doubt, fault error) error {
 	// The first unsure doubt gets a command for each of its readings, the likeliest last.
 	open := slices.IndexFunc(doubts, func(d *doubt) bool { return d.confidence == unsure || d.confidence == mustMend })
 	if open >= 0 && doubts[open].confidence == unsure {
+		fmt.Fprintf(&text, "\nThe file does not show which reading of %d is right, so choose before you paste.\n", open+1)
 		for k := len(doubts[open].readings) - 1; k > 0; k-- {
 			text.WriteString(f.advice(doubts[:open+1], k))
 		}
@@ -187,7 +188,11 @@ func (f *File) advice(doubts []*doubt, lastReading int) string {
 			k = lastReading
 		}
 		args = append(args, d.readings[k].args...)
-		chosen = append(chosen, fmt.Sprintf("%d%c", i+1, 'a'+k))
+		label := fmt.Sprintf("%d%c", i+1, 'a'+k)
+		if d.confidence == unsure {
+			label += " (" + d.readings[k].meaning + ")"
+		}
+		chosen = append(chosen, label)
 	}
 	if len(chosen) == 1 {
 		conditions = append(conditions, chosen[0]+" is right")

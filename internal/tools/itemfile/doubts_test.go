@@ -65,24 +65,57 @@ func TestQuantitiesThatNoFlagNames(t *testing.T) {
 	})
 }
 
+func TestCountsByTheirSigns(t *testing.T) {
+	var readings []reading
+	for _, name := range []string{"Coils", "Koli Adedi", "NOP", "To ship", "Units despatched", "Boxes to load", "# of HUs"} {
+		readings = append(readings, reading{
+			name: name, file: "Goods|" + name + "|Weight / a|2|5 / b|1|6", choice: "--quantity-column " + cli.ShellWords([]string{name}), items: "1#1/5 | 1#2/5 | 2#1/6",
+		})
+	}
+	for name, file := range map[string]string{
+		"lead times that follow on": "sku|Lead time|Weight / a|1-3|5 / b|4-6|6",
+		"the goods' value":          "sku|Items value|Weight / a|30|5 / b|45|6",
+		"a zone":                    "sku|Zone|Weight / a|4|5 / b|2|6",
+		"a number after the weight": "sku|Weight|RRP / a|5|25 / b|6|12",
+		"one of many numbers":       "sku|Brand|Rim|Weight|Noise / a|x|17|5|71 / b|y|16|6|68",
+		"what a carton holds":       "Carton|Packing Qty|G.W. / A1|24|5 / A2|12|6",
+	} {
+		readings = append(readings, reading{name: name, file: file, items: "1/5 | 2/6"})
+	}
+	counted := flags{QuantityColumn: "2"}
+	checkFormats(t, append(readings, []reading{
+		{name: "in the goods' names", file: "Goods|Weight each / 2 x Oil|5", choice: "--quantity-column Goods", items: "1#1/5 | 1#2/5"},
+		{name: "a packing quantity", file: "Goods|Packing Qty|G.W. / a|24|5", advice: "--quantity-column none", items: "1/5"},
+		{name: "a word beside the weight", file: "Goods|Qty|Peso partida / a|2|10", flags: counted, choice: "--size-per row", items: "1#1/5 | 1#2/5"},
+		{name: "a gross weight of cartons", file: "Goods|Ctns|G.W. / a|2|10", flags: counted, choice: "--size-per row", items: "1#1/5 | 1#2/5"},
+		{name: "multiples of the quantity", file: "Goods|Qty|Weight / a|7|87.5 / b|13|123.5", flags: counted, fails: "a multiple of the quantity"},
+		{name: "a dozen's weight", file: "Goods|Qty|Weight per dozen / a|24|3", flags: counted, fails: `"dozen" is not understood`},
+		{name: "a product's weight", file: "Goods|Qty|Product weight / a|2|5", flags: counted, items: "1#1/5 | 1#2/5"},
+		{name: "sums by pallet", file: "Goods|Weight / Rice|1 / Salt|2 / Pallet 1|3", advice: "--totals skip", items: "1/1 | 2/2"},
+	}...))
+}
+
 func TestWordsInAUnit(t *testing.T) {
 	var readings []reading
 	for _, name := range []string{"Weight (000 kg)", "Poids (milliers de kg)", "Gewicht in Tsd. kg", "weight_1000_kg", "Peso (miles de kg)", "Weight (kg x1000)", "Weight kg thousands", "Vekt tusen kg"} {
 		readings = append(readings, reading{name: name, file: "id|" + name + " / a|2", flags: inKilograms, advice: "--size-unit t", items: "a/2000"})
 	}
-	for _, name := range []string{"Weight (100 kg)", "Weight (tūkst. kg)", "Weight in stones", "Gewicht (dz)", "Weight (kg/lb)", "Weight (10kg)", "Weight, hundreds of kg", "Weight mln kg", "Weight cwt", "weight_stone", "Weight (100 thousand kg)"} {
+	for _, name := range []string{"Weight (100 kg)", "Weight (tūkst. kg)", "Weight in stones", "Gewicht (dz)", "Weight (kg/lb)", "Weight (10kg)", "Weight, hundreds of kg", "Weight mln kg", "Weight cwt", "weight_stone", "Peso q.li", "Weight maunds", "Weight (100 thousand kg)"} {
 		readings = append(readings, reading{name: name, file: "id|" + name + " / a|2", flags: inKilograms, fails: "is not understood"})
 	}
-	for _, name := range []string{"Weight (kg, gross)", "Weight (kg/ctn)", "Weight (approx. kg)", "Weight incl. packaging (kg)", "Weight (kg) [required]", "Gewicht (brutto)", "Weight in transit (kg)", "Weight (in kg)"} {
+	for _, name := range []string{"Weight (kg, gross)", "Weight (kg/ctn)", "Weight (approx. kg)", "Weight incl. packaging (kg)", "Weight (kg) [required]", "Gewicht (brutto)", "Weight in transit (kg)", "Weight (in kg)", "Waga w kg", "Peso a collo"} {
 		readings = append(readings, reading{name: name, file: "id|" + name + " / a|2", flags: inKilograms, items: "a/2"})
 	}
 	checkFormats(t, append(readings, []reading{
 		{name: "a multiple by flag", file: "id|Weight (100 kg) / a|2", flags: flags{Unit: "kg", SizeUnit: "100kg"}, items: "a/200"},
 		{name: "tons", file: "id|Weight (tons) / a|2", flags: flags{Unit: "lb"}, choice: "--size-unit 2000lb", items: "a/4000"},
+		{name: "megagrams", file: "id|Weight (Mg) / a|2", flags: inKilograms, choice: "--size-unit t", items: "a/2000"},
+		{name: "milligrams", file: "id|Weight (Mg) / a|2000", flags: inKilograms, choice: "--size-unit 0.001g", items: "a/0.002"},
 		{name: "two units", file: "id|Weight (g)|Weight unit / a|1800|kg", flags: inKilograms, advice: "--unit-column none", items: "a/1.8"},
 		{name: "a shop's grams", file: "Handle|Variant Grams|Variant Price|Variant Weight Unit / a|1800|9|kg / b|250|9|lb", flags: inKilograms, items: "1/1.8 | 2/0.25"},
 		{name: "a tare", file: "id|Net weight|Tare / a|10|2", advice: "--remainder-column Tare", items: "a/12"},
 	}...))
+	check(t, []reading{{name: "in a footnote", file: "id,Weight*\na,2\n* in tonnes,\n", flags: inKilograms, advice: "--size-unit t", items: "a/2000 | line 3: invalid"}})
 	check(t, []reading{{name: "in a title", file: "All weights in grams\nid,Weight\na,400\n", flags: inKilograms, advice: "--size-unit g", items: "a/0.4"}})
 }
 
@@ -107,6 +140,7 @@ func TestSidesInOneCell(t *testing.T) {
 		{name: "an unknown name", file: "id|Weight|Izmēri / a|5|1x2x3", needs: pile, items: "a/5 1x2x3"},
 		{name: "a date is no box", file: "id|Weight|Sent / a|5|12/10/24", needs: pile, fails: "--length-column"},
 		{name: "a roll is no box", file: "id|Weight|Dimensions / a|5|Ø30x40 / b|5|1x2x3", needs: pile, items: "line 2: invalid | b/5 1x2x3"},
+		{name: "a part's height", file: "id|Weight|Length|Width|Seat height / a|5|1|2|3", needs: pile, choice: "--height-column 'Seat height'", items: "a/5 1x2x3"},
 		{name: "a girth", file: "id|Weight|Length + girth|Length|Width|Height / a|5|11|1|2|3", needs: pile, items: "a/5 1x2x3"},
 		{name: "goods and carton", file: "id|Weight|L|W|H|Carton size / a|5|1|2|3|4x5x6", needs: pile, choice: "--length-column 'Carton size'", items: "a/5 4x5x6"},
 	}...))
@@ -137,6 +171,7 @@ func TestLimitsOnHandling(t *testing.T) {
 		{name: "a height is no load", file: start + "Max stack height / a|5|1|2|3|90", needs: pile, fails: "add a column max_load"},
 		{name: "a word beside the loads", file: start + "max_load|Stackable / a|5|1|2|3||no / b|5|1|2|3|9|yes", needs: pile, items: "a/5 1x2x3 max 0 | b/5 1x2x3 max 9"},
 		{name: "a product's name", file: start + "Product / a|5|1|2|3|Stacking chair / b|5|1|2|3|Tank top, no sleeves", needs: pile, items: "a/5 1x2x3 | b/5 1x2x3"},
+		{name: "remarks on other matters", file: start + "Note / a|5|1|2|3|No support needed / b|5|1|2|3|No lift to top floor", needs: pile, items: "a/5 1x2x3 | b/5 1x2x3"},
 		{name: "turning", file: start + "Rotatable / a|5|1|2|3|no / b|5|1|2|3|yes", needs: turning, advice: "--upright-column Rotatable", items: "a/5 1x2x3 upright | b/5 1x2x3"},
 		{name: "turning in a remark", file: start + "Note / a|5|1|2|3|Glass, this side up", needs: turning, advice: "--upright-column Note", items: "a/5 1x2x3 upright"},
 		{name: "nothing is turned", file: start + "Rotatable / a|5|1|2|3|no", needs: pile, items: "a/5 1x2x3"},

@@ -46,13 +46,18 @@ func (f *File) findQuantities() {
 		f.quantities = []quantityColumn{f.asRanges(f.index[Quantity])}
 		return
 	}
+	unexplained := f.unexplainedNumbers()
 	for i := range f.columns {
 		c := &f.columns[i]
 		if role, used := f.RoleOf(i); used && role != ID || c.example == "" || f.ownRecords {
 			continue
 		}
 		q := f.asRanges(i)
-		q.guessed = q.ranges == nil && !c.IsQuantity() && i != f.index[ID] && f.looksLikeCounts(i)
+		if q.ranges == nil {
+			q.guessed = !c.IsQuantity() && i != f.index[ID] && f.looksLikeCounts(i, unexplained)
+		} else {
+			q.guessed = !c.Has(heading.Package|heading.Number) && !c.IsPackageID()
+		}
 		if q.ranges != nil || q.guessed || c.IsQuantity() && (!c.IsContents() || f.weighsOnePiece()) && slices.ContainsFunc(f.values(i), mayBeCount) {
 			f.quantities = append(f.quantities, q)
 		}
@@ -80,7 +85,8 @@ func (f *File) weighsOnePiece() bool {
 }
 
 // asRanges tells whether a column numbers packages: as 1-20, as 1/20, or with the last number in the next column.
-// The ranges must follow one another from 1. Those such as 1-20 under a name such as "Carton No." need only rise.
+// The ranges must follow one another from 1, under a name that is not that of days or the like.
+// Those such as 1-20 under a name such as "Carton No." need only rise.
 func (f *File) asRanges(i int) quantityColumn {
 	c := &f.columns[i]
 	forms := []func(*grid.Row) string{
@@ -104,7 +110,7 @@ func (f *File) asRanges(i int) quantityColumn {
 			previous = last
 		}
 		isNamed := c.IsPackageID() && !c.Has(heading.Tracking) && falls == 0 || i == f.index[Quantity]
-		if spans > 0 && 2*read >= int64(len(f.data)) && (isNamed && k == 0 || follows == read && read > 1) {
+		if spans > 0 && 2*read >= int64(len(f.data)) && (isNamed && k == 0 || follows == read && (read > 1 || c.Has(heading.Package)) && !c.Has(heading.NoCount|heading.Attribute|heading.Size)) {
 			return quantityColumn{index: i, ranges: form}
 		}
 	}
@@ -112,39 +118,68 @@ func (f *File) asRanges(i int) quantityColumn {
 }
 
 // looksLikeCounts reports whether a column of whole numbers with no name for a quantity behaves as quantities do.
-func (f *File) looksLikeCounts(i int) bool {
-	c, size := &f.columns[i], f.column(Size)
+func (f *File) looksLikeCounts(i int, unexplained []int) bool {
+	c := &f.columns[i]
 	isBareNumber := slices.Contains([]string{"number", "no", "num", "n", "numero"}, c.Squashed()) || c.name == "#"
 	isKnown := c.Has(heading.Money | heading.Stock | heading.Number | heading.Weight | heading.AnySide | heading.Sides | heading.Size | heading.Volume | heading.Attribute | heading.Most)
-	if c.name == "" || isKnown && !isBareNumber {
+	isSaid := c.SpeaksOfCounting() && !c.Has(heading.NoCount|heading.Money|heading.Stock|heading.Weight|heading.Most|heading.Attribute) && (!c.Has(heading.Number) || c.Has(heading.Filler))
+	if c.name == "" || isKnown && !isBareNumber && !isSaid {
 		return false
 	}
 	var counts []int
 	for _, cell := range f.values(i) {
 		n, err := strconv.Atoi(heading.WithoutPieces(cell.Text))
-		if err != nil {
+		if err == nil && (n == 0 || cell.Text[0] != '0') {
+			counts = append(counts, n)
+		} else if strings.Trim(cell.Text, "-–?") != "" {
 			return false
 		}
-		counts = append(counts, n)
 	}
 	if len(counts) == 0 {
 		return false
 	}
-	const small = 999
-	isSerial := len(counts) > 1 && counts[0] == 1 && counts[len(counts)-1] == len(counts)
-	isLikely := slices.Max(counts) <= small && !isSerial
-	isStrange := isLikely && !c.Has(^heading.Filler) && f.headingUnit(i, measure.Length).IsZero()
+	const small, fewRows = 999, 3
+	isSerial := slices.IsSorted(counts) && (len(counts) > 1 && counts[0] == 1 && counts[len(counts)-1] == len(counts) || len(counts) > fewRows && counts[0] < counts[len(counts)-1])
+	isLikely := slices.Min(counts) >= 0 && slices.Max(counts) > 1 && slices.Max(counts) <= small && !isSerial
 	switch {
 	case isBareNumber: // the numbers of rows would rise, or at least differ
 		return isLikely && (!slices.IsSorted(counts) || len(slices.Compact(counts)) < len(counts))
-	case !c.numeric && !c.Has(heading.Package), c.Squashed() == "amount": // the former has cells such as "40 pcs"
-		return true
-	case isStrange && !size.Has(^heading.Filler) && !size.Only(0): // the table's language is not known
-		return true
-	case isStrange && size.Has(heading.Each) && len(f.every(func(c *column) bool { return c.IsQuantity() })) == 0: // "Weight each" wants a count
+	case !c.numeric && (!c.Has(heading.Package) || strings.ContainsAny(c.example, "x×")), c.Squashed() == "amount": // the former has cells such as "40 pcs"
 		return true
 	}
-	return f.multiplies(i, -1)
+	return isLikely && (isSaid || f.standsAsCount(i, unexplained)) || f.multiplies(i, -1)
+}
+
+// unexplainedNumbers returns the columns of numbers in whose names no word is known. It returns none if a column is named as the quantity.
+func (f *File) unexplainedNumbers() []int {
+	if f.every(func(c *column) bool { return c.IsQuantity() && !c.IsContents() }) != nil {
+		return nil
+	}
+	return f.unused(func(i int, c *column) bool {
+		isUnknown := !c.Has(^(heading.Filler | heading.Goods)) && !c.Only(0) && c.rank == heading.Unrelated
+		return c.numeric && isUnknown && f.headingUnit(i, measure.Length).IsZero()
+	})
+}
+
+// standsAsCount reports whether an unexplained column of small whole numbers is where a count would be. Lists
+// put their count before the weight, and exports with many such columns have them for other things.
+func (f *File) standsAsCount(i int, unexplained []int) bool {
+	const reach, fewColumns = 3, 4
+	size := f.column(Size)
+	isBefore, isAlone := i < f.index[Size] && f.index[Size]-i <= reach, len(unexplained) == 1
+	switch _, isUnexplained := slices.BinarySearch(unexplained, i); {
+	case !isUnexplained || size.IsTotal():
+		return false
+	case !size.Has(^heading.Filler) && !size.Only(0): // the table's language is not known
+		return true
+	case size.Has(heading.Each|heading.Per) && (isBefore || isAlone && i-f.index[Size] <= reach): // "Weight each" wants a count
+		return true
+	}
+	isOnlyOther := isAlone && !f.has(ID) && len(f.columns) <= fewColumns
+	if f.columns[i].MayBePlural() {
+		return isBefore || isOnlyOther
+	}
+	return isBefore && isOnlyOther
 }
 
 // multiplies reports whether, in the first rows, a column of counts times some other column gives the column
@@ -194,11 +229,52 @@ func (f *File) sizeIsOfRow(q quantityColumn, seen *evidence) string {
 	return ""
 }
 
+// sizeMayBeOfRow returns a weaker reason than those of sizeIsOfRow, or "".
+func (f *File) sizeMayBeOfRow(q quantityColumn, seen *evidence) string {
+	size := f.column(Size)
+	if size.IsEach() || size.IsRatio() || seen.totals.ofItems {
+		return ""
+	}
+	if words := size.Unexplained(); words != nil && size.Has(heading.Weight) {
+		return grid.Quote(strings.Join(words, " ")) + " is not understood"
+	}
+	if size.Has(heading.Gross|heading.Net) && f.countsPackages(q) {
+		return "packing lists give such weights either way"
+	}
+	// Any number divides evenly by 2 and 5, in decimals. By the rest of a quantity, only one in so many does.
+	odds := 1.0
+	for _, row := range f.data {
+		n, _ := q.read(row, '.')
+		millionths := math.Round(roughly(row.At(f.index[Size])) * 1e6)
+		if n < 2 || n > maxQuantity || millionths == 0 {
+			continue
+		}
+		if math.Mod(millionths, n) != 0 {
+			return ""
+		}
+		for _, factor := range []float64{2, 5} {
+			for math.Mod(n, factor) == 0 {
+				n /= factor
+			}
+		}
+		odds *= n
+	}
+	const beyondChance = 20
+	if odds >= beyondChance {
+		return "it is a multiple of the quantity in every row"
+	}
+	return ""
+}
+
 // doubtOfQuantity is about a quantity that no flag names, or one that would multiply what is already a row's sum.
 func (f *File) doubtOfQuantity(seen *evidence) *doubt {
 	if f.has(Quantity) && f.flags.SizePer == "" && f.has(Size) && seen.counts[0].several {
-		if why := f.sizeIsOfRow(f.quantities[0], seen); why != "" {
-			return newDoubt(likeliestFirst, "%s may be the size of a whole row, since %s.", f.show(f.index[Size]), why).
+		why, confidence := f.sizeIsOfRow(f.quantities[0], seen), likeliestFirst
+		if why == "" {
+			why, confidence = f.sizeMayBeOfRow(f.quantities[0], seen), unsure
+		}
+		if why != "" {
+			return newDoubt(confidence, "%s may be the size of a whole row, since %s.", f.show(f.index[Size]), why).
 				or("it is shared among the row's items", "--size-per", "row").or("it is that of each item", "--size-per", "item")
 		}
 	}
@@ -226,8 +302,8 @@ func (f *File) doubtOfQuantity(seen *evidence) *doubt {
 
 // countsContents reports whether each row is a numbered package with its own weight, so that a count is of what it holds.
 func (f *File) countsContents(q quantityColumn, seen *evidence) bool {
-	c, size := &f.columns[q.index], f.column(Size)
-	weighsPackage := size.IsEach() && size.Has(heading.Package) || size.Has(heading.Gross) && c.Has(heading.Pieces) || f.sizeIsOfRow(q, seen) != ""
+	size := f.column(Size)
+	weighsPackage := size.IsEach() && size.Has(heading.Package) || size.Has(heading.Gross) || f.sizeIsOfRow(q, seen) != ""
 	if f.countsPackages(q) || !weighsPackage || f.weighsOnePiece() {
 		return false
 	}
@@ -251,6 +327,9 @@ func (f *File) offerQuantities(open []quantityColumn, seen *evidence) *doubt {
 			d.or(that, flag...)
 		case f.sizeIsOfRow(q, seen) != "":
 			d.readings = append(d.readings, shared)
+		case f.sizeMayBeOfRow(q, seen) != "":
+			each.args = append(flag, "--size-per", "item")
+			d.readings, d.confidence = append(d.readings, shared, each), unsure
 		default:
 			d.readings = append(d.readings, each, shared)
 			if k == 0 && size.Has(heading.Gross|heading.Net) && !seen.totals.ofItems { // packing lists give such weights either way
@@ -263,7 +342,12 @@ func (f *File) offerQuantities(open []quantityColumn, seen *evidence) *doubt {
 	if open[0].guessed || first.IsContents() || hasContents && countsPackages == f.weighsOnePiece() || size.Has(heading.Package) && !countsPackages {
 		d.confidence = unsure
 	}
-	return d.or("a row is one item", Quantity.flag(), none)
+	d.or("a row is one item", Quantity.flag(), none)
+	if !countsPackages && !f.weighsOnePiece() && strings.Contains(first.Squashed(), "packing") { // more often what a package holds
+		slices.Reverse(d.readings)
+		d.confidence = unsure
+	}
+	return d
 }
 
 // readQuantity returns how many items a line stands for. If that cannot be read, it rejects the line and returns 1.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/stowage/stowage/internal/tools/itemfile/grid"
 	"github.com/stowage/stowage/internal/tools/itemfile/heading"
@@ -58,6 +59,7 @@ func (f *File) chooseSides() error {
 	case len(ways) == 1:
 		copy(f.index[Length:], ways[0][:])
 		f.sideOrder = f.column(Length).SideOrder()
+		return f.checkSidesAreAlike()
 	case len(ways) > 1 && f.sidesOptional():
 		f.note("several columns could hold a side, so none is read: choose with --length-column, --width-column and --height-column")
 	case len(ways) > 1:
@@ -77,6 +79,19 @@ func (f *File) chooseSides() error {
 	case f.needs.MaxVolume > 0 && !f.has(Volume) && f.flag(Volume) == "":
 		d := newDoubt(mustMend, "The bins have a limit on volume, but no column is named as volumes or sides. Name one with --volume-column, or three with --length-column and its fellows.")
 		return d.or("the items take no room", Volume.flag(), none)
+	}
+	return nil
+}
+
+// checkSidesAreAlike doubts a side whose name says what those of the other two do not, as "Seat height" does.
+func (f *File) checkSidesAreAlike() error {
+	for r := Length; r <= Height; r++ {
+		words := f.column(r).Unexplained()
+		others := slices.Concat(f.column(Length+(r-Length+1)%3).Unexplained(), f.column(Length+(r-Length+2)%3).Unexplained())
+		if len(words) > 0 && len(others) == 0 && f.flag(r) == "" && !f.ownRecords && !f.plansByWeightAlone() {
+			d := newDoubt(mustMend, "%s may not be the %s of the whole item, since %s is not understood. If it is not, add a column that is.", f.show(f.index[r]), r, grid.Quote(strings.Join(words, " ")))
+			return f.excuse(measure.Length, d.or("it is the item's "+r.String(), r.flag(), f.flagValue(f.index[r])))
+		}
 	}
 	return nil
 }

@@ -32,7 +32,7 @@ type clues struct {
 	named   bool // the label's subject is a value in the table, as in "Berlin Total"
 	details bool // it has words of its own beside the label, as an item has
 	blank   bool // it is empty where the items have words
-	odd     bool // it starts with a word, and is blank elsewhere, or follows a code, or ends the list
+	odd     bool // it starts with a word, and is blank elsewhere, or follows a code, or ends the list; or it names a batch
 	// addsUp and addsUpExactly compare it with the rows since the start, or since an earlier total.
 	addsUp, addsUpExactly bool
 	afterTotal            bool
@@ -179,6 +179,9 @@ func (p *pass) readWords(row *grid.Row) (c clues) {
 		first, before := row.At(p.worded[k]).Text, above.At(p.worded[k]).Text
 		isLast := row.Line == p.lastLine && p.seen.totals.sum.rows > 2 && !p.Streaming()
 		c.odd = len(first) > 1 && !hasDigit(first) && (hasDigit(before) || c.blank || isLast)
+		if hasDigit(first) && strings.Contains(first, " ") && !strings.Contains(before, " ") { // "Pallet 1" among codes or goods
+			c.odd = heading.Parse(first).Has(heading.Package | heading.Document | heading.Destination | heading.NoCount)
+		}
 	}
 	c.named = c.label.Subject != "" && (p.subjects()[c.label.Subject] || slices.ContainsFunc(above.Cells, func(cell grid.Cell) bool { return heading.Parse(cell.Text).Subject() == c.label.Subject }))
 	return c

@@ -73,7 +73,7 @@ func (f *File) targetUnit(d measure.Dimension) measure.Unit {
 	return cmp.Or(f.flags.wantedUnits()[d], ofLimits[d])
 }
 
-// doubtOfHeading is about the words of a unit that are not understood, and a unit that only a title gives.
+// doubtOfHeading is about the words of a unit that are not understood, and a unit that only a title or a footnote gives.
 func (f *File) doubtOfHeading(r Role) *doubt {
 	d := dimensions[r]
 	unit, strange := f.column(r).Unit(d)
@@ -85,18 +85,24 @@ func (f *File) doubtOfHeading(r Role) *doubt {
 		thousand := cmp.Or(map[string]string{"kg": "t", "g": "kg"}[unit.Name], "1000"+unit.Name)
 		return newDoubt(likeliestFirst, "The unit of %s may be thousands of %s.", f.show(f.index[r]), unit.Name).
 			or("the numbers are thousands", flag, thousand).or("they are plain "+unit.Name, flag, unit.Name)
-	case len(strange) > 0 && (!unit.IsZero() || !target.IsZero()):
+	case len(strange) > 0 && (!unit.IsZero() || !target.IsZero() || r == Size && f.has(Quantity) && f.column(r).IsRatio()):
+		likely := cmp.Or(unit.Name, target.Name, "kg")
 		return newDoubt(mustMend, "In the unit of %s, %s is not understood. Say what the numbers are in with %s, which also takes a multiple such as 10%s.",
-			f.show(f.index[r]), grid.Quote(strings.Join(strange, " ")), flag, cmp.Or(unit, target).Name).or("they are in "+cmp.Or(unit, target).Name, flag, cmp.Or(unit, target).Name)
+			f.show(f.index[r]), grid.Quote(strings.Join(strange, " ")), flag, likely).or("they are in "+likely, flag, likely)
 	case unit.Name == "ton" && !target.IsZero():
 		return newDoubt(unsure, "%s is in tons, of which there are three kinds.", f.show(f.index[r])).
 			or("they are metric", flag, "t").or("they are short tons", flag, "2000lb").or("they are long tons", flag, "2240lb")
+	case unit.Name == "mg" && strings.Contains(f.column(r).name, "Mg") && !target.IsZero():
+		return newDoubt(unsure, "%s may be in megagrams.", f.show(f.index[r])).or("they are tonnes", flag, "t").or("they are milligrams", flag, "0.001g")
 	case !unit.IsZero() || target.IsZero() || f.unitOf[r].column >= 0:
 		return nil
 	}
-	for _, row := range f.titles {
-		title := heading.Parse(row.At(slices.IndexFunc(row.Cells, func(c grid.Cell) bool { return c.Text != "" })).Text)
-		if stated, _ := title.Unit(d); stated.IsKnown() && stated != target && title.Has(heading.Weight|heading.Sides|heading.UnitName) {
+	footnotes := slices.DeleteFunc(slices.Clone(f.data), func(row *grid.Row) bool { return row.Filled() != 1 || row.At(f.index[r]).Text != "" })
+	for _, row := range slices.Concat(f.titles, footnotes) {
+		text := row.At(slices.IndexFunc(row.Cells, func(c grid.Cell) bool { return c.Text != "" })).Text
+		title := heading.Parse(text)
+		isOfUnits := title.Has(heading.Weight|heading.Sides|heading.UnitName) || title.Has(heading.Filler) && !hasDigit(text)
+		if stated, _ := title.Unit(d); stated.IsKnown() && stated != target && isOfUnits {
 			return newDoubt(likeliestFirst, "%s has no unit, but line %d speaks of %s.", f.show(f.index[r]), row.Line, stated.Name).
 				or("the numbers are in "+stated.Name, flag, stated.Name).or("they are in "+target.Name, flag, target.Name)
 		}

@@ -115,8 +115,12 @@ func (r Rule) Imposed(h Heading) bool {
 		return !h.Has(Not) || h.Has(Stacking|Bearing|Turning) || h.senses[0]&Not == 0
 	}
 	// The denial stands just before the word, as in "do not stack", or ends the text, as in "top load only".
-	const reach = 4
+	const reach = 5
 	for i, sense := range h.senses {
+		isPlace := sense&Above != 0 && (i+1 == len(h.senses) || h.senses[i+1]&NoCount == 0)
+		if !isPlace && !h.Has(Load) { // "No support needed" and "No lift to top floor" speak of no load
+			sense &^= Bearing
+		}
 		near := append(slices.Clone(h.senses[max(0, i-reach):i+1]), h.senses[len(h.senses)-1])
 		if sense&r.freedom != 0 && slices.ContainsFunc(near, func(s Sense) bool { return s&Not != 0 }) {
 			return true
@@ -136,7 +140,7 @@ func (r Rule) Read(column Heading, text string) (imposed, ok bool) {
 	return r.Imposed(cell), free || cell.Has(r.limit|r.freedom) || !r.IsAbout(column)
 }
 
-var ditto = regexp.MustCompile(`^[-– ]*(["“”„〃″»↑^]+|''|’’|,,|//|\|\||(?i:ditto|dito|dto|idem|item dito|ibid|same|(same as|as|see) (above|before|previous)|s\. ?o|wie (oben|vor)|desgl|dgl|igual|ídem|come sopra|j\.?w|то же)\.?|[Dd]o\.?|id\.|同上)[-– ]*$`)
+var ditto = regexp.MustCompile(`^[-– (]*(["“”„〃″»↑^]+|''|’’|,,|//|\|\||(?i:ditto|dito|dto|idem|item dito|ibid|same|(same as|as|see) (above|before|previous)|s\. ?o|wie (oben|vor)|desgl|dgl|igual|ídem|come sopra|j\.?w|то же)\.?|[Dd]o\.?|id\.|同上)[-– )]*$`)
 
 // IsDitto reports whether a cell says "as above".
 func IsDitto(text string) bool { return len(text) < 24 && !isNumber(text) && ditto.MatchString(text) }
@@ -166,8 +170,13 @@ func Range(text string) (first, last int64, ok bool) {
 	return first, last, last >= first
 }
 
-// WithoutPieces turns a quantity such as "40 pcs" or "x40" into its number.
+var timesGoods = regexp.MustCompile(`^(\d+) ?[x×] \pL{3}\D*$`)
+
+// WithoutPieces turns a quantity such as "40 pcs", "x40" or "40 x Mug" into its number.
 func WithoutPieces(text string) string {
+	if match := timesGoods.FindStringSubmatch(text); match != nil {
+		return match[1]
+	}
 	number := strings.TrimLeft(text, "x× ")
 	end := strings.LastIndexAny(number, "0123456789") + 1
 	if word := strings.TrimSpace(number[end:]); end > 0 && (word == "" || IsPieces(word)) {

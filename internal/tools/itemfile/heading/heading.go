@@ -20,9 +20,11 @@ type Heading struct {
 
 var (
 	bracketed = regexp.MustCompile(`[(\[].*?([)\]]|$)`)
-	phrases   = map[string]Sense{"sideup": Upright, "wayup": Upright, "endup": Upright, "keepflat": Upright, "ladoarriba": Upright, "seiteoben": Upright, "ontop": Load}
+	phrases   = map[string]Sense{"sideup": Upright, "wayup": Upright, "endup": Upright, "keepflat": Upright, "ladoarriba": Upright, "seiteoben": Upright, "ontop": Load, "shipto": NoCount}
 	initials  = regexp.MustCompile(`\b([gnu])[./] ?([wm])\b`) // G.W., N/W, U.M.
 	perWeight = regexp.MustCompile(`(\b(per|pro|je|par|por|au|le|el)\b|/) ?\d* ?(kg|kilo\w*|g|lbs?|pounds?|oz|t|ton\w*|livres?|libras?|cwt)\b`)
+	pluralEnd = regexp.MustCompile(`[^siu]s$`)
+	numberOf  = regexp.MustCompile(`^(#|n[or°º]?|num\w*|nb\w*|nombre)\.? ?(of|de|di) `)
 	density   = regexp.MustCompile(`\b(kg|g|lbs?|t)[ _]?(/|per|pro|par|por)[ _]?(m|m2|m3|cm3|dm3|l|ft|ft3|cbm|qm|km|h)\b`)
 )
 
@@ -189,7 +191,7 @@ func (h Heading) IsQuantity() bool {
 		return false
 	case h.Has(Quantity):
 		return true
-	case !h.Only(Pieces | Package | Counting | Total | Number | Per):
+	case !h.Only(Pieces|Package|Counting|Total|Number|Per) || h.isValue():
 		return false
 	case h.Has(Number): // "No. of cartons", but not "Carton No."
 		return h.Has(Pieces|Package) && h.senses[len(h.senses)-1]&Number == 0 && (h.Has(Filler) || h.isPlural()) && !strings.HasSuffix(h.text, "#")
@@ -204,6 +206,25 @@ func (h Heading) isPlural() bool {
 	last := h.words[len(h.words)-1]
 	return strings.HasSuffix(last, "s") || slices.Contains([]string{"colli", "kolli", "pakete", "packstucke", "gebinde", "kisten", "paletten", "cartoni", "scatole", "dozen", "kartony"}, last)
 }
+
+// MayBePlural reports whether the name ends as "Kegs" does, and not as "Status" does.
+func (h Heading) MayBePlural() bool {
+	return len(h.words) > 0 && pluralEnd.MatchString(h.words[len(h.words)-1])
+}
+
+// SpeaksOfCounting reports whether a name that is not wholly understood has the words of a
+// count: "To ship", "Units despatched", "Boxes to load" or "No. of kegs".
+func (h Heading) SpeaksOfCounting() bool {
+	for i, word := range h.words {
+		if h.senses[i]&Pieces != 0 || h.senses[i]&Package != 0 && pluralEnd.MatchString(word) {
+			return !h.IsRatio() && !h.IsContents() && !h.isValue()
+		}
+	}
+	return h.Has(Counting) && h.Only(Counting) && !h.Has(Document|Total) && h.text != "to" || numberOf.MatchString(h.text) && strings.HasSuffix(h.text, "s")
+}
+
+// isValue reports whether the name is such as "Items value". In "Weight value", the word is a filler.
+func (h Heading) isValue() bool { return slices.Contains(h.words, "value") }
 
 // IsContents reports whether the name counts what one package holds, as "Qty/Ctn" does.
 func (h Heading) IsContents() bool { return h.IsQuantity() && h.Per()&Package != 0 }

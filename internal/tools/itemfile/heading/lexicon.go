@@ -35,6 +35,7 @@ const (
 	Volume
 	Load
 	Bearing
+	Above
 	Stacking
 	Layers
 	Fragile
@@ -46,6 +47,8 @@ const (
 	Package
 	Counting
 	Stock
+	NoCount
+	Goods
 	Number
 	Tracking
 	Document
@@ -61,6 +64,9 @@ const (
 
 // bearsLoad are the words that have both the senses Load and Bearing.
 const bearsLoad = "topload* crush* compression superimposed maxload* loadbearing *auflast traglast tragkraft tragfahig* belast* stapellast* portata draag* nosnosc 承重 耐荷重"
+
+// above are the words that have both the senses Above and Bearing.
+const above = "top above oben* drauf darauf dessus superior* encima cima sopra boven* "
 
 // lexicon has the words of each sense, in lower case and without accents. A star stands for any
 // beginning or ending. Chinese and Japanese words count anywhere in a text.
@@ -83,7 +89,7 @@ var lexicon = map[Sense]string{
 	UnitName: "unit units *unit *uom um uo me measure measurement unite unites mesure unidad unidades unidade unita medida ud udm *einheit einh *eenheid jednostka jm 单位",
 	Display:  "display* shown preferred anzeige* affichage",
 	Multiple: "thousand* tsd tausend* mil miles mille millier* migliaia duizend* tys tysi* tis tisic* tusen* tusind* tuhat* ezer milhares тыс* k 000 000s 1000 1000s x1000 kkg 千",
-	OtherUnit: "hund* tenth* million* millon* milion* mio mln mn млн cientos centaines dizaines decenas tens dozens lakh* 万 百 " +
+	OtherUnit: "hund* tenth* million* millon* milion* mio mln mn млн cientos centaines dizaines decenas tens dozen* doz dutzend douzaine* docena* lakh* 万 百 " +
 		"stone stones cwt hundredweight* quintal* quintaux qtl dz dt *zentner ztr kt dag dkg hg carat* karat grains jin catty arroba*",
 
 	Length: "*length lenght len *lange *laenge longueur long longest largo longitud lunghezza lengte comprimento dlugosc długosc langd длина 长",
@@ -96,17 +102,18 @@ var lexicon = map[Sense]string{
 	Volume: "volume *volumen vol cbm cube cubage cubicaje rauminhalt objetosc объем 体积",
 
 	Load:     "load loads loading charge carga carico last weight wt gewicht poids peso strength pressure druck " + bearsLoad,
-	Bearing:  "top above bear* support* carry carries withstand* oben dessus superior* encima soport* sopra boven " + bearsLoad,
-	Stacking: "stack* *stackable *stapelbar stapel* gerb* empil* apil* impil* sovrappon* remont* pietrow* stohov* stapl* штабел* 堆",
+	Bearing:  "bear* support* carry carries withstand* soport* " + above + bearsLoad,
+	Above:    above,
+	Stacking: "stack* *stackable *stapelbar stapel* gerb* empil* apil* impil* sovrappon* remont* pietrow* stohov* stapl* stables stabelbar pinot* pinoa* istif* штабел* 堆",
 	Layers:   "layers tiers high levels count factor lagen *faktor couches niveaux capas niveles alturas strati",
 	Fragile:  "fragil* breakable delicate crushable zerbrechlich* breekbaar kruch* хрупк* unstackable nonstack* nostack* unstapelbar ingerbable 易碎",
 	Upright:  "upright aufrecht stehend debout vertical* rechtop pionowo 向上",
-	Turning:  "rotat* rotier* tilt* tip tipp* turn turnable flip* orient* ausrichtung *kippen kipp* drehbar drehen bascul* couch* girar girable volcar inclin* kantel* ribalt*",
-	Not:      "no not non dont never nothing only nicht kein keine nichts nur ne pas sans niet nie nao не 不 勿",
+	Turning:  "rotat* rotier* tilt* tip tipp* turn turnable flip* orient* ausrichtung *kippen kipp* drehbar drehen bascul* couch* girar girable volcar inclin* kantel* ribalt* lay laid invert* upside liegend *legen tumbar acostar capovolg*",
+	Not:      "no not non cannot dont never nothing only nicht kein keine nichts nur ne pas sans rien nada niet niets geen nie nao не 不 勿",
 
 	Quantity: "*qty qtys *quantity quantit* quant qnty qnt qt *anzahl anzahl* anz *menge mge qte cantidad* cant ctd qta quantidade qtd qtde *aantal aantal* ilosc liczba antal antall " +
 		"*maara kpl multiplier multiplicity times pocet mnozstvi adet miktar darab mennyiseg cantitate kogus kiekis daudzums kolicina jumlah количество кол кількість ποσοτητα 数量 數量 件数 箱数 個数 个数 수량",
-	Pieces: "pcs pc pieces piece units ea each items copies stuck stueck stk st stuckzahl einheiten unites pces exemplaires unidades uds ud piezas pzas ejemplares pezzi pz stuks szt sztuk ks шт",
+	Pieces: "pcs pc pieces piece units ea each items copies stuck stueck stk st stuckzahl einheiten unites pces exemplaires unidades uds ud piezas pzas ejemplares pezzi pz stuks szt sztuk db ks шт",
 	Package: "carton* ctn ctns box boxes case cases package packages pkg pkgs parcel parcels pallet* plt plts bag bags pack packs crate crates drum drums sack sacks rolls skids " +
 		"tote totes bundles bales barrels reels trays tubs karton* kolli colli collo paket* packstuck* packstueck* gebinde kiste kisten sacke palette* behalter rollen fasser " +
 		"colis caisse caisses boite boites sac sacs bulto bultos caja cajas paquete paquetes palet palets sacos bolsas scatol* doos dozen caixa caixas 箱",
@@ -114,6 +121,16 @@ var lexicon = map[Sense]string{
 		"nb nbr nbre nombre *zahl bestellt* geliefert* commandes commandees expedie* livres livrees pedid* enviad* servid* entregad*",
 	Stock: "inner stock inventory available hand reserved backorder* reorder min minimum max maximum moq increment* step threshold refund* returned cancel* fulfillable " +
 		"*bestand lager* mindest* verfugbar* disponible* existencias inventario voorraad giacenza",
+	// NoCount has the times, places, people, ranks and scores whose small numbers count no goods.
+	NoCount: "day days week* wk month* year* yr hour* hrs mins minutes time* age ages eta sla lead transit delay terms warranty shift wave period quarter season window slot " +
+		"tag tage *tage woche* kw monat* jahr* stunden *zeit *dauer *tijd consegna entrega livraison delivery alter jour jours semaine* mois annee heure* delai dia dias semana* mes ano hora* plazo edad giorni dagen dni " +
+		"*zone zona area region district floor aisle rack shelf bay bin dock door gate lane level room flat house apt zip postcode postal location loc site store branch depot hub plant " +
+		"warehouse dept department station stop drop trip run truck van vehicle trailer cage km miles distance etage stockwerk gang regal fach tor rampe filiale werk plz postleitzahl haus* " +
+		"quai allee magasin departement piso planta pasillo muelle tienda almacen piano strefa customer client* cliente* kunde* vendor supplier carrier driver picker packer account user " +
+		"priorit* prio* rank* seq sequence pos position index sort* grade tier status state stage version rev revision model series batch lot invoice po group service mode method " +
+		"colour color handling score* points stars review* views likes votes sales sold visits attempts pages temp* degrees volt* watt* humidity ext phone tel margin vat mwst tva iva " +
+		"postage freight duty insurance insured deposit paid subtotal porto wert valor valeur",
+	Goods:       "product* produkt* produit* producto* produto* prodotto article* artikel* articulo* articolo sku variant goods ware part real reel catalog* listed",
 	Number:      "id no nos nr num number numbers *nummer *nr ref reference referenz referencia code codigo numero n sku identifiant identificador # 号",
 	Tracking:    "tracking* barcode sscc awb hawb waybill consignment lpn serial nve suivi seguimiento rastreo guia sendungsn* strichcode barres barras",
 	Document:    "item shipment order label hu sendung envio auftrag lieferschein etikett commande etiquette pedido albaran etiqueta",

@@ -8,7 +8,7 @@ import (
 )
 
 // understood are the senses of the words that may stand beside a unit without changing it.
-const understood = Weight | Size | Gross | Net | Tare | Total | Each | Per | Pieces | Package | UnitName | Most | Sides | Volume | Length | Width | Height | Depth | Outer | Filler
+const understood = Weight | Size | Gross | Net | Tare | Total | Each | Per | Pieces | Package | UnitName | Most | Sides | Volume | Length | Width | Height | Depth | Outer | Goods | Filler
 
 // Unit returns the unit that a name gives its column, as in "Weight (lb)" or "Poids en kg".
 // It also returns the words of that unit which are not understood, such as the "tsd" of
@@ -29,12 +29,36 @@ func (h Heading) Unit(d measure.Dimension) (unit measure.Unit, strange []string)
 			strange = append(strange, word)
 		case strings.HasPrefix(strings.TrimPrefix(word, "x"), "10"): // a factor, as in 100 kg or 10kg
 			strange = append(strange, word)
+		case d == measure.Weight && h.mayScale(i):
+			strange = append(strange, word)
 		case slices.Contains(marked, word) && h.senses[i]&understood == 0 && (d != measure.Length || strings.Trim(word, "xlwbhdtpac") != ""):
 			strange = append(strange, word)
 		}
 	}
 	slices.Reverse(strange)
 	return unit, strange
+}
+
+// mayScale reports whether word i follows the word for weight, is not known, and has the form of
+// a unit or a factor: an abbreviation, as in "Peso q.li", a plural at the end, or a number, as in "Weight per 12".
+func (h Heading) mayScale(i int) bool {
+	word := h.words[i]
+	if h.senses[i] != 0 || !slices.ContainsFunc(h.senses[:i], func(s Sense) bool { return s&Weight != 0 }) {
+		return false
+	}
+	if isNumber(word) {
+		return h.IsRatio() && word != "1"
+	}
+	isLast := i == len(h.words)-1 && h.senses[i-1]&(Filler|Per) == 0 && !slices.ContainsFunc(h.words, isUnit)
+	return !h.IsRatio() && (strings.Contains(h.text, word+".") || isLast && (len(word) <= 3 || h.MayBePlural()))
+}
+
+// IsRatio reports whether the name has "per" or a slash.
+func (h Heading) IsRatio() bool { return h.Has(Per) || strings.Contains(h.text, "/") }
+
+// Unexplained returns the words of a weight's or a side's name that may make it something other than the item's own.
+func (h Heading) Unexplained() []string {
+	return slices.DeleteFunc(h.Without(understood|Derived|WeakSum), func(word string) bool { return sideLetters[word] != 0 })
 }
 
 // unitWords returns the words that stand where a unit does: in brackets, or after "in". Brackets
