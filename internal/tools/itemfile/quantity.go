@@ -147,7 +147,7 @@ func (f *File) looksLikeCounts(i int, unexplained []int) bool {
 	case !c.numeric && (!c.Has(heading.Package) || strings.ContainsAny(c.example, "x×")), c.Squashed() == "amount": // the former has cells such as "40 pcs"
 		return true
 	}
-	return isLikely && (isSaid || f.standsAsCount(i, unexplained)) || f.multiplies(i, -1)
+	return isLikely && (isSaid || slices.Min(counts) > 0 && f.standsAsCount(i, unexplained)) || f.multiplies(i, -1)
 }
 
 // unexplainedNumbers returns the columns of numbers in whose names no word is known. It returns none if a column is named as the quantity.
