@@ -62,7 +62,7 @@ type bin struct {
 	event.BinClosed
 
 	contents []*item // in the order of Items
-	rules    pileRules
+	kind     event.BinKind
 
 	// A planned bin is one of so many in its order, and counts from 1.
 	numberInOrder, binsInOrder int

@@ -64,7 +64,7 @@ func isCounted(b *bin, d *details) bool {
 	if isPile(b) && len(b.contents) > mostNumbered {
 		return true
 	}
-	if isPile(b) && b.OrderID != "" && b.rules.kind != event.Vehicle && len(steps.Runs(b.Items, steps.FromAbove)) > mostThumbnails {
+	if isPile(b) && b.OrderID != "" && b.kind != event.Vehicle && len(steps.Runs(b.Items, steps.FromAbove)) > mostThumbnails {
 		return true
 	}
 	kinds := map[goodsKey]bool{}

@@ -75,7 +75,7 @@ func (l streamList) place(source *pack.Source, e *event.Placement) {
 		}
 	}
 	if e.NewBin {
-		l.open[key] = &bin{rules: rulesOf(new(source.Settings()))}
+		l.open[key] = &bin{kind: source.Settings().BinKind}
 	}
 	l.items, l.open[key].contents = append(l.items, placed), append(l.open[key].contents, placed)
 }

@@ -11,18 +11,8 @@ import (
 	"github.com/stowage/stowage/internal/cli"
 	"github.com/stowage/stowage/internal/tools/pack/loadlist/picture"
 	"github.com/stowage/stowage/internal/tools/pack/loadlist/steps"
+	"github.com/stowage/stowage/packer/pile"
 )
-
-// pileRules are the settings under which a pile was built, as far as its page speaks of them.
-type pileRules struct {
-	kind     event.BinKind
-	balanced bool
-	tilt     int
-}
-
-func rulesOf(s *event.Settings) pileRules {
-	return pileRules{kind: s.BinKind, balanced: s.Balances(), tilt: s.Tilt}
-}
 
 // pilePage is what the page of a bin has if its items have positions.
 type pilePage struct {
@@ -69,14 +59,15 @@ func newPilePage(b *bin, d *details, counted bool) (*pilePage, []*lot) {
 	}
 	load, sides := picture.NewLoad(&b.BinClosed, marks), b.Container().Sides
 	p := &pilePage{Floor: sides.Length.String() + " × " + withUnit(sides.Width, d.lengthUnit), Height: partOf(top, sides.Height, d.lengthUnit), room: roomUnderPile}
-	if b.rules.kind != event.Carton {
+	if b.kind != event.Carton {
 		p.Transport = newTransport(b, d)
 	}
 	switch {
-	case b.rules.kind == event.Vehicle:
+	case b.kind == event.Vehicle:
 		p.Vehicle = &vehiclePlan{load.VehicleFromAbove(), load.VehicleFromSide(), stops}
 		p.PicturesAlone, p.room = true, roomOnOwnPage
-		if slices.ContainsFunc(b.Items, func(i event.BinItem) bool { return i.Position.Z > 0 }) { // or else the view from above shows all
+		floor := steps.Floor(b.Items)
+		if slices.ContainsFunc(b.Items, func(i event.BinItem) bool { return i.Position.Z > floor }) { // or else the view from above shows all
 			p.Steps = largeSteps(b, d, load, inSteps, lotOf)
 		}
 	case counted:
@@ -91,13 +82,13 @@ func newPilePage(b *bin, d *details, counted bool) (*pilePage, []*lot) {
 // stepsOf keeps the manifest's order where items are numbered, and where a free pile needs it.
 func stepsOf(b *bin, counted bool) []steps.Step {
 	switch {
-	case b.rules.kind == event.Vehicle && counted:
+	case b.kind == event.Vehicle && counted:
 		return steps.Walls(b.Items)
-	case b.rules.kind == event.Vehicle:
+	case b.kind == event.Vehicle:
 		return steps.Runs(b.Items, steps.FromDoor)
 	case counted:
 		layers := steps.Layers(b.Items)
-		if !b.rules.balanced || slices.IsSorted(slices.Concat(layers...)) || steps.Balance(&b.BinClosed, layers, b.rules.tilt) {
+		if b.Tilt == nil || slices.IsSorted(slices.Concat(layers...)) || steps.Balance(&b.BinClosed, layers) {
 			return layers
 		}
 	}
@@ -105,7 +96,7 @@ func stepsOf(b *bin, counted bool) []steps.Step {
 }
 
 func hasStops(b *bin) bool {
-	return b.rules.kind == event.Vehicle && slices.ContainsFunc(b.contents, func(i *item) bool { return i.stop() > 0 })
+	return b.kind == event.Vehicle && slices.ContainsFunc(b.contents, func(i *item) bool { return i.stop() > 0 })
 }
 
 // colourStops gives a vehicle's lots the colours of their stops, if they have any, and returns the key to those.
@@ -150,14 +141,14 @@ func newTransport(b *bin, d *details) *transport {
 		t.Centre = fmt.Sprintf("%s, %s, %s", round(c.X), round(c.Y), withUnit(round(c.Z), d.lengthUnit))
 	}
 	switch {
-	case b.rules.kind == event.Vehicle:
+	case b.kind == event.Vehicle:
 		t.Tilt, t.TiltDetail = "none", "the load needs its walls"
-	case !b.rules.balanced:
+	case b.Tilt == nil:
 		t.Tilt, t.TiltDetail = "none", "balance is off"
-	case b.rules.tilt == 0:
+	case *b.Tilt == 0:
 		t.Tilt, t.TiltDetail = "0%", "it stands at rest only"
 	default:
-		t.Tilt, t.TiltDetail = fmt.Sprint(b.rules.tilt, "%"), "of its weight, pushed sideways"
+		t.Tilt, t.TiltDetail = fmt.Sprint(*b.Tilt, "%"), "of its weight, pushed sideways"
 		if slender := tooSlender(b); slender > 0 {
 			t.TiltDetail += "; but not " + cli.Count(slender, "slender item") + " on the floor"
 		}
@@ -165,11 +156,13 @@ func newTransport(b *bin, d *details) *transport {
 	return t
 }
 
-// tooSlender counts the boxes that cannot stand the tilt even alone, which the proof leaves out.
+// tooSlender counts the boxes that cannot stand the bin's tilt even alone, which the proof leaves out. They are all on the floor.
 func tooSlender(b *bin) (count int) {
+	rules := pile.Rules{Balance: true, Tilt: *b.Tilt}
+	floor := steps.Floor(b.Items)
 	for _, item := range b.Items {
 		p := item.Position
-		if p.Z == 0 && 100*float64(min(p.Length, p.Width)) < float64(b.rules.tilt)*float64(p.Height) {
+		if p.Z == floor && !rules.StandsAlone(int64(p.Length), int64(p.Width), int64(p.Height)) {
 			count++
 		}
 	}

@@ -53,7 +53,7 @@ func (l *List) addPlan(job *plan.Job, e *event.OrderPacked) {
 	lines := job.Lines()
 	placed := make([]int, len(lines))
 	for k, planned := range job.Plan.Bins {
-		b := &bin{BinClosed: planned.Closing, rules: rulesOf(&job.Settings), numberInOrder: k + 1, binsInOrder: len(e.BinIDs)}
+		b := &bin{BinClosed: planned.Closing, kind: job.Settings.BinKind, numberInOrder: k + 1, binsInOrder: len(e.BinIDs)}
 		b.Tenant, b.BinID = e.Tenant, e.BinIDs[k]
 		for step, i := range planned.Lines {
 			unit := lineItem(job, i)

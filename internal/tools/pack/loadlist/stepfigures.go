@@ -49,7 +49,7 @@ func largeSteps(b *bin, d *details, load *picture.Load, inSteps []steps.Step, lo
 	// Drawing every earlier item in every step would take the square of their count.
 	const mostEarlier = 300
 	noun, draw, seen, across := "Layer", load.Layer, steps.FromAbove, 3
-	if b.rules.kind == event.Vehicle {
+	if b.kind == event.Vehicle {
 		noun, draw, seen = "Wall", load.Wall, steps.FromDoor
 	}
 	isMixed := slices.ContainsFunc(lotOf, func(l *lot) bool { return l != lotOf[0] })

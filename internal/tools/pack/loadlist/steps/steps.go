@@ -101,26 +101,38 @@ func byNumber(numbers []int) []Step {
 	return steps
 }
 
-// Balance reports whether a free pile stands a tilt all the while that it is built in these steps. The
+// Floor returns the height at which the lowest items lie, which is an order's padding.
+func Floor(items []event.BinItem) event.Quantity {
+	floor := event.MaxQuantity
+	for _, item := range items {
+		floor = min(floor, item.Position.Z)
+	}
+	return floor
+}
+
+// Balance reports whether a pile, whose closing must have a Tilt, stands that all the while that it is built in these steps. The
 // manifest's own order has been proved, but another may put a box on an overhang before its counterweight.
-func Balance(bin *event.BinClosed, steps []Step, tilt int) bool {
+func Balance(bin *event.BinClosed, steps []Step) bool {
 	const mostBoxes, weightOfAll = 1_000_000, 1e15
 	if len(bin.Items) > mostBoxes {
 		return false
 	}
 	var built pile.Pile
 	var scratch pile.Scratch
-	sides := bin.BinSides
+	sides, floor := bin.BinSides, Floor(bin.Items)
 	built.Reset(pile.Rules{
 		Length: int64(sides.Length), Width: int64(sides.Width), Height: int64(sides.Height), Capacity: int64(event.MaxQuantity),
-		MaxBoxes: min(2*len(bin.Items), mostBoxes), Balance: true, Tilt: tilt,
+		MaxBoxes: min(2*len(bin.Items), mostBoxes), Balance: true, Tilt: *bin.Tilt,
 	})
 	for _, i := range slices.Concat(steps...) {
 		p, weight := bin.Items[i].Position, int64(bin.Items[i].Size)
 		if weight == 0 {
 			weight = 1 + int64(weightOfAll*bin.ItemShares(i)[event.ByVolume])
 		}
-		next := pile.Box{X: int64(p.X), Y: int64(p.Y), Z: int64(p.Z), Length: int64(p.Length), Width: int64(p.Width), Height: int64(p.Height), Weight: weight}
+		next := pile.Box{
+			X: int64(p.X), Y: int64(p.Y), Z: int64(p.Z - floor), Length: int64(p.Length), Width: int64(p.Width), Height: int64(p.Height),
+			Weight: weight, Slender: p.Z == floor, // a box there that does not stand alone was placed as such
+		}
 		if !built.Place(next, &scratch) {
 			return false
 		}

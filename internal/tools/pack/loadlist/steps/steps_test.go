@@ -72,11 +72,22 @@ func TestStepsNeverPutAnItemBeforeOneUnderIt(t *testing.T) {
 func TestLayersThatNeedALaterCounterweightDoNotBalance(t *testing.T) {
 	// A plank overhangs its post. Its far end takes a box only once a heavy one is on the near end, which is a layer higher.
 	post, plank, spacer, counterweight, far := at(1, 0, 0, 60), at(1, 0, 10, 100), at(1, 0, 20, 20), at(100, 0, 30, 20), at(20, 80, 20, 20)
-	bin := &event.BinClosed{BinSides: &event.Sides{Length: 100, Width: 10, Height: 100}, Items: []event.BinItem{post, plank, spacer, counterweight, far}}
-	if !steps.Balance(bin, []steps.Step{{0, 1, 2, 3, 4}}, 0) {
+	bin := &event.BinClosed{BinSides: &event.Sides{Length: 100, Width: 10, Height: 100}, Tilt: new(0), Items: []event.BinItem{post, plank, spacer, counterweight, far}}
+	if !steps.Balance(bin, []steps.Step{{0, 1, 2, 3, 4}}) {
 		t.Error("the manifest's order does not balance")
 	}
-	if steps.Balance(bin, steps.Layers(bin.Items), 0) {
+	if steps.Balance(bin, steps.Layers(bin.Items)) {
 		t.Error("the layers balance")
+	}
+}
+
+func TestLayersBalanceBesideASlenderBoxAndOnPadding(t *testing.T) {
+	for _, padding := range []event.Quantity{0, 3} {
+		pole := event.BinItem{Size: 1, Position: &event.Position{X: 50, Z: padding, Length: 2, Width: 2, Height: 80}}
+		items := []event.BinItem{at(1, 0, padding, 10), at(1, 0, padding+10, 10), pole}
+		bin := &event.BinClosed{BinSides: &event.Sides{Length: 100, Width: 10, Height: 100}, Tilt: new(10), Items: items}
+		if !steps.Balance(bin, steps.Layers(items)) {
+			t.Errorf("with a padding of %d, the layers do not balance", padding)
+		}
 	}
 }
