@@ -43,7 +43,7 @@ func span(first, last int) string {
 	return fmt.Sprintf("%d to %d", first, last)
 }
 
-// largeSteps draws layers or walls large enough to be read, and equal ones in a row once.
+// largeSteps draws layers or walls large enough to be read, and equal ones in a row, or a cycle of them, once.
 func largeSteps(b *bin, d *details, load *picture.Load, inSteps []steps.Step, lotOf []*lot) [][]stepFigure {
 	const crowded = 24 // items in a step
 	// Drawing every earlier item in every step would take the square of their count.
@@ -63,11 +63,15 @@ func largeSteps(b *bin, d *details, load *picture.Load, inSteps []steps.Step, lo
 	var figures []stepFigure
 	var loaded []int
 	for first, end := 0, 0; first < len(inSteps); first = end {
-		for end < len(inSteps) && patterns[end] == patterns[first] {
-			end++
-		}
+		period, repeated := findCycle(patterns, first)
+		end = first + max(repeated, 1+countRepeats(patterns, first+1, 1))
 		step, earlier := inSteps[first], loaded[max(len(loaded)-mostEarlier, 0):]
 		loaded = append(loaded, slices.Concat(inSteps[first:end]...)...)
+		if end == first+repeated {
+			detail := fmt.Sprintf("Repeat %ss %s in turn, from %s", strings.ToLower(noun), span(first-period+1, first), start(b, step, seen, d.lengthUnit))
+			figures = append(figures, stepFigure{Title: noun + "s " + span(first+1, end), Detail: detail})
+			continue
+		}
 		figure := stepFigure{Picture: draw(step, earlier, 6/float64(across)), Title: noun + " " + span(first+1, end), Detail: cli.Count(len(step), "item")}
 		if end-first > 1 {
 			figure.Title, figure.Detail = noun+"s "+span(first+1, end), figure.Detail+" each"
@@ -82,6 +86,25 @@ func largeSteps(b *bin, d *details, load *picture.Load, inSteps []steps.Step, lo
 	last := &rows[len(rows)-1]
 	*last = append(*last, make([]stepFigure, across-len(*last))...) // so that a lone figure is no wider than the others would be
 	return rows
+}
+
+// countRepeats returns how many patterns in a row, from first on, equal the one that is a period before.
+func countRepeats(patterns []string, first, period int) (count int) {
+	for first+count < len(patterns) && patterns[first+count] == patterns[first+count-period] {
+		count++
+	}
+	return count
+}
+
+// findCycle returns the period at which most patterns from first on repeat those before, and how many do. Less than one whole round counts as none.
+func findCycle(patterns []string, first int) (period, repeated int) {
+	const longest = 24
+	for p := 2; p <= min(first, longest); p++ {
+		if count := countRepeats(patterns, first, p); count >= p && count > repeated {
+			period, repeated = p, count
+		}
+	}
+	return period, repeated
 }
 
 // start returns where a step begins along the axis in which it is seen, as in "z = 40 cm".

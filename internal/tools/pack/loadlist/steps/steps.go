@@ -2,6 +2,7 @@
 package steps
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/stowage/stowage/event"
@@ -73,24 +74,44 @@ func Layers(items []event.BinItem) []Step {
 	return byNumber(layer)
 }
 
-// Walls puts each item in the step after the earlier ones that are in line with it from the door. Nor does it
-// come before an earlier item that it rests on, or whose way in it could block.
+// Walls fills a vehicle from its front, across its whole width, so that no row runs ahead towards the door and
+// leaves a loader to work beside it. No item comes before an earlier one that it rests on, or whose way in it could block.
 func Walls(items []event.BinItem) []Step {
-	boxes, wall := boxesOf(items), make([]int, len(items))
+	boxes := boxesOf(items)
+	// due is how far from the front the load has come when an item can go in.
+	due, order := make([]event.Quantity, len(items)), make([]int, len(items))
 	for i := range boxes {
-		later := &boxes[i]
+		due[i], order[i] = boxes[i].low[0], i
 		for k := range i {
-			earlier := &boxes[k]
-			switch {
-			case !later.overlapsAlong(1, earlier):
-			case later.overlapsAlong(2, earlier):
-				wall[i] = max(wall[i], wall[k]+1)
-			case later.high[0] > earlier.low[0] && later.high[2] > earlier.low[2]:
-				wall[i] = max(wall[i], wall[k])
+			if boxes[i].follows(&boxes[k]) {
+				due[i] = max(due[i], due[k])
 			}
 		}
 	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(due[a], due[b]) })
+	wall, first, last := make([]int, len(items)), 0, 0
+	for at, i := range order {
+		if at > 0 && due[i] > due[order[at-1]] {
+			first = last
+		}
+		wall[i] = first
+		for _, k := range order[:at] {
+			switch {
+			case wall[k] < wall[i]:
+			case boxes[i].inLineWith(&boxes[k], FromDoor):
+				wall[i] = wall[k] + 1
+			case k < i && boxes[i].follows(&boxes[k]):
+				wall[i] = wall[k]
+			}
+		}
+		last = max(last, wall[i])
+	}
 	return byNumber(wall)
+}
+
+// follows reports whether b must stay after an earlier box in a vehicle: b is in line with that box from the door, or over its way in.
+func (b *box) follows(earlier *box) bool {
+	return b.overlapsAlong(1, earlier) && (b.overlapsAlong(2, earlier) || b.high[0] > earlier.low[0] && b.high[2] > earlier.low[2])
 }
 
 func byNumber(numbers []int) []Step {

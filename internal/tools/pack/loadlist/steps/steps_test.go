@@ -91,3 +91,25 @@ func TestLayersBalanceBesideASlenderBoxAndOnPadding(t *testing.T) {
 		}
 	}
 }
+
+func TestNoRowRunsAheadOfItsWall(t *testing.T) {
+	var items []event.BinItem
+	for y, depth := range []event.Quantity{10, 40} { // a row of thin items, and beside it one of deep items
+		for x := event.Quantity(0); x < 400; x += depth {
+			item := at(1, x, 0, depth)
+			item.Position.Y = 10 * event.Quantity(y)
+			items = append(items, item)
+		}
+	}
+	walls := steps.Walls(items)
+	if len(walls) != 40 {
+		t.Fatalf("got %d walls, want one for each of the 40 thin items", len(walls))
+	}
+	for k, wall := range walls {
+		for _, i := range wall {
+			if x := items[i].Position.X; x > 10*event.Quantity(k+1) {
+				t.Fatalf("wall %d has an item at x = %d", k, x)
+			}
+		}
+	}
+}
