@@ -207,3 +207,17 @@ func TestRandomLoadsKeepEveryRule(t *testing.T) {
 		}
 	}
 }
+
+func TestVeryThinGoodsGoOnAPallet(t *testing.T) {
+	foil := plan.Line{Quantity: 9, Weight: 1, Length: 10_000, Width: 1, Height: 5, Up: plan.HeightUp}
+	box := plan.Line{Quantity: 9, Weight: 1, Length: 3000, Width: 2000, Height: 2000, Up: plan.HeightUp}
+	for _, lines := range [][]plan.Line{{foil}, {foil, box}} {
+		result := mustPlan(t, plan.Order{
+			Options: plan.Options{MinSupport: 60, Balance: true, Tilt: 10}, Lines: lines,
+			Containers: []plan.Container{{Length: 12_000, Width: 8000, Height: 20_000, Cost: 1}},
+		})
+		if len(result.Bins) != 1 || len(result.LeftBehind) > 0 {
+			t.Errorf("%d lines take %d pallets, and leave %v behind", len(lines), len(result.Bins), result.LeftBehind)
+		}
+	}
+}

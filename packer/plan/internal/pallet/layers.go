@@ -95,7 +95,7 @@ func (f *Filler) layFullLayers(s *state) bool {
 	return len(s.units) > 0
 }
 
-// design finds the fullest layer of these turns, cut off at most units, and the one that crosses it best. It reports whether a unit fits.
+// design finds the fullest layer of these turns, cut off at most units, and the one that crosses it best. It reports whether the layer has a unit.
 func (f *Filler) design(turns [][3]int64, most int) bool {
 	p, deck := &f.patterner, [2]int64{f.job.Hold.Sides[0], f.job.Hold.Sides[1]}
 	if !slices.ContainsFunc(turns, f.job.Hold.Contains) {
@@ -103,6 +103,9 @@ func (f *Filler) design(turns [][3]int64, most int) bool {
 	}
 	count := p.solve(deck, turns)
 	f.job.Work += p.work
+	if count == 0 { // the unit is longer than the mostInRow of its widths to which the deck was cut
+		return false
+	}
 	f.patterns[0] = p.appendSpots(f.patterns[0][:0], p.whole(), most)
 	f.patterns[1] = append(f.patterns[1][:0], f.patterns[0]...)
 	if count >= most {
