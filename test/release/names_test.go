@@ -1,6 +1,7 @@
 package release
 
 import (
+	"bytes"
 	"fmt"
 	"os"
 	"os/exec"
@@ -28,6 +29,7 @@ func usage(t *testing.T, program string, command ...string) (names []string) {
 	t.Helper()
 	help, err := exec.CommandContext(t.Context(), program, append(command, "--help")...).Output()
 	must(t, err)
+	help = bytes.ReplaceAll(help, []byte("--[no-]"), []byte("--")) // such a flag is also taken without its "no-"
 	for _, flag := range flagLine.FindAllStringSubmatch(string(help), -1) {
 		names = append(names, fmt.Sprint(command, flag[2]))
 		if flag[1] != "" && flag[1][0] == '-' {

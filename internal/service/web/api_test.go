@@ -127,8 +127,7 @@ func TestWithoutRedisTheCauseIsGiven(t *testing.T) {
 	s.redis.Close()
 	wantUnavailable("refused", slices.Concat(viewRoutes, recentRoutes)...)
 
-	must(t, s.redis.Restart())
-	s.redis.SetError("")
+	s.restartRedis()
 	s.send("acme", item("p-1", 0.5, ""))
 	s.want("/api/v1/tenants", http.StatusOK, "acme")
 }

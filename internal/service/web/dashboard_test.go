@@ -164,7 +164,7 @@ func saysWhenItIsNotRecent(browser context.Context, t *testing.T) {
 	page.awaitTexts("#status, .bin b", "Retrying", "50%")
 	page.photograph("unavailable")
 
-	must(t, s.redis.Restart())
+	s.restartRedis()
 	s.send("acme")
 	page.awaitTexts("#status, #notice", "Live")
 }

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/alicebob/miniredis/v2"
 
@@ -66,6 +67,20 @@ func (s *site) connect(address string) {
 	s.env = partition.Env{Env: ledger.Env{Cache: s.config.Cache}}
 	s.recorder = recent.Record(&s.env, s.config.Recent)
 	s.listener = s.env.NewListener(0)
+}
+
+// restartRedis waits until a write gets through again. After many failed dials go-redis
+// tries only once a second, and a partition's owner repeats its write likewise.
+func (s *site) restartRedis() {
+	s.t.Helper()
+	must(s.t, s.redis.Restart())
+	s.redis.SetError("")
+	store := func() error {
+		return s.env.Cache.Store(s.t.Context(), 0, cache.Mark{Pipeline: "p", Partitions: 1}, nil)
+	}
+	for deadline := time.Now().Add(5 * time.Second); store() != nil && time.Now().Before(deadline); {
+		time.Sleep(50 * time.Millisecond)
+	}
 }
 
 func serve(t *testing.T, config Config) (url string) {
