@@ -41,7 +41,8 @@ func (f *File) findDecimals(ctx context.Context) error {
 // seeMarks reports whether the row has a number whose value depends on the mark.
 func (f *File) seeMarks(row *grid.Row) (depends bool) {
 	for _, r := range numericRoles {
-		if !f.has(r) || !strings.ContainsAny(row.At(f.index[r]).Text, ".,．，") {
+		isList := r == Quantity && f.has(r) && f.quantities[0].ranges != nil
+		if !f.has(r) || isList || !strings.ContainsAny(row.At(f.index[r]).Text, ".,．，") {
 			continue
 		}
 		c, shown := f.cell(row, r), &f.shown[dimensions[r]]

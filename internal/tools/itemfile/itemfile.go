@@ -193,7 +193,7 @@ func (f *File) Notes() []string {
 	if description := f.describe(); description != "" {
 		taken = append(taken, description)
 	}
-	return slices.Concat(taken, f.notes, f.unitNotes(), f.remarks.notes())
+	return slices.Concat(taken, f.notes, f.weightNotes(), f.unitNotes(), f.remarks.notes())
 }
 
 func (f *File) note(format string, args ...any) {

@@ -37,6 +37,9 @@ func (f *File) cell(row *grid.Row, r Role) grid.Cell {
 			c.Text = sides[r-Length]
 		}
 	}
+	if r == Size && f.hasCountInSize() {
+		_, c.Text = heading.SplitTimes(c.Text)
+	}
 	// Under the pipeline's own name, a string has a number as JSON writes it.
 	c.Stored = c.Stored || f.hasOwnFields() && f.flags.Decimal == ""
 	return c
@@ -134,6 +137,9 @@ func (p *pass) readLine(row *grid.Row) *line {
 func (p *pass) checkFormulas(l *line) {
 	for r := range roles {
 		c := l.row.At(p.index[r])
+		if p.separator != 0 && (r == Tenant || r == Group || r == Order) {
+			c.Uncalculated = heading.IsFormula(c.Text)
+		}
 		isSound := !c.Uncalculated && !c.Failed && !heading.IsError(c.Text)
 		if isSound || r == Volume && !p.needsVolume() {
 			continue
@@ -252,6 +258,9 @@ func (p *pass) imposed(l *line, r Role) bool {
 	}
 	c := l.row.At(p.index[r])
 	imposed, ok := handling[r].Read(p.column(r).Heading, c.Text)
+	if r == Upright && !handling[r].IsAbout(p.column(r).Heading) && heading.IsStrangeRemark(c.Text) {
+		imposed = true
+	}
 	if r == MaxLoad && p.holdsLoads(c) {
 		imposed, ok = false, true
 	}

@@ -33,6 +33,16 @@ func (f *File) describe() string {
 	return strings.Join(parts, ", ")
 }
 
+// weightNotes gives the total weight where only the meaning of --quantity-column says that a weight is that of one item.
+func (f *File) weightNotes() []string {
+	size := f.column(Size)
+	isBare := size.Has(heading.Weight) && !size.IsEach() && f.flags.SizePer == ""
+	if !isBare || !f.has(Quantity) || f.hasCountInSize() || f.Streaming() || f.orders || !f.seen.counts[0].several {
+		return nil
+	}
+	return []string{f.show(f.index[Size]) + " is that of each item, which makes " + f.outcome() + " (--size-per row shares it among a row's items)"}
+}
+
 // noteUnused names the columns that the user may want read, though leaving them out is no wrong answer.
 func (f *File) noteUnused() {
 	for _, hint := range []struct {

@@ -29,13 +29,15 @@ type pass struct {
 	cartons  []int // those that, if merged, make rows one package
 	watches  []ruleWatch
 	subjects func() map[string]bool
+	inBlocks bool // see fallsIntoBlocks
 	verbatim bool // see passesRecordsOn
 }
 
 func (f *File) newPass() *pass {
 	p := &pass{File: f, tenant: cmp.Or(grid.Tidy(f.flags.Tenant), defaultTenant)}
-	p.seen.totals.starts = []tally{{}}
+	p.seen.totals = totalEvidence{starts: []tally{{}}, optional: make([]bool, len(f.columns))}
 	p.prepare()
+	p.inBlocks = p.fallsIntoBlocks()
 	return p
 }
 

@@ -26,15 +26,19 @@ type quantityColumn struct {
 	index   int
 	ranges  func(*grid.Row) string // is set if the column numbers packages, and returns a row's numbers, as in 1-20
 	guessed bool                   // its name is not known
+	inSize  bool                   // it is the size's column, with cells such as "3 x 10 kg"
 }
 
 // read returns how many items a row stands for.
 func (q quantityColumn) read(row *grid.Row, mark byte) (n float64, ok bool) {
 	if q.ranges != nil {
-		first, last, ok := heading.Range(q.ranges(row))
-		return float64(last - first + 1), ok
+		numbers, ok := heading.Range(q.ranges(row))
+		return float64(numbers.Count), ok
 	}
 	c := row.At(q.index)
+	if q.inSize {
+		c.Text, _ = heading.SplitTimes(c.Text)
+	}
 	c.Text = heading.WithoutPieces(c.Text)
 	amount, ok := c.Read(measure.None, mark)
 	return amount.Float(), ok
@@ -42,6 +46,10 @@ func (q quantityColumn) read(row *grid.Row, mark byte) (n float64, ok bool) {
 
 // findQuantities lists the column that --quantity-column names, or else those that it might.
 func (f *File) findQuantities() {
+	if f.hasCountInSize() {
+		f.quantities = []quantityColumn{{index: f.index[Size], inSize: true}}
+		return
+	}
 	if f.has(Quantity) {
 		f.quantities = []quantityColumn{f.asRanges(f.index[Quantity])}
 		return
@@ -80,34 +88,50 @@ func (f *File) countsPackages(q quantityColumn) bool {
 	return q.ranges != nil || f.columns[q.index].Has(heading.Package)
 }
 
+// hasCountInSize reports whether the quantity and the size share a column.
+func (f *File) hasCountInSize() bool { return f.has(Size) && f.index[Size] == f.index[Quantity] }
+
 func (f *File) weighsOnePiece() bool {
 	return f.column(Size).IsEach() && !f.column(Size).Has(heading.Package)
 }
 
-// asRanges tells whether a column numbers packages: as 1-20, as 1/20, or with the last number in the next column.
+// asRanges tells whether a column numbers packages: as 1-20, as 1,2,3, as 1/20, or with the last number in the next column.
 // The ranges must follow one another from 1, under a name that is not that of days or the like.
 // Those such as 1-20 under a name such as "Carton No." need only rise.
 func (f *File) asRanges(i int) quantityColumn {
 	c := &f.columns[i]
 	forms := []func(*grid.Row) string{
 		func(row *grid.Row) string { return row.At(i).Text },
-		func(row *grid.Row) string { return strings.Replace(row.At(i).Text, "/", "-", 1) },
+		func(row *grid.Row) string {
+			text := row.At(i).Text
+			if strings.Count(text, "/") > 1 {
+				return strings.ReplaceAll(text, "/", ",")
+			}
+			return strings.Replace(text, "/", "-", 1)
+		},
 	}
 	if hasDigit(c.example) && !c.IsQuantity() && !slices.Contains(f.index[:], i+1) {
-		forms = append(forms, func(row *grid.Row) string { return row.At(i).Text + "-" + row.At(i+1).Text })
+		forms = append(forms, func(row *grid.Row) string {
+			return strings.ReplaceAll(row.At(i).Text+"-"+row.At(i+1).Text, ",", ".") // a comma here is a decimal mark
+		})
 	}
 	for k, form := range forms {
 		var previous, read, spans, follows, falls int64
 		for _, row := range f.data {
-			first, last, ok := heading.Range(form(row))
+			n, ok := heading.Range(form(row))
 			if !ok || row.At(i).Merged {
 				continue
 			}
 			read++
-			spans += oneIf(last > first)
-			follows += oneIf(first == previous+1)
-			falls += oneIf(first <= previous && first != 1)
-			previous = last
+			hasGaps := n.Count <= n.Last-n.First
+			isDecimal := row.At(i).IsAmount() && strings.Contains(row.At(i).Text, ",") && !c.IsPackageID() && (hasGaps || !c.Has(heading.Package))
+			spans += oneIf(n.Count > 1 && !isDecimal)
+			follows += oneIf(n.First == previous+1)
+			falls += oneIf(n.First <= previous && n.First != 1)
+			previous = n.Last
+			if hasGaps { // the next row may fill the gaps of 1,3,5
+				previous = n.First
+			}
 		}
 		isNamed := c.IsPackageID() && !c.Has(heading.Tracking) && falls == 0 || i == f.index[Quantity]
 		if spans > 0 && 2*read >= int64(len(f.data)) && (isNamed && k == 0 || follows == read && (read > 1 || c.Has(heading.Package)) && !c.Has(heading.NoCount|heading.Attribute|heading.Size)) {
@@ -217,7 +241,7 @@ func isNear(value, sum, tolerance float64) bool {
 // sizeIsOfRow returns why the size seems to be that of a whole row, or "".
 func (f *File) sizeIsOfRow(q quantityColumn, seen *evidence) string {
 	switch size := f.column(Size); {
-	case size.IsEach():
+	case size.IsEach() || q.inSize:
 		return ""
 	case seen.totals.ofRows && !seen.totals.ofItems:
 		return "the file's total is its plain sum"
@@ -232,7 +256,7 @@ func (f *File) sizeIsOfRow(q quantityColumn, seen *evidence) string {
 // sizeMayBeOfRow returns a weaker reason than those of sizeIsOfRow, or "".
 func (f *File) sizeMayBeOfRow(q quantityColumn, seen *evidence) string {
 	size := f.column(Size)
-	if size.IsEach() || size.IsRatio() || seen.totals.ofItems {
+	if size.IsEach() || q.inSize || size.IsRatio() || seen.totals.ofItems {
 		return ""
 	}
 	if words := size.Unexplained(); words != nil && size.Has(heading.Weight) {

@@ -210,16 +210,35 @@ func countsLayers(c *column) bool {
 type ruleWatch struct {
 	role    Role
 	columns []int
+	remarks []int // those of the columns in which any text may be a limit
 }
 
 func (f *File) watchRules() (watches []ruleWatch) {
 	for _, r := range []Role{MaxLoad, Upright} {
 		matters := f.needsBox() && f.has(Length) && (r == MaxLoad || f.needs.Turns || f.needs.Unknown)
-		if matters && !f.has(r) && f.flag(r) == "" && !f.ownRecords {
-			watches = append(watches, ruleWatch{r, f.unused(func(_ int, c *column) bool { return !c.numeric || f.mayLimit(r, c) })})
+		if !matters || f.has(r) || f.flag(r) != "" || f.ownRecords {
+			continue
 		}
+		w := ruleWatch{role: r, columns: f.unused(func(_ int, c *column) bool { return !c.numeric || f.mayLimit(r, c) })}
+		// Remarks that are read for one rule may speak of the other too.
+		if other := MaxLoad + Upright - r; f.has(other) && !f.column(other).numeric && !f.mayLimit(other, f.column(other)) {
+			w.columns = append(w.columns, f.index[other])
+		}
+		if r == Upright && f.needs.Turns {
+			w.remarks = slices.DeleteFunc(slices.Clone(w.columns), func(i int) bool { return !f.holdsRemarks(i) })
+		}
+		watches = append(watches, w)
 	}
 	return watches
+}
+
+// holdsRemarks reports whether a column is named as remarks, or has no known name and is filled in few rows.
+func (f *File) holdsRemarks(i int) bool {
+	c := &f.columns[i]
+	if f.mayLimit(Upright, c) || f.mayLimit(MaxLoad, c) {
+		return false
+	}
+	return c.Has(heading.Remark) || !c.Has(^heading.Filler) && 2*len(f.values(i)) <= len(f.data)
 }
 
 // mayLimit reports whether a column's name speaks of a rule. So may a weight that is no known kind of weight.
@@ -235,6 +254,10 @@ func (f *File) doubtOfRules(w ruleWatch, row *grid.Row) *doubt {
 	const longestRemark = 80
 	for _, i := range w.columns {
 		c, text := &f.columns[i], row.At(i).Text
+		if slices.Contains(w.remarks, i) && heading.IsStrangeRemark(text) && !handling[Upright].Imposed(heading.Parse(text)) {
+			return newDoubt(unsure, "Items may be laid on their sides, and the remark %s in %s on line %d is not understood.", grid.Quote(text), f.show(i), row.Line).
+				or("items with such remarks stay upright", Upright.flag(), f.flagValue(i)).or("they may be turned", Upright.flag(), none)
+		}
 		_, isAnswer := heading.YesOrNo(text)
 		if text == "" || len(text) > longestRemark || isAnswer && !f.mayLimit(w.role, c) {
 			continue

@@ -27,6 +27,7 @@ type evidence struct {
 	totals totalEvidence
 
 	hidden, merged, failed, uncalculated, otherTable sighting
+	multiplied                                       sighting        // sizes such as "3 x 10 kg"
 	unnamed                                          [roles]sighting // rows with no tenant or group, below one that has it
 	repeats                                          [roles]bool     // a row has spelt out the name of the row above
 	rule                                             *doubt
@@ -80,16 +81,31 @@ func (f *File) doubtOfRows(seen *evidence) *doubt {
 		return newDoubt(likeliestFirst, "The sheet hides %s, the first on line %d.", cli.Count(seen.hidden.count, "row"), seen.hidden.line).
 			or("only the rows that show are packed", "--hidden-rows", "skip").or("all are", "--hidden-rows", "keep")
 	case seen.uncalculated.count > 0 && f.flags.ErrorCells == "":
-		return newDoubt(mustMend, "The workbook has no value for %s, such as %s. Open it in a spreadsheet program and save it.", cli.Count(seen.uncalculated.count, "formula"), seen.uncalculated).
+		return newDoubt(mustMend, "The file has no value for %s, such as %s. Open it in a spreadsheet program and save it.", cli.Count(seen.uncalculated.count, "formula"), seen.uncalculated).
 			or("their rows are rejected", "--error-cells", "reject")
 	case seen.failed.count > 0 && f.flags.ErrorCells == "":
 		return newDoubt(likeliestFirst, "Formulas have failed in %s, such as %s.", cli.Count(seen.failed.count, "cell"), seen.failed).
 			or("their rows are rejected", "--error-cells", "reject")
+	case seen.multiplied.count > 0 && f.flags.ErrorCells == "":
+		return f.doubtOfTimes(seen.multiplied)
 	case seen.merged.count > 0 && f.flags.MergedRows == "":
 		return newDoubt(likeliestFirst, "%s is merged with the row above, but each row has its own weight.", seen.merged).
 			or("such rows are one item, with the sum of their weights", "--merged-rows", "join").or("each is an item", "--merged-rows", "apart")
 	}
 	return nil
+}
+
+// doubtOfTimes is about sizes that have a count in them.
+func (f *File) doubtOfTimes(first sighting) *doubt {
+	d := newDoubt(likeliestFirst, "%s has both a count and a size in %s, such as %s.", f.show(f.index[Size]), cli.Count(first.count, "cell"), first)
+	if len(f.quantities) == 0 && f.flag(Quantity) == "" {
+		column := f.flagValue(f.index[Size])
+		d.or("a row is that many items of that size", Size.flag(), column, Quantity.flag(), column)
+	} else { // the count may be of what each item holds
+		d.confidence = mustMend
+		d.cause += " Write the weight of one item there."
+	}
+	return d.or("their rows are rejected", "--error-cells", "reject")
 }
 
 // doubtOfNames is about a tenant or group that is written once, above the rows that belong to it.
@@ -119,7 +135,14 @@ func (p *pass) see(row *grid.Row) {
 			p.seen.rule = p.doubtOfRules(watch, row)
 		}
 	}
-	if size := row.At(p.index[Size]); size.Text != "" && !size.IsAmount() && p.startsOtherTable(row) {
+	size := p.cell(row, Size)
+	if size.Text == "" || size.IsAmount() {
+		return
+	}
+	_, each := heading.SplitTimes(size.Text)
+	if each != size.Text && (grid.Cell{Text: each}).IsAmount() {
+		p.seen.multiplied.add(row.Line, size.Text)
+	} else if p.startsOtherTable(row) {
 		p.seen.otherTable.add(row.Line, size.Text)
 	}
 }

@@ -32,8 +32,9 @@ type clues struct {
 	named   bool // the label's subject is a value in the table, as in "Berlin Total"
 	details bool // it has words of its own beside the label, as an item has
 	blank   bool // it is empty where the items have words
-	odd     bool // it starts with a word, and is blank elsewhere, or follows a code, or ends the list; or it names a batch
-	// addsUp and addsUpExactly compare it with the rows since the start, or since an earlier total.
+	odd     bool // it starts with a word, and is blank elsewhere, or follows a code, or ends the list or a block; or it names a batch
+	gap     bool // it is empty in a column that every item has filled, and has no code of its own
+	// addsUp and addsUpExactly compare it with the rows since the start, or since an earlier total. With a gap, any run of rows above will do.
 	addsUp, addsUpExactly bool
 	afterTotal            bool
 }
@@ -53,7 +54,7 @@ func (c clues) verdict() verdict {
 		return perhapsATotal
 	case c.label.Sense != 0 && c.blank && !c.details:
 		return perhapsATotal
-	case c.label.Sense == 0 && (c.blank && !c.details && c.addsUp || c.odd && c.addsUpExactly):
+	case c.label.Sense == 0 && (c.blank && !c.details && c.addsUp || (c.odd || c.gap) && c.addsUpExactly):
 		return perhapsATotal
 	}
 	return anItem
@@ -84,6 +85,8 @@ func (t tally) sums(rows tally, tolerance float64) (ofRows, ofItems bool) {
 type totalEvidence struct {
 	sum      tally
 	starts   []tally   // the sum before the first row, and at each of the latest totals
+	recent   []tally   // the sum before each of the latest items since a total
+	optional []bool    // for each column, whether some item has left it empty
 	previous *grid.Row // the last item
 	wasTotal bool
 
@@ -103,19 +106,7 @@ func (p *pass) isTotal(row *grid.Row) bool {
 	t, own := &p.seen.totals, p.tally(row)
 	c := p.readWords(row)
 	c.formula, c.afterTotal = row.At(p.index[Size]).Sum || !p.has(Size) && row.At(p.index[Quantity]).Sum, t.wasTotal
-	var ofRows, ofItems bool
-	for i := 0; i < len(t.starts) && (c.label.Sense != 0 || c.blank || c.odd || c.formula); i++ {
-		rows := t.sum.plus(t.starts[i], -1)
-		// One row is a sum only under a plain label, or in a file that has totals.
-		if rows.rows < 2 && (rows.rows < 1 || c.label.Sense == 0 || c.label.Subject != "" && !c.named && len(t.starts) == 1) {
-			continue
-		}
-		byRows, byItems := own.sums(rows, roundedTolerance)
-		exactByRows, exactByItems := own.sums(rows, exactTolerance)
-		ofCounts := own.written == 0 && own.count > 0 && own.count == rows.count
-		c.addsUp, c.addsUpExactly = c.addsUp || byRows || byItems || ofCounts, c.addsUpExactly || exactByRows || exactByItems || ofCounts
-		ofRows, ofItems = ofRows || byRows && !byItems, ofItems || byItems && !byRows
-	}
+	ofRows, ofItems := p.addUp(&c, own)
 	found := c.verdict()
 	if found == perhapsATotal {
 		t.doubtful = append(t.doubtful, row.Line)
@@ -127,16 +118,78 @@ func (p *pass) isTotal(row *grid.Row) bool {
 	t.sure += int(oneIf(found == aTotal))
 	t.wasTotal = found != anItem
 	if found == anItem {
-		t.sum, t.previous = t.sum.plus(own, 1), row
+		t.addItem(row, own)
 		return false
 	}
 	const mostLevels = 64
 	t.ofRows, t.ofItems = t.ofRows || ofRows, t.ofItems || ofItems
-	t.starts = append(t.starts, t.sum)
+	t.starts, t.recent = append(t.starts, t.sum), nil
 	if len(t.starts) > mostLevels {
 		t.starts = slices.Delete(t.starts, 1, 2)
 	}
 	return p.flags.Totals != "keep" && (found == aTotal || p.flags.Totals != "sure")
+}
+
+// addItem takes in a row that is no total.
+func (t *totalEvidence) addItem(row *grid.Row, own tally) {
+	const longestRun = 200
+	// A row that repeats the only one above may be its subtotal, and so says nothing of what items leave empty.
+	if len(t.recent) != 1 || own.written != t.sum.written-t.recent[0].written {
+		for i := range t.optional {
+			t.optional[i] = t.optional[i] || row.At(i).Text == ""
+		}
+	}
+	t.recent = append(t.recent[max(0, len(t.recent)-longestRun):], t.sum)
+	t.sum, t.previous = t.sum.plus(own, 1), row
+}
+
+// addUp sets the clues of a row's sum, and returns in which way alone the row adds up, if in one.
+func (p *pass) addUp(c *clues, own tally) (ofRows, ofItems bool) {
+	t := &p.seen.totals
+	if c.label.Sense == 0 && !c.blank && !c.odd && !c.gap && !c.formula {
+		return false, false
+	}
+	// One row is a sum only under a plain label, or in a file that has totals.
+	hasTotals, fewest := len(t.starts) > 1, 2
+	if c.label.Sense != 0 && (c.label.Subject == "" || c.named || hasTotals) || c.gap && (hasTotals || p.flags.Totals == "skip") {
+		fewest = 1
+	}
+	for _, start := range t.starts {
+		rows := t.sum.plus(start, -1)
+		if rows.rows < fewest {
+			continue
+		}
+		byRows, byItems := own.sums(rows, roundedTolerance)
+		exactByRows, exactByItems := own.sums(rows, exactTolerance)
+		ofCounts := own.written == 0 && own.count > 0 && own.count == rows.count
+		c.addsUp, c.addsUpExactly = c.addsUp || byRows || byItems || ofCounts, c.addsUpExactly || exactByRows || exactByItems || ofCounts
+		ofRows, ofItems = ofRows || byRows && !byItems, ofItems || byItems && !byRows
+	}
+	c.addsUpExactly = c.addsUpExactly || c.gap && slices.ContainsFunc(t.recent, func(start tally) bool {
+		rows := t.sum.plus(start, -1)
+		return rows.rows > 1 && isNear(own.written, rows.written, exactTolerance)
+	})
+	return ofRows, ofItems
+}
+
+// fallsIntoBlocks reports whether the whole sample is two or more runs of rows, each followed by its exact sum, and
+// perhaps a grand total. Weights that are all alike, as in 5, 5, 10, do so by chance too often to count.
+func (p *pass) fallsIntoBlocks() bool {
+	var run, all float64
+	var rows, blocks int
+	var varied bool
+	for i, row := range p.data {
+		size := p.tally(row).written
+		switch {
+		case rows > 1 && isNear(size, run, exactTolerance):
+			varied = varied || !isNear(p.tally(p.data[i-1]).written*float64(rows), run, exactTolerance)
+			run, rows, blocks = 0, 0, blocks+1
+		case rows > 0 || i+1 < len(p.data) || !isNear(size, all, exactTolerance):
+			run, all, rows = run+size, all+size, rows+1
+		}
+	}
+	const longestTail = 20 // of a sample that ends within a block
+	return blocks > 1 && varied && (rows == 0 || len(p.sample) == sampleLength && rows < longestTail)
 }
 
 func (p *pass) tally(row *grid.Row) (t tally) {
@@ -175,16 +228,28 @@ func (p *pass) readWords(row *grid.Row) (c clues) {
 			c.details = c.details || at < 0 || !isRemark(text)
 		}
 	}
+	c.gap = at < 0 && p.hasGap(row, above)
 	if k := slices.IndexFunc(p.worded, func(i int) bool { return row.At(i).Text != "" && row.At(i).Text != above.At(i).Text }); k >= 0 && at < 0 {
 		first, before := row.At(p.worded[k]).Text, above.At(p.worded[k]).Text
 		isLast := row.Line == p.lastLine && p.seen.totals.sum.rows > 2 && !p.Streaming()
-		c.odd = len(first) > 1 && !hasDigit(first) && (hasDigit(before) || c.blank || isLast)
+		c.odd = len(first) > 1 && !hasDigit(first) && (hasDigit(before) || c.blank || isLast || p.inBlocks && len(p.seen.totals.recent) > 1)
+		c.gap = c.gap && len(first) > 1 && !hasDigit(first)
 		if hasDigit(first) && strings.Contains(first, " ") && !strings.Contains(before, " ") { // "Pallet 1" among codes or goods
 			c.odd = heading.Parse(first).Has(heading.Package | heading.Document | heading.Destination | heading.NoCount)
 		}
 	}
 	c.named = c.label.Subject != "" && (p.subjects()[c.label.Subject] || slices.ContainsFunc(above.Cells, func(cell grid.Cell) bool { return heading.Parse(cell.Text).Subject() == c.label.Subject }))
 	return c
+}
+
+// hasGap reports whether a row is empty in a column that every item so far has filled.
+func (p *pass) hasGap(row, above *grid.Row) bool {
+	for i, isOptional := range p.seen.totals.optional {
+		if !isOptional && row.At(i).Text == "" && above.At(i).Text != "" {
+			return true
+		}
+	}
+	return false
 }
 
 // isRemark reports whether a text is one that a total may have beside its label: "3 parcels", "kg" or "-".

@@ -55,7 +55,7 @@ func TestUnits(t *testing.T) {
 		{name: "an unknown unit", file: "id|Weight|Unit / a|2|stone / b|1|kg", flags: inKilograms, items: "line 2: invalid | b/1", says: `"stone"`},
 		{name: "all in an unknown unit", file: "id|Weight|Weight unit / a|2|K / b|1|K", items: "a/2 | b/1"},
 		{name: "never rounded to zero", file: "id|Weight / a|0.1 g", flags: flags{Unit: "t"}, items: "a/0.000001"},
-		{name: "not weights", file: "id|Weight / a|4 oz 3 lb / b|2 x 5 kg / c|5 cm / d|1", items: "line 2: invalid | line 3: invalid | line 4: invalid | d/1"},
+		{name: "not weights", file: "id|Weight / a|4 oz 3 lb / b|2 x 5 kg / c|5 cm / d|1", choice: "--error-cells reject", items: "line 2: invalid | line 3: invalid | line 4: invalid | d/1"},
 		{name: "the unit of a quantity", file: "id|Qty|Unit|Weight (kg) / a|1|g|5 / b|1|lb|6", items: "a/5 | b/6"},
 		{name: "a unit of pieces", file: "id|Weight|Unit / a|5|box / b|6|EA", items: "a/5 | b/6", quiet: "unit"},
 		{name: "a unit of sale", file: "id|Weight|UoM / a|5|PCS / b|6|KG", items: "a/5 | b/6"},

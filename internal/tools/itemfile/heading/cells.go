@@ -1,6 +1,7 @@
 package heading
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strconv"
@@ -80,6 +81,8 @@ func (h Heading) Subject() string {
 var (
 	noes  = strings.Fields("no n false 0 nein falsch non faux falso nee nie nao nej нет 否")
 	yeses = strings.Fields("yes y true 1 x ✓ ✔ ja j wahr oui o vrai si s verdadero sim tak да 是")
+	// noLimit has the squashed texts that impose nothing.
+	noLimit = []string{"", "any", "all", "free", "none", "ok", "unlimited", "nolimit", "beliebig", "frei", "libre", "standard", "normal"}
 )
 
 // YesOrNo reads a cell such as "yes", "nein" or "x".
@@ -136,8 +139,17 @@ func (r Rule) Read(column Heading, text string) (imposed, ok bool) {
 		return yes == (r.Imposed(column) || !r.IsAbout(column)), true
 	}
 	cell := Parse(text)
-	free := slices.Contains([]string{"", "any", "all", "free", "none", "ok", "unlimited", "nolimit", "beliebig", "frei", "libre"}, cell.Squashed())
+	free := slices.Contains(noLimit, cell.Squashed())
 	return r.Imposed(cell), free || cell.Has(r.limit|r.freedom) || !r.IsAbout(column)
+}
+
+// IsStrangeRemark reports whether a cell has words, and some say what no rule knows, as "Must travel standing" does.
+func IsStrangeRemark(text string) bool {
+	cell := Parse(text)
+	if _, isAnswer := YesOrNo(text); isAnswer || slices.Contains(noLimit, cell.Squashed()) || cell.Has(Turning) && !cell.Has(Not) {
+		return false
+	}
+	return slices.ContainsFunc(cell.Without(Fragile|Stacking|Bearing|Load|Upright|Turning|Not), func(word string) bool { return len(word) > 2 && !isNumber(word) })
 }
 
 var ditto = regexp.MustCompile(`^[-– (]*(["“”„〃″»↑^]+|''|’’|,,|//|\|\||(?i:ditto|dito|dto|idem|item dito|ibid|same|(same as|as|see) (above|before|previous)|s\. ?o|wie (oben|vor)|desgl|dgl|igual|ídem|come sopra|j\.?w|то же)\.?|[Dd]o\.?|id\.|同上)[-– )]*$`)
@@ -152,22 +164,52 @@ func IsError(text string) bool {
 	return len(text) > 2 && (text[0] == '#' || text[0] == 'E') && failure.MatchString(text)
 }
 
+var formula = regexp.MustCompile(`^=(.*[\pL\d]\(.*\)|.+!\$?[A-Z]+\$?\d+$)`)
+
+// IsFormula reports whether a text calls a function or refers to another sheet. A name may be "=A1", but hardly "=IF(A1;2)".
+func IsFormula(text string) bool { return strings.HasPrefix(text, "=") && formula.MatchString(text) }
+
 var numberRange = regexp.MustCompile(`^[\pL#. °º/-]*?(\d{1,9})` + // the first
 	`(?:(?: *(?:[-–—~～>→至到]+|\.\.+|to|bis) *| +(?:thru|through|till?|until|à|au?|al|até|hasta|t/m|tot|do|до) +)[\pL#. -]*?(\d{1,9}))?` + // the last
 	`#?(?: *(?:/|of|von|de|sur) *\d+)?$`) // and how many there are in all
 
-// Range reads the numbers of packages, such as "1-20", "C21 to C35" or "36 of 40".
-func Range(text string) (first, last int64, ok bool) {
-	match := numberRange.FindStringSubmatch(text)
+var (
+	listMark = regexp.MustCompile(` *[,;+&] *| +(?:and|und|et|y|e|en) +`)
+	// thousands matches 1,234 and 12,345, but not the cartons 99,100.
+	thousands = regexp.MustCompile(`^[1-8]?\d,\d{3}$`)
+	timesSize = regexp.MustCompile(`^([1-9]\d*) ?[xX×*] ?(\d.*)$|^(\d.*\pL) ?[xX×*] ?([1-9]\d*)$`)
+)
+
+// Numbers are those that a row's packages have.
+type Numbers struct{ First, Last, Count int64 }
+
+// Range reads the rising numbers of packages, such as "1-20", "C21 to C35", "36 of 40" or "1, 2, 5-7".
+func Range(text string) (n Numbers, ok bool) {
+	for _, part := range listMark.Split(text, -1) {
+		match := numberRange.FindStringSubmatch(part)
+		if match == nil {
+			return Numbers{}, false
+		}
+		first, _ := strconv.ParseInt(match[1], 10, 64)
+		last, _ := strconv.ParseInt(cmp.Or(match[2], match[1]), 10, 64)
+		if last < first || n.Count > 0 && first <= n.Last {
+			return Numbers{}, false
+		}
+		if n.Count == 0 {
+			n.First = first
+		}
+		n.Last, n.Count = last, n.Count+last-first+1
+	}
+	return n, !thousands.MatchString(text)
+}
+
+// SplitTimes splits "3 x 10 kg" or "10 kg x 3" into a count and a size. Any other text is one of itself.
+func SplitTimes(text string) (count, size string) {
+	match := timesSize.FindStringSubmatch(text)
 	if match == nil {
-		return 0, 0, false
+		return "1", text
 	}
-	first, _ = strconv.ParseInt(match[1], 10, 64)
-	last, err := strconv.ParseInt(match[2], 10, 64)
-	if err != nil {
-		last = first
-	}
-	return first, last, last >= first
+	return match[1] + match[4], match[2] + match[3]
 }
 
 var timesGoods = regexp.MustCompile(`^(\d+) ?[x×] \pL{3}\D*$`)

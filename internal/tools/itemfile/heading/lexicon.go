@@ -54,6 +54,7 @@ const (
 	Document
 	Destination
 	Summary
+	Remark
 	Capacity
 	Outer
 	Sum
@@ -135,6 +136,7 @@ var lexicon = map[Sense]string{
 	Tracking:    "tracking* barcode sscc awb hawb waybill consignment lpn serial nve suivi seguimiento rastreo guia sendungsn* strichcode barres barras",
 	Document:    "item shipment order label hu sendung envio auftrag lieferschein etikett commande etiquette pedido albaran etiqueta",
 	Destination: "destination route consignee ziel zielort bestimmungsort tour gruppe empfanger groupe tournee destinataire destino ruta grupo destinatario",
+	Remark:      "note notes remark* comment* instruction* handling *hinweis *hinweise bemerkung* anmerkung* remarque* consigne consignes observa* nota notas opmerking* uwagi примечани* 备注",
 	Summary:     "summary totals total pivot overview statistics stats summe summen zusammenfassung ubersicht auswertung resume synthese recap* totaux resumen totales",
 	Capacity:    "capacity capacite capacidad capacita payload kapazitat nutzlast traglast tragkraft tragfahig* zuladung draagvermogen",
 	Outer:       "outer outside external exterior ext aussen* exterieur* externe esterno buiten*",

@@ -39,8 +39,8 @@ func (h Heading) Unit(d measure.Dimension) (unit measure.Unit, strange []string)
 	return unit, strange
 }
 
-// mayScale reports whether word i follows the word for weight, is not known, and has the form of
-// a unit or a factor: an abbreviation, as in "Peso q.li", a plural at the end, or a number, as in "Weight per 12".
+// mayScale reports whether word i follows the word for weight, is not known, and may be a unit or a factor:
+// an abbreviation, as in "Peso q.li", a number, as in "Weight per 12", or any word where the name has no unit, as in "Weight tola".
 func (h Heading) mayScale(i int) bool {
 	word := h.words[i]
 	if h.senses[i] != 0 || !slices.ContainsFunc(h.senses[:i], func(s Sense) bool { return s&Weight != 0 }) {
@@ -49,8 +49,8 @@ func (h Heading) mayScale(i int) bool {
 	if isNumber(word) {
 		return h.IsRatio() && word != "1"
 	}
-	isLast := i == len(h.words)-1 && h.senses[i-1]&(Filler|Per) == 0 && !slices.ContainsFunc(h.words, isUnit)
-	return !h.IsRatio() && (strings.Contains(h.text, word+".") || isLast && (len(word) <= 3 || h.MayBePlural()))
+	standsAsUnit := (len(word) > 1 || i == len(h.words)-1) && h.senses[i-1]&(Filler|Per) == 0 && !slices.ContainsFunc(h.words, isUnit)
+	return !h.IsRatio() && (strings.Contains(h.text, word+".") || standsAsUnit)
 }
 
 // IsRatio reports whether the name has "per" or a slash.
