@@ -35,7 +35,7 @@ type pass struct {
 
 func (f *File) newPass() *pass {
 	p := &pass{File: f, tenant: cmp.Or(grid.Tidy(f.flags.Tenant), defaultTenant)}
-	p.seen.totals = totalEvidence{starts: []tally{{}}, optional: make([]bool, len(f.columns))}
+	p.seen.totals = totalEvidence{starts: []tally{{}}, previous: new(grid.Row), optional: make([]bool, len(f.columns))}
 	p.prepare()
 	p.inBlocks = p.fallsIntoBlocks()
 	return p

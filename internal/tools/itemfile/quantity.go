@@ -46,12 +46,9 @@ func (q quantityColumn) read(row *grid.Row, mark byte) (n float64, ok bool) {
 
 // findQuantities lists the column that --quantity-column names, or else those that it might.
 func (f *File) findQuantities() {
-	if f.hasCountInSize() {
-		f.quantities = []quantityColumn{{index: f.index[Size], inSize: true}}
-		return
-	}
 	if f.has(Quantity) {
 		f.quantities = []quantityColumn{f.asRanges(f.index[Quantity])}
+		f.quantities[0].inSize = f.hasCountInSize()
 		return
 	}
 	unexplained := f.unexplainedNumbers()

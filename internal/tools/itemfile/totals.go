@@ -87,7 +87,7 @@ type totalEvidence struct {
 	starts   []tally   // the sum before the first row, and at each of the latest totals
 	recent   []tally   // the sum before each of the latest items since a total
 	optional []bool    // for each column, whether some item has left it empty
-	previous *grid.Row // the last item
+	previous *grid.Row // the last item, or an empty row
 	wasTotal bool
 
 	sure     int
@@ -208,48 +208,49 @@ func (p *pass) tally(row *grid.Row) (t tally) {
 // readWords finds the clues in a row's words, by comparing it with the item above.
 func (p *pass) readWords(row *grid.Row) (c clues) {
 	above, at := p.seen.totals.previous, -1
-	if above == nil {
-		above = new(grid.Row)
-	}
 	for i, cell := range row.Cells {
-		if c.label.Sense == 0 && !cell.Stored && !cell.Merged && cell.Text != above.At(i).Text {
-			c.label, at = heading.ReadLabel(cell.Text), i
+		if !cell.Stored && !cell.Merged && cell.Text != above.At(i).Text {
+			c.label = heading.ReadLabel(cell.Text)
 		}
-	}
-	if c.label.Sense == 0 {
-		at = -1
+		if c.label.Sense != 0 {
+			at = i
+			break
+		}
 	}
 	for _, i := range p.worded {
 		switch text := row.At(i).Text; {
 		case i == at || row.At(i).Merged:
 		case text == "":
 			c.blank = c.blank || above.At(i).Text != ""
-		case text != above.At(i).Text && (at >= 0 || i == p.index[ID] || !c.details):
+		case text != above.At(i).Text:
 			c.details = c.details || at < 0 || !isRemark(text)
 		}
 	}
-	c.gap = at < 0 && p.hasGap(row, above)
-	if k := slices.IndexFunc(p.worded, func(i int) bool { return row.At(i).Text != "" && row.At(i).Text != above.At(i).Text }); k >= 0 && at < 0 {
-		first, before := row.At(p.worded[k]).Text, above.At(p.worded[k]).Text
-		isLast := row.Line == p.lastLine && p.seen.totals.sum.rows > 2 && !p.Streaming()
-		c.odd = len(first) > 1 && !hasDigit(first) && (hasDigit(before) || c.blank || isLast || p.inBlocks && len(p.seen.totals.recent) > 1)
-		c.gap = c.gap && len(first) > 1 && !hasDigit(first)
-		if hasDigit(first) && strings.Contains(first, " ") && !strings.Contains(before, " ") { // "Pallet 1" among codes or goods
-			c.odd = heading.Parse(first).Has(heading.Package | heading.Document | heading.Destination | heading.NoCount)
-		}
+	if at < 0 {
+		p.readPattern(&c, row, above)
 	}
 	c.named = c.label.Subject != "" && (p.subjects()[c.label.Subject] || slices.ContainsFunc(above.Cells, func(cell grid.Cell) bool { return heading.Parse(cell.Text).Subject() == c.label.Subject }))
 	return c
 }
 
-// hasGap reports whether a row is empty in a column that every item so far has filled.
-func (p *pass) hasGap(row, above *grid.Row) bool {
-	for i, isOptional := range p.seen.totals.optional {
-		if !isOptional && row.At(i).Text == "" && above.At(i).Text != "" {
-			return true
-		}
+// readPattern finds how a row with no label breaks the pattern of the items.
+func (p *pass) readPattern(c *clues, row, above *grid.Row) {
+	t := &p.seen.totals
+	for i, isOptional := range t.optional {
+		c.gap = c.gap || !isOptional && row.At(i).Text == "" && above.At(i).Text != ""
 	}
-	return false
+	k := slices.IndexFunc(p.worded, func(i int) bool { return row.At(i).Text != "" && row.At(i).Text != above.At(i).Text })
+	if k < 0 {
+		return
+	}
+	first, before := row.At(p.worded[k]).Text, above.At(p.worded[k]).Text
+	isWord := len(first) > 1 && !hasDigit(first)
+	isLast := row.Line == p.lastLine && t.sum.rows > 2 && !p.Streaming()
+	c.gap = c.gap && isWord
+	c.odd = isWord && (hasDigit(before) || c.blank || isLast || p.inBlocks && len(t.recent) > 1)
+	if hasDigit(first) && strings.Contains(first, " ") && !strings.Contains(before, " ") { // "Pallet 1" among codes or goods
+		c.odd = heading.Parse(first).Has(heading.Package | heading.Document | heading.Destination | heading.NoCount)
+	}
 }
 
 // isRemark reports whether a text is one that a total may have beside its label: "3 parcels", "kg" or "-".
