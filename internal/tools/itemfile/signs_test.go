@@ -58,6 +58,7 @@ func TestRemarksWhereBoxesAreTurned(t *testing.T) {
 			advice: "--max-load-column Notes", items: upright + " max 0",
 		},
 		{name: "nothing is turned", file: start + "Notes" + standing, needs: pile, items: free},
+		{name: "on another matter", file: start + "Notes / a|5|1|2|3|Do not leave with neighbour / b|5|1|2|3|Top customer", needs: turning, items: free},
 		{name: "a colour", file: start + "Colour / a|5|1|2|3|dark red / b|5|1|2|3|", needs: turning, items: free},
 		{name: "in every row", file: start + "Contents / a|5|1|2|3|Standing lamp / b|5|1|2|3|Rug", needs: turning, items: free},
 	})

@@ -143,9 +143,15 @@ func (r Rule) Read(column Heading, text string) (imposed, ok bool) {
 	return r.Imposed(cell), free || cell.Has(r.limit|r.freedom) || !r.IsAbout(column)
 }
 
-// IsStrangeRemark reports whether a cell has words, and some say what no rule knows, as "Must travel standing" does.
+// posture matches the stems of words for how a thing lies, or for why that matters.
+var posture = regexp.MustCompile(`(?i)\b(standing|stands?\b|steh|staan|stoj|flat|flach|plat\b|sides?\b|seite|lying|lie\b|liegen|level\b|horizon|arrow|pfeil|spill|leak|liquid|de pie|in piedi)`)
+
+// IsStrangeRemark reports whether a cell may say how its item must lie, in words that no rule knows, as "Must travel standing" does.
 func IsStrangeRemark(text string) bool {
 	cell := Parse(text)
+	if !posture.MatchString(text) {
+		return false
+	}
 	if _, isAnswer := YesOrNo(text); isAnswer || slices.Contains(noLimit, cell.Squashed()) || cell.Has(Turning) && !cell.Has(Not) {
 		return false
 	}
