@@ -92,6 +92,7 @@ linters:
             - time$
             - weak$
             - unicode
+            - unique$
             - unsafe$
             - github.com/cespare/xxhash/v2$
             - github.com/tidwall/btree$

@@ -2,7 +2,6 @@ package statics
 
 import (
 	"errors"
-	"math"
 	"slices"
 )
 
@@ -94,7 +93,8 @@ func (p *programme) step() {
 	for i := range p.columns {
 		aimedGap += (p.amounts[i] + primal*aim.amounts[i]) * (p.margins[i] + dual*aim.margins[i])
 	}
-	centre := math.Pow(aimedGap/gap, 3) * gap / float64(len(p.columns))
+	shrink := aimedGap / gap
+	centre := shrink * shrink * shrink * gap / float64(len(p.columns))
 	for i := range products {
 		products[i] += centre - aim.amounts[i]*aim.margins[i]
 	}

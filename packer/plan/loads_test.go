@@ -46,8 +46,15 @@ func TestOneProductGetsTheBestLayers(t *testing.T) {
 		each                int
 		interlocks          bool
 	}{
-		{400, 300, 800, 8, false}, {350, 250, 800, 10, true}, {330, 220, 800, 11, true}, {270, 190, 800, 17, true}, {400, 200, 800, 12, true},
-		{400, 300, 1000, 10, true}, {350, 250, 1000, 13, true}, {330, 220, 1000, 15, false}, {270, 190, 1000, 22, true},
+		{400, 300, 800, 8, false},
+		{350, 250, 800, 10, true},
+		{330, 220, 800, 11, true},
+		{270, 190, 800, 17, true},
+		{400, 200, 800, 12, true},
+		{400, 300, 1000, 10, true},
+		{350, 250, 1000, 13, true},
+		{330, 220, 1000, 15, false},
+		{270, 190, 1000, 22, true},
 	} {
 		result := mustPlan(t, loadOrder(plan.Pallet, 1200, c.deck, 1800, cases(3*c.each+1, c.length, c.width, 200, 5)))
 		layers := layersOf(result.Bins[0])

@@ -13,6 +13,8 @@ type Planner struct {
 	// Progress, if set, is called now and then during Plan, on its goroutine, with how
 	// far the work has come, in thousandths. The numbers never fall, and a quick plan may report none.
 	Progress func(thousandths int)
+	// Cores is how many goroutines may work on an order of over 20,000 units. It changes no plan.
+	Cores int
 
 	order *Order
 	units int

@@ -1,13 +1,12 @@
 package plan
 
 import (
-	"runtime"
 	"slices"
 
 	"github.com/stowage/stowage/packer/plan/internal/fill"
 )
 
-// An order of over shardedOrder units is cut into shards of at least shardUnits, which are solved on all cores.
+// An order of over shardedOrder units is cut into shards of at least shardUnits, which are solved side by side.
 // Where the cuts lie follows from the order alone.
 const shardedOrder, shardUnits = 2 * largeOrder, largeOrder / 2
 
@@ -61,7 +60,7 @@ func (p *Planner) solveShards(shards [][]fill.Lot, budget *budget, whole *soluti
 	p.solveGroups(append(freed, shards[last]...), budget, whole)
 }
 
-// solveApart returns the bins for each of the shards, and solves them on all cores.
+// solveApart returns the bins for each of the shards, and solves up to Cores of them at once.
 func (p *Planner) solveApart(shards [][]fill.Lot, budget *budget) [][]*bin {
 	waiting, solved, advanced := make(chan int, len(shards)), make(chan int), make(chan int)
 	for i := range shards {
@@ -69,7 +68,7 @@ func (p *Planner) solveApart(shards [][]fill.Lot, budget *budget) [][]*bin {
 	}
 	close(waiting)
 	bins, work := make([][]*bin, len(shards)), make([]int64, len(shards))
-	for range min(runtime.GOMAXPROCS(0), len(shards)) {
+	for range min(max(p.Cores, 1), len(shards)) {
 		helper, reported := p.helper(), 0
 		helper.Progress = func(thousandths int) {
 			advanced <- thousandths - reported

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"reflect"
-	"runtime"
 	"testing"
 
 	"github.com/stowage/stowage/packer/plan"
@@ -24,13 +23,12 @@ func TestAHugeOrderGetsOneTightPlanOnAnyNumberOfCores(t *testing.T) {
 	for _, total := range totals {
 		bound += int((total + capacity - 1) / capacity)
 	}
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	alone := mustPlan(t, order)
 	if len(alone.Bins) != bound {
 		t.Errorf("got %d bins, want %d", len(alone.Bins), bound)
 	}
-	runtime.GOMAXPROCS(3)
-	if !reflect.DeepEqual(mustPlan(t, order), alone) {
+	planner := plan.Planner{Cores: 3}
+	if together, err := planner.Plan(order); err != nil || !reflect.DeepEqual(together, alone) {
 		t.Error("the plan on three cores is not that on one")
 	}
 }

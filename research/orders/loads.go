@@ -25,7 +25,7 @@ func Containers(data, name string, single bool) (orders []plan.Order, _ error) {
 	var rows [][]int
 	for line := range strings.Lines(string(file)) {
 		var row []int
-		for _, field := range strings.Fields(line) {
+		for field := range strings.FieldsSeq(line) {
 			n, err := strconv.Atoi(field)
 			if err != nil {
 				return nil, fmt.Errorf("%s.txt: %w", name, err)

@@ -1,6 +1,8 @@
 package audit
 
 import (
+	"slices"
+
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/level"
 )
@@ -84,10 +86,9 @@ func (t *tenant) noteCancellation(at place, b *bin, c *event.Cancelled) {
 	if b.history == nil || b.gaps != t.gaps {
 		return
 	}
-	steps := b.history.steps
-	for i := len(steps) - 1; i >= 0; i-- {
-		if steps[i].id == c.ItemID && steps[i].Position == valueOf(c.Position) {
-			b.history.steps = append(steps, step{steps[i].box, at, true})
+	for _, earlier := range slices.Backward(b.history.steps) {
+		if earlier.id == c.ItemID && earlier.Position == valueOf(c.Position) {
+			b.history.steps = append(b.history.steps, step{earlier.box, at, true})
 			return
 		}
 	}

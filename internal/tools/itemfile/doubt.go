@@ -47,9 +47,14 @@ func newDoubt(c confidence, format string, args ...any) *doubt {
 	return &doubt{cause: fmt.Sprintf(format, args...), confidence: c}
 }
 
-// or adds a reading.
-func (d *doubt) or(meaning string, args ...string) *doubt {
+// offer adds a reading.
+func (d *doubt) offer(meaning string, args ...string) {
 	d.readings = append(d.readings, reading{meaning: meaning, args: args})
+}
+
+// or is offer for a chain of calls.
+func (d *doubt) or(meaning string, args ...string) *doubt {
+	d.offer(meaning, args...)
 	return d
 }
 

@@ -108,7 +108,7 @@ func (l limit) doubt(d measure.Dimension, own measure.Unit) *doubt {
 	for _, name := range l.units {
 		unit := cmp.Or(d.Named(name), d.Named(name+"3"))
 		if l.isUsual(unit.Base()) && l.isRoomy(unit.Base()) && (isTooLarge || l.isTight && unit.Base() >= 10*own.Base()) {
-			doubt.or("the limits are in "+unit.Name, unitFlags[d].to, name)
+			doubt.offer("the limits are in "+unit.Name, unitFlags[d].to, name)
 		}
 	}
 	switch {
@@ -136,7 +136,7 @@ func (f *File) doubtOfBareSides(s *event.Settings) *doubt {
 	d := newDoubt(unsure, "The sides have no unit. In %s, the longest is tiny beside %s.", unit.Name, showBin(s))
 	for _, name := range []string{"cm", "mm", "m", "in"} {
 		if f.seen.longest*measure.Length.Named(name).Base() <= side*unit.Base() {
-			d.or("they are in "+name, "--side-unit", name)
+			d.offer("they are in "+name, "--side-unit", name)
 		}
 	}
 	return d

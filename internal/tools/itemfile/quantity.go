@@ -345,11 +345,11 @@ func (f *File) offerQuantities(open []quantityColumn, seen *evidence) *doubt {
 		shared := reading{meaning: that + ", which share its size", args: append(flag, "--size-per", "row")}
 		switch {
 		case size.IsEach() || !f.has(Size) || f.flags.SizePer != "":
-			d.or(that, flag...)
+			d.offer(that, flag...)
 		case f.sizeIsOfRow(q, seen) != "":
 			d.readings = append(d.readings, shared)
 		case f.sizeMayBeOfRow(q, seen) != "":
-			each.args = append(flag, "--size-per", "item")
+			each.args = slices.Concat(flag, []string{"--size-per", "item"})
 			d.readings, d.confidence = append(d.readings, shared, each), unsure
 		default:
 			d.readings = append(d.readings, each, shared)
@@ -363,7 +363,7 @@ func (f *File) offerQuantities(open []quantityColumn, seen *evidence) *doubt {
 	if open[0].guessed || first.IsContents() || hasContents && countsPackages == f.weighsOnePiece() || size.Has(heading.Package) && !countsPackages {
 		d.confidence = unsure
 	}
-	d.or("a row is one item", Quantity.flag(), none)
+	d.offer("a row is one item", Quantity.flag(), none)
 	if !countsPackages && !f.weighsOnePiece() && strings.Contains(first.Squashed(), "packing") { // more often what a package holds
 		slices.Reverse(d.readings)
 		d.confidence = unsure

@@ -59,7 +59,7 @@ func (f *File) chooseSheet(ctx context.Context) error {
 	if len(likeliest) > 1 {
 		d := newDoubt(unsure, "%d sheets could hold the items.", len(likeliest))
 		for _, sheet := range likeliest {
-			d.or("they are on "+grid.Quote(sheet.sheet), "--sheet", sheet.sheet)
+			d.offer("they are on "+grid.Quote(sheet.sheet), "--sheet", sheet.sheet)
 		}
 		return d
 	}

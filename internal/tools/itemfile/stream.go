@@ -48,18 +48,18 @@ func (f *File) openStream(ctx context.Context, stdin io.Reader) (*File, error) {
 
 // pipe is a stream whose reads can be interrupted, as those of standard input cannot.
 type pipe struct {
-	conn    net.Conn // copies the stream, and has deadlines
-	ended   context.Context
-	end     context.CancelCauseFunc
-	arrived []byte // what has been gathered
+	conn     net.Conn // copies the stream, and has deadlines
+	whyEnded func() error
+	end      context.CancelCauseFunc
+	arrived  []byte // what has been gathered
 }
 
 // newPipe reads the stream until ctx ends.
 func newPipe(ctx context.Context, stream io.Reader) *pipe {
 	out, in := net.Pipe()
-	p := &pipe{conn: out}
-	p.ended, p.end = context.WithCancelCause(ctx)
-	context.AfterFunc(p.ended, func() { _ = in.Close() })
+	ctx, end := context.WithCancelCause(ctx)
+	p := &pipe{conn: out, end: end, whyEnded: func() error { return context.Cause(ctx) }}
+	context.AfterFunc(ctx, func() { _ = in.Close() })
 	go func() {
 		_, err := io.Copy(in, stream)
 		p.end(cmp.Or(err, io.EOF))
@@ -73,7 +73,7 @@ func (p *pipe) close() { p.end(nil) }
 func (p *pipe) Read(buffer []byte) (int, error) {
 	n, err := p.conn.Read(buffer)
 	if errors.Is(err, io.EOF) {
-		err = context.Cause(p.ended)
+		err = p.whyEnded()
 	}
 	return n, err
 }

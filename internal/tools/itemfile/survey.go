@@ -100,7 +100,7 @@ func (f *File) doubtOfTimes(first sighting) *doubt {
 	d := newDoubt(likeliestFirst, "%s has both a count and a size in %s, such as %s.", f.show(f.index[Size]), cli.Count(first.count, "cell"), first)
 	if len(f.quantities) == 0 && f.flag(Quantity) == "" {
 		column := f.flagValue(f.index[Size])
-		d.or("a row is that many items of that size", Size.flag(), column, Quantity.flag(), column)
+		d.offer("a row is that many items of that size", Size.flag(), column, Quantity.flag(), column)
 	} else { // the count may be of what each item holds
 		d.confidence = mustMend
 		d.cause += " Write the weight of one item there."

@@ -213,9 +213,9 @@ func (f *File) doubtOfUnits(d measure.Dimension, u *unitEvidence) *doubt {
 		if column >= 0 && r == Size {
 			return doubt.or("the heading is right", SizeUnit.flag(), none).or(f.show(column)+" is right", SizeUnit.flag(), f.flagValue(column))
 		}
-		doubt.or("the heading is right", unitFlags[d].from, stated)
+		doubt.offer("the heading is right", unitFlags[d].from, stated)
 		if u.againstUnit.IsKnown() && u.inOther.count == 0 {
-			doubt.or("they are all in "+u.againstUnit.Name, unitFlags[d].from, u.againstUnit.Name)
+			doubt.offer("they are all in "+u.againstUnit.Name, unitFlags[d].from, u.againstUnit.Name)
 		}
 		return doubt
 	}
@@ -244,7 +244,7 @@ func (f *File) doubtOfUnits(d measure.Dimension, u *unitEvidence) *doubt {
 	for i, name := range names {
 		name = strings.TrimSuffix(name, "³")
 		if unit := d.Named(name); (unit.IsKnown() || d == measure.Volume && name != "") && slices.Index(names, names[i]) == i && name != "ft" {
-			doubt.or("the limits, and numbers with no unit, are in "+names[i], unitFlags[d].to, name)
+			doubt.offer("the limits, and numbers with no unit, are in "+names[i], unitFlags[d].to, name)
 		}
 	}
 	return doubt

@@ -24,7 +24,7 @@ func planAhead(ctx context.Context, entries []*orderfile.Entry, options Options)
 	inOrder, toPlan := make(chan *Job, jobsAhead*cores), make(chan *Job)
 	for range cores {
 		go func() {
-			planner := planning.Planner{Effort: options.Effort}
+			planner := planning.Planner{Effort: options.Effort, Cores: cores}
 			for job := range toPlan {
 				job.plan(&planner, &options)
 			}

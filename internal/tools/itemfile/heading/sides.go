@@ -124,8 +124,7 @@ func SplitSides(text string, order []Sense, loose bool) (sides [3]string, ok boo
 	if labels != nil {
 		order = labels
 	} else if height >= 0 {
-		order = make([]Sense, len(sides))
-		order[height] = Height
+		order = slices.Insert(make([]Sense, len(sides)-1), height, Height)
 	}
 	for i, place := range arrange(order) {
 		sides[i] = amounts[place]

@@ -62,7 +62,8 @@ func largeSteps(b *bin, d *details, load *picture.Load, inSteps []steps.Step, lo
 	}
 	var figures []stepFigure
 	var loaded []int
-	for first, end := 0, 0; first < len(inSteps); first = end {
+	var end int
+	for first := 0; first < len(inSteps); first = end {
 		period, repeated := findCycle(patterns, first)
 		end = first + max(repeated, 1+countRepeats(patterns, first+1, 1))
 		step, earlier := inSteps[first], loaded[max(len(loaded)-mostEarlier, 0):]

@@ -155,3 +155,6 @@ func Rank[M any](list []Ranked[M], most int, move M, score int64) (_ []Ranked[M]
 	}
 	return list, list[most-1].Score
 }
+
+// CopyInto returns a copy of from, in the memory of to if that is large enough. It is for a World's Copy.
+func CopyInto[T any](to, from []T) []T { return append(to[:0], from...) }

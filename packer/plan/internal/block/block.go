@@ -30,11 +30,11 @@ type Filler struct {
 	ruler
 	bearer
 
-	search beam.Search[state, move]
+	search beam.Search[state, Move]
 	root   state
 	// nodeList has the blocks that the node being expanded can still make, and ownList those of a completion.
 	nodeList, ownList list
-	ranked            []beam.Ranked[move]
+	ranked            []beam.Ranked[Move]
 	pieces            []space
 	obstacles         []placement
 	// records are the last few states that were the best, the newest last.

@@ -99,13 +99,7 @@ func (f *Filler) makeGrids(most, sparseness int) bool {
 			if !f.hold.Contains(turn) {
 				continue
 			}
-			deep, high := f.hold.Sides[0]/turn[0], f.hold.Sides[2]/turn[2]
-			if f.aim.walls {
-				deep = 1
-			}
-			if g.HasMaxLoad {
-				high = min(high, 1+g.MaxLoad/g.Weight)
-			}
+			deep, high := f.longestRows(g, turn)
 			for y, mostY := int64(1), min(f.hold.Sides[1]/turn[1], count); y <= mostY; y = next(y, mostY) {
 				for z, mostZ := int64(1), min(high, count/y); z <= mostZ; z = next(z, mostZ) {
 					for x, mostX := int64(1), min(deep, count/y/z); x <= mostX; x = next(x, mostX) {
@@ -119,6 +113,18 @@ func (f *Filler) makeGrids(most, sparseness int) bool {
 		}
 	}
 	return true
+}
+
+// longestRows returns the most units that a grid of the goods has along x, and upwards.
+func (f *Filler) longestRows(g *fill.Goods, turn [3]int64) (deep, high int64) {
+	deep, high = f.hold.Sides[0]/turn[0], f.hold.Sides[2]/turn[2]
+	if f.aim.walls {
+		deep = 1
+	}
+	if g.HasMaxLoad {
+		high = min(high, 1+g.MaxLoad/g.Weight)
+	}
+	return deep, high
 }
 
 // sparsest is a sparseness at which a kind has only a few grids for each turn.

@@ -19,7 +19,7 @@ type loader struct {
 // realise puts the best of the records in found. The newest is the best, unless the door keeps some of its blocks out.
 func (f *Filler) realise() {
 	f.found.Reset()
-	for i := len(f.records) - 1; i >= 0; i-- {
+	for i := range slices.Backward(f.records) {
 		if f.aim.all && f.records[i].value[0] != allLoaded {
 			return
 		}

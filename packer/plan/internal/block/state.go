@@ -28,8 +28,8 @@ type placement struct {
 	mirrored [3]bool
 }
 
-// A move puts a block in the corner of the space with this index.
-type move struct{ block, space int32 }
+// A Move puts a block in the corner of the space with this index.
+type Move struct{ block, space int32 }
 
 // A list is the entries of one phase, without some that can no longer be made.
 type list struct {
@@ -50,14 +50,16 @@ func (f *Filler) begin(s *state) {
 
 // Copy implements beam.World.
 func (f *Filler) Copy(to, from *state) {
-	placements, spaces, left := to.placements[:0], to.spaces[:0], to.left[:0]
+	placements := beam.CopyInto(to.placements, from.placements)
+	spaces := beam.CopyInto(to.spaces, from.spaces)
+	left := beam.CopyInto(to.left, from.left)
 	*to = *from
-	to.placements, to.spaces, to.left = append(placements, from.placements...), append(spaces, from.spaces...), append(left, from.left...)
+	to.placements, to.spaces, to.left = placements, spaces, left
 	f.job.Work += int64(30 + 2*len(to.placements) + 3*len(to.spaces) + len(to.left)/8)
 }
 
 // Moves implements beam.World.
-func (f *Filler) Moves(s *state, most int, to []move) []move {
+func (f *Filler) Moves(s *state, most int, to []Move) []Move {
 	f.nodeList.phase = -1
 	f.choose(s, &f.nodeList, &f.nodeList, most)
 	for _, r := range f.ranked {
@@ -181,7 +183,7 @@ func (f *Filler) rank(s *state, index int, entries []entry, most int) {
 		score := int64(e.merit) + f.fitScore(e, &room)
 		if score > bar && f.admits(s, space, e.block) {
 			work += 20 + len(f.ranked)
-			f.ranked, bar = beam.Rank(f.ranked, most, move{e.block, int32(index)}, score)
+			f.ranked, bar = beam.Rank(f.ranked, most, Move{e.block, int32(index)}, score)
 		}
 	}
 	f.job.Work += int64(work)
@@ -239,7 +241,7 @@ func (f *Filler) placementIn(s *state, space *space, index int32) placement {
 }
 
 // Apply implements beam.World.
-func (f *Filler) Apply(s *state, m move) bool {
+func (f *Filler) Apply(s *state, m Move) bool {
 	b, space := &f.blocks[m.block], s.spaces[m.space]
 	p := f.placementIn(s, &space, m.block)
 	if f.limited && !f.bears(s, &p) {

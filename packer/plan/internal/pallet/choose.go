@@ -31,7 +31,7 @@ const one = 256
 
 // A chooser is the scratch memory for ranking the moves on one level.
 type chooser struct {
-	ranked []beam.Ranked[move]
+	ranked []beam.Ranked[Move]
 	// most is the number of moves wanted, and bar the score that a further one must beat.
 	most int
 	bar  int64
@@ -65,7 +65,7 @@ func (f *Filler) choose(s *state, most int) {
 		if len(f.ranked) > 0 {
 			// The last choice is to leave the level empty, but not the deck, nor the highest level.
 			if z > 0 && z < s.height && len(f.ranked) < most {
-				f.ranked = append(f.ranked, beam.Ranked[move]{Move: move{kind: none, at: [3]int64{0, 0, z}}})
+				f.ranked = append(f.ranked, beam.Ranked[Move]{Move: Move{kind: none, at: [3]int64{0, 0, z}}})
 			}
 			return
 		}
@@ -140,7 +140,7 @@ func (f *Filler) rankSpace(s *state, space *level) {
 			f.job.Work += 40
 			score := f.unitScore(k, t, space)
 			if score+mostByPlace > f.bar && hold.Room(&s.total, k.Goods, 1) == 1 {
-				f.rankPlaces(move{kind: int32(i), turn: int32(t)}, space, score)
+				f.rankPlaces(Move{kind: int32(i), turn: int32(t)}, space, score)
 			}
 		}
 	}
@@ -178,7 +178,7 @@ func (f *Filler) part(length, whole int64) int64 {
 const mostBearers = 4
 
 // rankPlaces tries a unit in the corners of the space, and in those of the tops under it.
-func (f *Filler) rankPlaces(m move, space *level, score int64) {
+func (f *Filler) rankPlaces(m Move, space *level, score int64) {
 	turn := &f.kinds[m.kind].Turns[m.turn]
 	f.tried = f.tried[:0]
 	lastX, lastY := space.X1-turn[0], space.Y1-turn[1]
@@ -214,7 +214,7 @@ func (f *Filler) rankPlaces(m move, space *level, score int64) {
 }
 
 // placeScore returns the part of a move's score that depends on its place, and whether the unit seems to stand there.
-func (f *Filler) placeScore(m move) (score int64, stands bool) {
+func (f *Filler) placeScore(m Move) (score int64, stands bool) {
 	u := f.unitOf(m)
 	f.job.Work += int64(15 + 6*len(f.bearers))
 	score, stands = f.footingScore(&u)

@@ -212,7 +212,7 @@ func (f *Filler) stackLayers(s *state, kinds []int, firstTurn, units int, altern
 			if len(kinds) == 0 || units == 0 || f.job.Work > f.deadline+overtime {
 				return refused
 			}
-			u := f.unitOf(move{int32(kinds[0]), int32(firstTurn + place.turn), [3]int64{place.at[0], place.at[1], z}})
+			u := f.unitOf(Move{int32(kinds[0]), int32(firstTurn + place.turn), [3]int64{place.at[0], place.at[1], z}})
 			if u.top > hold.Sides[2] {
 				return false
 			}

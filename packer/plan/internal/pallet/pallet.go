@@ -32,7 +32,7 @@ type Filler struct {
 	narrowest, flattest int64
 	chooser
 
-	search                beam.Search[state, move]
+	search                beam.Search[state, Move]
 	root, layered         state
 	best, trial           state
 	bestValue             beam.Value
@@ -107,7 +107,7 @@ func (f *Filler) Finish(job *fill.Job, load *fill.Load) {
 		b := &load.Blocks[i]
 		k := slices.IndexFunc(f.kinds, func(k kind) bool { return k.index == b.Goods })
 		for at := range b.Corners {
-			f.record(&f.trial, f.unitOf(move{kind: int32(k), turn: int32(slices.Index(f.kinds[k].Turns, b.Turn)), at: at}))
+			f.record(&f.trial, f.unitOf(Move{kind: int32(k), turn: int32(slices.Index(f.kinds[k].Turns, b.Turn)), at: at}))
 		}
 	}
 	before := f.costOf(&f.trial)

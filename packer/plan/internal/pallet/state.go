@@ -36,8 +36,8 @@ type level struct {
 	z int64
 }
 
-// A move places a unit of a kind, in one of its turns. With the kind none, it leaves the spaces at its height empty.
-type move struct {
+// A Move places a unit of a kind, in one of its turns. With the kind none, it leaves the spaces at its height empty.
+type Move struct {
 	kind, turn int32
 	at         [3]int64
 }
@@ -59,14 +59,16 @@ func (f *Filler) level(s *state) {
 
 // Copy implements beam.World.
 func (f *Filler) Copy(to, from *state) {
-	units, spaces, left := to.units[:0], to.spaces[:0], to.left[:0]
+	units := beam.CopyInto(to.units, from.units)
+	spaces := beam.CopyInto(to.spaces, from.spaces)
+	left := beam.CopyInto(to.left, from.left)
 	*to = *from
-	to.units, to.spaces, to.left = append(units, from.units...), append(spaces, from.spaces...), append(left, from.left...)
+	to.units, to.spaces, to.left = units, spaces, left
 	f.job.Work += int64(30 + 2*len(to.units) + 2*len(to.spaces))
 }
 
 // Moves implements beam.World.
-func (f *Filler) Moves(s *state, most int, to []move) []move {
+func (f *Filler) Moves(s *state, most int, to []Move) []Move {
 	f.choose(s, most)
 	for _, r := range f.ranked {
 		to = append(to, r.Move)
@@ -101,7 +103,7 @@ func (f *Filler) leave(s *state, z int64) {
 }
 
 // Apply implements beam.World.
-func (f *Filler) Apply(s *state, m move) bool {
+func (f *Filler) Apply(s *state, m Move) bool {
 	if m.kind == none {
 		f.leave(s, m.at[2])
 		return true
@@ -115,7 +117,7 @@ func (f *Filler) Apply(s *state, m move) bool {
 	return true
 }
 
-func (f *Filler) unitOf(m move) unit {
+func (f *Filler) unitOf(m Move) unit {
 	turn := &f.kinds[m.kind].Turns[m.turn]
 	base := geometry.Rectangle{X0: m.at[0], Y0: m.at[1], X1: m.at[0] + turn[0], Y1: m.at[1] + turn[1]}
 	return unit{base, m.at[2], m.at[2] + turn[2], m.kind}
