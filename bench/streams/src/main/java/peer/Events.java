@@ -68,6 +68,12 @@ final class Events {
     return put(",\"original\":\"").put(Base64.getEncoder().encode(value)).put("\"}").take();
   }
 
+  /** Returns a duplicate's rejection with the offset of the record that first used its id. */
+  byte[] withFirst(byte[] rejected, long offset) {
+    put(Arrays.copyOf(rejected, rejected.length - 1));
+    return put(",\"first\":{\"offset\":").number(offset, 1).put("}}").take();
+  }
+
   /** Returns a bin's manifest with one more item. */
   byte[] manifest(Bin bin, Item item) {
     put(bin.manifest).put(bin.manifest.length == 0 ? "" : ",");

@@ -28,7 +28,7 @@ final class Packing implements Processor<byte[], byte[], byte[], byte[]> {
   private final Map<String, Tenant> index = new HashMap<>();
   private final Events events = new Events();
   private ProcessorContext<byte[], byte[]> context;
-  private KeyValueStore<byte[], byte[]> seen; // tenant, 0, item id: its bin
+  private KeyValueStore<byte[], byte[]> seen; // tenant, 0, item id: its bin and offset
   private KeyValueStore<byte[], byte[]> bins; // tenant, bin id: the bin
   private KeyValueStore<byte[], byte[]> tenants; // tenant: its counters, when no bin has them
 
@@ -72,12 +72,16 @@ final class Packing implements Processor<byte[], byte[], byte[], byte[]> {
             .array();
     byte[] earlier = seen.get(id);
     if (earlier != null) {
-      long bin = ByteBuffer.wrap(earlier).getLong();
-      reject(input, tenant, item, "duplicate", "this item is already in bin " + bin);
+      ByteBuffer first = ByteBuffer.wrap(earlier);
+      String message = "this item is already in bin " + first.getLong();
+      byte[] event = events.rejected(tenant, item, "duplicate", message, source(), input.value());
+      send(input, REJECTED, events.withFirst(event, first.getLong()));
     } else if (item.size() > Bin.CAPACITY) {
       reject(input, tenant, item, "too_large", "the size is over the capacity");
     } else {
-      seen.put(id, ByteBuffer.allocate(Long.BYTES).putLong(place(input, tenant, item)).array());
+      long bin = place(input, tenant, item);
+      ByteBuffer first = ByteBuffer.allocate(2 * Long.BYTES);
+      seen.put(id, first.putLong(bin).putLong(source().offset()).array());
     }
   }
 
