@@ -207,3 +207,29 @@ func TestTheAuditTakesNoRepeatedUpgradeRecordForTheRise(t *testing.T) {
 		s.audit(s.t.Context())
 	})
 }
+
+// An owner has read the quoted key at the newest level, and may have forwarded its record, which leaves no event in this partition.
+func TestAResetTakesNoRepeatedUpgradeRecordForTheRise(t *testing.T) {
+	runScript(t, func(s *script) {
+		s.beginAt(olderLevel)
+		var riseAt int64
+		s.haltAfter(func(s *script) {
+			riseAt = s.count(names.Items)
+			s.expectError(s.runUpgrade(s.t.Context()), "")
+			s.start()
+			s.crash()
+			checkpoints := s.topic(names.Checkpoints)
+			for i, e := range checkpoints.entries { // as if the crash had come before the checkpoint
+				if strings.HasPrefix(e.Key, "checkpoint/") {
+					checkpoints.entries[i].Value = ""
+				}
+			}
+			s.add(names.Items, `"acme"`, `{"item_id":"p","size":1}`)
+			s.add(names.Items, "", s.topic(names.Items).entries[riseAt].Value)
+		}, func(s *script) { expire(names.Items, riseAt+1)(s) })
+		s.applyReset()
+		placements := s.topic(names.Placements).entries
+		last := placements[len(placements)-1].Value
+		s.expect(strings.Contains(last, `"tenant":"acme"`) && strings.Contains(last, `"item_id":"p"`), "the last placement is %s", last)
+	})
+}

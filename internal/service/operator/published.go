@@ -30,9 +30,6 @@ func (r *Reset) keepPublished(ctx context.Context) (err error) {
 			lost, err = r.readOutput(ctx, output, before, func(e event.Event) {
 				if source := event.CauseOf(e); source != nil && source.Partition == r.index {
 					r.reached = max(r.reached, source.Offset+1)
-					if showsLevel3(e) && !r.replaced(r.env.Topics.Items) {
-						r.risenAt = min(r.risenAt, source.Offset)
-					}
 				}
 				yield(e) // Reset never stops early
 			})
@@ -63,18 +60,6 @@ func (r *Reset) keepPublished(ctx context.Context) (err error) {
 	r.losses = append(r.losses, fmt.Sprintf("%s left no trace, so each tenant's seq and bin_id skip %d numbers. A bin that only those "+
 		"events named gets no closing, and an item that they answered is answered again if it is sent or forwarded again. An order that is finished may repeat those events, unchanged.", count, skip))
 	return err
-}
-
-// showsLevel3 reports whether an event that has a source can only have been emitted at level 3 or higher.
-func showsLevel3(e event.Event) bool {
-	switch e := e.(type) {
-	case *event.Acknowledged, *event.BinClosed, *event.OrderPacked:
-		return true
-	case *event.Placement:
-		return e.OrderID != ""
-	case *event.Cancelled, *event.Rejected:
-	}
-	return false
 }
 
 // mostEvents returns the most seqs that so many records can use. An item is placed, and its bin closes. So it goes

@@ -25,7 +25,6 @@ type Reset struct {
 	ledger.Snapshot
 
 	reached  int64             // the offset after the last input record that is known to have been read
-	risenAt  int64             // the lowest offset of a record that is known to have been read at level 3 or higher
 	topics   ledger.TopicsNote // of the snapshot
 	losses   []string
 	unfenced error
@@ -137,7 +136,6 @@ func (r *Reset) plan(ctx context.Context) error {
 		return err
 	}
 	r.Snapshot, r.topics, r.reached, r.losses = recovered.Snapshot, recovered.Topics, r.halt.Offset, nil
-	r.risenAt = math.MaxInt64
 	if r.RaisesLevel() {
 		r.losses = append(r.losses, fmt.Sprintf("The whole pipeline first rises from level %d to level %d, so no earlier release can take it back.", r.upgrade.Reached, level.Newest))
 	}
@@ -247,10 +245,14 @@ func (r *Reset) raiseState(ctx context.Context) error {
 	if r.State.Level() == level.Newest {
 		return nil
 	}
+	risenAt, err := ledger.ReadRise(ctx, &r.env, &r.genesis, r.index)
+	if err != nil {
+		return err
+	}
 	upgradeRecord, ahead, repeated := string(r.State.UpgradeRecord()), false, false
-	_, err := kafka.Walk(ctx, r.env.Log, r.items(), r.Next, kafka.NoLimit, func(record *kafka.Record) bool {
+	_, err = kafka.Walk(ctx, r.env.Log, r.items(), r.Next, kafka.NoLimit, func(record *kafka.Record) bool {
 		ahead = record.Value == upgradeRecord
-		repeated = ahead && record.Offset > r.risenAt // the one that raised the level is among those deleted
+		repeated = ahead && record.Offset > risenAt // the one that raised the level is among those deleted
 		return !ahead
 	})
 	if err == nil && (!ahead || repeated) {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/state"
 )
@@ -30,6 +31,8 @@ type applier struct {
 	state  *state.State
 	outbox *outbox
 
+	awaitsRise bool // the state is below the newest level
+
 	chunk     kafka.Chunk // with only the records that are not yet applied in full
 	applied   int64       // the offset of the first such record, or else the one after the chunk
 	midRecord bool
@@ -46,7 +49,7 @@ type applier struct {
 }
 
 func newApplier(r *Runner, s *state.State, out *outbox, next int64) *applier {
-	a := &applier{runner: r, env: &r.env, state: s, outbox: out, applied: next}
+	a := &applier{runner: r, env: &r.env, state: s, outbox: out, awaitsRise: s.Level() < level.Newest, applied: next}
 	a.resume, a.stop = iter.Pull(func(yield func(error) bool) {
 		a.yield = yield
 		for more := true; more; {
@@ -106,6 +109,10 @@ func (a *applier) applyRecords() error {
 			a.costly = false
 			if err := a.state.Apply(m, a); err != nil {
 				return ledger.NeedsUpgrade(err)
+			}
+			if a.awaitsRise && a.state.Level() == level.Newest {
+				a.awaitsRise = false
+				a.outbox.rise(a.chunk.Records[0].Offset)
 			}
 			a.chunk.Records = a.chunk.Records[1:]
 			if a.paused || a.costly && overdue() {

@@ -17,6 +17,7 @@ type outbox struct {
 	env      *Env
 	writers  []outputWriter // none for a partition that was added later
 	forwards []queue        // by home
+	risenAt  *int64         // the offset of the upgrade record, until its note is written
 
 	pauses   pauseDetector
 	value    []byte
@@ -70,13 +71,31 @@ func (o *outbox) forward(home int32, m *event.Message) {
 	o.forwards[home].add(false, m.Key, o.value, m.Headers...)
 }
 
+// rise queues the note that the record at an offset has raised the partition. The note goes before all else.
+func (o *outbox) rise(offset int64) { o.risenAt = &offset }
+
+func (o *outbox) writeRise(ctx context.Context) error {
+	if o.risenAt == nil {
+		return nil
+	}
+	o.runner.begins(writing, kafka.Partition{Topic: o.env.Topics.Checkpoints})
+	err := ledger.WriteRise(ctx, &o.env.Env, &o.runner.genesis, o.runner.index, *o.risenAt)
+	if err == nil {
+		o.risenAt = nil
+	}
+	return err
+}
+
 // publish returns nil once all that is queued is in Kafka. Otherwise it returns the context's error, a halt, or
 // [kafka.ErrTopicReplaced]. passed reports whether the state has applied the record that causes an event.
 // applyMore, if set, is called whenever the last queued batches are on their way. It may queue more, and its error is a halt.
 func (o *outbox) publish(ctx context.Context, passed func(event.Event) bool, applyMore func() error) error {
 	defer func() { o.countAppended(o.oldest) }()
 	for {
-		err := o.verify(ctx, passed)
+		err := o.writeRise(ctx)
+		if err == nil {
+			err = o.verify(ctx, passed)
+		}
 		if err == nil && o.pauses.wasPaused() {
 			err = o.pauses.checkForReset(ctx)
 			if err == nil {
