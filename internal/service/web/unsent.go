@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"golang.org/x/sync/semaphore"
+
+	"github.com/stowage/stowage/internal/service/gateway"
 )
 
 const (
@@ -41,7 +43,7 @@ type reply struct {
 	unsent *unsent
 	place  *list.Element
 	w      http.ResponseWriter
-	body   []byte
+	body   gateway.Body
 	since  time.Time
 }
 
@@ -52,6 +54,11 @@ func (u *unsent) prepare(ctx context.Context, w http.ResponseWriter, value any) 
 	if err != nil {
 		return nil, &refusal{http.StatusInternalServerError, err.Error()}
 	}
+	return u.admit(ctx, w, gateway.Text(string(body)))
+}
+
+// admit is prepare for an answer that is JSON already.
+func (u *unsent) admit(ctx context.Context, w http.ResponseWriter, body gateway.Body) (*reply, *refusal) {
 	r := &reply{unsent: u, w: w, body: body}
 	for !u.room.TryAcquire(r.bytes()) {
 		u.dropSlow(r.bytes())
@@ -86,14 +93,14 @@ func (u *unsent) dropSlow(bytes int64) {
 	}
 }
 
-func (r *reply) bytes() int64 { return min(int64(len(r.body)), r.unsent.limit) }
+func (r *reply) bytes() int64 { return min(r.body.Held(), r.unsent.limit) }
 
 // send writes the reply, and gives up its room.
 func (r *reply) send(status int) {
 	defer r.release()
 	r.w.Header().Set("Content-Type", jsonType)
 	r.w.WriteHeader(status)
-	_, _ = r.w.Write(r.body) //nolint:gosec // JSON with its markup escaped, and sent as JSON
+	_, _ = r.body.WriteTo(r.w) // it fails only if the client has gone
 	_, _ = r.w.Write([]byte{'\n'})
 }
 
