@@ -31,6 +31,8 @@ type Config struct {
 	SASL    sasl.Mechanism     // nil for no login
 	Snappy  bool               // compress the larger batches
 	Linger  bool               // under load, let records gather for a few milliseconds between fetches
+	// Uncommitted makes Follow read aborted records too, and past an open transaction, as Scan does.
+	Uncommitted bool
 	// AllowCleartext lets a password or a token go to any broker without TLS, and not only to one on loopback.
 	AllowCleartext bool
 	// OneWideBatch bounds memory: while one Follow reads a batch with a zstd window of over 8 MiB, another that meets one fails, and must be tried again.

@@ -34,6 +34,13 @@ const (
 	readCommitted   isolation = 1
 )
 
+func (c *Config) isolation() isolation {
+	if c.Uncommitted {
+		return readUncommitted
+	}
+	return readCommitted
+}
+
 // unknownEnd is the end of a block that the broker left out of its answer, as it does
 // when it throttles.
 const unknownEnd = -1

@@ -96,7 +96,7 @@ func (p *poller) run() {
 			case <-ctx.Done():
 			}
 		default:
-			p.client.fetch(ctx, p.leader, readCommitted, next.maxWait, next.fetches)
+			p.client.fetch(ctx, p.leader, p.client.config.isolation(), next.maxWait, next.fetches)
 			if withheld, behind := p.deliver(ctx, next.subscriptions, next.fetches); withheld {
 				_ = wait.Sleep(ctx, withheldPause) // an interruption only ends the pause
 			} else if p.client.config.Linger {

@@ -8,6 +8,7 @@ import (
 	"github.com/stowage/stowage/internal/kafka"
 	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/service/operator"
+	"github.com/stowage/stowage/internal/service/outputs"
 	"github.com/stowage/stowage/internal/service/partition"
 	"github.com/stowage/stowage/internal/wait"
 	"github.com/stowage/stowage/state"
@@ -15,13 +16,15 @@ import (
 
 // serve runs the member until ctx ends, or until a fault that only an operator can mend. When a topic is replaced
 // it stops every runner and starts again, so that no runner ever uses an offset of the old topic in the new one.
-func serve(ctx context.Context, m *member, env partition.Env, upgradeAfter time.Duration) error {
+func serve(ctx context.Context, m *member, env partition.Env, follower *outputs.Follower, upgradeAfter time.Duration) error {
 	topics := &topicSetup{client: m.client, cluster: m.cluster}
 	for {
 		genesis, rise, err := begin(ctx, topics, &env, upgradeAfter)
 		if err == nil {
 			topics.started = true
+			endFollowing := follower.Begin(genesis, env.TopicIDs)
 			err = m.run(ctx, env, genesis, rise)
+			endFollowing()
 		}
 		if ctx.Err() != nil {
 			return nil //nolint:nilerr // a stop that was asked for is no failure

@@ -16,6 +16,7 @@ import (
 	"github.com/stowage/stowage/internal/kafka"
 	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/service/metrics"
+	"github.com/stowage/stowage/internal/service/outputs"
 	"github.com/stowage/stowage/internal/service/partition"
 	"github.com/stowage/stowage/internal/service/recent"
 	"github.com/stowage/stowage/internal/service/status"
@@ -63,9 +64,10 @@ func Run(ctx context.Context, settings config.Consumer, logger zerolog.Logger, o
 	meter.Watch(member.gauges)
 	meter.WatchThrottling(client.Throttled)
 	reporter := status.New(redis, settings.Topics.Checkpoints, member.stalledOrHalted)
+	follower := outputs.New(settings.Broker, settings.Topics, logger)
 	server, err := web.Listen(web.Config{
 		Addr: settings.HTTPAddr, Token: settings.APIToken, Ready: member.ready, Metrics: meter.Handler(), Logger: logger,
-		Cache: store, Recent: recentEvents, Status: reporter,
+		Cache: store, Recent: recentEvents, Status: reporter, Outputs: follower,
 	})
 	if err != nil {
 		return err
@@ -99,7 +101,7 @@ func Run(ctx context.Context, settings config.Consumer, logger zerolog.Logger, o
 	})
 	tasks.Go(func() error {
 		defer stopServing()
-		return serve(ctx, member, env, settings.UpgradeAfter)
+		return serve(ctx, member, env, follower, settings.UpgradeAfter)
 	})
 	err = tasks.Wait()
 	if err == nil {

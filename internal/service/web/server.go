@@ -13,6 +13,7 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"github.com/stowage/stowage/internal/service/outputs"
 	"github.com/stowage/stowage/internal/service/recent"
 	"github.com/stowage/stowage/internal/service/status"
 	"github.com/stowage/stowage/state/cache"
@@ -36,6 +37,7 @@ type Config struct {
 	Cache   *cache.Cache
 	Recent  *recent.Store
 	Status  *status.Reporter
+	Outputs *outputs.Follower
 	Logger  zerolog.Logger
 }
 

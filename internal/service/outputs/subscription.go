@@ -1,0 +1,134 @@
+package outputs
+
+import (
+	"context"
+	"time"
+
+	"github.com/stowage/stowage/internal/kafka"
+)
+
+// Subscription reads one tenant's events. It is for one goroutine.
+type Subscription struct {
+	// At is where each output is read next. The subscriber may move it.
+	At Offsets
+
+	tenant  string
+	tail    *tail
+	feed    *feed
+	changed chan struct{}
+	turns   int // of Next, which goes round the outputs so that a busy one hides no other
+}
+
+// Subscribe returns a subscription that gets every event of the tenant that is published from now on, and perhaps
+// some from just before. It waits for Kafka only if the tenant's partition is not being followed. The caller must close it.
+func (p *Pipeline) Subscribe(ctx context.Context, tenant string) (*Subscription, error) {
+	t, err := p.tailOf(p.Home(tenant))
+	if err != nil {
+		return nil, err
+	}
+	select {
+	case <-t.located:
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if t.err != nil {
+		return nil, t.err
+	}
+	f := t.feeds[tenant]
+	if f == nil {
+		f = &feed{subscriptions: map[*Subscription]struct{}{}, from: t.next}
+		t.feeds[tenant] = f
+	}
+	s := &Subscription{At: t.next, tenant: tenant, tail: t, feed: f, changed: make(chan struct{}, 1)}
+	f.subscriptions[s] = struct{}{}
+	return s, nil
+}
+
+// Close ends the subscription. It must be called once.
+func (s *Subscription) Close() {
+	p := s.tail.pipeline
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	s.tail.usedAt = time.Now()
+	delete(s.feed.subscriptions, s)
+	if len(s.feed.subscriptions) == 0 {
+		p.recent.dropAll(s.feed)
+		delete(s.tail.feeds, s.tenant)
+	}
+}
+
+// Next waits for the tenant's next events, which are all from one output. The caller must not change them.
+// It waits on through a broker's restart, unless the subscription is so far behind that it reads Kafka itself.
+func (s *Subscription) Next(ctx context.Context) ([]Event, error) {
+	for {
+		for range All {
+			s.turns++
+			events, err := s.Take(ctx, All[s.turns%len(All)])
+			if err != nil || len(events) > 0 {
+				return events, err
+			}
+		}
+		select {
+		case <-s.changed:
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+	}
+}
+
+// Changed receives when events may have come since the last Take, or the subscription has failed.
+func (s *Subscription) Changed() <-chan struct{} { return s.changed }
+
+// Take returns the tenant's next events in one output, or none if the replica has read no more of them yet.
+func (s *Subscription) Take(ctx context.Context, output Output) ([]Event, error) {
+	for {
+		events, keptFrom, err := s.takeRecent(output)
+		if err != nil || s.At[output] >= keptFrom {
+			return events, err
+		}
+		events, err = s.takeStored(ctx, output, keptFrom)
+		if err != nil || len(events) > 0 {
+			return events, err
+		}
+	}
+}
+
+// takeRecent takes events from memory, unless the subscription is before the offset from which they are kept.
+func (s *Subscription) takeRecent(output Output) (events []Event, keptFrom int64, err error) {
+	s.tail.pipeline.mu.Lock()
+	defer s.tail.pipeline.mu.Unlock()
+	keptFrom = s.feed.from[output]
+	if s.tail.err != nil || s.At[output] < keptFrom {
+		return nil, keptFrom, s.tail.err
+	}
+	events = s.feed.after(output, s.At[output])
+	if len(events) > 0 {
+		s.At[output] = events[len(events)-1].Offset + 1
+	} else {
+		s.At[output] = max(s.At[output], s.tail.next[output])
+	}
+	return events, keptFrom, nil
+}
+
+// takeStored reads up to a batch of events from Kafka. After an error, the next call goes on where this one stopped.
+func (s *Subscription) takeStored(ctx context.Context, output Output, limit int64) (events []Event, err error) {
+	var b batch
+	s.At[output], err = s.tail.pipeline.Walk(ctx, s.tail.home, output, s.At[output], limit, func(r *kafka.Record) bool {
+		if b.full() {
+			return false
+		}
+		if r.Key == s.tenant {
+			b.add(EventOf(output, r))
+		}
+		return true
+	})
+	if len(b.events) > 0 {
+		return b.events, nil
+	}
+	if err == nil && s.At[output] < limit {
+		err = errLeaderBehind
+	}
+	return nil, err
+}

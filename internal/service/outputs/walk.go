@@ -1,0 +1,84 @@
+package outputs
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/service/ledger"
+	"github.com/stowage/stowage/internal/wait"
+)
+
+const (
+	// maxWalkers read Kafka at once, each with a chunk or two in memory. The others wait their turn.
+	maxWalkers = 4
+	// chunksPerTurn is how much a walk reads before it lets the next walker in.
+	chunksPerTurn = 16
+	// All walks together read at most chunksPerSecond, of up to 1 MiB or 3,584 events each. That outruns
+	// a busy partition, and leaves packing most of a core. A burst serves a few searches at once.
+	chunksPerSecond, chunkBurst = 400, 200
+)
+
+// errLeaderBehind is a new leader's, until it knows how much of the partition is replicated.
+var errLeaderBehind = errors.New("the partition's leader does not have all its records yet")
+
+// Origin returns the offset in an output at which the pipeline began, or 0 if the topic has been made again since.
+func (p *Pipeline) Origin(home int32, output Output) int64 {
+	topic := p.Topics.Outputs()[output]
+	if slices.ContainsFunc(p.replaced, func(r ledger.ReplacedError) bool { return r.Topic == topic }) {
+		return 0
+	}
+	return p.Genesis.Origin(home, 0).Outputs[output].Offset
+}
+
+// Extent returns the offsets that an output now holds, from start to before end. If start is past
+// the [Pipeline.Origin], retention has deleted events.
+func (p *Pipeline) Extent(ctx context.Context, home int32, output Output) (start, end int64, err error) {
+	start, end, err = p.Client.Offsets(ctx, p.partition(home, output))
+	return min(max(start, p.Origin(home, output)), end), end, err
+}
+
+// Walk is [kafka.WalkReader] on the pipeline's events in one output, of all tenants.
+// The error is [ErrOvertaken] if retention has deleted the next record.
+func (p *Pipeline) Walk(ctx context.Context, home int32, output Output, from, limit int64, visit func(*kafka.Record) bool) (next int64, err error) {
+	partition := p.partition(home, output)
+	for from < limit {
+		if err := p.walkers.Acquire(ctx, 1); err != nil {
+			return from, err
+		}
+		reader := &turn{Reader: p.Client.Scan(partition, from), pipeline: p}
+		from, err = kafka.WalkReader(ctx, reader, from, limit, func(r *kafka.Record) bool { return !p.wrote(r) || visit(r) })
+		p.walkers.Release(1)
+		if errors.Is(err, kafka.ErrOutOfRange) {
+			return from, fmt.Errorf("read %s from offset %d: %w", partition, from, ErrOvertaken)
+		}
+		if !errors.Is(err, errTurnOver) {
+			return from, err
+		}
+	}
+	return from, nil
+}
+
+var errTurnOver = errors.New("the walker's turn is over")
+
+// turn is a reader that keeps the pipeline's pace, and ends after chunksPerTurn.
+type turn struct {
+	kafka.Reader
+
+	pipeline *Pipeline
+	chunks   int
+}
+
+func (t *turn) Read(ctx context.Context, longest time.Duration) (kafka.Chunk, error) {
+	if t.chunks == chunksPerTurn {
+		return kafka.Chunk{}, errTurnOver
+	}
+	t.chunks++
+	if err := wait.Sleep(ctx, t.pipeline.pace.Reserve().Delay()); err != nil {
+		return kafka.Chunk{}, err
+	}
+	return t.Reader.Read(ctx, longest)
+}
