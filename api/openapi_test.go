@@ -16,6 +16,7 @@ import (
 	"github.com/redis/go-redis/v9"
 
 	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/service/access"
 	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/service/metrics"
 	"github.com/stowage/stowage/internal/service/partition"
@@ -79,7 +80,7 @@ func serve(t *testing.T, client *redis.Client, token string, notReady error) (ad
 	t.Helper()
 	stalls := []status.Partition{{Index: 0, Cause: "no leader"}, {Index: 1, Halted: true, Cause: "input was lost", Cure: "reset it"}}
 	server, err := web.Listen(web.Config{
-		Addr: "127.0.0.1:0", Token: token, Ready: func() error { return notReady }, Metrics: metrics.New().Handler(),
+		Addr: "127.0.0.1:0", Access: access.Config{Token: token}, Ready: func() error { return notReady }, Metrics: metrics.New().Handler(),
 		Cache: cache.New(client, "test"), Recent: recent.NewStore(client, "test"), Status: status.New(client, "test", func() []status.Partition { return stalls }),
 	})
 	must(t, err)

@@ -29,7 +29,7 @@ Example:
 }
 
 func (c *devCommand) Run(ctx context.Context, streams cli.Streams) error {
-	environ := environment(append([]string{"TOPIC_", "PARTITIONS", "KAFKA_GROUP", "API_TOKEN", "LOG_"}, packingVariables...)...)
+	environ := environment(append([]string{"TOPIC_", "PARTITIONS", "KAFKA_GROUP", "API_", "LOG_"}, packingVariables...)...)
 	environ["HTTP_ADDR"] = c.HTTPAddr
 	local, err := loadLocal(ctx, environ, &c.Settings)
 	if err == nil {
@@ -45,6 +45,7 @@ func (c *devCommand) Run(ctx context.Context, streams cli.Streams) error {
 	if err != nil {
 		return err
 	}
+	local.Dev = true
 	ports := embedded.Config{KafkaPort: int(c.KafkaPort), RedisPort: int(c.RedisPort)}
 	err = demo.Run(ctx, ports, local, logger, func(ctx context.Context, stack *demo.Stack) error {
 		c.welcome(streams, &stack.Config)

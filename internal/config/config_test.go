@@ -100,7 +100,7 @@ func TestVariablesAreRead(t *testing.T) {
 		{got.Broker.TLS != nil, true},
 		{got.Broker.Snappy, true},
 		{firstMessage(t, got), "\x00ops\x00 two words "},
-		{got.APIToken, "token"},
+		{got.Access.Token, "token"},
 		{got.Defaults.Settings.Capacity, 30 * event.Unit},
 		{got.Defaults.Settings.MaxAge.String(), "15m"},
 		{got.Defaults.DedupeWindow, 0},

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/service/access"
 	"github.com/stowage/stowage/state"
 )
 
@@ -22,7 +23,9 @@ type Consumer struct {
 	Redis    Redis
 	Defaults state.Defaults
 	HTTPAddr string
-	APIToken string
+	Access   access.Config
+	// Dev lets this machine write over HTTP with no token. No variable sets it: it is for `stowage dev`.
+	Dev bool
 	// FailoverAfter is how long a replica may be silent before another packs its partitions too. Zero is off.
 	FailoverAfter time.Duration
 	// UpgradeAfter is how long the group must have had no older replica before the pipeline's level rises.
@@ -33,6 +36,7 @@ type consumerVariables struct {
 	DedupeWindow  int32  `env:"DEDUPE_WINDOW" envDefault:"250000"`
 	HTTPAddr      string `env:"HTTP_ADDR"     envDefault:"127.0.0.1:8080"`
 	APIToken      string `env:"API_TOKEN"`
+	JWTSecret     string `env:"API_JWT_SECRET"`
 	FailoverAfter string `env:"FAILOVER_AFTER" envDefault:"500ms"`
 	UpgradeAfter  string `env:"UPGRADE_AFTER" envDefault:"1h"`
 	Redis         Redis
@@ -68,7 +72,7 @@ func loadConsumer(environ map[string]string, checkSettings func(event.Settings) 
 		Redis:         v.Redis,
 		Defaults:      state.Defaults{Settings: settings, DedupeWindow: int(v.DedupeWindow)},
 		HTTPAddr:      v.HTTPAddr,
-		APIToken:      v.APIToken,
+		Access:        access.Config{Token: v.APIToken, Secret: v.JWTSecret},
 		FailoverAfter: failoverAfter,
 		UpgradeAfter:  upgradeAfter,
 	}, errors.Join(kafkaErr, settingsErr, err)

@@ -66,7 +66,7 @@ func Run(ctx context.Context, settings config.Consumer, logger zerolog.Logger, o
 	reporter := status.New(redis, settings.Topics.Checkpoints, member.stalledOrHalted)
 	follower := outputs.New(settings.Broker, settings.Topics, logger)
 	server, err := web.Listen(web.Config{
-		Addr: settings.HTTPAddr, Token: settings.APIToken, Ready: member.ready, Metrics: meter.Handler(), Logger: logger,
+		Addr: settings.HTTPAddr, Access: settings.Access, Dev: settings.Dev, Ready: member.ready, Metrics: meter.Handler(), Logger: logger,
 		Cache: store, Recent: recentEvents, Status: reporter, Outputs: follower,
 	})
 	if err != nil {

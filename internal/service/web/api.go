@@ -5,11 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"net/url"
 	"os"
-	"slices"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/stowage/stowage/internal/service/recent"
@@ -24,9 +20,6 @@ const (
 	queryTimeout = 5 * time.Second
 	// maxQueries bounds the processor time and memory that readers take from packing.
 	maxQueries = 4
-
-	defaultLimit = 100
-	maxLimit     = 1000
 )
 
 // api answers queries from Redis, so any replica can answer for any tenant.
@@ -42,34 +35,18 @@ func newAPI(config Config, unsent *unsent) *api {
 	return &api{cache: config.Cache, recent: config.Recent, status: config.Status, turns: make(chan struct{}, maxQueries), unsent: unsent}
 }
 
-// request is what a query asks.
-type request struct {
-	tenant     string
-	parameters url.Values
-	limit      int
-}
-
 // query gives the body of an answer.
 type query func(context.Context, request) (any, *refusal)
 
-// route serves a query that takes the named parameters.
-func (a *api) route(gate gate, answer query, parameters ...string) http.HandlerFunc {
-	return func(w http.ResponseWriter, r *http.Request) {
-		if refused := gate.check(r); refused != nil {
-			refused.write(w)
-			return
-		}
-		asked, refused := parseRequest(r, parameters)
-		if refused != nil {
-			refused.write(w)
-			return
-		}
+// serve makes the handler of a query.
+func (a *api) serve(answer query) handler {
+	return func(w http.ResponseWriter, r *http.Request, asked request) *refusal {
 		ready, refused := a.run(r.Context(), w, answer, asked)
 		if refused != nil {
-			refused.write(w)
-			return
+			return refused
 		}
 		ready.send(http.StatusOK)
+		return nil
 	}
 }
 
@@ -89,38 +66,6 @@ func (a *api) run(ctx context.Context, w http.ResponseWriter, answer query, aske
 		return nil, refused
 	}
 	return a.unsent.prepare(ctx, w, value)
-}
-
-func parseRequest(r *http.Request, known []string) (request, *refusal) {
-	parameters, err := url.ParseQuery(r.URL.RawQuery)
-	if err != nil {
-		return request{}, badRequest("the query cannot be read (%v): percent-encode its values", err)
-	}
-	for name, values := range parameters {
-		if len(known) == 0 {
-			return request{}, badRequest("%q is not a parameter of this route, which has none", name)
-		}
-		if !slices.Contains(known, name) {
-			return request{}, badRequest("%q is not a parameter of this route: use %s", name, strings.Join(known, ", "))
-		}
-		if len(values) > 1 {
-			return request{}, badRequest("%s is given %d times: give it once", name, len(values))
-		}
-	}
-	asked := request{tenant: r.PathValue("tenant"), parameters: parameters, limit: defaultLimit}
-	if parameters.Has("name") { // no path can carry the names ".", ".." and "/"
-		asked.tenant = parameters.Get("name")
-	}
-	if text := parameters.Get("limit"); text != "" {
-		if asked.limit, err = strconv.Atoi(text); err != nil || asked.limit < 1 || asked.limit > maxLimit {
-			return request{}, badRequest("limit is %q: give 1 to %d", text, maxLimit)
-		}
-	}
-	return asked, nil
-}
-
-func badRequest(format string, arguments ...any) *refusal {
-	return &refusal{http.StatusBadRequest, fmt.Sprintf(format, arguments...)}
 }
 
 // explain turns an error of the cache into an answer.

@@ -19,13 +19,14 @@ const contentPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; 
 
 // dashboard serves the page. A browser's address bar cannot send a token, so the page is
 // also the body of the 401, and then asks for one.
-func dashboard(gate gate) http.HandlerFunc {
+func dashboard(gate *gate) http.HandlerFunc {
 	const htmlType = "text/html; charset=utf-8"
 	return func(w http.ResponseWriter, r *http.Request) {
-		switch refused := gate.check(r); refused {
-		case nil:
+		_, refused := gate.identify(r)
+		switch {
+		case refused == nil:
 			w.Header().Set("Content-Type", htmlType)
-		case refusedToken:
+		case refused.status == http.StatusUnauthorized:
 			refused.writeHeader(w, htmlType)
 		default:
 			http.Error(w, refused.message, refused.status)

@@ -13,6 +13,7 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"github.com/stowage/stowage/internal/service/access"
 	"github.com/stowage/stowage/internal/service/outputs"
 	"github.com/stowage/stowage/internal/service/recent"
 	"github.com/stowage/stowage/internal/service/status"
@@ -31,8 +32,9 @@ const (
 // Config is what the routes serve, and where.
 type Config struct {
 	Addr    string
-	Token   string       // if empty, tenants' data is served on a loopback Addr only
-	Ready   func() error // nil, or why /readyz fails; anybody may read the text
+	Access  access.Config // if it accepts no token, tenants' data is served on a loopback Addr only
+	Dev     bool          // on a loopback Addr, a request that needs no token may also write
+	Ready   func() error  // nil, or why /readyz fails; anybody may read the text
 	Metrics http.Handler
 	Cache   *cache.Cache
 	Recent  *recent.Store
@@ -55,7 +57,7 @@ func Listen(config Config) (*Server, error) {
 	}
 	bound, _ := listener.Addr().(*net.TCPAddr)
 	loopback := bound.IP.IsLoopback()
-	if config.Token == "" && !loopback {
+	if !config.Access.NeedsToken() && !loopback {
 		config.Logger.Info().Msg(refusedOff.message)
 	}
 	return &Server{listener: listener, server: &http.Server{
@@ -94,36 +96,7 @@ func (s *Server) Serve(ctx context.Context) error {
 	return err
 }
 
-func routes(config Config, loopback bool) http.Handler {
-	unsent := newUnsent(maxUnsentBytes)
-	gate, api := gate{token: config.Token, loopback: loopback}, newAPI(config, unsent)
-	mux := http.NewServeMux()
-	mux.Handle("GET /healthz", probe(func() error { return nil }))
-	mux.Handle("GET /readyz", probe(config.Ready))
-	mux.Handle("GET /metrics", config.Metrics)
-	mux.Handle("GET /{$}", dashboard(gate))
-	mux.Handle("GET /assets/{file}", http.HandlerFunc(asset))
-	mux.Handle("GET /api/v1/tenants", api.route(gate, api.tenants, "prefix", "after", "limit"))
-	mux.Handle("GET /api/v1/tenants/{tenant}", api.route(gate, api.tenant, "name"))
-	mux.Handle("GET /api/v1/tenants/{tenant}/bins", api.route(gate, api.bins, "name", "group", "item", "after", "limit"))
-	mux.Handle("GET /api/v1/tenants/{tenant}/recent", api.route(gate, api.recentEvents, "name"))
-	mux.Handle("GET /api/v1/rejections", api.route(gate, api.rejections, "prefix", "after", "limit"))
-	statusAPI := newAPI(config, unsent) // with turns of its own, so that it answers while the others wait for Redis
-	mux.Handle("GET /api/v1/status", statusAPI.route(gate, statusAPI.stalledOrHalted))
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		w.Header().Set("Content-Security-Policy", contentPolicy)
-		w.Header().Set("X-Content-Type-Options", "nosniff")
-		w.Header().Set("Cache-Control", "no-store")
-		mux.ServeHTTP(w, r)
-	})
-}
-
-func probe(check func() error) http.HandlerFunc {
-	return func(w http.ResponseWriter, _ *http.Request) {
-		if err := check(); err != nil {
-			http.Error(w, "not ready: "+err.Error(), http.StatusServiceUnavailable)
-			return
-		}
-		_, _ = fmt.Fprintln(w, "ok")
-	}
+// answerWithin gives a handler that waits so much longer than writeTimeout, from now. A stream calls it before each write.
+func answerWithin(w http.ResponseWriter, wait time.Duration) {
+	_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(wait + writeTimeout)) // it fails only if the client has gone
 }

@@ -17,6 +17,7 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/config"
+	"github.com/stowage/stowage/internal/service/access"
 	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/service/metrics"
 	"github.com/stowage/stowage/internal/service/partition"
@@ -45,7 +46,7 @@ type site struct {
 func newSite(t *testing.T, token string) *site {
 	t.Helper()
 	s := &site{t: t, redis: miniredis.RunT(t)}
-	s.config = Config{Addr: "127.0.0.1:0", Token: token, Ready: func() error { return nil }, Metrics: metrics.New().Handler()}
+	s.config = Config{Addr: "127.0.0.1:0", Access: access.Config{Token: token}, Ready: func() error { return nil }, Metrics: metrics.New().Handler()}
 	s.stalls.Store(new([]status.Partition))
 	s.connect(s.redis.Addr())
 	defaults := state.Defaults{Settings: event.DefaultSettings(), DedupeWindow: 100}

@@ -1,0 +1,77 @@
+package web
+
+import (
+	"net/http"
+
+	"github.com/rs/zerolog"
+
+	"github.com/stowage/stowage/internal/service/access"
+)
+
+// guard does for every route what no handler may forget: it asks the gate, bounds the body, and logs changes of settings.
+type guard struct {
+	gate   *gate
+	bodies *limiter
+	logger zerolog.Logger
+}
+
+func (g *guard) around(row *route) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		refused := g.serve(row, w, r)
+		if refused != nil {
+			refused.write(w)
+		}
+	}
+}
+
+func (g *guard) serve(row *route, w http.ResponseWriter, r *http.Request) *refusal {
+	if row.reach == public {
+		return row.serve(w, r, request{})
+	}
+	asked, refused := g.gate.admit(row, r)
+	if refused != nil {
+		return refused
+	}
+	if row.maxBody > 0 {
+		release, refused := asked.readBody(w, r, row.maxBody, g.bodies)
+		if refused != nil {
+			return refused
+		}
+		defer release()
+	}
+	if row.scope == access.Configure {
+		return g.serveLogged(row, w, r, asked)
+	}
+	return row.serve(w, r, asked)
+}
+
+// serveLogged logs a change of settings before it is made, since the process may die before the answer, and then its outcome.
+func (g *guard) serveLogged(row *route, w http.ResponseWriter, r *http.Request, asked request) *refusal {
+	line := func() *zerolog.Event { // whatever LOG_LEVEL is
+		return g.logger.Log().Str(zerolog.LevelFieldName, "info").
+			Str("subject", asked.caller.Subject).Str("tenant", asked.tenant).Str("from", r.RemoteAddr)
+	}
+	line().Bytes("body", asked.body).Msg("a change of settings is asked for")
+	answer := &statusRecorder{ResponseWriter: w, status: http.StatusOK}
+	refused := row.serve(answer, r, asked)
+	if refused != nil {
+		answer.status = refused.status
+	}
+	line().Int("status", answer.status).Msg("a change of settings is answered")
+	return refused
+}
+
+// statusRecorder notes the status of an answer.
+type statusRecorder struct {
+	http.ResponseWriter
+
+	status int
+}
+
+func (s *statusRecorder) WriteHeader(status int) {
+	s.status = status
+	s.ResponseWriter.WriteHeader(status)
+}
+
+// Unwrap lets an http.ResponseController reach the connection.
+func (s *statusRecorder) Unwrap() http.ResponseWriter { return s.ResponseWriter }
