@@ -2,6 +2,7 @@ package state
 
 import (
 	"cmp"
+	"encoding/binary"
 	"fmt"
 	"slices"
 	"strings"
@@ -15,9 +16,21 @@ import (
 
 // Restore returns the state that a snapshot holds, at the level at which that was taken. The error
 // wraps [ErrNewer] if the snapshot, or anything in it, is of a later version.
-func Restore(snapshot []byte) (*State, error) {
+func Restore(snapshot []byte) (*State, error) { return new(restorer).restore(snapshot) }
+
+// VisitOrders calls visit for each order in a snapshot's duplicate window, with the offset of its record, or -1 if that
+// is not known. It takes little memory, since it restores no bin and no id. The id is valid only during the call.
+func VisitOrders(snapshot []byte, visit func(tenant, id string, offset int64)) error {
+	if version, _ := binary.Uvarint(snapshot); version < level.Orders {
+		return nil
+	}
+	_, err := (&restorer{visitOrder: visit}).restore(snapshot)
+	return err
+}
+
+func (r *restorer) restore(snapshot []byte) (*State, error) {
 	// A copy could take a hundred megabytes more. The restorer clones every text that the state keeps.
-	r := &restorer{Reader: codec.NewReader(unsafe.String(unsafe.SliceData(snapshot), len(snapshot)))} //nolint:gosec // see above
+	r.Reader = codec.NewReader(unsafe.String(unsafe.SliceData(snapshot), len(snapshot))) //nolint:gosec // see above
 	r.version = r.Counter()
 	if r.version > level.Newest {
 		return nil, fmt.Errorf("the snapshot has version %d: it was %w", r.version, ErrNewer)
@@ -37,6 +50,8 @@ type restorer struct {
 	version int64
 	state   *State
 	items   []event.BinItem
+
+	visitOrder func(tenant, id string, offset int64) // if set, the state gets only its tenants' names and settings
 }
 
 func (r *restorer) all() {
@@ -97,7 +112,31 @@ func (r *restorer) tenant() {
 		}
 	}
 	r.counters(t)
+	if r.version < 3 {
+		r.bins(t)
+		return
+	}
+	length := r.binsLength()
+	if r.visitOrder != nil {
+		r.Skip(length)
+		return
+	}
+	after := len(r.Rest) - length
+	r.bins(t)
+	r.Require(len(r.Rest) == after, "a tenant's bins have another length than is noted")
+}
 
+func (r *restorer) binsLength() int {
+	encoded := r.Rest
+	r.Skip(binsLengthBytes)
+	if r.Err != nil {
+		return 0
+	}
+	return int(binary.LittleEndian.Uint32([]byte(encoded[:binsLengthBytes])))
+}
+
+// bins reads a tenant's packers and open bins.
+func (r *restorer) bins(t *tenant) {
 	var bins []bin
 	for n := r.Count(); n > 0 && r.Err == nil; n-- {
 		bins = r.group(t, bins)
@@ -194,7 +233,9 @@ func (r *restorer) window(w *window, limit int, admit func(*tenant) bool) {
 	if !r.Require(count <= limit, "the duplicate window is too long") || count == 0 {
 		return
 	}
-	w.reindex(count, limit)
+	if r.visitOrder == nil {
+		w.reindex(count, limit)
+	}
 	for range count {
 		encoded := r.Rest
 		index, bin, id := int(r.Index()), r.Counter(), r.Text()
@@ -206,11 +247,14 @@ func (r *restorer) window(w *window, limit int, admit func(*tenant) bool) {
 		if !r.Require(sound && admit(r.state.tenants[index]), "an id in the duplicate window is damaged") {
 			return
 		}
-		if r.version < 3 {
+		switch orderID, isOrder := strings.CutPrefix(id, orderMark); {
+		case r.version < 3:
 			w.add(index, id, use{bin: bin, offset: -1}, limit)
-			continue
+		case r.visitOrder == nil:
+			block := w.reserve(index, id, bin, limit)
+			*block = append(*block, encoded...) // as it is, since a forgotten entry has a padded number
+		case isOrder:
+			r.visitOrder(r.state.tenants[index].name, orderID, offsetIn([]byte(encoded[len(encoded)-tailBytes:])))
 		}
-		block := w.reserve(index, id, bin, limit)
-		*block = append(*block, encoded...) // as it is, since a forgotten entry has a padded number
 	}
 }

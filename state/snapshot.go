@@ -1,12 +1,16 @@
 package state
 
 import (
+	"encoding/binary"
 	"maps"
 	"slices"
 
 	"github.com/stowage/stowage/internal/codec"
 	"github.com/stowage/stowage/internal/level"
 )
+
+// binsLengthBytes is the width of the length that comes before a tenant's packers and bins, by which [VisitOrders] passes over them.
+const binsLengthBytes = 4
 
 // AppendSnapshot appends the whole state, in the newest format whatever its level. Equal histories give
 // equal bytes. It has no checksum: that is for whoever stores it.
@@ -29,6 +33,8 @@ func (s *State) AppendSnapshot(b []byte) []byte {
 	var packed []byte
 	for _, t := range s.tenants {
 		b = t.appendTo(b)
+		lengthAt := len(b)
+		b = binary.LittleEndian.AppendUint32(b, 0)
 		b = codec.AppendNumbers(b, int64(t.groups.count()))
 		for _, g := range t.groups.sorted() {
 			packed = must(g.packer.AppendBinary(packed[:0]))
@@ -37,6 +43,7 @@ func (s *State) AppendSnapshot(b []byte) []byte {
 		for open := range t.bins.all { // the packers hold their ids
 			b = codec.AppendText(codec.AppendNumbers(b, int64(open.openedAt), int64(open.agedFrom)), t.bins.manifest(open))
 		}
+		binary.LittleEndian.PutUint32(b[lengthAt:], uint32(len(b)-lengthAt-binsLengthBytes))
 	}
 	b = s.window.appendTo(b)
 	for _, t := range s.tenants {

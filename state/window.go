@@ -83,10 +83,12 @@ func (w *window) at(place uint32) entry {
 	length, c := binary.Uvarint(data[a+b:])
 	idEnd := a + b + c + int(length)
 	tail := data[idEnd : idEnd+tailBytes]
-	afterOffset := binary.LittleEndian.Uint64(tail) % (1 << offsetBits)
-	first := use{bin: int64(bin), offset: int64(afterOffset) - 1, digest: binary.LittleEndian.Uint32(tail[offsetBits/8:])}
+	first := use{bin: int64(bin), offset: offsetIn(tail), digest: binary.LittleEndian.Uint32(tail[offsetBits/8:])}
 	return entry{use: first, tenant: int(tenant), id: data[a+b+c : idEnd], bytes: idEnd + tailBytes}
 }
+
+// offsetIn returns the offset in an entry's tail.
+func offsetIn(tail []byte) int64 { return int64(binary.LittleEndian.Uint64(tail)%(1<<offsetBits)) - 1 }
 
 // find returns the tenant's first use of an id.
 func (w *window) find(tenant int, id string) (first use, found bool) {

@@ -113,6 +113,9 @@ func (r *Replica) Stop() {
 	}
 }
 
+// URL returns the start of the addresses of the replica's routes.
+func (r *Replica) URL() string { return "http://" + r.address }
+
 // Ready returns nil if /readyz says so.
 func (r *Replica) Ready() error {
 	_, err := r.Get("/readyz")
@@ -121,7 +124,7 @@ func (r *Replica) Ready() error {
 
 // Get returns the body of a page whose status is 200.
 func (r *Replica) Get(path string) (string, error) {
-	request, err := http.NewRequestWithContext(r.pipeline.tb.Context(), http.MethodGet, "http://"+r.address+path, nil)
+	request, err := http.NewRequestWithContext(r.pipeline.tb.Context(), http.MethodGet, r.URL()+path, nil)
 	if err != nil {
 		return "", err
 	}

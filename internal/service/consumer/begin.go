@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/service/gateway"
 	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/service/operator"
 	"github.com/stowage/stowage/internal/service/outputs"
@@ -16,14 +17,17 @@ import (
 
 // serve runs the member until ctx ends, or until a fault that only an operator can mend. When a topic is replaced
 // it stops every runner and starts again, so that no runner ever uses an offset of the old topic in the new one.
-func serve(ctx context.Context, m *member, env partition.Env, follower *outputs.Follower, upgradeAfter time.Duration) error {
+func serve(ctx context.Context, m *member, env partition.Env, follower *outputs.Follower, writes *gateway.Gateway, upgradeAfter time.Duration) error {
 	topics := &topicSetup{client: m.client, cluster: m.cluster}
 	for {
 		genesis, rise, err := begin(ctx, topics, &env, upgradeAfter)
 		if err == nil {
 			topics.started = true
 			endFollowing := follower.Begin(genesis, env.TopicIDs)
+			pipeline, _ := follower.Pipeline() // there is one after Begin
+			endWrites := writes.Begin(pipeline, rise.Risen)
 			err = m.run(ctx, env, genesis, rise)
+			endWrites()
 			endFollowing()
 		}
 		if ctx.Err() != nil {

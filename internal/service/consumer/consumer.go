@@ -14,6 +14,7 @@ import (
 
 	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/service/gateway"
 	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/service/metrics"
 	"github.com/stowage/stowage/internal/service/outputs"
@@ -65,9 +66,10 @@ func Run(ctx context.Context, settings config.Consumer, logger zerolog.Logger, o
 	meter.WatchThrottling(client.Throttled)
 	reporter := status.New(redis, settings.Topics.Checkpoints, member.stalledOrHalted)
 	follower := outputs.New(settings.Broker, settings.Topics, logger)
+	writes := new(gateway.Gateway)
 	server, err := web.Listen(web.Config{
 		Addr: settings.HTTPAddr, Access: settings.Access, Dev: settings.Dev, Ready: member.ready, Metrics: meter.Handler(), Logger: logger,
-		Cache: store, Recent: recentEvents, Status: reporter, Outputs: follower,
+		Cache: store, Recent: recentEvents, Status: reporter, Outputs: follower, Gateway: writes,
 	})
 	if err != nil {
 		return err
@@ -101,7 +103,7 @@ func Run(ctx context.Context, settings config.Consumer, logger zerolog.Logger, o
 	})
 	tasks.Go(func() error {
 		defer stopServing()
-		return serve(ctx, member, env, follower, settings.UpgradeAfter)
+		return serve(ctx, member, env, follower, writes, settings.UpgradeAfter)
 	})
 	err = tasks.Wait()
 	if err == nil {

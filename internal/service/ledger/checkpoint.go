@@ -11,6 +11,7 @@ import (
 
 	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/state"
 )
 
 // CheckpointID identifies one attempt to write a checkpoint. Its random nonce keeps two
@@ -234,22 +235,36 @@ func Epoch(ctx context.Context, log Log, topics config.Topics, g Genesis, index 
 
 // LastCheckpoint returns the position of a partition's newest checkpoint whose checksum is right, or else its origin.
 func LastCheckpoint(ctx context.Context, env *Env, g *Genesis, index int32) (Position, error) {
-	store := NewStore(env, g, index)
-	stored, err := store.read(ctx)
-	if err != nil {
-		return Position{}, err
+	last, err := lastStored(ctx, env, g, index)
+	return last.Position, err
+}
+
+// LastOrders is [LastCheckpoint] that also visits the orders in that checkpoint, as [state.VisitOrders] does.
+func LastOrders(ctx context.Context, env *Env, g *Genesis, index int32, visit func(tenant, id string, offset int64)) (Position, error) {
+	last, err := lastStored(ctx, env, g, index)
+	if err == nil && last.body != nil {
+		err = state.VisitOrders(last.body, visit)
 	}
-	for _, c := range stored.checkpoints {
+	return last.Position, err
+}
+
+func lastStored(ctx context.Context, env *Env, g *Genesis, index int32) (stored, error) {
+	store := NewStore(env, g, index)
+	contents, err := store.read(ctx)
+	if err != nil {
+		return stored{}, err
+	}
+	for _, c := range contents.checkpoints {
 		if !c.whole() {
 			continue
 		}
 		data, err := store.join(ctx, c)
 		if err != nil {
-			return Position{}, err
+			return stored{}, err
 		}
 		if s, err := openSnapshot(data); err == nil {
-			return s.Position, nil
+			return s, nil
 		}
 	}
-	return g.Origin(index, env.FirstSequence), nil
+	return stored{Position: g.Origin(index, env.FirstSequence)}, nil
 }

@@ -14,6 +14,10 @@ const (
 	OutputCount
 )
 
+// AppliedHeader has the offset, in the partition's own input, of the record that was being applied when a placement or a closing
+// was emitted. From level 3 each event on those two topics has it, unless its source is in that partition and so tells as much.
+const AppliedHeader = "stowage-applied"
+
 // OutputOf returns an event's output, and the traceparent that goes with it.
 func OutputOf(e event.Event) (output int, traceparent string) {
 	switch e := e.(type) {

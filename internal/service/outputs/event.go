@@ -44,14 +44,20 @@ var NoSource = event.Source{Partition: -1, Offset: -1}
 // EventOf searches the text, which is far cheaper than parsing it. That is sound because the pipeline wrote
 // the text: a quote inside a string is escaped, and the client's own JSON, in meta, comes after these fields.
 func EventOf(output Output, r *kafka.Record) Event {
-	e := Event{Output: output, Offset: r.Offset, Time: r.Time, Source: NoSource, JSON: strings.Clone(r.Value)}
+	e := Event{Output: output, Offset: r.Offset, Time: r.Time, Source: SourceOf(r), JSON: strings.Clone(r.Value)}
 	e.Type, _, _ = strings.Cut(strings.TrimPrefix(e.JSON, `{"type":"`), `"`)
 	e.Seq = SeqOf(r)
-	if _, source, found := strings.Cut(e.JSON, `,"source":{"partition":`); found {
-		_, offset, _ := strings.Cut(source, `,"offset":`)
-		e.Source = event.Source{Partition: int32(leadingNumber(source)), Offset: leadingNumber(offset)}
-	}
 	return e
+}
+
+// SourceOf returns the source of one of the pipeline's records, or NoSource.
+func SourceOf(r *kafka.Record) event.Source {
+	_, source, found := strings.Cut(r.Value, `,"source":{"partition":`)
+	if !found {
+		return NoSource
+	}
+	_, offset, _ := strings.Cut(source, `,"offset":`)
+	return event.Source{Partition: int32(leadingNumber(source)), Offset: leadingNumber(offset)}
 }
 
 // SeqOf returns the seq of one of the pipeline's records, or 0 if it has none.

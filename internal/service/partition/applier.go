@@ -132,7 +132,7 @@ func (a *applier) Emit(e event.Event) {
 		return
 	}
 	a.costly = a.costly || mayTakeLong(e)
-	a.emitted += a.outbox.emit(e)
+	a.emitted += a.outbox.emit(e, a.untoldOffset(e))
 	if a.emitted >= a.env.TurnBytes {
 		a.midRecord, a.paused = true, true
 		m := a.runner.packing.Load()
@@ -140,6 +140,15 @@ func (a *applier) Emit(e event.Event) {
 		a.runner.packing.Store(m)
 		a.midRecord = false
 	}
+}
+
+// untoldOffset returns the offset of the record being applied, or -1 if the event needs no [ledger.AppliedHeader].
+func (a *applier) untoldOffset(e event.Event) int64 {
+	source := event.CauseOf(e)
+	if source != nil && source.Partition == a.runner.index || a.state.Level() < level.Acknowledgements {
+		return -1
+	}
+	return a.chunk.Records[0].Offset
 }
 
 // Forward queues a record for its home.

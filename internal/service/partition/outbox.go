@@ -3,6 +3,7 @@ package partition
 import (
 	"context"
 	"errors"
+	"strconv"
 	"time"
 
 	"github.com/stowage/stowage/event"
@@ -21,6 +22,7 @@ type outbox struct {
 
 	pauses   pauseDetector
 	value    []byte
+	headers  []event.Header
 	writes   []kafka.Write
 	retry    retry
 	appended metrics.Tally // the events that this runner has appended and not yet counted
@@ -50,18 +52,22 @@ func newOutbox(r *Runner, at ledger.Position, pauses pauseDetector) *outbox {
 	return o
 }
 
-// emit queues an event, and returns its size in bytes.
-func (o *outbox) emit(e event.Event) int {
+// emit queues an event, and returns its size in bytes. applied is the offset for [ledger.AppliedHeader], or negative for none.
+func (o *outbox) emit(e event.Event, applied int64) int {
 	output, trace := ledger.OutputOf(e)
 	if o.listener != nil {
 		o.listener.Emitted(e)
 	}
 	o.value = e.AppendJSON(o.value[:0])
-	if trace == "" {
-		o.writers[output].emit(e, o.value)
-	} else {
-		o.writers[output].emit(e, o.value, event.Header{Key: "traceparent", Value: trace})
+	o.headers = o.headers[:0]
+	if trace != "" {
+		o.headers = append(o.headers, event.Header{Key: "traceparent", Value: trace})
 	}
+	if applied >= 0 && output != ledger.Rejections {
+		o.headers = append(o.headers, event.Header{Key: ledger.AppliedHeader, Value: strconv.FormatInt(applied, 10)})
+	}
+	o.writers[output].emit(e, o.value, o.headers...)
+	clear(o.headers) // let go of the message's memory
 	return len(o.value)
 }
 

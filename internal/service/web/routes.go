@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"net/http"
+	"slices"
 
 	"github.com/stowage/stowage/internal/service/access"
 )
@@ -39,7 +40,7 @@ func table(config Config, gate *gate) []route {
 	api := newAPI(config, unsent)
 	statusAPI := newAPI(config, unsent) // with turns of its own, so that it answers while the others wait for Redis
 	paging := []string{"prefix", "after", "limit"}
-	return []route{
+	return slices.Concat(writeRoutes(config, unsent), []route{
 		{pattern: "GET /healthz", reach: public, serve: plain(probe(func() error { return nil }))},
 		{pattern: "GET /readyz", reach: public, serve: plain(probe(config.Ready))},
 		{pattern: "GET /metrics", reach: public, serve: plain(config.Metrics.ServeHTTP)},
@@ -57,7 +58,7 @@ func table(config Config, gate *gate) []route {
 			pattern: "GET /api/v1/tenants/{tenant}/bins", scope: access.Read, reach: namedTenant,
 			parameters: []string{"group", "item", "after", "limit"}, serve: api.serve(api.bins),
 		},
-	}
+	})
 }
 
 // routes serves the table. With loopback, only this machine can connect.

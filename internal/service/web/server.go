@@ -14,6 +14,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/stowage/stowage/internal/service/access"
+	"github.com/stowage/stowage/internal/service/gateway"
 	"github.com/stowage/stowage/internal/service/outputs"
 	"github.com/stowage/stowage/internal/service/recent"
 	"github.com/stowage/stowage/internal/service/status"
@@ -40,7 +41,10 @@ type Config struct {
 	Recent  *recent.Store
 	Status  *status.Reporter
 	Outputs *outputs.Follower
+	Gateway *gateway.Gateway
 	Logger  zerolog.Logger
+
+	AnswerTimeout time.Duration // after which a route that waits for the log gives 504; 0 is the product's
 }
 
 // Server is a bound address, with its routes.
