@@ -13,7 +13,7 @@ import (
 )
 
 type devCommand struct {
-	Sample    bool             `help:"Send a live stream of made-up items, to see on the dashboard."`
+	Sample    bool             `help:"Send a live stream of made-up items and orders, to see on the dashboard and at the station."`
 	KafkaPort uint16           `default:"9092" placeholder:"PORT" help:"The broker's port (default 9092; 0 is any free one)."`
 	RedisPort uint16           `default:"6379" placeholder:"PORT" help:"Redis's port (default 6379; 0 is any free one)."`
 	HTTPAddr  string           `default:"127.0.0.1:8080" env:"HTTP_ADDR" help:"Where the dashboard listens."`

@@ -70,7 +70,7 @@ var sites = []site{
 }
 
 // Feed sends a live sample until ctx ends. It has a few tenants, each with its own settings
-// and a rate that rises and falls. Now and then an item is too large, sent twice, or weighed again.
+// and a rate that rises and falls. Now and then an item is too large, sent twice, or weighed again. A shop sends orders.
 func (s *Stack) Feed(ctx context.Context) error {
 	const (
 		step = 100 * time.Millisecond
@@ -84,9 +84,13 @@ func (s *Stack) Feed(ctx context.Context) error {
 	feeders := make([]*feeder, len(sites))
 	for i, site := range sites {
 		feeders[i] = &feeder{site: site, sender: sender, random: rand.New(rand.NewPCG(2, uint64(i))), phase: float64(2 * i)}
-		if err := feeders[i].configure(ctx); err != nil {
+		if err := configure(ctx, sender, site.tenant, site.settings, &feeders[i].rules); err != nil {
 			return err
 		}
+	}
+	shop := newShop(sender)
+	if err := configure(ctx, sender, shopTenant, shopSettings, new(event.Settings)); err != nil {
+		return err
 	}
 	start := time.Now().Add(-headStart)
 	for elapsed := step; ; elapsed += step {
@@ -97,6 +101,9 @@ func (s *Stack) Feed(ctx context.Context) error {
 			if err := f.advance(ctx, elapsed); err != nil {
 				return err
 			}
+		}
+		if err := shop.advance(ctx, elapsed); err != nil {
+			return err
 		}
 	}
 }
@@ -113,14 +120,15 @@ type feeder struct {
 	sent   int
 }
 
-func (f *feeder) configure(ctx context.Context) error {
-	f.rules = event.DefaultSettings()
-	for _, setting := range f.settings {
-		if err := f.rules.Set(setting[0], setting[1]); err != nil {
+// configure gives a tenant the settings, and all others their defaults. It leaves the result in rules.
+func configure(ctx context.Context, sender *send.Sender, tenant string, settings [][2]string, rules *event.Settings) error {
+	*rules = event.DefaultSettings()
+	for _, setting := range settings {
+		if err := rules.Set(setting[0], setting[1]); err != nil {
 			return err
 		}
 	}
-	return f.sender.Send(ctx, f.tenant, send.Configure(f.tenant, f.rules, event.SettingNames()...))
+	return sender.Send(ctx, tenant, send.Configure(tenant, *rules, event.SettingNames()...))
 }
 
 // advance sends the records that are due once the feed has run for the elapsed time.

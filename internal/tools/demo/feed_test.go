@@ -22,12 +22,19 @@ func TestFeedShowsEachFeature(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	missing := map[string]bool{"a position": true, "vector": true, "a cancel": true, "a bin type": true}
+	missing := map[string]bool{"a position": true, "vector": true, "a cancel": true, "a bin type": true, "a unit with a barcode": true, "an order of several cartons": true}
 	see := func(e event.Event) {
 		switch e := e.(type) {
 		case *event.Placement:
 			if delete(missing, e.Algorithm); e.Position != nil {
 				delete(missing, "a position")
+			}
+			if e.OrderID != "" && e.Position != nil && strings.Contains(string(e.Meta), `"barcode"`) {
+				delete(missing, "a unit with a barcode")
+			}
+		case *event.OrderPacked:
+			if len(e.BinIDs) > 1 {
+				delete(missing, "an order of several cartons")
 			}
 		case *event.Cancelled:
 			delete(missing, "a cancel")
