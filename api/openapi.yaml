@@ -21,6 +21,7 @@ paths:
       summary: A page of tenants, in the byte order of their names.
       parameters:
         - $ref: "#/components/parameters/prefix"
+        - $ref: "#/components/parameters/search"
         - $ref: "#/components/parameters/after"
         - $ref: "#/components/parameters/limit"
       responses:
@@ -63,6 +64,7 @@ paths:
         - $ref: "#/components/parameters/name"
         - { name: group, in: query, schema: { type: string }, description: "Only this group's bins; if empty, those with no group." }
         - { name: item, in: query, schema: { type: string }, description: "Only bins with an item whose id contains this, in any case." }
+        - { name: search, in: query, schema: { type: string }, description: "Only bins with an item whose id matches this best: exactly, or else whole in any case, or else in part. Spaces around it do not count." }
         - $ref: "#/components/parameters/after"
         - $ref: "#/components/parameters/limit"
       responses:
@@ -80,7 +82,7 @@ paths:
   /api/v1/tenants/{tenant}/recent:
     get:
       operationId: getRecentEvents
-      summary: A tenant's last 20 closed bins and last 20 rejections, the newest first.
+      summary: A tenant's last 20 closed bins, rejections and orders, the newest first.
       description: It answers for any name. With an empty `name`, it gives the rejections of records that named no tenant.
       parameters:
         - $ref: "#/components/parameters/tenant"
@@ -103,6 +105,7 @@ paths:
       description: It includes tenants whose records were all rejected, which are not in the list of tenants.
       parameters:
         - $ref: "#/components/parameters/prefix"
+        - $ref: "#/components/parameters/search"
         - $ref: "#/components/parameters/after"
         - $ref: "#/components/parameters/limit"
       responses:
@@ -190,6 +193,7 @@ components:
       schema: { type: string }
       description: Stands in for the path's tenant. No path can carry the names `.`, `..` and `/`.
     prefix: { name: prefix, in: query, schema: { type: string }, description: Only names that start so. }
+    search: { name: search, in: query, schema: { type: string }, description: "Only names that contain this, in any case. Spaces around it do not count." }
     after: { name: after, in: query, schema: { type: string }, description: The `next` of the page before. }
     limit: { name: limit, in: query, schema: { type: integer, minimum: 1, maximum: 1000, default: 100 }, description: The most on a page. }
 
@@ -316,10 +320,23 @@ components:
 
     RecentEvents:
       type: object
-      required: [closed_bins, rejections]
+      required: [closed_bins, rejections, orders]
       properties:
         closed_bins: { type: array, maxItems: 20, items: { $ref: "#/components/schemas/ClosedBin" } }
         rejections: { type: array, maxItems: 20, items: { $ref: "#/components/schemas/Rejection" } }
+        orders: { type: array, maxItems: 20, items: { $ref: "#/components/schemas/RecentOrder" } }
+
+    RecentOrder:
+      type: object
+      description: An order_packed event, with counts in place of its lists.
+      required: [seq, order_id, bin_count, cost]
+      properties:
+        seq: { $ref: "schemas/common.json#/definitions/seq" }
+        order_id: { $ref: "schemas/common.json#/definitions/name" }
+        bin_count: { type: integer, minimum: 0 }
+        cost: { $ref: "schemas/common.json#/definitions/quantity" }
+        units_left_behind: { type: integer, minimum: 1 }
+        time: { $ref: "schemas/common.json#/definitions/time" }
 
     ClosedBin:
       type: object

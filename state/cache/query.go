@@ -21,6 +21,8 @@ const (
 	maxReadBytes = 32 << 20
 	// maxPageBytes of stored summaries end a Page early. They are read summariesPerTrip at a time.
 	maxPageBytes, summariesPerTrip = 1 << 20, 100
+	// namesPerTrip keeps one step of a search short, since Redis does nothing else meanwhile.
+	namesPerTrip = 2000
 )
 
 // ErrBusy means that a query's time ran out while others were reading large tenants.
@@ -41,6 +43,11 @@ type Page struct {
 // Tenants returns up to limit tenants whose names start with prefix and sort after after, or fewer if they are large.
 // The error is ErrNoView if no partition has a view.
 func (c *Cache) Tenants(ctx context.Context, prefix, after string, limit int) (Page, error) {
+	return c.FindTenants(ctx, prefix, after, limit, func(string) bool { return true })
+}
+
+// FindTenants is [Cache.Tenants] for only the names that are wanted. It may have to read every name.
+func (c *Cache) FindTenants(ctx context.Context, prefix, after string, limit int, wanted func(name string) bool) (Page, error) {
 	pipeline, err := c.pipeline(ctx)
 	if err != nil {
 		return Page{}, err
@@ -71,7 +78,11 @@ func (c *Cache) Tenants(ctx context.Context, prefix, after string, limit int) (P
 		}
 		page.Total += view.nameCount.Val()
 		page.Age = max(page.Age, view.age())
-		names = append(names, stretches[partition].Val()...)
+		found, err := c.wantedNames(ctx, int32(partition), *stretch, stretches[partition].Val(), wanted)
+		if err != nil {
+			return Page{}, err
+		}
+		names = append(names, found...)
 	}
 	if len(page.Missing) == len(views) {
 		return Page{}, ErrNoView
@@ -80,6 +91,27 @@ func (c *Cache) Tenants(ctx context.Context, prefix, after string, limit int) (P
 	page.Tenants, err = c.summaries(ctx, pipeline.Partitions, names[:min(limit, len(names))])
 	page.More = len(names) > len(page.Tenants)
 	return page, err
+}
+
+// wantedNames takes the names that were read of a partition's stretch, and reads on until the stretch's Count of them are wanted.
+func (c *Cache) wantedNames(ctx context.Context, partition int32, stretch redis.ZRangeBy, read []string, wanted func(string) bool) ([]string, error) {
+	var found []string
+	for enough := int(stretch.Count); ; {
+		for _, name := range read {
+			if wanted(name) {
+				found = append(found, name)
+			}
+		}
+		if len(found) >= enough || len(read) < int(stretch.Count) {
+			return found, nil
+		}
+		stretch.Min, stretch.Count = "("+read[len(read)-1], namesPerTrip
+		reply := c.client.ZRangeByLex(ctx, c.key(partition, namesKey), &stretch)
+		if err := failure(reply); err != nil {
+			return nil, fmt.Errorf("search the tenants in Redis: %w", err)
+		}
+		read = reply.Val()
+	}
 }
 
 // summaries reads the named tenants from the first on, until it has read maxPageBytes.

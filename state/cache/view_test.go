@@ -146,6 +146,11 @@ func TestTenantsOfAnyNameArePagedInOrder(t *testing.T) {
 		f.wantTenant(tenant(name, 1))
 	}
 
+	found, err := f.FindTenants(t.Context(), "", "tenant-1999", 1, func(name string) bool { return strings.HasSuffix(name, "999") })
+	if err != nil || len(found.Tenants) != 1 || found.Tenants[0].Name != "tenant-2999" || !found.More {
+		t.Errorf("FindTenants() = %+v, %v", found, err)
+	}
+
 	slices.Sort(names)
 	for prefix, limit := range map[string]int{"": 1000, "ü": 1, "tenant-30": 37, "*": 5, "nobody": 5} {
 		var got []string

@@ -3,16 +3,22 @@ package recent
 // batch holds events on their way to Redis, within the bounds that apply there.
 type batch struct {
 	closings   buffer[Closing]
+	orders     buffer[Order]
 	rejections buffer[Rejection]
 	sources    sourceOffsets // of all the rejections that were added, kept or not
 }
 
-func (b *batch) empty() bool { return b.closings.used == 0 && b.rejections.used == 0 }
+func (b *batch) empty() bool {
+	return b.closings.used == 0 && b.orders.used == 0 && b.rejections.used == 0
+}
 
 // moveTo adds the events to a batch of earlier ones, and leaves b empty.
 func (b *batch) moveTo(earlier *batch) {
 	for tenant, closings := range b.closings.all {
 		earlier.closings.of(tenant).addAll(closings)
+	}
+	for tenant, orders := range b.orders.all {
+		earlier.orders.of(tenant).addAll(orders)
 	}
 	for tenant, rejections := range b.rejections.all {
 		earlier.rejections.of(tenant).addAll(rejections)
@@ -23,6 +29,7 @@ func (b *batch) moveTo(earlier *batch) {
 
 func (b *batch) clear() {
 	b.closings.clear()
+	b.orders.clear()
 	b.rejections.clear()
 	clear(b.sources)
 }

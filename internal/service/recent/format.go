@@ -9,11 +9,12 @@ import (
 	"github.com/stowage/stowage/internal/codec"
 )
 
-// A partition's hash has its index, and for each tenant a field of closings and one of rejections.
+// A partition's hash has its index, and for each tenant a field of closings, one of orders and one of rejections.
 // A name is never part of a key. A value that cannot be read counts as empty.
 const (
 	indexField      = "index"
 	closingsField   = "closed:"
+	ordersField     = "orders:"
 	rejectionsField = "rejected:"
 
 	// maxPartitions bounds the work that a damaged value can cause. No Kafka topic comes near it.
@@ -39,7 +40,7 @@ type index struct {
 	pipeline string
 	epoch    int16
 	sources  sourceOffsets
-	// The tenants that have a field of each kind. The one that was written last is last.
+	// The tenants that have a field of each kind. The one that was written last is last. Orders count as closings.
 	withClosings, withRejections []string
 }
 
@@ -73,6 +74,14 @@ func readClosing(r *codec.Reader) Closing {
 		Seq: r.Counter(), BinID: r.Counter(), Items: r.Counter(), Load: r.Quantity(), Capacity: r.Quantity(), Volume: r.Quantity(), MaxVolume: r.Quantity(),
 		Fill: r.Quantity(), Cost: r.Quantity(), ClosedAt: r.Time(), Group: r.Text(), Reason: event.Reason(r.Text()), BinType: r.Text(),
 	}
+}
+
+func appendOrder(b []byte, o Order) []byte {
+	return codec.AppendText(codec.AppendNumbers(b, o.Seq, o.Bins, int64(o.Cost), o.LeftBehind, int64(o.Time)), o.ID)
+}
+
+func readOrder(r *codec.Reader) Order {
+	return Order{Seq: r.Counter(), Bins: r.Counter(), Cost: r.Quantity(), LeftBehind: r.Counter(), Time: r.Time(), ID: r.Text()}
 }
 
 func appendRejection(b []byte, j Rejection) []byte {

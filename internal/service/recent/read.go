@@ -13,18 +13,21 @@ import (
 type Events struct {
 	Closings   []Closing   `json:"closed_bins"`
 	Rejections []Rejection `json:"rejections"`
+	Orders     []Order     `json:"orders"`
 }
 
 // Events returns a tenant's latest events. The tenant "" has the rejections of records that named none.
 // It asks every partition, because a record that cannot be read is rejected where it lies.
 func (s *Store) Events(ctx context.Context, tenant string) (Events, error) {
-	events := Events{Closings: []Closing{}, Rejections: []Rejection{}}
-	err := s.read(ctx, []string{closingsField + tenant, rejectionsField + tenant}, func(h hash) {
+	events := Events{Closings: []Closing{}, Rejections: []Rejection{}, Orders: []Order{}}
+	err := s.read(ctx, []string{closingsField + tenant, ordersField + tenant, rejectionsField + tenant}, func(h hash) {
 		events.Closings = append(events.Closings, decodeEvents(h.fields[closingsField+tenant], readClosing)...)
+		events.Orders = append(events.Orders, decodeEvents(h.fields[ordersField+tenant], readOrder)...)
 		events.Rejections = h.mergeRejections(events.Rejections, tenant)
 	})
 	slices.Reverse(events.Rejections)
 	slices.Reverse(events.Closings)
+	slices.Reverse(events.Orders)
 	return events, err
 }
 

@@ -1,4 +1,4 @@
-// Package recent keeps each tenant's latest closed bins and rejections in Redis, for the API.
+// Package recent keeps each tenant's latest closed bins, orders and rejections in Redis, for the API.
 //
 // It is a convenience, and the topics are the record: nothing is restored after Redis loses
 // its data, and a replica that dies may take its last second of events with it.
@@ -16,9 +16,9 @@ import (
 )
 
 const (
-	// MaxEvents is how many closings, and how many rejections, are kept for a tenant.
+	// MaxEvents is how many closings, how many orders, and how many rejections are kept for a tenant.
 	MaxEvents = 20
-	// MaxTenants is how many tenants of a partition have their closings kept, and how many
+	// MaxTenants is how many tenants of a partition have their closings and orders kept, and how many
 	// their rejections. The tenant whose last one is oldest makes way for a new one.
 	MaxTenants = 200
 
@@ -55,6 +55,25 @@ func closingOf(e *event.BinClosed) Closing {
 		Load: e.Load, Capacity: own.Capacity, Volume: e.Volume, MaxVolume: own.MaxVolume,
 		Fill: event.Quantity(e.Fill()*float64(event.Unit) + 0.5), BinType: binType, Cost: e.Cost, ClosedAt: e.ClosedAt,
 	}
+}
+
+// Order sums up an order_packed event.
+type Order struct {
+	Seq        int64          `json:"seq"`
+	ID         string         `json:"order_id"`
+	Bins       int64          `json:"bin_count"`
+	Cost       event.Quantity `json:"cost"`
+	LeftBehind int64          `json:"units_left_behind,omitempty"`
+	Time       event.Time     `json:"time,omitempty"`
+}
+
+// orderOf copies the order's id, which may point into a fetched batch.
+func orderOf(e *event.OrderPacked) Order {
+	order := Order{Seq: e.Seq, ID: strings.Clone(e.OrderID), Bins: int64(len(e.BinIDs)), Cost: e.Cost, Time: e.Time}
+	for _, left := range e.LeftBehind {
+		order.LeftBehind += int64(left.Quantity)
+	}
+	return order
 }
 
 // Rejection sums up a rejected event.

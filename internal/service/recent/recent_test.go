@@ -54,11 +54,12 @@ func newOwner(tb testing.TB, store *Store, index int32, mark cache.Mark) owner {
 	return o
 }
 
-// emit gives the tenant a closing and a rejection for each number from first to last, which is their seq and offset.
+// emit gives the tenant a closing, an order and a rejection for each number from first to last, which is their seq and offset.
 func (o owner) emit(tenant string, first, last int64) {
 	for n := first; n <= last; n++ {
 		o.Emitted(&event.Placement{Tenant: tenant})
 		o.Emitted(&event.BinClosed{Tenant: tenant, Seq: n})
+		o.Emitted(&event.OrderPacked{Tenant: tenant, Seq: n})
 		o.Emitted(&event.Rejected{Tenant: tenant, Source: &event.Source{Offset: n}})
 	}
 }
@@ -83,6 +84,9 @@ func wantEvents(t *testing.T, store *Store, tenant string, wantSeqs, wantOffsets
 	var seqs, offsets []int64
 	for _, c := range events.Closings {
 		seqs = append(seqs, c.Seq)
+	}
+	if !slices.EqualFunc(events.Orders, wantSeqs, func(o Order, seq int64) bool { return o.Seq == seq }) {
+		t.Errorf("%q has the orders %+v, want %v", tenant, events.Orders, wantSeqs)
 	}
 	for _, r := range events.Rejections {
 		offsets = append(offsets, r.Source.Offset)
@@ -171,8 +175,8 @@ func TestTheNumberOfTenantsIsBounded(t *testing.T) {
 			t.Errorf("a batch has held %d tenants, want %d", held, MaxTenants)
 		}
 	}
-	if fields := store.client.HLen(t.Context(), store.partitionKey(0)).Val(); fields != 1+2*MaxTenants {
-		t.Errorf("the hash has %d fields, want %d", fields, 1+2*MaxTenants)
+	if fields := store.client.HLen(t.Context(), store.partitionKey(0)).Val(); fields != 1+3*MaxTenants {
+		t.Errorf("the hash has %d fields, want %d", fields, 1+3*MaxTenants)
 	}
 	wantEvents(t, store, "quiet", nil, nil)
 	wantEvents(t, store, strconv.Itoa(many), []int64{many}, []int64{many})
@@ -195,6 +199,7 @@ func TestEventsOutlastAFailedWriteAndDamage(t *testing.T) {
 	o.Run(ended) // writes once more as it stops
 	wantEvents(t, store, "acme", []int64{1}, []int64{1})
 	store.client.HSet(t.Context(), store.partitionKey(0), closingsField+"acme", "\x01damaged")
+	store.client.HSet(t.Context(), store.partitionKey(0), ordersField+"acme", "\x01damaged")
 	o.publish("acme", 2, 2)
 	wantEvents(t, store, "acme", []int64{2}, []int64{2, 1})
 }
@@ -204,6 +209,7 @@ func TestTheStoredFormat(t *testing.T) {
 	want := Events{
 		[]Closing{{9, 4, "north", event.Full, 2, 30 * event.Unit, 40 * event.Unit, 1, 2, event.Unit * 3 / 4, "half", 6 * event.Unit, 1_797_845_400_000}},
 		[]Rejection{{"p-1", event.TooLarge, "too heavy", event.Source{Partition: 1, Offset: 1207}, 1_797_845_400_001}},
+		[]Order{},
 	}
 	var b batch
 	b.closings.of("acme").add(closingOf(&event.BinClosed{

@@ -123,13 +123,15 @@ func (l *listener) Emitted(e event.Event) {
 	switch e := e.(type) {
 	case *event.BinClosed:
 		l.emitted.closings.of(e.Tenant).add(closingOf(e))
+	case *event.OrderPacked:
+		l.emitted.orders.of(e.Tenant).add(orderOf(e))
 	case *event.Rejected:
 		if e.Source == nil {
 			return // a reset has given an order up with its items topic
 		}
 		l.emitted.rejections.of(strings.Clone(e.Tenant)).add(rejectionOf(e, time.Now()))
 		l.emitted.sources.raise(e.Source.Partition, e.Source.Offset+1)
-	case *event.Placement, *event.Cancelled, *event.Acknowledged, *event.OrderPacked:
+	case *event.Placement, *event.Cancelled, *event.Acknowledged:
 	}
 }
 

@@ -18,6 +18,9 @@ func (s *Store) write(ctx context.Context, partition int32, mark cache.Mark, b *
 	for tenant := range b.closings.all {
 		fields = append(fields, closingsField+tenant)
 	}
+	for tenant := range b.orders.all {
+		fields = append(fields, ordersField+tenant)
+	}
 	for tenant := range b.rejections.all {
 		fields = append(fields, rejectionsField+tenant)
 	}
@@ -72,12 +75,17 @@ type update struct {
 func (u *update) merge(b *batch) {
 	var changed []string
 	for tenant, heard := range b.closings.all {
-		closings := slices.AppendSeq(decodeEvents(u.stored[closingsField+tenant], readClosing), heard.all)
-		slices.SortFunc(closings, func(a, b Closing) int { return cmp.Compare(a.Seq, b.Seq) })
-		closings = slices.CompactFunc(closings, func(a, b Closing) bool { return a.Seq == b.Seq })
-		u.set[closingsField+tenant], changed = appendList(nil, last(closings, MaxEvents), appendClosing), append(changed, tenant)
+		closings := mergeBySeq(decodeEvents(u.stored[closingsField+tenant], readClosing), heard, func(c Closing) int64 { return c.Seq })
+		u.set[closingsField+tenant], changed = appendList(nil, closings, appendClosing), append(changed, tenant)
 	}
-	u.withClosings, changed = u.keepLatest(u.withClosings, changed, closingsField), nil
+	for tenant, heard := range b.orders.all {
+		orders := mergeBySeq(decodeEvents(u.stored[ordersField+tenant], readOrder), heard, func(o Order) int64 { return o.Seq })
+		u.set[ordersField+tenant] = appendList(nil, orders, appendOrder)
+		if u.set[closingsField+tenant] == nil {
+			changed = append(changed, tenant)
+		}
+	}
+	u.withClosings, changed = u.keepLatest(u.withClosings, changed, closingsField, ordersField), nil
 
 	replayed := func(r Rejection) bool { return r.Source.Offset < u.sources[r.Source.Partition] }
 	for tenant, heard := range b.rejections.all {
@@ -91,11 +99,20 @@ func (u *update) merge(b *batch) {
 	u.set[indexField] = u.encode()
 }
 
+// mergeBySeq returns the last MaxEvents of the stored events and those heard, each once.
+func mergeBySeq[E any](stored []E, heard *ring[E], seq func(E) int64) []E {
+	events := slices.AppendSeq(stored, heard.all)
+	slices.SortFunc(events, func(a, b E) int { return cmp.Compare(seq(a), seq(b)) })
+	return last(slices.CompactFunc(events, func(a, b E) bool { return seq(a) == seq(b) }), MaxEvents)
+}
+
 // keepLatest moves the changed tenants to the end of a list, and deletes the fields of those before the last MaxTenants.
-func (u *update) keepLatest(tenants, changed []string, field string) []string {
-	tenants = append(slices.DeleteFunc(tenants, func(tenant string) bool { return u.set[field+tenant] != nil }), changed...)
+func (u *update) keepLatest(tenants, changed []string, fields ...string) []string {
+	tenants = append(slices.DeleteFunc(tenants, func(tenant string) bool { return slices.Contains(changed, tenant) }), changed...)
 	for _, tenant := range tenants[:max(len(tenants)-MaxTenants, 0)] {
-		u.deleted = append(u.deleted, field+tenant)
+		for _, field := range fields {
+			u.deleted = append(u.deleted, field+tenant)
+		}
 	}
 	return last(tenants, MaxTenants)
 }

@@ -87,10 +87,10 @@ func TestABadQueryIsExplained(t *testing.T) {
 		"?limit=1001":           "give 1 to 1000",
 		"?limit=ten":            "give 1 to 1000",
 		"?limit=1&limit=2":      "give it once",
-		"?page=2":               "use prefix, after, limit",
+		"?page=2":               "use prefix, search, after, limit",
 		"?prefix=50%":           "percent-encode",
 		"/acme/bins?after=last": "give a bin_id",
-		"/acme/bins?item_id=1":  "use name, group, item, after, limit",
+		"/acme/bins?item_id=1":  "use name, group, item, search, after, limit",
 	} {
 		s.want("/api/v1/tenants"+path, http.StatusBadRequest, want)
 	}

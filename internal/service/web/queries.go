@@ -35,7 +35,7 @@ type tenantsPage struct {
 }
 
 func (a *api) tenants(ctx context.Context, asked request) (any, *refusal) {
-	found, err := a.cache.Tenants(ctx, asked.parameters.Get("prefix"), asked.parameters.Get("after"), asked.limit)
+	found, err := a.cache.FindTenants(ctx, asked.parameters.Get("prefix"), asked.parameters.Get("after"), asked.limit, asked.search().finds)
 	if err != nil {
 		return nil, explain(err)
 	}
@@ -87,12 +87,20 @@ func (a *api) bins(ctx context.Context, asked request) (any, *refusal) {
 	if err != nil || after < 0 {
 		return nil, badRequest("after is %q: give a bin_id, such as the next of the page before", asked.parameters.Get("after"))
 	}
-	page, wanted := binsPage{Bins: []bin{}}, asked.filter()
-	room := pageRoom{entries: asked.limit, bytes: maxPageBytes}
+	page, wanted, search := binsPage{Bins: []bin{}}, asked.filter(), asked.search()
+	wholeRoom := pageRoom{entries: asked.limit, bytes: maxPageBytes}
+	room, best := wholeRoom, matchesPart
 	tenant, age, err := a.cache.Tenant(ctx, asked.tenant, func(b *state.Bin) {
 		page.add(b)
 		if !wanted(b) {
 			return
+		}
+		match := search.bestIn(b.Items)
+		if match < best {
+			return
+		}
+		if match > best {
+			best, room, page.Total, page.Bins = match, wholeRoom, 0, []bin{}
 		}
 		page.Total++
 		if b.ID <= after || room.exhausted {

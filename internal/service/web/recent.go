@@ -34,8 +34,10 @@ func (a *api) rejections(ctx context.Context, asked request) (any, *refusal) {
 	if err != nil {
 		return nil, explain(err)
 	}
-	prefix, after := asked.parameters.Get("prefix"), asked.parameters.Get("after")
-	names = slices.DeleteFunc(names, func(name string) bool { return name <= after || !strings.HasPrefix(name, prefix) })
+	prefix, after, search := asked.parameters.Get("prefix"), asked.parameters.Get("after"), asked.search()
+	names = slices.DeleteFunc(names, func(name string) bool {
+		return name <= after || !strings.HasPrefix(name, prefix) || !search.finds(name)
+	})
 	page := rejectionsPage{Tenants: []lastRejection{}}
 	if len(names) > asked.limit {
 		names, page.Next = names[:asked.limit], names[asked.limit-1]

@@ -11,12 +11,20 @@ import (
 
 func TestATenantsLatestEvents(t *testing.T) {
 	s := newSite(t, "")
-	s.want("/api/v1/tenants/acme/recent", http.StatusOK, `{"closed_bins":[],"rejections":[]}`)
+	s.want("/api/v1/tenants/acme/recent", http.StatusOK, `{"closed_bins":[],"rejections":[],"orders":[]}`)
 	s.sendRejecting(1, "acme", item("p-1", 1, "berlin"), item("p-2", 0.25, ""), `{"type":"flush"}`, item("p-3", 2, ""))
 	s.want("/api/v1/tenants/acme/recent", http.StatusOK, `{"closed_bins":[`+
 		`{"seq":4,"bin_id":2,"reason":"flush","item_count":1,"load":0.25,"capacity":1,"fill":0.25,"closed_at":"2026-12-21T09:30:00.000Z"},`+
 		`{"seq":2,"bin_id":1,"group":"berlin","reason":"full","item_count":1,"load":1,"capacity":1,"fill":1,"closed_at":"2026-12-21T09:30:00.000Z"}],`+
 		`"rejections":[{"item_id":"p-3","reason":"too_large","message":"size 2 is over the capacity, 1","source":{"partition":0,"offset":4},"seen_at":"`)
+}
+
+func TestATenantsLatestOrders(t *testing.T) {
+	s := newSite(t, "")
+	s.send("acme", `{"type":"configure","settings":{"bin_types":[{"name":"S","cost":1.5,"count":2}]}}`,
+		`{"type":"order","order_id":"A7","items":[{"item_id":"mug","quantity":5,"size":0.6}]}`)
+	s.want("/api/v1/tenants/acme/recent", http.StatusOK,
+		`"orders":[{"seq":5,"order_id":"A7","bin_count":2,"cost":3,"units_left_behind":3,"time":"2026-12-21T09:30:00.000Z"}]}`)
 }
 
 func TestTenantsWithOnlyRejectionsAreListed(t *testing.T) {

@@ -39,7 +39,7 @@ func table(config Config, gate *gate) []route {
 	unsent := newUnsent(maxUnsentBytes)
 	api := newAPI(config, unsent)
 	statusAPI := newAPI(config, unsent) // with turns of its own, so that it answers while the others wait for Redis
-	paging := []string{"prefix", "after", "limit"}
+	paging := []string{"prefix", "search", "after", "limit"}
 	return slices.Concat(writeRoutes(config, unsent), []route{
 		{pattern: "GET /healthz", reach: public, serve: plain(probe(func() error { return nil }))},
 		{pattern: "GET /readyz", reach: public, serve: plain(probe(config.Ready))},
@@ -56,7 +56,7 @@ func table(config Config, gate *gate) []route {
 		{pattern: "GET /api/v1/tenants/{tenant}/recent", scope: access.Read, reach: namedTenant, serve: api.serve(api.recentEvents)},
 		{
 			pattern: "GET /api/v1/tenants/{tenant}/bins", scope: access.Read, reach: namedTenant,
-			parameters: []string{"group", "item", "after", "limit"}, serve: api.serve(api.bins),
+			parameters: []string{"group", "item", "search", "after", "limit"}, serve: api.serve(api.bins),
 		},
 	})
 }
