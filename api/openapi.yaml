@@ -3,7 +3,7 @@ info:
   title: Stowage
   version: 2.0.0
   description: |
-    The consumer's HTTP routes. They change nothing. Any replica answers for any tenant, from Redis.
+    The consumer's HTTP routes. Any replica answers for any tenant: those tagged `log` from Kafka, and the other queries from Redis.
     Answers may gain fields, so ignore those that you do not know.
   license:
     name: Apache-2.0
@@ -133,6 +133,188 @@ paths:
         "401": { $ref: "#/components/responses/NoToken" }
         "403": { $ref: "#/components/responses/NotLoopback" }
 
+  /api/v1/tenants/{tenant}/items:
+    post:
+      operationId: placeItem
+      tags: [log]
+      summary: Places an item.
+      description: It needs the scope `send`. A repeat within the duplicate window gets the first answer.
+      parameters:
+        - $ref: "#/components/parameters/tenant"
+        - $ref: "#/components/parameters/name"
+      requestBody:
+        required: true
+        content: { application/json: { schema: { $ref: "#/components/schemas/Item" } } }
+      responses:
+        "200":
+          description: The placement.
+          content: { application/json: { schema: { $ref: "schemas/placement.json" } } }
+        "400": { $ref: "#/components/responses/BadBody" }
+        "401": { $ref: "#/components/responses/NoToken" }
+        "403": { $ref: "#/components/responses/NotLoopback" }
+        "404": { $ref: "#/components/responses/NoWrites" }
+        "408": { $ref: "#/components/responses/BodyTooSlow" }
+        "409": { $ref: "#/components/responses/Conflict" }
+        "413": { $ref: "#/components/responses/BodyTooLarge" }
+        "422": { $ref: "#/components/responses/Rejected" }
+        "429": { $ref: "#/components/responses/TooMany" }
+        "503": { $ref: "#/components/responses/NoLog" }
+        "504": { $ref: "#/components/responses/NoAnswer" }
+
+  /api/v1/tenants/{tenant}/items/{id}:
+    delete:
+      operationId: cancelItem
+      tags: [log]
+      summary: Takes an item out of its open bin.
+      description: It needs the scope `send`. A repeat acts again.
+      parameters:
+        - $ref: "#/components/parameters/tenant"
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/id"
+        - $ref: "#/components/parameters/idInQuery"
+        - { name: bin_id, in: query, schema: { type: integer }, description: "The item's bin. It is needed only if DEDUPE_WINDOW is 0." }
+      responses:
+        "200":
+          description: The cancellation.
+          content: { application/json: { schema: { $ref: "schemas/cancelled.json" } } }
+        "400": { $ref: "#/components/responses/BadBody" }
+        "401": { $ref: "#/components/responses/NoToken" }
+        "403": { $ref: "#/components/responses/NotLoopback" }
+        "404": { $ref: "#/components/responses/NoWrites" }
+        "422": { $ref: "#/components/responses/Rejected" }
+        "429": { $ref: "#/components/responses/TooMany" }
+        "503": { $ref: "#/components/responses/NoLog" }
+        "504": { $ref: "#/components/responses/NoAnswer" }
+
+  /api/v1/tenants/{tenant}/orders:
+    post:
+      operationId: packOrder
+      tags: [log]
+      summary: Plans an order into bins of its own, which close at once.
+      description: It needs the scope `send`. A repeat within the duplicate window gets the first answer.
+      parameters:
+        - $ref: "#/components/parameters/tenant"
+        - $ref: "#/components/parameters/name"
+      requestBody:
+        required: true
+        content: { application/json: { schema: { $ref: "#/components/schemas/Order" } } }
+      responses:
+        "200":
+          description: The plan.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Plan" } } }
+        "400": { $ref: "#/components/responses/BadBody" }
+        "401": { $ref: "#/components/responses/NoToken" }
+        "403": { $ref: "#/components/responses/NotLoopback" }
+        "404": { $ref: "#/components/responses/NoWrites" }
+        "408": { $ref: "#/components/responses/BodyTooSlow" }
+        "409": { $ref: "#/components/responses/Conflict" }
+        "413": { $ref: "#/components/responses/BodyTooLarge" }
+        "422": { $ref: "#/components/responses/Rejected" }
+        "429": { $ref: "#/components/responses/TooMany" }
+        "503": { $ref: "#/components/responses/NoLog" }
+        "504": { $ref: "#/components/responses/NoAnswer" }
+
+  /api/v1/tenants/{tenant}/orders/{id}:
+    get:
+      operationId: getOrder
+      tags: [log]
+      summary: An order's plan, while its id is in the duplicate window.
+      description: It needs the scope `read`, and no Redis. It gives 422 for an order that was not packed, and is among its partition's latest 1,000 rejections.
+      parameters:
+        - $ref: "#/components/parameters/tenant"
+        - $ref: "#/components/parameters/name"
+        - $ref: "#/components/parameters/id"
+        - $ref: "#/components/parameters/idInQuery"
+      responses:
+        "200":
+          description: The plan.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Plan" } } }
+        "400": { $ref: "#/components/responses/BadQuery" }
+        "401": { $ref: "#/components/responses/NoToken" }
+        "403": { $ref: "#/components/responses/NotLoopback" }
+        "404": { $ref: "#/components/responses/NoOrder" }
+        "422": { $ref: "#/components/responses/Rejected" }
+        "429": { $ref: "#/components/responses/TooMany" }
+        "503": { $ref: "#/components/responses/NoLog" }
+        "504": { $ref: "#/components/responses/NoAnswer" }
+
+  /api/v1/tenants/{tenant}/flush:
+    post:
+      operationId: flushBins
+      tags: [log]
+      summary: Closes the open bins of one group, or all the tenant's.
+      description: It needs the scope `send`. A repeat acts again.
+      parameters:
+        - $ref: "#/components/parameters/tenant"
+        - $ref: "#/components/parameters/name"
+      requestBody:
+        required: false
+        content: { application/json: { schema: { $ref: "#/components/schemas/Flush" } } }
+      responses:
+        "200":
+          description: The bins that it closed.
+          content: { application/json: { schema: { $ref: "#/components/schemas/ClosedBins" } } }
+        "400": { $ref: "#/components/responses/BadBody" }
+        "401": { $ref: "#/components/responses/NoToken" }
+        "403": { $ref: "#/components/responses/NotLoopback" }
+        "404": { $ref: "#/components/responses/NoWrites" }
+        "408": { $ref: "#/components/responses/BodyTooSlow" }
+        "413": { $ref: "#/components/responses/BodyTooLarge" }
+        "422": { $ref: "#/components/responses/Rejected" }
+        "429": { $ref: "#/components/responses/TooMany" }
+        "503": { $ref: "#/components/responses/NoLog" }
+        "504": { $ref: "#/components/responses/NoAnswer" }
+
+  /api/v1/tenants/{tenant}/bins/{id}/close:
+    post:
+      operationId: closeBin
+      tags: [log]
+      summary: Closes one open bin.
+      description: It needs the scope `send`. A repeat is rejected.
+      parameters:
+        - $ref: "#/components/parameters/tenant"
+        - $ref: "#/components/parameters/name"
+        - { name: id, in: path, required: true, schema: { type: integer }, description: The bin's id. }
+      responses:
+        "200":
+          description: The bin.
+          content: { application/json: { schema: { $ref: "#/components/schemas/ClosedBins" } } }
+        "400": { $ref: "#/components/responses/BadBody" }
+        "401": { $ref: "#/components/responses/NoToken" }
+        "403": { $ref: "#/components/responses/NotLoopback" }
+        "404": { $ref: "#/components/responses/NoWrites" }
+        "422": { $ref: "#/components/responses/Rejected" }
+        "429": { $ref: "#/components/responses/TooMany" }
+        "503": { $ref: "#/components/responses/NoLog" }
+        "504": { $ref: "#/components/responses/NoAnswer" }
+
+  /api/v1/tenants/{tenant}/settings:
+    patch:
+      operationId: changeSettings
+      tags: [log]
+      summary: Changes the given settings, and keeps the tenant's others.
+      description: It needs the scope `configure`. Some changes close the open bins.
+      parameters:
+        - $ref: "#/components/parameters/tenant"
+        - $ref: "#/components/parameters/name"
+      requestBody:
+        required: true
+        content: { application/json: { schema: { $ref: "#/components/schemas/Configure" } } }
+      responses:
+        "200":
+          description: The settings in force.
+          content: { application/json: { schema: { $ref: "schemas/common.json#/definitions/settings" } } }
+        "400": { $ref: "#/components/responses/BadBody" }
+        "401": { $ref: "#/components/responses/NoToken" }
+        "403": { $ref: "#/components/responses/NotLoopback" }
+        "404": { $ref: "#/components/responses/NoWrites" }
+        "408": { $ref: "#/components/responses/BodyTooSlow" }
+        "413": { $ref: "#/components/responses/BodyTooLarge" }
+        "422": { $ref: "#/components/responses/Rejected" }
+        "429": { $ref: "#/components/responses/TooMany" }
+        "503": { $ref: "#/components/responses/NoLog" }
+        "504": { $ref: "#/components/responses/NoAnswer" }
+
   /:
     get:
       operationId: getDashboard
@@ -186,6 +368,8 @@ components:
     token: { type: http, scheme: bearer, description: The value of API_TOKEN. }
 
   parameters:
+    id: { name: id, in: path, required: true, schema: { type: string }, description: "The item's or the order's id." }
+    idInQuery: { name: id, in: query, schema: { type: string }, description: "Stands in for the path's id. No path can carry the ids `.`, `..` and `/`." }
     tenant: { name: tenant, in: path, required: true, schema: { type: string }, description: The tenant's name. }
     name:
       name: name
@@ -198,6 +382,40 @@ components:
     limit: { name: limit, in: query, schema: { type: integer, minimum: 1, maximum: 1000, default: 100 }, description: The most on a page. }
 
   responses:
+    BadBody:
+      description: A parameter is wrong, or the body is not one JSON object of this route's type. Nothing was written.
+      content: { application/json: { schema: { $ref: "#/components/schemas/Error" } } }
+    NoWrites:
+      description: The consumer has no route that writes, because it accepts no signed token.
+      content: { application/json: { schema: { $ref: "#/components/schemas/Error" } } }
+    NoOrder:
+      description: The order is unknown, or Kafka no longer has its events.
+      content: { application/json: { schema: { $ref: "#/components/schemas/Error" } } }
+    BodyTooSlow:
+      description: The body did not arrive in time. Nothing was written.
+      content: { application/json: { schema: { $ref: "#/components/schemas/Error" } } }
+    Conflict:
+      description: The id was used before, with other content.
+      content: { application/json: { schema: { $ref: "schemas/rejected.json" } } }
+    BodyTooLarge:
+      description: The body is over 64 KiB, or 512 KiB for an order. Nothing was written.
+      content: { application/json: { schema: { $ref: "#/components/schemas/Error" } } }
+    Rejected:
+      description: The record was rejected. A `duplicate` here is one whose first answer Kafka no longer has.
+      content: { application/json: { schema: { $ref: "schemas/rejected.json" } } }
+    TooMany:
+      description: The tenant or the replica has too many requests under way. Nothing was written.
+      headers:
+        Retry-After: { schema: { type: integer }, description: Seconds to wait. }
+      content: { application/json: { schema: { $ref: "#/components/schemas/Error" } } }
+    NoLog:
+      description: The replica has not reached Kafka yet, or the pipeline is below level 3. Nothing was written.
+      headers:
+        Retry-After: { schema: { type: integer }, description: Seconds to wait. }
+      content: { application/json: { schema: { $ref: "#/components/schemas/Error" } } }
+    NoAnswer:
+      description: No answer came within 10 seconds. A record may still be carried out, and the request may be repeated.
+      content: { application/json: { schema: { $ref: "#/components/schemas/Error" } } }
     BadQuery:
       description: A parameter is unknown, repeated or wrong.
       content: { application/json: { schema: { $ref: "#/components/schemas/Error" } } }
@@ -227,6 +445,152 @@ components:
       required: [error]
       properties:
         error: { type: string, description: "The cause and the cure, for people." }
+
+    Item:
+      type: object
+      description: schemas/item-3d.json has the other forms that each field may take. Only the algorithm 3d reads the sides.
+      required: [item_id, size]
+      properties:
+        item_id: { $ref: "schemas/common.json#/definitions/name" }
+        size: { $ref: "schemas/common.json#/definitions/quantity" }
+        volume: { $ref: "schemas/common.json#/definitions/quantity", description: "Needed under a max_volume." }
+        group: { $ref: "schemas/common.json#/definitions/name", description: "Different groups never share a bin." }
+        length: { $ref: "schemas/common.json#/definitions/quantity" }
+        width: { $ref: "schemas/common.json#/definitions/quantity" }
+        height: { $ref: "schemas/common.json#/definitions/quantity" }
+        upright: { type: boolean, description: It is turned only about the vertical. }
+        max_load: { $ref: "schemas/common.json#/definitions/quantity", description: "The most weight that may rest on it." }
+        meta: { description: "Any JSON of up to 4 KiB, which comes back in the answer." }
+
+    Goods:
+      type: object
+      description: schemas/order.json has the other forms that each field may take.
+      required: [items]
+      properties:
+        items: { type: array, minItems: 1, items: { $ref: "#/components/schemas/Line" } }
+        settings: { $ref: "#/components/schemas/SettingsChange", description: For this order only. }
+        meta: { description: "Any JSON of up to 4 KiB, which comes back in the plan." }
+
+    Order:
+      allOf:
+        - $ref: "#/components/schemas/Goods"
+        - type: object
+          required: [order_id]
+          properties:
+            order_id: { $ref: "schemas/common.json#/definitions/name" }
+
+    Line:
+      type: object
+      description: Some equal units. If the bins have sides, it needs its own.
+      required: [item_id]
+      properties:
+        item_id: { $ref: "schemas/common.json#/definitions/name" }
+        quantity: { type: integer, minimum: 1, maximum: 10000, description: "By default 1. With more, the units are mug#1, mug#2 and so on." }
+        size: { $ref: "schemas/common.json#/definitions/quantity", description: "Of one unit. It may be left out of every line, if the lines have sides." }
+        up: { type: array, items: { type: string, enum: [length, width, height] }, description: The sides that may be vertical. }
+        priority: { type: integer, description: "When the bins run out, higher ones are loaded first." }
+        stop: { type: integer, minimum: 1, description: "In a vehicle, the stop at which the units leave." }
+        volume: { $ref: "schemas/common.json#/definitions/quantity", description: "Needed under a max_volume." }
+        group: { $ref: "schemas/common.json#/definitions/name", description: "Different groups never share a bin." }
+        length: { $ref: "schemas/common.json#/definitions/quantity" }
+        width: { $ref: "schemas/common.json#/definitions/quantity" }
+        height: { $ref: "schemas/common.json#/definitions/quantity" }
+        upright: { type: boolean, description: It is turned only about the vertical. }
+        max_load: { $ref: "schemas/common.json#/definitions/quantity", description: "The most weight that may rest on it." }
+        meta: { description: "Any JSON of up to 4 KiB, which comes back in the answer." }
+
+    Flush:
+      type: object
+      properties:
+        group: { $ref: "schemas/common.json#/definitions/name" }
+
+    Configure:
+      type: object
+      description: The body may also be the settings alone.
+      required: [settings]
+      properties:
+        settings: { $ref: "#/components/schemas/SettingsChange" }
+
+    SettingsChange:
+      type: object
+      description: Any of a tenant's settings, which schemas/configure.json describes. One that is null takes its default.
+      additionalProperties: true
+
+    ClosedBins:
+      type: object
+      required: [bins_closed, bins]
+      properties:
+        bins_closed: { type: integer, minimum: 0 }
+        bins: { type: array, items: { $ref: "schemas/bin-closed.json" }, description: "The list ends once it holds 16 MiB. The tenant's events have the rest." }
+
+    Plan:
+      type: object
+      description: An order_packed event with its bins. A quote has no seq, bin ids, times or source.
+      required: [type, cost, bins]
+      properties:
+        type: { const: order_packed }
+        tenant: { $ref: "schemas/common.json#/definitions/name" }
+        seq: { $ref: "schemas/common.json#/definitions/seq" }
+        order_id: { $ref: "schemas/common.json#/definitions/name" }
+        bin_ids: { type: array, items: { $ref: "schemas/common.json#/definitions/binId" } }
+        cost: { $ref: "schemas/common.json#/definitions/quantity", description: "Of all its bins." }
+        left_behind:
+          type: array
+          description: Only if a bin type's count ran out.
+          items:
+            type: object
+            required: [item_id, quantity]
+            properties:
+              item_id: { $ref: "schemas/common.json#/definitions/name" }
+              quantity: { type: integer, minimum: 1 }
+        time: { $ref: "schemas/common.json#/definitions/time" }
+        source: { $ref: "schemas/common.json#/definitions/source" }
+        meta: { description: The order's. }
+        bins: { type: array, items: { $ref: "#/components/schemas/PlannedBin" } }
+
+    PlannedBin:
+      type: object
+      description: A bin_closed event of an order, with the limits and the sides of the bin's own type.
+      required: [type, reason, load, capacity, items]
+      properties:
+        type: { const: bin_closed }
+        tenant: { $ref: "schemas/common.json#/definitions/name" }
+        seq: { $ref: "schemas/common.json#/definitions/seq" }
+        order_id: { $ref: "schemas/common.json#/definitions/name" }
+        bin_id: { $ref: "schemas/common.json#/definitions/binId" }
+        group: { $ref: "schemas/common.json#/definitions/name" }
+        reason: { const: order }
+        load: { $ref: "schemas/common.json#/definitions/quantity" }
+        capacity: { $ref: "schemas/common.json#/definitions/quantity" }
+        volume: { $ref: "schemas/common.json#/definitions/quantity" }
+        max_volume: { $ref: "schemas/common.json#/definitions/quantity" }
+        items: { type: array, items: { $ref: "#/components/schemas/Unit" }, description: In the order of loading. }
+        opened_at: { $ref: "schemas/common.json#/definitions/time" }
+        closed_at: { $ref: "schemas/common.json#/definitions/time" }
+        bin_type: { $ref: "schemas/common.json#/definitions/name" }
+        cost: { $ref: "schemas/common.json#/definitions/quantity", description: "The type's, plus its rate." }
+        gross: { $ref: "schemas/common.json#/definitions/quantity", description: "The load plus the tare." }
+        billed_weight: { $ref: "schemas/common.json#/definitions/quantity" }
+        bin_sides: { $ref: "schemas/common.json#/definitions/sides" }
+        centre_of_gravity:
+          type: object
+          required: [x, "y", z]
+          properties:
+            x: { $ref: "schemas/common.json#/definitions/quantity" }
+            "y": { $ref: "schemas/common.json#/definitions/quantity" }
+            z: { $ref: "schemas/common.json#/definitions/quantity" }
+        tilt: { type: integer, description: "The push that the pile was proved to stand, as a percentage of its weight." }
+        source: { $ref: "schemas/common.json#/definitions/source" }
+
+    Unit:
+      type: object
+      required: [item_id, size]
+      properties:
+        item_id: { $ref: "schemas/common.json#/definitions/name" }
+        size: { $ref: "schemas/common.json#/definitions/quantity" }
+        volume: { $ref: "schemas/common.json#/definitions/quantity" }
+        position: { $ref: "schemas/common.json#/definitions/position" }
+        meta: { description: Its line's. }
 
     Freshness:
       type: object

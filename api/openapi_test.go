@@ -38,7 +38,10 @@ type response struct {
 
 type openAPI struct {
 	Paths map[string]struct {
-		Get struct{ Responses map[string]response }
+		Get struct {
+			Responses map[string]response
+			Tags      []string
+		}
 	}
 	Components struct{ Responses map[string]response }
 
@@ -93,6 +96,11 @@ func serve(t *testing.T, client *redis.Client, token string, notReady error) (ad
 func TestRoutesAreAsDescribed(t *testing.T) {
 	document := openAPI{schemas: map[string]schema{}, answered: map[string]bool{}}
 	readYAML(t, "openapi.yaml", &document)
+	for path, route := range document.Paths {
+		if route.Get.Responses == nil || slices.Contains(route.Get.Tags, "log") { // those need a pipeline
+			delete(document.Paths, path)
+		}
+	}
 	server := miniredis.RunT(t)
 	client := redis.NewClient(&redis.Options{Addr: server.Addr()})
 	defer client.Close()
