@@ -82,7 +82,7 @@ func TestTheConsumersOwnRecordsAreAsDescribed(t *testing.T) {
 
 	record := compile(t, "schemas/defaults.json")
 	for _, settings := range everySetting(t) {
-		record.check(t, string(m.DefaultsRecord(state.Defaults{Settings: settings})))
+		record.check(t, string(m.DefaultsRecord(state.Defaults{Settings: settings, ConfiguredOnly: true})))
 	}
 	record.check(t, string(m.UpgradeRecord()))
 	if first := `{"type":"defaults","pipeline":"p","rules":1}`; record.accepts(t, first) == nil {

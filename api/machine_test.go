@@ -117,4 +117,8 @@ func (m *machine) giveEveryReason() {
 	m.send("rhm", `{"type":"configure","settings":null}`)
 	m.Reset(slices.Values([]event.Event{&event.Placement{Tenant: "shop", Seq: 9, OrderID: "cut", ItemID: "a", BinID: 9, Source: &event.Source{Partition: 1}}}))
 	m.send("pallets", `{"type":"flush"}`)
+	admitting := m.Config().Defaults
+	admitting.ConfiguredOnly = true
+	m.send("", string(m.DefaultsRecord(admitting)))
+	m.send("misspelt", `{"item_id":"a","size":1}`)
 }

@@ -88,7 +88,7 @@ func (s schema) note(path string, value any) {
 
 // unreachable matches what a schema allows only because it shares a definition with another. Written settings leave
 // out the default rotation and bin_kind, and a record that names no tenant is rejected before its item_id or any state is read.
-var unreachable = regexp.MustCompile(`(defaults|acknowledged).json# .settings.rotation=upright$|.settings.bin_kind=pallet$|.no_tenant.reason=(too_large|duplicate|unknown_bin|too_late|unknown_item|blocked|interrupted)$|.no_tenant.item_id$`)
+var unreachable = regexp.MustCompile(`(defaults|acknowledged).json# .settings.rotation=upright$|.settings.bin_kind=pallet$|.no_tenant.reason=(too_large|duplicate|unknown_bin|too_late|unknown_item|blocked|interrupted|unknown_tenant)$|.no_tenant.item_id$`)
 
 // wantExact fails unless the output had every field and enumerated value that the schema
 // describes, and no other field. The schemas themselves allow more, so that later releases fit them.

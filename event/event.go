@@ -61,6 +61,8 @@ const (
 	UnknownItem Reason = "unknown_item"
 	Blocked     Reason = "blocked"
 	Interrupted Reason = "interrupted"
+
+	UnknownTenant Reason = "unknown_tenant"
 )
 
 // Source is where in the items topic a user's record lies.

@@ -90,6 +90,7 @@ func (s *State) control(kind event.Kind) *event.Problem {
 		return event.NewProblem(event.Invalid, "the defaults record has no settings")
 	}
 	defaults, err := c.read()
+	defaults.ConfiguredOnly = defaults.ConfiguredOnly && s.Level() >= level.Admission // older releases pass over the field
 	if err == nil {
 		err = s.setDefaults(defaults)
 	}

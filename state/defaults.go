@@ -15,17 +15,20 @@ const MaxDedupeWindow = 10_000_000
 type Defaults struct {
 	Settings     event.Settings // of tenants that have configured none
 	DedupeWindow int            // how many of the last placed ids are refused as duplicates
+	// ConfiguredOnly rejects the records of a tenant until it is configured.
+	ConfiguredOnly bool
 }
 
 // Equal reports whether both have the same values.
 func (d Defaults) Equal(other Defaults) bool {
-	return d.DedupeWindow == other.DedupeWindow && d.Settings.Equal(other.Settings)
+	return d.DedupeWindow == other.DedupeWindow && d.ConfiguredOnly == other.ConfiguredOnly && d.Settings.Equal(other.Settings)
 }
 
 // storedDefaults is how the genesis and a defaults record hold [Defaults].
 type storedDefaults struct {
-	Settings     json.RawMessage `json:"settings,omitempty"`
-	DedupeWindow *int            `json:"dedupe_window,omitempty"`
+	Settings       json.RawMessage `json:"settings,omitempty"`
+	DedupeWindow   *int            `json:"dedupe_window,omitempty"`
+	ConfiguredOnly bool            `json:"configured_only,omitempty"`
 }
 
 // stored leaves out each setting of a later level than the first that is at its default. So the
@@ -40,12 +43,12 @@ func (d Defaults) stored() storedDefaults {
 		}
 	}
 	object[0] = '{'
-	return storedDefaults{append(object, '}'), &d.DedupeWindow}
+	return storedDefaults{append(object, '}'), &d.DedupeWindow, d.ConfiguredOnly}
 }
 
 // read gives the default to each setting that stored may leave out.
 func (stored storedDefaults) read() (Defaults, error) {
-	d := Defaults{Settings: withDefaultsAbove(level.First, event.Settings{})}
+	d := Defaults{Settings: withDefaultsAbove(level.First, event.Settings{}), ConfiguredOnly: stored.ConfiguredOnly}
 	if stored.DedupeWindow != nil {
 		d.DedupeWindow = *stored.DedupeWindow
 	}
@@ -70,6 +73,9 @@ func (s *State) rulesForDefaults(d Defaults) (*rules, error) {
 	if d.DedupeWindow < 0 || d.DedupeWindow > MaxDedupeWindow {
 		return nil, fmt.Errorf("the duplicate window is %d: choose one from 0 to %d", d.DedupeWindow, MaxDedupeWindow)
 	}
+	if err := level.Require(level.Admission, s.Level()); d.ConfiguredOnly && err != nil {
+		return nil, fmt.Errorf("admitting only configured tenants %w", err)
+	}
 	return s.rulesFor(d.Settings)
 }
 
@@ -79,6 +85,7 @@ func (s *State) Attainable(wanted Defaults) Defaults {
 	if s.Level() == level.Newest {
 		return wanted
 	}
+	wanted.ConfiguredOnly = wanted.ConfiguredOnly && s.Level() >= level.Admission
 	wanted.Settings = withDefaultsAbove(s.Level(), wanted.Settings)
 	if _, err := s.rulesForDefaults(wanted); err != nil {
 		wanted.Settings = s.defaultRules.Settings

@@ -73,7 +73,7 @@ func newMachine(tb testing.TB, partition, partitions int32) *machine {
 }
 
 func newMachineAt(tb testing.TB, at int, partition, partitions int32) *machine {
-	s, err := New(Config{Level: at, Pipeline: "pipe", Partition: partition, Partitions: partitions, Defaults: Defaults{event.DefaultSettings(), 1000}})
+	s, err := New(Config{Level: at, Pipeline: "pipe", Partition: partition, Partitions: partitions, Defaults: Defaults{Settings: event.DefaultSettings(), DedupeWindow: 1000}})
 	if err != nil {
 		tb.Fatal(err)
 	}

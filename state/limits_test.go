@@ -88,7 +88,7 @@ func TestTheLimitOnOpenItems(t *testing.T) {
 
 func TestTheLimitOnTheDuplicateWindow(t *testing.T) {
 	for window, allowed := range map[int]bool{-1: false, 0: true, MaxDedupeWindow: true, MaxDedupeWindow + 1: false} {
-		if _, err := New(Config{Partitions: 1, Defaults: Defaults{event.DefaultSettings(), window}}); (err == nil) != allowed {
+		if _, err := New(Config{Partitions: 1, Defaults: Defaults{Settings: event.DefaultSettings(), DedupeWindow: window}}); (err == nil) != allowed {
 			t.Errorf("a window of %d: %v", window, err)
 		}
 	}

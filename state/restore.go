@@ -62,6 +62,7 @@ func (r *restorer) all() {
 	}
 	config := Config{Level: int(at), Pipeline: strings.Clone(r.Text()), Partition: r.Index(), Partitions: r.Index()}
 	config.Defaults = Defaults{DedupeWindow: int(r.Index()), Settings: r.settings()}
+	config.Defaults.ConfiguredOnly = r.version >= 3 && r.Bool()
 	s, err := New(config)
 	r.Fail(err)
 	if r.Err != nil {

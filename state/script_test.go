@@ -3,8 +3,10 @@ package state
 import (
 	"flag"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -21,9 +23,10 @@ var update = flag.Bool("update", false, "rewrite the scripts with the events tha
 //	ask {...}              the same, with the header that asks for an acknowledgement
 //	level N                start afresh at that level, in place of the newest
 //	view                   ask for the counters of the tenant "acme"
+//	tenants                ask which tenants the state has
 //	tick MILLIS            the owner's tick
 //	next-tick MILLIS       ask when the state wants one
-//	defaults NAME=VALUE…   the owner's defaults record; "window" is the duplicate window
+//	defaults NAME=VALUE…   the owner's defaults record; "window" is the duplicate window, and "admit" is ADMIT_TENANTS
 //
 // Each script runs twice: straight through, and from a snapshot after every line.
 func TestScripts(t *testing.T) {
@@ -85,6 +88,8 @@ func runCommand(t *testing.T, m *machine, command string) (effects []string) {
 		v := m.byName["acme"].view()
 		return []string{fmt.Sprintf("%d placed, %d cancelled, %d bins opened, %d closed, lower bound %d, cost %s %v",
 			v.Items, v.Cancelled, v.BinsOpened, v.BinsClosed, v.LowerBound, v.Cost, v.BinsByType)}
+	case "tenants":
+		return []string{fmt.Sprint(slices.Sorted(maps.Keys(m.byName)))}
 	case "next-tick":
 		due, needed := m.NextTick(event.Time(number))
 		if !needed {
@@ -98,6 +103,8 @@ func runCommand(t *testing.T, m *machine, command string) (effects []string) {
 		for field := range strings.FieldsSeq(rest) {
 			if name, value, _ := strings.Cut(field, "="); name == "window" {
 				defaults.DedupeWindow, _ = strconv.Atoi(value)
+			} else if name == "admit" {
+				defaults.ConfiguredOnly = value == "configured"
 			} else if err := defaults.Settings.Set(name, value); err != nil {
 				t.Fatal(err)
 			}

@@ -22,6 +22,7 @@ func (s *State) AppendSnapshot(b []byte) []byte {
 	b = codec.AppendText(b, s.config.Pipeline)
 	b = codec.AppendNumbers(b, int64(s.config.Partition), int64(s.config.Partitions), int64(s.config.Defaults.DedupeWindow))
 	b = append(b, s.defaultRules.stored...)
+	b = codec.AppendBool(b, s.config.Defaults.ConfiguredOnly)
 	b = codec.AppendNumbers(b, s.ticks, int64(s.clock), s.skipped)
 	b = s.forwarded.appendTo(b)
 	b = s.answered.appendTo(b)

@@ -29,6 +29,7 @@ const (
 	TenantBytes      = 3 // a tenant is limited by bytes, and not only by items
 	Wrappings        = 3 // keys are unwrapped; Glue's header, decimals and Debezium's envelope are read
 	Tilt             = 3 // a pile stands a push and rests on true contacts, and a bin of equal cartons is a grid
+	Admission        = 3 // a pipeline may admit only configured tenants
 	FourPiles        = 3 // 3d takes the default max_open_bins as four
 )
 
@@ -44,6 +45,7 @@ var Brings = [Newest + 1][]string{
 		"A new pile rests only on boxes that touch, and stands a sideways push of 10% of its weight. The setting tilt changes that push.",
 		"Under 3d, a pile gets a cheaper bin type that holds it when turned by a quarter. A bin_closed gives its type's own limits.",
 		"A tenant's open bins are limited by bytes too, so that they cannot exhaust a replica's memory.",
+		"ADMIT_TENANTS=configured, under which a misspelt tenant is rejected.",
 		"An id in an open bin always counts as placed, and a busy tenant cannot push a quiet one's ids out of the duplicate window.",
 		"A key in quotes or in an envelope names the tenant inside it, and a row's primary key is rejected. Decimals from Kafka Connect, Debezium's new rows and AWS Glue's header are read.",
 	},

@@ -47,7 +47,7 @@ var mustMeet = []string{
 	"risen from level 1", "risen from level 2", "risen after the wait", "risen ahead of retention", "upgraded by command", "upgrade interrupted",
 	"upgrade finished by an owner", "reset below the newest level", "older replica in the group", "older checkpoint pruned",
 	"acknowledged", "acknowledgement owed after a rise", "cancelled", "placed by vector", "placed by 3d", "closed with a bin type", "closed for emptied",
-	"rejected as too_late", "rejected as unknown_item", "rejected as blocked",
+	"rejected as too_late", "rejected as unknown_item", "rejected as blocked", "rejected as unknown_tenant",
 	"placed by plan", "order packed", "order finished by a reset", "rejected as interrupted",
 	"placed by hm", "placed by rhm", "placed by best-fit", "placed by adaptive",
 	"closed for full", "closed for max_items", "closed for open_limit", "closed for max_age",

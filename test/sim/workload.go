@@ -44,7 +44,8 @@ func (w *workload) defaults(at int) state.Defaults {
 	if at >= level.Vector && w.chance(0.2) {
 		settings.Algorithm, settings.MaxVolume = "vector", 9*event.Unit
 	}
-	return state.Defaults{Settings: settings, DedupeWindow: pick(w.scheduler, 0, 3, 1000, 1000)}
+	configuredOnly := at >= level.Admission && w.chance(0.1)
+	return state.Defaults{Settings: settings, DedupeWindow: pick(w.scheduler, 0, 3, 1000, 1000), ConfiguredOnly: configuredOnly}
 }
 
 func (w *workload) algorithm() string { return pick(w.scheduler, "hm", "rhm", "best-fit", "adaptive") }

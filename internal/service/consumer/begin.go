@@ -82,7 +82,7 @@ func logWaitingDefaults(env *partition.Env, genesis ledger.Genesis, reached int)
 	}
 	s.Upgrade(reached)
 	if !s.Attainable(env.Defaults).Equal(env.Defaults) {
-		env.Logger.Warn().Int("pipeline_level", reached).Msg("some PACK_ variables need a later level, and take effect once the pipeline has risen")
+		env.Logger.Warn().Int("pipeline_level", reached).Msg("some PACK_ variables need a later level, or ADMIT_TENANTS does, and take effect once the pipeline has risen")
 	}
 }
 

@@ -13,7 +13,7 @@ var (
 	}
 	rejectionReasons = [...]event.Reason{
 		event.Malformed, event.Invalid, event.TooLarge, event.Duplicate, event.UnknownBin, event.Limit,
-		event.TooLate, event.UnknownItem, event.Blocked, event.Interrupted,
+		event.TooLate, event.UnknownItem, event.Blocked, event.Interrupted, event.UnknownTenant,
 	}
 	// fillBounds are closer together near 1, where most bins of a good packing are.
 	fillBounds = [...]float64{0.1, 0.25, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99, 1}
