@@ -43,7 +43,7 @@ func (c *command) Run(ctx context.Context, streams cli.Streams) error {
 	case err != nil:
 		return err
 	case c.Ready:
-		return consumer.Probe(ctx, settings.HTTPAddr)
+		return consumer.Probe(ctx, settings.HTTPAddr, settings.HTTPTLS != nil)
 	case c.Check:
 		return check(ctx, streams, settings)
 	}

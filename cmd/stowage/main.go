@@ -22,6 +22,7 @@ type commands struct {
 	Watch   watchCommand   `cmd:"" help:"Follow the placements, cancellations, closed bins and rejections."`
 	Find    findCommand    `cmd:"" help:"Say which bin has an item, or why it was rejected."`
 	Audit   auditCommand   `cmd:"" help:"Check that a pipeline has kept its promises."`
+	Token   tokenCommand   `cmd:"" help:"Print a token for the HTTP API."`
 	Upgrade upgradeCommand `cmd:"" help:"Say a pipeline's level, and raise it to the newest."`
 	Reset   resetCommand   `cmd:"" help:"Bring a halted partition back."`
 }

@@ -165,6 +165,16 @@ func TestErrorsNameTheVariableAndNoSecret(t *testing.T) {
 		{"KAFKA_OAUTH_TOKEN_URL=https://ops:" + secret + "@127.0.0.1", oauth, client, clientSecret},
 		{"KAFKA_OAUTH_TLS_CA=" + secret, oauth, client, clientSecret, "KAFKA_OAUTH_TOKEN_URL=https://127.0.0.1"},
 		{"KAFKA_OAUTH_EXTENSIONS=" + secret, oauth, "KAFKA_OAUTH_TOKEN=" + secret},
+		{"ADMIT_TENANTS=known"},
+		{"API_JWT_SECRET=" + secret},
+		{"API_JWT_SECRET=" + strings.Repeat(secret, 5), "API_TOKEN=" + strings.Repeat(secret, 5)},
+		{"API_JWKS_URL=http://id.example/keys", "API_JWT_ISSUER=id", "API_JWT_AUDIENCE=stowage"},
+		{"API_JWKS_URL=https://ops:" + secret + "@127.0.0.1/keys", "API_JWT_ISSUER=id", "API_JWT_AUDIENCE=stowage"},
+		{"API_JWT_ISSUER=", "API_JWKS_URL=https://127.0.0.1/keys", "API_JWT_AUDIENCE=stowage"},
+		{"API_JWT_AUDIENCE=", "API_JWKS_URL=https://127.0.0.1/keys", "API_JWT_ISSUER=id"},
+		{"API_JWT_AUDIENCE=stowage"},
+		{"HTTP_TLS_CERT=" + secret},
+		{"HTTP_TLS_KEY=" + secret, "HTTP_TLS_CERT=" + fileWith(t, "text")},
 		{"API_TOKEN_FILE=" + fileWith(t, "\n")},
 		{"API_TOKEN_FILE=" + fileWith(t, secret), "API_TOKEN=" + secret},
 	} {
@@ -221,6 +231,8 @@ func TestEveryVariableIsDocumented(t *testing.T) {
 		Kafka    kafkaVariables
 		OAuth    oauthVariables
 		Consumer consumerVariables
+		Access   accessVariables
+		TLS      serverTLSVariables
 		Log      logVariables
 	}))
 	if err != nil {

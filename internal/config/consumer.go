@@ -1,6 +1,7 @@
 package config
 
 import (
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"maps"
@@ -23,6 +24,7 @@ type Consumer struct {
 	Redis    Redis
 	Defaults state.Defaults
 	HTTPAddr string
+	HTTPTLS  *tls.Config // nil for plain HTTP
 	Access   access.Config
 	// Dev lets this machine write over HTTP with no token. No variable sets it: it is for `stowage dev`.
 	Dev bool
@@ -35,8 +37,7 @@ type Consumer struct {
 type consumerVariables struct {
 	DedupeWindow  int32  `env:"DEDUPE_WINDOW" envDefault:"250000"`
 	HTTPAddr      string `env:"HTTP_ADDR"     envDefault:"127.0.0.1:8080"`
-	APIToken      string `env:"API_TOKEN"`
-	JWTSecret     string `env:"API_JWT_SECRET"`
+	AdmitTenants  string `env:"ADMIT_TENANTS" envDefault:"all"`
 	FailoverAfter string `env:"FAILOVER_AFTER" envDefault:"500ms"`
 	UpgradeAfter  string `env:"UPGRADE_AFTER" envDefault:"1h"`
 	Redis         Redis
@@ -58,6 +59,8 @@ func loadConsumer(environ map[string]string, checkSettings func(event.Settings) 
 	environ = orProcessEnviron(environ)
 	kafka, kafkaErr := LoadKafka(environ)
 	settings, settingsErr := loadSettings(environ, checkSettings)
+	tokens, accessErr := loadAccess(environ)
+	serverTLS, tlsErr := loadServerTLS(environ)
 	v, err := parse[consumerVariables](environ)
 	var failoverAfter, upgradeAfter time.Duration
 	if err == nil {
@@ -70,12 +73,13 @@ func loadConsumer(environ map[string]string, checkSettings func(event.Settings) 
 	return Consumer{
 		Kafka:         kafka,
 		Redis:         v.Redis,
-		Defaults:      state.Defaults{Settings: settings, DedupeWindow: int(v.DedupeWindow)},
+		Defaults:      state.Defaults{Settings: settings, DedupeWindow: int(v.DedupeWindow), ConfiguredOnly: v.AdmitTenants == "configured"},
 		HTTPAddr:      v.HTTPAddr,
-		Access:        access.Config{Token: v.APIToken, Secret: v.JWTSecret},
+		Access:        tokens,
+		HTTPTLS:       serverTLS,
 		FailoverAfter: failoverAfter,
 		UpgradeAfter:  upgradeAfter,
-	}, errors.Join(kafkaErr, settingsErr, err)
+	}, errors.Join(kafkaErr, settingsErr, accessErr, tlsErr, err)
 }
 
 func parseFailoverAfter(text string) (time.Duration, error) {
@@ -101,6 +105,9 @@ func (v *consumerVariables) check() error {
 	var problems []error
 	if v.DedupeWindow < 0 || v.DedupeWindow > state.MaxDedupeWindow {
 		problems = append(problems, fmt.Errorf("DEDUPE_WINDOW is %d: give 0 to %d", v.DedupeWindow, state.MaxDedupeWindow))
+	}
+	if v.AdmitTenants != "all" && v.AdmitTenants != "configured" {
+		problems = append(problems, fmt.Errorf("ADMIT_TENANTS is %q: give all or configured", v.AdmitTenants))
 	}
 	if _, _, ok := splitAddress(v.HTTPAddr); !ok {
 		problems = append(problems, fmt.Errorf("HTTP_ADDR is %q: give host:port, or :port for every interface", v.HTTPAddr))

@@ -68,7 +68,8 @@ func Run(ctx context.Context, settings config.Consumer, logger zerolog.Logger, o
 	follower := outputs.New(settings.Broker, settings.Topics, logger)
 	writes := new(gateway.Gateway)
 	server, err := web.Listen(web.Config{
-		Addr: settings.HTTPAddr, Access: settings.Access, Dev: settings.Dev, Ready: member.ready, Metrics: meter.Handler(), Logger: logger,
+		Addr: settings.HTTPAddr, TLS: settings.HTTPTLS, Access: settings.Access, Dev: settings.Dev,
+		Ready: member.ready, Metrics: meter.Handler(), Logger: logger,
 		Cache: store, Recent: recentEvents, Status: reporter, Outputs: follower, Gateway: writes,
 	})
 	if err != nil {

@@ -185,7 +185,7 @@ func TestWaitsForKafka(t *testing.T) {
 	p := newPipeline(t, "KAFKA_BROKERS="+brokerAddress, "HTTP_ADDR="+http)
 	r := p.start()
 	p.awaitLog(r, "cannot reach Kafka at "+brokerAddress)
-	if err := consumer.Probe(t.Context(), http); err == nil || !strings.Contains(err.Error(), "waiting for Kafka") {
+	if err := consumer.Probe(t.Context(), http, false); err == nil || !strings.Contains(err.Error(), "waiting for Kafka") {
 		t.Errorf("without Kafka the probe gives %v", err)
 	}
 
@@ -194,7 +194,7 @@ func TestWaitsForKafka(t *testing.T) {
 	servers, err := embedded.Start(embedded.Config{KafkaPort: number})
 	p.must(err)
 	defer servers.Close()
-	p.eventually(func() error { return consumer.Probe(t.Context(), http) })
+	p.eventually(func() error { return consumer.Probe(t.Context(), http, false) })
 	r.stop()
 }
 

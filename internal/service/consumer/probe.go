@@ -2,6 +2,7 @@ package consumer
 
 import (
 	"context"
+	"crypto/tls"
 	"fmt"
 	"io"
 	"net"
@@ -12,7 +13,7 @@ import (
 
 // Probe asks the service that listens on httpAddr, on this machine, whether it is
 // ready. It serves as a container's health check where the image has no curl.
-func Probe(ctx context.Context, httpAddr string) error {
+func Probe(ctx context.Context, httpAddr string, overTLS bool) error {
 	host, port, err := net.SplitHostPort(httpAddr)
 	if err != nil {
 		return err
@@ -20,11 +21,16 @@ func Probe(ctx context.Context, httpAddr string) error {
 	if host == "" || net.ParseIP(host).IsUnspecified() {
 		host = "127.0.0.1"
 	}
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, "http://"+net.JoinHostPort(host, port)+"/readyz", nil)
+	scheme := "http://"
+	if overTLS {
+		scheme = "https://"
+	}
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, scheme+net.JoinHostPort(host, port)+"/readyz", nil)
 	if err != nil {
 		return err
 	}
-	direct := http.Client{Transport: &http.Transport{DisableKeepAlives: true}, Timeout: 5 * time.Second}
+	anyName := &tls.Config{InsecureSkipVerify: true} //nolint:gosec // the certificate names the service and not this address, and nothing secret is sent
+	direct := http.Client{Transport: &http.Transport{DisableKeepAlives: true, TLSClientConfig: anyName}, Timeout: 5 * time.Second}
 	response, err := direct.Do(request)
 	if err != nil {
 		return fmt.Errorf("no consumer answers on HTTP_ADDR: %w", err)

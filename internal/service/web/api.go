@@ -20,6 +20,8 @@ const (
 	queryTimeout = 5 * time.Second
 	// maxQueries bounds the processor time and memory that readers take from packing.
 	maxQueries = 4
+	// These bound the queries of tokens for one tenant, so that no tenant can keep the others waiting for a turn.
+	maxTenantQueries, maxAllTenantQueries = 32, 512
 )
 
 // api answers queries from Redis, so any replica can answer for any tenant.
@@ -28,11 +30,15 @@ type api struct {
 	recent *recent.Store
 	status *status.Reporter
 	turns  chan struct{} // a query holds one while it runs
+	asking *limiter      // of the queries that wait, run or are being sent
 	unsent *unsent
 }
 
 func newAPI(config Config, unsent *unsent) *api {
-	return &api{cache: config.Cache, recent: config.Recent, status: config.Status, turns: make(chan struct{}, maxQueries), unsent: unsent}
+	return &api{
+		cache: config.Cache, recent: config.Recent, status: config.Status, unsent: unsent,
+		turns: make(chan struct{}, maxQueries), asking: newLimiter("queries", maxTenantQueries, maxAllTenantQueries),
+	}
 }
 
 // query gives the body of an answer.
@@ -41,6 +47,13 @@ type query func(context.Context, request) (any, *refusal)
 // serve makes the handler of a query.
 func (a *api) serve(answer query) handler {
 	return func(w http.ResponseWriter, r *http.Request, asked request) *refusal {
+		if !asked.caller.SeesAll() {
+			release, refused := a.asking.take(asked.caller.Tenant, 1)
+			if refused != nil {
+				return refused
+			}
+			defer release()
+		}
 		ready, refused := a.run(r.Context(), w, answer, asked)
 		if refused != nil {
 			return refused

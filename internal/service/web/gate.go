@@ -1,6 +1,7 @@
 package web
 
 import (
+	"errors"
 	"net/http"
 	"net/url"
 	"strings"
@@ -29,7 +30,7 @@ type gate struct {
 
 func newGate(config Config, loopback bool) *gate {
 	return &gate{
-		config: config.Access, verifier: access.NewVerifier(config.Access), origins: http.NewCrossOriginProtection(),
+		config: config.Access, verifier: access.NewVerifier(config.Access, config.Logger), origins: http.NewCrossOriginProtection(),
 		loopback: loopback, dev: config.Dev && loopback,
 	}
 }
@@ -71,7 +72,10 @@ func (g *gate) identify(r *http.Request) (access.Caller, *refusal) {
 		token = ""
 	}
 	caller, err := g.verifier.Verify(r.Context(), strings.TrimSpace(token))
-	if err != nil {
+	switch {
+	case errors.Is(err, access.ErrNoKeys):
+		return caller, refuse(http.StatusServiceUnavailable, "%v: try again", access.ErrNoKeys)
+	case err != nil:
 		return caller, refuse(http.StatusUnauthorized, "%v: send the header Authorization: Bearer, with a valid token", err)
 	}
 	return caller, nil

@@ -28,21 +28,28 @@ func (g *guard) serve(row *route, w http.ResponseWriter, r *http.Request) *refus
 	if row.reach == public {
 		return row.serve(w, r, request{})
 	}
-	asked, refused := g.gate.admit(row, r)
+	asked, release, refused := g.accept(row, w, r)
 	if refused != nil {
+		if r.ContentLength != 0 {
+			w.Header().Set("Connection", "close") // or the refusal would wait for the rest of the body
+		}
 		return refused
 	}
-	if row.maxBody > 0 {
-		release, refused := asked.readBody(w, r, row.maxBody, g.bodies)
-		if refused != nil {
-			return refused
-		}
-		defer release()
-	}
+	defer release()
 	if row.scope == access.Configure {
 		return g.serveLogged(row, w, r, asked)
 	}
 	return row.serve(w, r, asked)
+}
+
+// accept returns what a request asks, with its body, which counts against the bounds until release is called.
+func (g *guard) accept(row *route, w http.ResponseWriter, r *http.Request) (asked request, release func(), refused *refusal) {
+	asked, refused = g.gate.admit(row, r)
+	if refused != nil || row.maxBody == 0 {
+		return asked, func() {}, refused
+	}
+	release, refused = asked.readBody(w, r, row.maxBody, g.bodies)
+	return asked, release, refused
 }
 
 // serveLogged logs a change of settings before it is made, since the process may die before the answer, and then its outcome.

@@ -3,6 +3,7 @@ package web
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 	"strconv"
 	"strings"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/state"
+	"github.com/stowage/stowage/state/cache"
 )
 
 // The types with JSON names in this package are the bodies that api/openapi.yaml describes.
@@ -35,7 +37,7 @@ type tenantsPage struct {
 }
 
 func (a *api) tenants(ctx context.Context, asked request) (any, *refusal) {
-	found, err := a.cache.FindTenants(ctx, asked.parameters.Get("prefix"), asked.parameters.Get("after"), asked.limit, asked.search().finds)
+	found, err := a.findTenants(ctx, asked)
 	if err != nil {
 		return nil, explain(err)
 	}
@@ -52,6 +54,32 @@ func (a *api) tenants(ctx context.Context, asked request) (any, *refusal) {
 		page.Next = page.Tenants[len(page.Tenants)-1].Tenant
 	}
 	return page, nil
+}
+
+// findTenants reads nothing of other tenants for a token of one, so that no count, age or cursor can tell of them.
+func (a *api) findTenants(ctx context.Context, asked request) (cache.Page, error) {
+	if asked.caller.SeesAll() {
+		return a.cache.FindTenants(ctx, asked.parameters.Get("prefix"), asked.parameters.Get("after"), asked.limit, asked.search().finds)
+	}
+	own, age, err := a.cache.Tenant(ctx, asked.caller.Tenant, nil)
+	if errors.Is(err, cache.ErrNoTenant) {
+		return cache.Page{Age: age}, nil
+	}
+	found := cache.Page{Age: age, Total: 1}
+	listed := asked.listing()
+	if listed(own.Name) {
+		found.Tenants = []state.Tenant{own}
+	}
+	return found, err
+}
+
+// listing returns the test of whether a list of tenants has a name: the caller sees the name, and the parameters select it.
+func (r request) listing() func(name string) bool {
+	prefix, after, search := r.parameters.Get("prefix"), r.parameters.Get("after"), r.search()
+	return func(name string) bool {
+		selected := name > after && strings.HasPrefix(name, prefix) && search.finds(name)
+		return selected && r.caller.Sees(name)
+	}
 }
 
 func (a *api) tenant(ctx context.Context, asked request) (any, *refusal) {

@@ -3,7 +3,6 @@ package web
 import (
 	"context"
 	"slices"
-	"strings"
 
 	"github.com/stowage/stowage/internal/service/recent"
 )
@@ -34,10 +33,8 @@ func (a *api) rejections(ctx context.Context, asked request) (any, *refusal) {
 	if err != nil {
 		return nil, explain(err)
 	}
-	prefix, after, search := asked.parameters.Get("prefix"), asked.parameters.Get("after"), asked.search()
-	names = slices.DeleteFunc(names, func(name string) bool {
-		return name <= after || !strings.HasPrefix(name, prefix) || !search.finds(name)
-	})
+	listed := asked.listing()
+	names = slices.DeleteFunc(names, func(name string) bool { return !listed(name) })
 	page := rejectionsPage{Tenants: []lastRejection{}}
 	if len(names) > asked.limit {
 		names, page.Next = names[:asked.limit], names[asked.limit-1]
@@ -59,7 +56,7 @@ func (a *api) rejections(ctx context.Context, asked request) (any, *refusal) {
 		}
 		page.Tenants = append(page.Tenants, entry)
 	}
-	if rejection, kept := newest[""]; kept {
+	if rejection, kept := newest[""]; kept && asked.caller.SeesAll() {
 		page.NoTenant = &rejection
 	}
 	return page, nil

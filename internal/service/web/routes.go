@@ -61,9 +61,8 @@ func table(config Config, gate *gate) []route {
 	})
 }
 
-// routes serves the table. With loopback, only this machine can connect.
-func routes(config Config, loopback bool) http.Handler {
-	gate := newGate(config, loopback)
+// routes serves the table.
+func routes(config Config, gate *gate) http.Handler {
 	guard := &guard{gate: gate, bodies: newBodies(), logger: config.Logger}
 	mux := http.NewServeMux()
 	for _, row := range table(config, gate) {

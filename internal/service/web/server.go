@@ -4,11 +4,13 @@ package web
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"log"
 	"net"
 	"net/http"
+	"sync"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -35,6 +37,7 @@ type Config struct {
 	Addr    string
 	Access  access.Config // if it accepts no token, tenants' data is served on a loopback Addr only
 	Dev     bool          // on a loopback Addr, a request that needs no token may also write
+	TLS     *tls.Config   // nil for plain HTTP
 	Ready   func() error  // nil, or why /readyz fails; anybody may read the text
 	Metrics http.Handler
 	Cache   *cache.Cache
@@ -51,6 +54,7 @@ type Config struct {
 type Server struct {
 	listener net.Listener
 	server   *http.Server
+	verifier *access.Verifier
 }
 
 // Listen binds the address. Requests wait until Serve, which also releases it.
@@ -64,15 +68,21 @@ func Listen(config Config) (*Server, error) {
 	if !config.Access.NeedsToken() && !loopback {
 		config.Logger.Info().Msg(refusedOff.message)
 	}
-	return &Server{listener: listener, server: &http.Server{
-		Handler:           routes(config, loopback),
+	if config.TLS != nil {
+		listener = tls.NewListener(listener, config.TLS) // with no HTTP/2, under which a connection would carry many requests
+	}
+	gate := newGate(config, loopback)
+	// Anybody can cause a line of the server's own, such as by a failed handshake.
+	warnings := config.Logger.With().Str(zerolog.LevelFieldName, "warn").Logger().Sample(&zerolog.BurstSampler{Burst: 10, Period: time.Minute})
+	return &Server{listener: listener, verifier: gate.verifier, server: &http.Server{
+		Handler:           routes(config, gate),
 		ReadHeaderTimeout: readTimeout,
 		ReadTimeout:       readTimeout,
 		WriteTimeout:      writeTimeout,
 		IdleTimeout:       idleTimeout,
 		MaxHeaderBytes:    maxHeaderBytes,
-		ConnState:         limitSendBuffer,
-		ErrorLog:          log.New(config.Logger.With().Str(zerolog.LevelFieldName, "warn").Logger(), "", 0),
+		ConnState:         newConnections(maxConnections).track,
+		ErrorLog:          log.New(warnings, "", 0),
 	}}, nil
 }
 
@@ -81,6 +91,12 @@ func (s *Server) Addr() string { return s.listener.Addr().String() }
 
 // Serve answers requests until ctx ends, gives those under way a moment to finish, and returns nil.
 func (s *Server) Serve(ctx context.Context) error {
+	var renewing sync.WaitGroup
+	defer renewing.Wait()
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	renewing.Go(func() { s.verifier.RenewKeys(ctx) })
+
 	failed := make(chan error, 1)
 	go func() { failed <- s.server.Serve(s.listener) }()
 	select {

@@ -67,7 +67,7 @@ func TestWithNoTokenOnlyLoopbackNamesAreServed(t *testing.T) {
 func TestWithNoTokenAPublicAddressServesNoTenantData(t *testing.T) {
 	s := newSite(t, "")
 	s.send("acme", item("p-1", 0.5, ""))
-	public := httptest.NewServer(routes(s.config, false))
+	public := httptest.NewServer(routes(s.config, newGate(s.config, false)))
 	defer public.Close()
 	s.url = public.URL
 	for _, path := range guardedRoutes {
@@ -79,7 +79,8 @@ func TestWithNoTokenAPublicAddressServesNoTenantData(t *testing.T) {
 }
 
 func TestNothingCanBeWritten(t *testing.T) {
-	handler := routes(newSite(t, "").config, true)
+	config := newSite(t, "").config
+	handler := routes(config, newGate(config, true))
 	for _, path := range guardedRoutes {
 		recorder := httptest.NewRecorder()
 		handler.ServeHTTP(recorder, httptest.NewRequestWithContext(t.Context(), http.MethodPost, path, nil))

@@ -4,7 +4,6 @@ import (
 	"container/list"
 	"context"
 	"encoding/json"
-	"net"
 	"net/http"
 	"sync"
 	"time"
@@ -19,8 +18,6 @@ const (
 	maxUnsentBytes = 64 << 20
 	// slowAfter is how long a client may read an answer before it can be dropped to make room for others.
 	slowAfter = time.Second
-	// sendBufferBytes bounds what the kernel holds for a client. It would take megabytes, which count against the container's limit.
-	sendBufferBytes = 64 << 10
 )
 
 var refusedUnsent = &refusal{http.StatusServiceUnavailable, "other clients have not yet read their answers: try again"}
@@ -109,11 +106,4 @@ func (r *reply) release() {
 	defer r.unsent.mu.Unlock()
 	r.unsent.replies.Remove(r.place)
 	r.unsent.room.Release(r.bytes())
-}
-
-// limitSendBuffer is a server's ConnState.
-func limitSendBuffer(conn net.Conn, state http.ConnState) {
-	if tcp, ok := conn.(*net.TCPConn); ok && state == http.StateNew {
-		_ = tcp.SetWriteBuffer(sendBufferBytes) // it fails only if the client has gone
-	}
 }
