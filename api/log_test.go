@@ -40,9 +40,7 @@ func (l *logRoutes) schemaOf(described response) schema {
 	if location == "" {
 		l.t.Fatal("it is not described")
 	}
-	if strings.HasPrefix(location, "#") {
-		location = "openapi.yaml" + location
-	}
+	location = "openapi.yaml" + location
 	if _, ok := l.schemas[location]; !ok {
 		l.schemas[location] = compile(l.t, location)
 	}

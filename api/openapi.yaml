@@ -148,7 +148,7 @@ paths:
       responses:
         "200":
           description: The placement.
-          content: { application/json: { schema: { $ref: "schemas/placement.json" } } }
+          content: { application/json: { schema: { $ref: "#/components/schemas/Placement" } } }
         "400": { $ref: "#/components/responses/BadBody" }
         "401": { $ref: "#/components/responses/NoToken" }
         "403": { $ref: "#/components/responses/NotLoopback" }
@@ -176,7 +176,7 @@ paths:
       responses:
         "200":
           description: The cancellation.
-          content: { application/json: { schema: { $ref: "schemas/cancelled.json" } } }
+          content: { application/json: { schema: { $ref: "#/components/schemas/Cancelled" } } }
         "400": { $ref: "#/components/responses/BadBody" }
         "401": { $ref: "#/components/responses/NoToken" }
         "403": { $ref: "#/components/responses/NotLoopback" }
@@ -303,7 +303,7 @@ paths:
       responses:
         "200":
           description: The settings in force.
-          content: { application/json: { schema: { $ref: "schemas/common.json#/definitions/settings" } } }
+          content: { application/json: { schema: { $ref: "#/components/schemas/Settings" } } }
         "400": { $ref: "#/components/responses/BadBody" }
         "401": { $ref: "#/components/responses/NoToken" }
         "403": { $ref: "#/components/responses/NotLoopback" }
@@ -396,13 +396,13 @@ components:
       content: { application/json: { schema: { $ref: "#/components/schemas/Error" } } }
     Conflict:
       description: The id was used before, with other content.
-      content: { application/json: { schema: { $ref: "schemas/rejected.json" } } }
+      content: { application/json: { schema: { $ref: "#/components/schemas/Rejected" } } }
     BodyTooLarge:
       description: The body is over 64 KiB, or 512 KiB for an order. Nothing was written.
       content: { application/json: { schema: { $ref: "#/components/schemas/Error" } } }
     Rejected:
       description: The record was rejected. A `duplicate` here is one whose first answer Kafka no longer has.
-      content: { application/json: { schema: { $ref: "schemas/rejected.json" } } }
+      content: { application/json: { schema: { $ref: "#/components/schemas/Rejected" } } }
     TooMany:
       description: The tenant or the replica has too many requests under way. Nothing was written.
       headers:
@@ -451,15 +451,15 @@ components:
       description: schemas/item-3d.json has the other forms that each field may take. Only the algorithm 3d reads the sides.
       required: [item_id, size]
       properties:
-        item_id: { $ref: "schemas/common.json#/definitions/name" }
-        size: { $ref: "schemas/common.json#/definitions/quantity" }
-        volume: { $ref: "schemas/common.json#/definitions/quantity", description: "Needed under a max_volume." }
-        group: { $ref: "schemas/common.json#/definitions/name", description: "Different groups never share a bin." }
-        length: { $ref: "schemas/common.json#/definitions/quantity" }
-        width: { $ref: "schemas/common.json#/definitions/quantity" }
-        height: { $ref: "schemas/common.json#/definitions/quantity" }
+        item_id: { $ref: "#/components/schemas/Name" }
+        size: { $ref: "#/components/schemas/Quantity" }
+        volume: { $ref: "#/components/schemas/Quantity", description: "Needed under a max_volume." }
+        group: { $ref: "#/components/schemas/Name", description: "Different groups never share a bin." }
+        length: { $ref: "#/components/schemas/Quantity" }
+        width: { $ref: "#/components/schemas/Quantity" }
+        height: { $ref: "#/components/schemas/Quantity" }
         upright: { type: boolean, description: It is turned only about the vertical. }
-        max_load: { $ref: "schemas/common.json#/definitions/quantity", description: "The most weight that may rest on it." }
+        max_load: { $ref: "#/components/schemas/Quantity", description: "The most weight that may rest on it." }
         meta: { description: "Any JSON of up to 4 KiB, which comes back in the answer." }
 
     Goods:
@@ -477,32 +477,32 @@ components:
         - type: object
           required: [order_id]
           properties:
-            order_id: { $ref: "schemas/common.json#/definitions/name" }
+            order_id: { $ref: "#/components/schemas/Name" }
 
     Line:
       type: object
       description: Some equal units. If the bins have sides, it needs its own.
       required: [item_id]
       properties:
-        item_id: { $ref: "schemas/common.json#/definitions/name" }
+        item_id: { $ref: "#/components/schemas/Name" }
         quantity: { type: integer, minimum: 1, maximum: 10000, description: "By default 1. With more, the units are mug#1, mug#2 and so on." }
-        size: { $ref: "schemas/common.json#/definitions/quantity", description: "Of one unit. It may be left out of every line, if the lines have sides." }
+        size: { $ref: "#/components/schemas/Quantity", description: "Of one unit. It may be left out of every line, if the lines have sides." }
         up: { type: array, items: { type: string, enum: [length, width, height] }, description: The sides that may be vertical. }
         priority: { type: integer, description: "When the bins run out, higher ones are loaded first." }
         stop: { type: integer, minimum: 1, description: "In a vehicle, the stop at which the units leave." }
-        volume: { $ref: "schemas/common.json#/definitions/quantity", description: "Needed under a max_volume." }
-        group: { $ref: "schemas/common.json#/definitions/name", description: "Different groups never share a bin." }
-        length: { $ref: "schemas/common.json#/definitions/quantity" }
-        width: { $ref: "schemas/common.json#/definitions/quantity" }
-        height: { $ref: "schemas/common.json#/definitions/quantity" }
+        volume: { $ref: "#/components/schemas/Quantity", description: "Needed under a max_volume." }
+        group: { $ref: "#/components/schemas/Name", description: "Different groups never share a bin." }
+        length: { $ref: "#/components/schemas/Quantity" }
+        width: { $ref: "#/components/schemas/Quantity" }
+        height: { $ref: "#/components/schemas/Quantity" }
         upright: { type: boolean, description: It is turned only about the vertical. }
-        max_load: { $ref: "schemas/common.json#/definitions/quantity", description: "The most weight that may rest on it." }
+        max_load: { $ref: "#/components/schemas/Quantity", description: "The most weight that may rest on it." }
         meta: { description: "Any JSON of up to 4 KiB, which comes back in the answer." }
 
     Flush:
       type: object
       properties:
-        group: { $ref: "schemas/common.json#/definitions/name" }
+        group: { $ref: "#/components/schemas/Name" }
 
     Configure:
       type: object
@@ -521,7 +521,7 @@ components:
       required: [bins_closed, bins]
       properties:
         bins_closed: { type: integer, minimum: 0 }
-        bins: { type: array, items: { $ref: "schemas/bin-closed.json" }, description: "The list ends once it holds 16 MiB. The tenant's events have the rest." }
+        bins: { type: array, items: { $ref: "#/components/schemas/BinClosed" }, description: "The list ends once it holds 16 MiB. The tenant's events have the rest." }
 
     Plan:
       type: object
@@ -529,11 +529,11 @@ components:
       required: [type, cost, bins]
       properties:
         type: { const: order_packed }
-        tenant: { $ref: "schemas/common.json#/definitions/name" }
-        seq: { $ref: "schemas/common.json#/definitions/seq" }
-        order_id: { $ref: "schemas/common.json#/definitions/name" }
-        bin_ids: { type: array, items: { $ref: "schemas/common.json#/definitions/binId" } }
-        cost: { $ref: "schemas/common.json#/definitions/quantity", description: "Of all its bins." }
+        tenant: { $ref: "#/components/schemas/Name" }
+        seq: { $ref: "#/components/schemas/Seq" }
+        order_id: { $ref: "#/components/schemas/Name" }
+        bin_ids: { type: array, items: { $ref: "#/components/schemas/BinId" } }
+        cost: { $ref: "#/components/schemas/Quantity", description: "Of all its bins." }
         left_behind:
           type: array
           description: Only if a bin type's count ran out.
@@ -541,10 +541,10 @@ components:
             type: object
             required: [item_id, quantity]
             properties:
-              item_id: { $ref: "schemas/common.json#/definitions/name" }
+              item_id: { $ref: "#/components/schemas/Name" }
               quantity: { type: integer, minimum: 1 }
-        time: { $ref: "schemas/common.json#/definitions/time" }
-        source: { $ref: "schemas/common.json#/definitions/source" }
+        time: { $ref: "#/components/schemas/Time" }
+        source: { $ref: "#/components/schemas/Source" }
         meta: { description: The order's. }
         bins: { type: array, items: { $ref: "#/components/schemas/PlannedBin" } }
 
@@ -554,42 +554,42 @@ components:
       required: [type, reason, load, capacity, items]
       properties:
         type: { const: bin_closed }
-        tenant: { $ref: "schemas/common.json#/definitions/name" }
-        seq: { $ref: "schemas/common.json#/definitions/seq" }
-        order_id: { $ref: "schemas/common.json#/definitions/name" }
-        bin_id: { $ref: "schemas/common.json#/definitions/binId" }
-        group: { $ref: "schemas/common.json#/definitions/name" }
+        tenant: { $ref: "#/components/schemas/Name" }
+        seq: { $ref: "#/components/schemas/Seq" }
+        order_id: { $ref: "#/components/schemas/Name" }
+        bin_id: { $ref: "#/components/schemas/BinId" }
+        group: { $ref: "#/components/schemas/Name" }
         reason: { const: order }
-        load: { $ref: "schemas/common.json#/definitions/quantity" }
-        capacity: { $ref: "schemas/common.json#/definitions/quantity" }
-        volume: { $ref: "schemas/common.json#/definitions/quantity" }
-        max_volume: { $ref: "schemas/common.json#/definitions/quantity" }
+        load: { $ref: "#/components/schemas/Quantity" }
+        capacity: { $ref: "#/components/schemas/Quantity" }
+        volume: { $ref: "#/components/schemas/Quantity" }
+        max_volume: { $ref: "#/components/schemas/Quantity" }
         items: { type: array, items: { $ref: "#/components/schemas/Unit" }, description: In the order of loading. }
-        opened_at: { $ref: "schemas/common.json#/definitions/time" }
-        closed_at: { $ref: "schemas/common.json#/definitions/time" }
-        bin_type: { $ref: "schemas/common.json#/definitions/name" }
-        cost: { $ref: "schemas/common.json#/definitions/quantity", description: "The type's, plus its rate." }
-        gross: { $ref: "schemas/common.json#/definitions/quantity", description: "The load plus the tare." }
-        billed_weight: { $ref: "schemas/common.json#/definitions/quantity" }
-        bin_sides: { $ref: "schemas/common.json#/definitions/sides" }
+        opened_at: { $ref: "#/components/schemas/Time" }
+        closed_at: { $ref: "#/components/schemas/Time" }
+        bin_type: { $ref: "#/components/schemas/Name" }
+        cost: { $ref: "#/components/schemas/Quantity", description: "The type's, plus its rate." }
+        gross: { $ref: "#/components/schemas/Quantity", description: "The load plus the tare." }
+        billed_weight: { $ref: "#/components/schemas/Quantity" }
+        bin_sides: { $ref: "#/components/schemas/Sides" }
         centre_of_gravity:
           type: object
           required: [x, "y", z]
           properties:
-            x: { $ref: "schemas/common.json#/definitions/quantity" }
-            "y": { $ref: "schemas/common.json#/definitions/quantity" }
-            z: { $ref: "schemas/common.json#/definitions/quantity" }
+            x: { $ref: "#/components/schemas/Quantity" }
+            "y": { $ref: "#/components/schemas/Quantity" }
+            z: { $ref: "#/components/schemas/Quantity" }
         tilt: { type: integer, description: "The push that the pile was proved to stand, as a percentage of its weight." }
-        source: { $ref: "schemas/common.json#/definitions/source" }
+        source: { $ref: "#/components/schemas/Source" }
 
     Unit:
       type: object
       required: [item_id, size]
       properties:
-        item_id: { $ref: "schemas/common.json#/definitions/name" }
-        size: { $ref: "schemas/common.json#/definitions/quantity" }
-        volume: { $ref: "schemas/common.json#/definitions/quantity" }
-        position: { $ref: "schemas/common.json#/definitions/position" }
+        item_id: { $ref: "#/components/schemas/Name" }
+        size: { $ref: "#/components/schemas/Quantity" }
+        volume: { $ref: "#/components/schemas/Quantity" }
+        position: { $ref: "#/components/schemas/Position" }
         meta: { description: Its line's. }
 
     Freshness:
@@ -603,8 +603,8 @@ components:
       type: object
       required: [tenant, settings, configured, seq, items_placed, bins_opened, bins_closed, open_bins, lower_bound]
       properties:
-        tenant: { $ref: "schemas/common.json#/definitions/name" }
-        settings: { $ref: "schemas/common.json#/definitions/settings", description: "Under the algorithm 3d, all of its settings are given as they apply, also those at their defaults." }
+        tenant: { $ref: "#/components/schemas/Name" }
+        settings: { $ref: "#/components/schemas/Settings", description: "Under the algorithm 3d, all of its settings are given as they apply, also those at their defaults." }
         configured: { type: boolean, description: "If false, its settings follow the defaults." }
         seq: { type: integer, minimum: 0, description: Of the last event that this view includes. }
         items_placed: { type: integer, minimum: 0, description: With those that were cancelled later. }
@@ -613,7 +613,7 @@ components:
         bins_closed: { type: integer, minimum: 0 }
         open_bins: { type: integer, minimum: 0 }
         lower_bound: { type: integer, minimum: 0, description: No packing of the items that were not cancelled has fewer bins. }
-        cost: { $ref: "schemas/common.json#/definitions/quantity", description: "Of all its closed bins. It is left out if the tenant has no bin_types and no cost." }
+        cost: { $ref: "#/components/schemas/Quantity", description: "Of all its closed bins. It is left out if the tenant has no bin_types and no cost." }
         bins_by_type:
           type: array
           description: How many bins have closed as each of its present bin_types, in their order.
@@ -621,7 +621,7 @@ components:
             type: object
             required: [name, bins]
             properties:
-              name: { $ref: "schemas/common.json#/definitions/name" }
+              name: { $ref: "#/components/schemas/Name" }
               bins: { type: integer, minimum: 0 }
 
     TenantsPage:
@@ -667,14 +667,14 @@ components:
       type: object
       required: [bin_id, load, room, fill, items]
       properties:
-        bin_id: { $ref: "schemas/common.json#/definitions/binId" }
-        group: { $ref: "schemas/common.json#/definitions/name" }
-        load: { $ref: "schemas/common.json#/definitions/quantity", description: The sum of its items' sizes. }
-        volume: { $ref: "schemas/common.json#/definitions/quantity", description: "The sum of their volumes, under a max_volume." }
-        room: { $ref: "schemas/common.json#/definitions/quantity", description: "The largest size that it still holds. Under vector and 3d that is capacity minus load; otherwise a max_volume may make it less." }
+        bin_id: { $ref: "#/components/schemas/BinId" }
+        group: { $ref: "#/components/schemas/Name" }
+        load: { $ref: "#/components/schemas/Quantity", description: The sum of its items' sizes. }
+        volume: { $ref: "#/components/schemas/Quantity", description: "The sum of their volumes, under a max_volume." }
+        room: { $ref: "#/components/schemas/Quantity", description: "The largest size that it still holds. Under vector and 3d that is capacity minus load; otherwise a max_volume may make it less." }
         fill: { $ref: "#/components/schemas/Fill" }
-        opened_at: { $ref: "schemas/common.json#/definitions/time" }
-        items: { $ref: "schemas/common.json#/definitions/manifest" }
+        opened_at: { $ref: "#/components/schemas/Time" }
+        items: { $ref: "#/components/schemas/Manifest" }
 
     Fill:
       type: number
@@ -695,42 +695,42 @@ components:
       description: An order_packed event, with counts in place of its lists.
       required: [seq, order_id, bin_count, cost]
       properties:
-        seq: { $ref: "schemas/common.json#/definitions/seq" }
-        order_id: { $ref: "schemas/common.json#/definitions/name" }
+        seq: { $ref: "#/components/schemas/Seq" }
+        order_id: { $ref: "#/components/schemas/Name" }
         bin_count: { type: integer, minimum: 0 }
-        cost: { $ref: "schemas/common.json#/definitions/quantity" }
+        cost: { $ref: "#/components/schemas/Quantity" }
         units_left_behind: { type: integer, minimum: 1 }
-        time: { $ref: "schemas/common.json#/definitions/time" }
+        time: { $ref: "#/components/schemas/Time" }
 
     ClosedBin:
       type: object
       description: A bin_closed event, with a count in place of its items.
       required: [seq, bin_id, reason, item_count, load, capacity, fill]
       properties:
-        seq: { $ref: "schemas/common.json#/definitions/seq" }
-        bin_id: { $ref: "schemas/common.json#/definitions/binId" }
-        group: { $ref: "schemas/common.json#/definitions/name" }
-        reason: { $ref: "schemas/common.json#/definitions/closingReason" }
+        seq: { $ref: "#/components/schemas/Seq" }
+        bin_id: { $ref: "#/components/schemas/BinId" }
+        group: { $ref: "#/components/schemas/Name" }
+        reason: { $ref: "#/components/schemas/ClosingReason" }
         item_count: { type: integer, minimum: 0 }
-        load: { $ref: "schemas/common.json#/definitions/quantity" }
-        capacity: { $ref: "schemas/common.json#/definitions/quantity" }
-        volume: { $ref: "schemas/common.json#/definitions/quantity" }
-        max_volume: { $ref: "schemas/common.json#/definitions/quantity" }
+        load: { $ref: "#/components/schemas/Quantity" }
+        capacity: { $ref: "#/components/schemas/Quantity" }
+        volume: { $ref: "#/components/schemas/Quantity" }
+        max_volume: { $ref: "#/components/schemas/Quantity" }
         fill: { $ref: "#/components/schemas/Fill" }
-        bin_type: { $ref: "schemas/common.json#/definitions/name" }
-        cost: { $ref: "schemas/common.json#/definitions/quantity", description: "That of the bin_type. It is left out if it is 0." }
-        closed_at: { $ref: "schemas/common.json#/definitions/time" }
+        bin_type: { $ref: "#/components/schemas/Name" }
+        cost: { $ref: "#/components/schemas/Quantity", description: "That of the bin_type. It is left out if it is 0." }
+        closed_at: { $ref: "#/components/schemas/Time" }
 
     Rejection:
       type: object
       description: A rejected event, without the original record.
       required: [reason, message, source, seen_at]
       properties:
-        item_id: { $ref: "schemas/common.json#/definitions/name" }
-        reason: { $ref: "schemas/common.json#/definitions/rejectionReason" }
+        item_id: { $ref: "#/components/schemas/Name" }
+        reason: { $ref: "#/components/schemas/RejectionReason" }
         message: { type: string, description: "The cause, for people, cut to 500 bytes." }
-        source: { $ref: "schemas/common.json#/definitions/source" }
-        seen_at: { $ref: "schemas/common.json#/definitions/time", description: "When a replica rejected the record, by its own clock." }
+        source: { $ref: "#/components/schemas/Source" }
+        seen_at: { $ref: "#/components/schemas/Time", description: "When a replica rejected the record, by its own clock." }
 
     RejectionsPage:
       type: object
@@ -743,7 +743,7 @@ components:
             type: object
             required: [tenant, last_rejection]
             properties:
-              tenant: { $ref: "schemas/common.json#/definitions/name" }
+              tenant: { $ref: "#/components/schemas/Name" }
               last_rejection: { $ref: "#/components/schemas/Rejection" }
         no_tenant: { $ref: "#/components/schemas/Rejection", description: The last rejection of a record that named no tenant. Every page has it. }
 
@@ -766,3 +766,207 @@ components:
               cause: { type: string, description: "What the records wait for, or why it halted." }
               cure: { type: string, description: "What to do, if that is known." }
               replica: { type: string, description: The name of the host that reports it. }
+
+    # The rest is copied from schemas/ by `go test ./api -update`. Add other schemas above.
+    Algorithm: {type: string, enum: [hm, rhm, best-fit, adaptive, vector, 3d]}
+    BinClosed:
+      description: Says that a bin takes no more items, and lists those in it. Volumes appear only under a max_volume. stowage pack leaves out the times and source.
+      type: object
+      required: [type, tenant, seq, bin_id, reason, load, capacity, items]
+      properties:
+        type: {const: bin_closed}
+        tenant: {$ref: '#/components/schemas/Name'}
+        seq: {$ref: '#/components/schemas/Seq'}
+        order_id: {description: 'If the bin is an order''s. Its capacity, max_volume and bin_sides are then those of its own type.', allOf: [{$ref: '#/components/schemas/Name'}]}
+        bin_id: {$ref: '#/components/schemas/BinId'}
+        group: {$ref: '#/components/schemas/Name'}
+        reason: {$ref: '#/components/schemas/ClosingReason'}
+        load: {$ref: '#/components/schemas/Quantity'}
+        capacity: {$ref: '#/components/schemas/Quantity'}
+        volume: {$ref: '#/components/schemas/Quantity'}
+        max_volume: {$ref: '#/components/schemas/Quantity'}
+        items: {$ref: '#/components/schemas/Manifest'}
+        opened_at: {$ref: '#/components/schemas/Time'}
+        closed_at: {$ref: '#/components/schemas/Time'}
+        bin_type: {description: The cheapest of the tenant's bin_types that holds the items. An emptied bin has none., allOf: [{$ref: '#/components/schemas/Name'}]}
+        cost: {description: 'That of the bin_type, plus its rate.', allOf: [{$ref: '#/components/schemas/Quantity'}]}
+        gross: {description: 'The load plus the tare, if the type has one.', allOf: [{$ref: '#/components/schemas/Quantity'}]}
+        billed_weight: {description: 'Under rates or a dim_divisor: the larger of the gross and the dimensional weight.', allOf: [{$ref: '#/components/schemas/Quantity'}]}
+        bin_sides: {description: 'If the items have positions: the bin''s inside.', allOf: [{$ref: '#/components/schemas/Sides'}]}
+        type_capacity: {description: 'From level 3, for streamed items: that of the bin_type. capacity is the tenant''s, to which the bin was filled.', allOf: [{$ref: '#/components/schemas/Quantity'}]}
+        type_max_volume: {description: 'Likewise, under a max_volume.', allOf: [{$ref: '#/components/schemas/Quantity'}]}
+        type_sides: {description: 'Likewise, under 3d: the type''s inside along x, y and z, as it lies.', allOf: [{$ref: '#/components/schemas/Sides'}]}
+        type_turned: {description: 'The type lies turned by a quarter, with its length along y.', const: true}
+        centre_of_gravity:
+          description: From level 3, of items that have positions. Units with no size weigh in proportion to their volumes.
+          type: object
+          required: [x, "y", z]
+          properties:
+            x: {$ref: '#/components/schemas/Quantity'}
+            "y": {$ref: '#/components/schemas/Quantity'}
+            z: {$ref: '#/components/schemas/Quantity'}
+        tilt: {description: 'From level 3: the push along x or y that the pile was proved to stand, as a percentage of its weight. 0 is at rest only. There is none if the pile need not balance, began at level 2, or was closed by a reset.', type: integer, minimum: 0, maximum: 100}
+        source: {description: 'From level 3: the client''s record that closed the bin. There is none if age, the defaults or a reset did.', allOf: [{$ref: '#/components/schemas/Source'}]}
+      dependentRequired: {bin_type: [cost]}
+    BinId: {description: 'Counts from 1 for each tenant, and is never used again.', type: integer, minimum: 1}
+    BinKind: {description: 'A pallet''s pile stands free. Walls hold that of a carton, and of a vehicle, which is for orders only.', type: string, enum: [pallet, carton, vehicle]}
+    Cancelled:
+      description: Says that an item has been taken out of its bin. volume and max_volume appear only under a max_volume. stowage pack leaves out time and source.
+      type: object
+      required: [type, tenant, seq, item_id, size, bin_id, load, capacity]
+      properties:
+        type: {const: cancelled}
+        tenant: {$ref: '#/components/schemas/Name'}
+        seq: {$ref: '#/components/schemas/Seq'}
+        item_id: {$ref: '#/components/schemas/Name'}
+        size: {$ref: '#/components/schemas/Quantity'}
+        volume: {$ref: '#/components/schemas/Quantity'}
+        group: {$ref: '#/components/schemas/Name'}
+        bin_id: {$ref: '#/components/schemas/BinId'}
+        load: {description: 'The sum of the bin''s sizes, without this item.', allOf: [{$ref: '#/components/schemas/Quantity'}]}
+        capacity: {$ref: '#/components/schemas/Quantity'}
+        max_volume: {$ref: '#/components/schemas/Quantity'}
+        time: {description: The timestamp of the cancel's record., allOf: [{$ref: '#/components/schemas/Time'}]}
+        source: {$ref: '#/components/schemas/Source'}
+        position: {$ref: '#/components/schemas/Position'}
+    ClosingReason: {type: string, enum: [full, max_items, open_limit, max_age, flush, manual, reconfigured, reset, emptied, order]}
+    Manifest:
+      description: A bin's items, in the order in which they were placed.
+      type: array
+      maxItems: 3000
+      items:
+        type: object
+        required: [item_id, size]
+        properties:
+          item_id: {$ref: '#/components/schemas/Name'}
+          size: {$ref: '#/components/schemas/Quantity'}
+          volume: {$ref: '#/components/schemas/Quantity'}
+          position: {$ref: '#/components/schemas/Position'}
+    Name: {description: 'Up to 128 bytes of UTF-8, with no control characters.', type: string, maxLength: 128, pattern: '^[^\x00-\x1f\x7f-\x9f]*$'}
+    Placement:
+      description: Says which bin an item goes to. volume and max_volume appear only under a max_volume. stowage pack leaves out time and source.
+      type: object
+      required: [type, tenant, seq, item_id, size, bin_id, new_bin, load, capacity, algorithm, rule]
+      properties:
+        type: {const: placement}
+        tenant: {$ref: '#/components/schemas/Name'}
+        seq: {$ref: '#/components/schemas/Seq'}
+        order_id: {description: If the item is a unit of an order. Its capacity and bin_sides are then those of the bin's own type., allOf: [{$ref: '#/components/schemas/Name'}]}
+        item_id: {$ref: '#/components/schemas/Name'}
+        size: {$ref: '#/components/schemas/Quantity'}
+        volume: {$ref: '#/components/schemas/Quantity'}
+        group: {$ref: '#/components/schemas/Name'}
+        bin_id: {$ref: '#/components/schemas/BinId'}
+        new_bin: {description: Whether this item opens the bin., type: boolean}
+        load: {description: 'The sum of the bin''s sizes, with this item.', allOf: [{$ref: '#/components/schemas/Quantity'}]}
+        capacity: {$ref: '#/components/schemas/Quantity'}
+        max_volume: {$ref: '#/components/schemas/Quantity'}
+        algorithm: {description: plan for an order., anyOf: [{$ref: '#/components/schemas/Algorithm'}, {const: plan}]}
+        rule: {description: The algorithm's step that chose the bin., type: string, enum: [new, mature, companion, class, fit, order]}
+        time: {description: The timestamp of the item's record., allOf: [{$ref: '#/components/schemas/Time'}]}
+        source: {$ref: '#/components/schemas/Source'}
+        meta: {description: 'The item''s or its line''s, unchanged.'}
+        position: {$ref: '#/components/schemas/Position'}
+        bin_sides: {description: 'If the item has a position: the bin''s inside.', allOf: [{$ref: '#/components/schemas/Sides'}]}
+    Position:
+      description: 'Under the algorithm 3d, and in an order whose bins have sides: the item''s low corner, and its extent as placed.'
+      allOf:
+        - {$ref: '#/components/schemas/Sides'}
+      type: object
+      required: [x, "y", z]
+      properties:
+        x: {$ref: '#/components/schemas/Quantity'}
+        "y": {$ref: '#/components/schemas/Quantity'}
+        z: {$ref: '#/components/schemas/Quantity'}
+    Quantity: {description: 'An exact decimal with up to six places. Read it as a decimal, not as a float, if you add them up.', type: number, minimum: 0, maximum: 1000000000000}
+    Rejected:
+      description: Answers an item or an order that was not placed, or a cancel or command that was not carried out. It has a tenant and an item_id or an order_id if they could be read.
+      type: object
+      required: [type, reason, message, original]
+      properties:
+        type: {const: rejected}
+        tenant: {$ref: '#/components/schemas/Name'}
+        order_id: {$ref: '#/components/schemas/Name'}
+        item_id: {$ref: '#/components/schemas/Name'}
+        reason: {$ref: '#/components/schemas/RejectionReason'}
+        message: {description: 'The cause, for people. Its wording may change.', type: string, minLength: 1}
+        source: {$ref: '#/components/schemas/Source'}
+        original: {description: 'The record''s value, cut to 64 KiB.', type: string, contentEncoding: base64}
+        first:
+          description: 'Of a duplicate: the record that first used the id. It is left out if that is not known.'
+          type: object
+          required: [offset]
+          properties:
+            offset: {description: In the tenant's home partition of the items topic., type: integer, minimum: 0}
+            differs: {description: The duplicate is known to have other content., const: true}
+    RejectionReason: {type: string, enum: [malformed, invalid, too_large, duplicate, unknown_bin, limit, too_late, unknown_item, blocked, interrupted, unknown_tenant]}
+    Rotation: {description: upright turns items about the vertical only., type: string, enum: [upright, any, none]}
+    Seq: {description: 'Counts from 1 for each tenant, with no gap, across placements, cancellations, closings and packed orders together.', type: integer, minimum: 1}
+    Settings:
+      description: A tenant's settings. configure.json says what each means. One that is left out is at its default.
+      type: object
+      required: [capacity, algorithm, classes, max_open_bins, max_items, min_room, max_age, max_volume]
+      properties:
+        capacity: {$ref: '#/components/schemas/Quantity'}
+        algorithm: {$ref: '#/components/schemas/Algorithm'}
+        classes: {type: integer}
+        max_open_bins: {description: 0 is no limit., type: integer}
+        max_items: {type: integer}
+        min_room: {$ref: '#/components/schemas/Quantity'}
+        max_age: {description: 'A duration such as 15m, or off.', type: string}
+        max_volume: {description: 0 is off., type: number}
+        bin_types:
+          type: array
+          maxItems: 32
+          items:
+            type: object
+            required: [name, cost]
+            properties:
+              name: {$ref: '#/components/schemas/Name'}
+              cost: {$ref: '#/components/schemas/Quantity'}
+              capacity: {$ref: '#/components/schemas/Quantity'}
+              max_volume: {$ref: '#/components/schemas/Quantity'}
+              length: {$ref: '#/components/schemas/Quantity'}
+              width: {$ref: '#/components/schemas/Quantity'}
+              height: {$ref: '#/components/schemas/Quantity'}
+              count: {type: integer, minimum: 0}
+              tare: {$ref: '#/components/schemas/Quantity'}
+              outer_length: {$ref: '#/components/schemas/Quantity'}
+              outer_width: {$ref: '#/components/schemas/Quantity'}
+              outer_height: {$ref: '#/components/schemas/Quantity'}
+        length: {$ref: '#/components/schemas/Quantity'}
+        width: {$ref: '#/components/schemas/Quantity'}
+        height: {$ref: '#/components/schemas/Quantity'}
+        rotation: {$ref: '#/components/schemas/Rotation'}
+        min_support: {type: integer, minimum: 0, maximum: 100}
+        tolerance: {$ref: '#/components/schemas/Quantity'}
+        balance: {type: boolean}
+        bin_kind: {$ref: '#/components/schemas/BinKind'}
+        tilt: {type: integer, minimum: 0, maximum: 100}
+        padding: {$ref: '#/components/schemas/Quantity'}
+        rates:
+          type: array
+          maxItems: 300
+          items:
+            type: object
+            required: [up_to, cost]
+            properties:
+              up_to: {$ref: '#/components/schemas/Quantity'}
+              cost: {$ref: '#/components/schemas/Quantity'}
+        dim_divisor: {$ref: '#/components/schemas/Quantity'}
+    Sides:
+      description: An extent along x, y and z, where z points up.
+      type: object
+      required: [length, width, height]
+      properties:
+        length: {$ref: '#/components/schemas/Quantity'}
+        width: {$ref: '#/components/schemas/Quantity'}
+        height: {$ref: '#/components/schemas/Quantity'}
+    Source:
+      description: Where in the items topic the user's record lies.
+      type: object
+      required: [partition, offset]
+      properties:
+        partition: {type: integer, minimum: 0}
+        offset: {type: integer, minimum: 0}
+    Time: {description: 'In UTC, to the millisecond.', type: string, format: date-time}
