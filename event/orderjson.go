@@ -36,6 +36,9 @@ func (f *fields) readLong(value string, at int, w Wrappings) *Problem {
 func (r *Record) readOrderID(f *fields) (p *Problem) {
 	r.Order = new(Order)
 	if absent(f.orderID) || f.orderID == `""` {
+		if r.Quoted {
+			return nil
+		}
 		return missingOrderID()
 	}
 	r.Order.ID, p = readID("order_id", f.orderID)

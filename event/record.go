@@ -43,6 +43,7 @@ type Record struct {
 	// Changes holds the settings of a configure or an order in order of name, and is nil for "settings":null.
 	Changes []Change
 
+	Quoted      bool // an order is only to be quoted, so it needs no id
 	Acknowledge bool // a command asks for an [Acknowledged] event
 	Traceparent string
 }
@@ -63,6 +64,13 @@ func Decode(m *Message, at int) (r Record, p *Problem) {
 // DecodeWith is [Decode] for a message that is read with fewer wrappings than a client's, such as a forward.
 func DecodeWith(m *Message, at int, w Wrappings) (r Record, p *Problem) {
 	p = r.decode(m, at, w)
+	return r, p
+}
+
+// DecodeQuoted is [Decode] for an order that is only to be quoted, at the newest level.
+func DecodeQuoted(m *Message) (r Record, p *Problem) {
+	r.Quoted = true
+	p = r.decode(m, level.Newest, AllWrappings)
 	return r, p
 }
 

@@ -45,11 +45,15 @@ type tenant struct {
 
 func (s *State) admit(name string) (*tenant, *event.Problem) {
 	if len(s.tenants) >= maxTenants {
-		return nil, event.NewProblem(event.Limit, "the partition is at its limit of %d tenants: use a tenant that it has, or a pipeline with more partitions", maxTenants)
+		return nil, tooManyTenants()
 	}
 	t := s.addTenant(name)
 	s.shrinkShares()
 	return t, nil
+}
+
+func tooManyTenants() *event.Problem {
+	return event.NewProblem(event.Limit, "the partition is at its limit of %d tenants: use a tenant that it has, or a pipeline with more partitions", maxTenants)
 }
 
 func (s *State) addTenant(name string) *tenant {

@@ -6,6 +6,8 @@ import (
 
 	kafkago "github.com/segmentio/kafka-go"
 	"github.com/twmb/franz-go/pkg/kmsg"
+
+	"github.com/stowage/stowage/event"
 )
 
 // Offsets returns a partition's first offset, and the one after its last
@@ -27,6 +29,18 @@ func (c *Client) Offsets(ctx context.Context, p Partition) (start, end int64, er
 		return c.confirmPin(ctx, r) // no version of this request has topic ids
 	})
 	return start, end, err
+}
+
+// OffsetAt returns the offset of a partition's first record that has that timestamp or a later one, or -1 if none has.
+func (c *Client) OffsetAt(ctx context.Context, p Partition, time event.Time) (offset int64, err error) {
+	err = retryTemporary(ctx, func() error {
+		r, err := c.route(ctx, p)
+		if err == nil {
+			offset, err = c.offset(ctx, r, int64(max(time, 0))) // a negative one would ask for an end
+		}
+		return err
+	})
+	return offset, err
 }
 
 func (c *Client) offset(ctx context.Context, r route, which int64) (int64, error) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/wait"
 )
 
@@ -19,11 +20,17 @@ func (c *Client) Scan(p Partition, offset int64) Reader {
 	return &scanner{client: c, decoder: decoder{partition: p, next: offset, valueLimit: maxScannedValueBytes}}
 }
 
+// ScanItems is Scan of the records that [Client.Follow] gives: those that are committed, with their values cut.
+func (c *Client) ScanItems(p Partition, offset int64) Reader {
+	return &scanner{client: c, isolation: readCommitted, decoder: decoder{partition: p, next: offset, valueLimit: event.MaxOrderBytes + 1, takesTurns: c.config.OneWideBatch}}
+}
+
 type scanner struct {
-	client  *Client
-	decoder decoder
-	usedPin string // see readerRoute
-	ends    ends
+	client    *Client
+	isolation isolation
+	decoder   decoder
+	usedPin   string // see readerRoute
+	ends      ends
 }
 
 func (s *scanner) Read(ctx context.Context, _ time.Duration) (Chunk, error) {
@@ -54,7 +61,7 @@ func (s *scanner) fetch(ctx context.Context) error {
 		fetches := []partitionFetch{{route: r, offset: d.next, maxBytes: maxChunkBytes}}
 		answer := &fetches[0]
 		err = r.during(ctx, func(ctx context.Context) error {
-			s.client.fetch(ctx, r.address, readUncommitted, maxWait, fetches)
+			s.client.fetch(ctx, r.address, s.isolation, maxWait, fetches)
 			return answer.err
 		})
 		if err != nil {

@@ -21,6 +21,8 @@ type Planner struct {
 	Effort int
 	// Progress, if set, is called now and then with how far an order has come, in thousandths.
 	Progress func(thousandths int)
+	// Pause is [plan.Planner.Pause].
+	Pause func()
 	// Cores is how many a very large order may use. It changes no plan.
 	Cores int
 
@@ -65,7 +67,7 @@ func (p *Planner) Plan(order *event.Order, settings *event.Settings) (*Plan, *ev
 	if !p.Table {
 		input.MaxBinUnits = min(settings.MaxItems, j.unitsInAMessage())
 	}
-	p.search.Progress, p.search.Cores = p.Progress, p.Cores
+	p.search.Progress, p.search.Pause, p.search.Cores = p.Progress, p.Pause, p.Cores
 	found, err := p.search.Plan(input)
 	if tooLarge, ok := errors.AsType[*plan.TooLargeError](err); ok {
 		return nil, j.tooLarge(j.sorted[tooLarge.Line])

@@ -13,6 +13,9 @@ type Planner struct {
 	// Progress, if set, is called now and then during Plan, on its goroutine, with how
 	// far the work has come, in thousandths. The numbers never fall, and a quick plan may report none.
 	Progress func(thousandths int)
+	// Pause, if set, is called between steps of the search, mostly a millisecond apart, on any of the Cores. It may block to let other work
+	// run. Up to 20,000 units it may also panic to end the work, after which the Planner must not be used.
+	Pause func()
 	// Cores is how many goroutines may work on an order of over 20,000 units. It changes no plan.
 	Cores int
 
@@ -62,5 +65,6 @@ func (p *Planner) Plan(order Order) (Plan, error) {
 	if err != nil {
 		return Plan{}, err
 	}
+	p.problem.OnPause, p.problem.PauseAt = p.Pause, 0
 	return p.result(p.solve(lots)), nil
 }

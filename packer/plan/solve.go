@@ -161,6 +161,7 @@ func (m *meter) begin(start, work int64, units int) {
 }
 
 func (p *Planner) report() {
+	p.problem.Pause()
 	if p.Progress == nil {
 		return
 	}

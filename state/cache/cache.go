@@ -65,6 +65,10 @@ type Mark struct {
 	Partitions int32 // how many the pipeline has
 	Epoch      int16
 	Offset     int64
+
+	// A view also stores these, so that a reader can bring what it finds there up to date from Kafka.
+	Outputs [3]int64 // in each output topic, the offset after the state's events
+	Common  string   // see [state.State.Common]
 }
 
 const markLayout = "%q %d %d %d"

@@ -12,13 +12,14 @@ import (
 	"github.com/stowage/stowage/state"
 )
 
-// A view is a hash, with its mark and two fields for each tenant, and a sorted set of the
+// A view is a hash, with two fields for its mark and two for each tenant, and a sorted set of the
 // tenants' names for paging. A name is never part of a key.
 const (
 	viewKey      = "view"
 	namesKey     = "names"
 	summaryField = "summary:"
 	binsField    = "bins:"
+	commonField  = "common"
 
 	// tenantsPerCommand keeps a command's arguments far below the number that Redis accepts.
 	tenantsPerCommand = 1000
@@ -32,7 +33,7 @@ var ErrNoView = errors.New("no view of the tenants is in Redis")
 func (c *Cache) pipelineKey() string { return keyPrefix + c.namespace + ":pipeline" }
 
 // complete reports whether a view's two keys agree. They do not after Redis evicts one.
-func complete(fields, names *redis.IntCmd) bool { return fields.Val() == 1+2*names.Val() }
+func complete(fields, names *redis.IntCmd) bool { return fields.Val() == 2+2*names.Val() }
 
 // StoreView writes tenants to the partition's view, unless the stored one is newer. If whole,
 // they replace it. Otherwise they are those that changed since the last StoreView that
@@ -56,7 +57,7 @@ func (c *Cache) StoreView(ctx context.Context, partition int32, mark Mark, tenan
 			if whole {
 				p.Unlink(ctx, view, names)
 			}
-			p.HSet(ctx, view, markField, mark.text())
+			p.HSet(ctx, view, markField, mark.text(), commonField, appendCommon(nil, &mark))
 			for batch := range slices.Chunk(tenants, tenantsPerCommand) {
 				fields, members := encodeBatch(buffer, batch)
 				p.HSet(ctx, view, fields...)

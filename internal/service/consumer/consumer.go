@@ -71,6 +71,7 @@ func Run(ctx context.Context, settings config.Consumer, logger zerolog.Logger, o
 		Addr: settings.HTTPAddr, TLS: settings.HTTPTLS, Access: settings.Access, Dev: settings.Dev,
 		Ready: member.ready, Metrics: meter.Handler(), Logger: logger,
 		Cache: store, Recent: recentEvents, Status: reporter, Outputs: follower, Gateway: writes,
+		Defaults: settings.Defaults.Settings, Group: settings.Group,
 	})
 	if err != nil {
 		return err

@@ -2,10 +2,14 @@ package outputs
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/stowage/stowage/internal/kafka"
 )
+
+// strideRecords of one output are read, about a fifth of a second, before a stream or a search looks at what else has come.
+const strideRecords = 1 << 18
 
 // Subscription reads one tenant's events. It is for one goroutine.
 type Subscription struct {
@@ -84,15 +88,33 @@ func (s *Subscription) Changed() <-chan struct{} { return s.changed }
 // Take returns the tenant's next events in one output, or none if the replica has read no more of them yet.
 func (s *Subscription) Take(ctx context.Context, output Output) ([]Event, error) {
 	for {
-		events, keptFrom, err := s.takeRecent(output)
-		if err != nil || s.At[output] >= keptFrom {
-			return events, err
-		}
-		events, err = s.takeStored(ctx, output, keptFrom)
-		if err != nil || len(events) > 0 {
+		events, behind, err := s.takeSome(ctx, output)
+		if err != nil || len(events) > 0 || !behind {
 			return events, err
 		}
 	}
+}
+
+// takeSome is Take, but reads at most strideRecords from Kafka. It reports whether there is more to read there.
+func (s *Subscription) takeSome(ctx context.Context, output Output) (events []Event, behind bool, err error) {
+	events, keptFrom, err := s.takeRecent(output)
+	if err != nil || s.At[output] >= keptFrom {
+		return events, false, err
+	}
+	events, err = s.takeStored(ctx, output, min(keptFrom, s.At[output]+strideRecords))
+	return events, true, err
+}
+
+// firstRecent returns the tenant's oldest event with a seq that is in memory, if any.
+func (s *Subscription) firstRecent(output Output) *Event {
+	s.tail.pipeline.mu.Lock()
+	defer s.tail.pipeline.mu.Unlock()
+	for _, b := range s.feed.batches[output] {
+		if i := slices.IndexFunc(b.events, func(e Event) bool { return e.Seq > 0 }); i >= 0 {
+			return &b.events[i]
+		}
+	}
+	return nil
 }
 
 // takeRecent takes events from memory, unless the subscription is before the offset from which they are kept.

@@ -34,6 +34,12 @@ func (p *Pipeline) Origin(home int32, output Output) int64 {
 	return p.Genesis.Origin(home, 0).Outputs[output].Offset
 }
 
+// End returns the offset after the last replicated record in a partition of any of the topics. It makes one attempt.
+func (p *Pipeline) End(ctx context.Context, topic string, index int32) (int64, error) {
+	end := p.Client.HighWatermarks(ctx, topic, []int32{index})[index]
+	return end.Offset, end.Err
+}
+
 // Extent returns the offsets that an output now holds, from start to before end. If start is past
 // the [Pipeline.Origin], retention has deleted events.
 func (p *Pipeline) Extent(ctx context.Context, home int32, output Output) (start, end int64, err error) {
@@ -44,13 +50,20 @@ func (p *Pipeline) Extent(ctx context.Context, home int32, output Output) (start
 // Walk is [kafka.WalkReader] on the pipeline's events in one output, of all tenants.
 // The error is [ErrOvertaken] if retention has deleted the next record.
 func (p *Pipeline) Walk(ctx context.Context, home int32, output Output, from, limit int64, visit func(*kafka.Record) bool) (next int64, err error) {
-	partition := p.partition(home, output)
+	return p.walk(ctx, p.Client.Scan, p.partition(home, output), from, limit, func(r *kafka.Record) bool { return !p.wrote(r) || visit(r) })
+}
+
+// WalkItems is Walk on the committed records in a partition of the items topic.
+func (p *Pipeline) WalkItems(ctx context.Context, index int32, from, limit int64, visit func(*kafka.Record) bool) (next int64, err error) {
+	return p.walk(ctx, p.Client.ScanItems, kafka.Partition{Topic: p.Topics.Items, Index: index}, from, limit, visit)
+}
+
+func (p *Pipeline) walk(ctx context.Context, scan func(kafka.Partition, int64) kafka.Reader, partition kafka.Partition, from, limit int64, visit func(*kafka.Record) bool) (next int64, err error) {
 	for from < limit {
 		if err := p.walkers.Acquire(ctx, 1); err != nil {
 			return from, err
 		}
-		reader := &turn{Reader: p.Client.Scan(partition, from), pipeline: p}
-		from, err = kafka.WalkReader(ctx, reader, from, limit, func(r *kafka.Record) bool { return !p.wrote(r) || visit(r) })
+		from, err = kafka.WalkReader(ctx, &turn{Reader: scan(partition, from), pipeline: p}, from, limit, visit)
 		p.walkers.Release(1)
 		if errors.Is(err, kafka.ErrOutOfRange) {
 			return from, fmt.Errorf("read %s from offset %d: %w", partition, from, ErrOvertaken)

@@ -182,6 +182,12 @@ func (c *cacher) store(s ledger.Snapshot, withSnapshot, withView bool, endTurn f
 	c.hugeCopy = c.huge && (len(data) >= hugeStateBytes || viewCost(tenants) >= hugeViewCost)
 	redis, index := c.env.Cache, c.index
 	mark, result := c.begin(s)
+	if withView {
+		mark.Common = s.State.Common()
+		for i, output := range s.Outputs {
+			mark.Outputs[i] = output.Offset
+		}
+	}
 	return func(ctx context.Context) cacheResult {
 		defer endTurn()
 		defer release()

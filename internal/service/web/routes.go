@@ -40,7 +40,7 @@ func table(config Config, gate *gate) []route {
 	api := newAPI(config, unsent)
 	statusAPI := newAPI(config, unsent) // with turns of its own, so that it answers while the others wait for Redis
 	paging := []string{"prefix", "search", "after", "limit"}
-	return slices.Concat(writeRoutes(config, unsent), []route{
+	return slices.Concat(writeRoutes(config, unsent), quoteRoutes(config, unsent), eventRoutes(config), []route{
 		{pattern: "GET /healthz", reach: public, serve: plain(probe(func() error { return nil }))},
 		{pattern: "GET /readyz", reach: public, serve: plain(probe(config.Ready))},
 		{pattern: "GET /metrics", reach: public, serve: plain(config.Metrics.ServeHTTP)},

@@ -15,6 +15,7 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/service/access"
 	"github.com/stowage/stowage/internal/service/gateway"
 	"github.com/stowage/stowage/internal/service/outputs"
@@ -46,6 +47,9 @@ type Config struct {
 	Outputs *outputs.Follower
 	Gateway *gateway.Gateway
 	Logger  zerolog.Logger
+
+	Defaults event.Settings // of a quote for no tenant
+	Group    string         // whose offsets show how far the partitions have come
 
 	AnswerTimeout time.Duration // after which a route that waits for the log gives 504; 0 is the product's
 }

@@ -72,6 +72,7 @@ func (f *Filler) Moves(s *state, most int, to []Move) []Move {
 func (f *Filler) Complete(s *state) beam.Value {
 	current, sifted := &f.nodeList, f.job.Work
 	for {
+		f.job.Pause()
 		// Sifting the list pays once the scans since the last sifting have cost as much.
 		if current.phase == s.phase && f.job.Work-sifted > siftWork*int64(len(current.entries))+1000 {
 			f.sift(s, current.entries, &f.ownList)

@@ -56,6 +56,7 @@ func (f *Filler) Fill(job *fill.Job, load *fill.Load) {
 		if !job.All && f.improved() {
 			f.keep(load)
 		}
+		job.Pause()
 		if job.Work+(job.Work-start)/2 >= deadline {
 			return
 		}

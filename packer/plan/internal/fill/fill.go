@@ -62,6 +62,18 @@ type Problem struct {
 	Scale Scale
 	// Work is the steps counted so far, of about a nanosecond each.
 	Work int64
+	// OnPause, if set, is called by Pause once Work has reached PauseAt.
+	OnPause func()
+	PauseAt int64
+}
+
+// Pause lets the planner's caller have the core for a while. The loops that take most of the work call it.
+func (p *Problem) Pause() {
+	const stepsBetween = 500_000
+	if p.OnPause != nil && p.Work >= p.PauseAt {
+		p.PauseAt = p.Work + stepsBetween
+		p.OnPause()
+	}
 }
 
 // Goods are units that differ in nothing that matters to a plan.

@@ -82,6 +82,7 @@ const mostRefusals = 4
 // Complete implements beam.World.
 func (f *Filler) Complete(s *state) beam.Value {
 	for {
+		f.job.Pause()
 		f.choose(s, mostRefusals)
 		if len(f.ranked) == 0 || f.job.Work > f.deadline+overtime {
 			return f.appraise(s)
