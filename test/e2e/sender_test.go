@@ -81,6 +81,8 @@ func TestWaitingSumsUpOrders(t *testing.T) {
 	produce(t, p, 0, "send "+writeFile(t, "one.jsonl", fmt.Sprintf(order, 1, 2)), "Packed 1 order.", "Closed 2 bins (2 order)", "2 van, at a cost of 10")
 	produce(t, p, 1, "send "+writeFile(t, "two.jsonl", fmt.Sprintf(order, 2, 5)), "Left 3 units behind")
 	produce(t, p, 1, "send "+writeFile(t, "again.jsonl", fmt.Sprintf(order, 1, 2)), `order "1" is already packed`)
+	const anvil = `{"type":"order","order_id":"B8","items":[{"item_id":"anvil","size":9}]}`
+	produce(t, p, 1, "send "+writeFile(t, "heavy.jsonl", anvil), "too_large, on line 1: order B8: ")
 	p.Verify()
 }
 

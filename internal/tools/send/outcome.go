@@ -18,9 +18,9 @@ type Outcome struct {
 	bins               map[binKey]bool // that took an item, and that no cancel emptied
 
 	rejected       int64
-	causes         summary.Causes    // of the rejections that have a line
-	lineless       []*event.Rejected // the other rejections
-	tooLargeTenant string            // the first one with an item that was too large
+	causes         summary.Causes  // of the rejections that have a line
+	lineless       []event.Problem // the other rejections
+	tooLargeTenant string          // the first one with an item that was too large
 	hasDuplicates  bool
 
 	configured  int64 // configure records that were carried out
@@ -113,10 +113,14 @@ func (o *Outcome) addCommand(command sentRecord, closedAny bool) {
 
 func (o *Outcome) addRejection(line int, r *event.Rejected) {
 	o.rejected++
+	problem := event.Problem{Reason: r.Reason, Message: r.Message, Cause: CauseOf(r)}
+	if r.OrderID != "" && r.Reason != event.Duplicate { // whose message names the order already
+		problem.Message = "order " + r.OrderID + ": " + r.Message
+	}
 	if line == 0 {
-		o.lineless = append(o.lineless, r)
+		o.lineless = append(o.lineless, problem)
 	} else {
-		o.causes.Add(line, event.Problem{Reason: r.Reason, Message: r.Message, Cause: CauseOf(r)})
+		o.causes.Add(line, problem)
 	}
 	if r.OrderID != "" {
 		return // the cures below are for items
