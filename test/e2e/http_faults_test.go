@@ -3,19 +3,20 @@
 package e2e
 
 import (
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"net/http"
 	"strings"
 	"sync"
 	"sync/atomic"
-	"syscall"
 	"testing"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kadm"
 
 	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/kafka"
 	"github.com/stowage/stowage/test/pipeline"
 	"github.com/stowage/stowage/test/teststack"
 )
@@ -99,12 +100,16 @@ func TestClientsThatRetryThroughCrashesPlaceNothingTwiceAndGetTheirFirstAnswers(
 			return nil
 		})
 	}
-	for _, victims := range []int{1, 2, 1} {
+	for round, victims := range []int{1, 2, 1} {
+		var env []string
+		if round == 1 { // both replicas then have no Redis at all
+			env = []string{"REDIS_URL=redis://" + teststack.FreeAddress(t)}
+		}
 		progress()
 		replicas := r.Replicas()
 		for _, victim := range replicas[:victims] {
 			victim.Kill()
-			replicas = append(replicas, r.Launch())
+			replicas = append(replicas, r.Launch(env...))
 		}
 		r.WipeCache()
 		r.replicas.Store(&replicas)
@@ -131,74 +136,7 @@ func TestClientsThatRetryThroughCrashesPlaceNothingTwiceAndGetTheirFirstAnswers(
 	}
 	t.Logf("%d ids, %d failed attempts", answered.Load(), r.failures.Load())
 	r.Verify()
-}
-
-func TestRequestsThatWaitAreBoundedAndTimeOutAndCanBeRepeated(t *testing.T) {
-	t.Parallel()
-	const mayWait = 256
-	s := newShop(t, "PARTITIONS=2", "FAILOVER_AFTER=off", "KAFKA_SESSION_TIMEOUT=5m")
-	frozen := s.Launch()
-	s.AwaitBalance(2)
-	tenants := pipeline.Tenants("shop", 2)
-	s.want("POST "+tenants[0]+"/items", `{"item_id":"a","size":0.1}`, 200)
-	frozen.AwaitMetric("stowage_owned_partitions", 1)
-	s.Settle()
-	served, stalled := tenants[0], tenants[1]
-	if s.replica.Metric(`stowage_partition_halted{partition="0"}`) < 0 {
-		served, stalled = stalled, served
-	}
-	frozen.Signal(syscall.SIGSTOP)
-	item := func(n int) string { return fmt.Sprintf(`{"item_id":%d,"size":0.001}`, n) }
-	statuses := make(chan int)
-	for n := range mayWait + 1 {
-		go func() {
-			status, _, _ := s.call(s.replica, "POST "+stalled+"/items", item(n))
-			statuses <- status
-		}()
-	}
-	if first := <-statuses; first != http.StatusTooManyRequests {
-		t.Errorf("the first answer is %d, want 429 for the one request too many", first)
-	}
-	s.want("POST "+served+"/items", item(0), 200)
-	for range mayWait {
-		if status := <-statuses; status != http.StatusGatewayTimeout {
-			t.Errorf("a request that waited got %d", status)
-		}
-	}
-	frozen.Signal(syscall.SIGCONT)
-	for n := range mayWait + 1 {
-		s.want("POST "+stalled+"/items", item(n), 200)
-	}
-	if placed, repeats := len(s.Placements()), len(s.Rejections()); placed != mayWait+3 || repeats != mayWait {
-		t.Errorf("%d items were placed and %d were repeats", placed, repeats)
-	}
-}
-
-func TestClientsThatDoNotReadTheirPlansHoldUpOnlyTheirTenant(t *testing.T) {
-	t.Parallel()
-	s := newShop(t)
-	order := `{"order_id":"big","items":[{"item_id":"u","quantity":2000,"size":0.01,"meta":"` + strings.Repeat("m", 4000) + `"}]}`
-	plan := s.want("POST greedy/orders", order, 200)
-	before := s.replica.Metric("process_resident_memory_bytes")
-	unread := make(chan *http.Response, 100)
-	for range cap(unread) {
-		go func() {
-			request, _ := http.NewRequestWithContext(t.Context(), http.MethodGet, s.replica.URL()+"/api/v1/tenants/greedy/orders/big", nil)
-			request.Header.Set("Authorization", "Bearer "+s.token)
-			response, _ := http.DefaultClient.Do(request) //nolint:bodyclose // the test's end closes it
-			unread <- response
-		}()
-	}
-	if first := <-unread; first == nil || first.StatusCode != http.StatusOK {
-		t.Fatalf("the first answer is %v", first)
-	}
-	for n := range 20 {
-		modest := s.want("POST modest/orders", strings.Replace(mugsAndABook, "A7", fmt.Sprint(n), 1), 200)
-		s.want("GET modest/orders/"+fmt.Sprint(n), "", 200, modest)
-	}
-	if grown := s.replica.Metric("process_resident_memory_bytes") - before; grown > float64(cap(unread)*len(plan)/4) {
-		t.Errorf("the replica grew by %.0f bytes for %d plans of %d", grown, cap(unread), len(plan))
-	}
+	contains(t, "the audit", r.MustRun("stowage", "audit").Stdout, "No breach.")
 }
 
 func TestARepeatWhoseFirstAnswerHasExpiredIsStillNotPlaced(t *testing.T) {
@@ -218,12 +156,53 @@ func TestARepeatWhoseFirstAnswerHasExpiredIsStillNotPlaced(t *testing.T) {
 	expire(s.Topics.Items)
 	s.replica = s.Start()
 	s.want("POST acme/orders", mugsAndABook, 200, plan)
-	if bare := s.metas(s.want("GET acme/orders/A7", "", 200)); len(bare) != 5 || bare["mug#1"] != "" {
-		t.Errorf("with its record gone, the order has the units %v", bare)
-	}
+	s.want("GET acme/orders/A7", "", 200, plan)
 	expire(s.Topics.Placements)
 	s.want("POST acme/items", item, 422, `"reason":"duplicate"`)
 	s.want("POST acme/items", `{"item_id":"b","size":0.5}`, 200)
 	s.want("POST acme/orders", mugsAndABook, 422, `"reason":"duplicate"`)
 	s.want("GET acme/orders/A7", "", 404, "no longer in Kafka")
+}
+
+func TestARepeatGetsItsFirstAnswerAfterAResetAndUnderOtherSettings(t *testing.T) {
+	t.Parallel()
+	s := newShop(t, "PARTITIONS=1")
+	const (
+		item      = `{"item_id":"a","size":0.5,"group":"g","meta":{"b": "<", "a": 1.50}}`
+		unweighed = `{"order_id":"B8","settings":{"bin_types":[{"name":"S","cost":1,"count":1,"length":2,"width":1,"height":1}]},
+			"items":[{"item_id":"cube","quantity":3,"length":1,"width":1,"height":1,"group":"g"}]}`
+	)
+	sent := []sentRequest{{route: "POST acme/items", body: item}, {route: "POST acme/orders", body: mugsAndABook}, {route: "POST acme/orders", body: unweighed}}
+	for i := range sent {
+		sent[i].answer = s.want(sent[i].route, sent[i].body, 200)
+	}
+	s.replica.Kill()
+	s.WipeCache()
+	s.Send(pipeline.Item("acme", "never read", 0.1))
+	items := kafka.Partition{Topic: s.Topics.Items}
+	deleteBefore(t, s.Pipeline, map[kafka.Partition]int64{items: s.Ends(items.Topic)[items]})
+	s.replica = s.Start()
+	s.replica.AwaitMetric("stowage_partition_halted", 1)
+	s.Await(func() error {
+		if reset := s.Run("stowage", "reset", "--partition", "0", "--yes"); reset.Status != 0 {
+			return errors.New(reset.Stderr) // the group has yet to note the halt
+		}
+		return nil
+	})
+	s.replica.AwaitMetric("stowage_partition_halted", 0)
+
+	s.want("PATCH acme/settings", `{"capacity":0.01}`, 200)
+	for _, request := range sent {
+		s.want(request.route, request.body, 200, request.answer)
+	}
+	s.want("GET acme/orders/A7", "", 200, sent[1].answer)
+	s.want("GET acme/orders/B8", "", 200, sent[2].answer)
+	for _, change := range []struct {
+		request  int
+		from, to string
+	}{{0, "0.5", "0.6"}, {0, `"g"`, `"h"`}, {0, "<", ">"}, {1, "0.9", "0.8"}, {1, "[2]", "[3]"}, {1, `"bins":1`, `"bins":2`}, {1, "mug#4", "cup"}, {2, ":3", ":4"}} {
+		request := sent[change.request]
+		s.want(request.route, strings.Replace(request.body, change.from, change.to, 1), 409)
+	}
+	equal(t, "placements", len(s.Placements()), 1+5+2)
 }

@@ -69,7 +69,7 @@ func Run(ctx context.Context, settings config.Consumer, logger zerolog.Logger, o
 	writes := new(gateway.Gateway)
 	server, err := web.Listen(web.Config{
 		Addr: settings.HTTPAddr, TLS: settings.HTTPTLS, Access: settings.Access, Dev: settings.Dev,
-		Ready: member.ready, Metrics: meter.Handler(), Logger: logger,
+		Ready: member.ready, Metrics: meter.Handler(), Answered: meter.Answered, Logger: logger,
 		Cache: store, Recent: recentEvents, Status: reporter, Outputs: follower, Gateway: writes,
 		Defaults: settings.Defaults.Settings, Group: settings.Group,
 	})

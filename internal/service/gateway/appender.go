@@ -3,6 +3,7 @@ package gateway
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"sync"
 	"time"
@@ -12,6 +13,9 @@ import (
 	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/wait"
 )
+
+// errRefused is wrapped by the error for a record that is not in the log, and never will be.
+var errRefused = errors.New("the record was refused")
 
 // appendLog is the part of [kafka.Client] that an appender uses.
 type appendLog interface {
@@ -44,7 +48,7 @@ type entry struct {
 	err    error
 }
 
-// append returns the record's offset. After an error the record may be in the log, or may yet be. ctx must have a deadline.
+// append returns the record's offset. After an error other than errRefused, the record may be in the log, or may yet be. ctx must have a deadline.
 func (a *appender) append(ctx context.Context, m *event.Message) (int64, error) {
 	e := &entry{message: m, done: make(chan struct{})}
 	e.deadline, _ = ctx.Deadline()
@@ -113,6 +117,8 @@ func (a *appender) send(ctx context.Context, batch *kafka.Batch, deadline time.T
 		offset, err := a.attempt(ctx, batch)
 		refusesProducer := errors.Is(err, kafka.ErrSequence) || errors.Is(err, kafka.ErrFenced)
 		switch {
+		case isPermanent(err) && !mayBeAppended:
+			return 0, fmt.Errorf("%w: %w", errRefused, err)
 		case err == nil, isPermanent(err), refusesProducer && mayBeAppended:
 			return offset, err
 		case refusesProducer:

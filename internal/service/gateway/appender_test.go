@@ -101,3 +101,24 @@ func TestARecordAfterOneThatWasGivenUpIsNotTakenForItsRepeat(t *testing.T) {
 		t.Errorf("it is said to be at offset %d of %v (%v)", offset, values, err)
 	}
 }
+
+// scriptedLog fails each attempt with the next of its errors.
+type scriptedLog struct{ failures []error }
+
+func (*scriptedLog) NewProducer(context.Context) (kafka.Producer, error) {
+	return kafka.Producer{ID: 1}, nil
+}
+
+func (l *scriptedLog) Append(_ context.Context, writes []kafka.Write) {
+	writes[0].Err, l.failures = l.failures[0], l.failures[1:]
+}
+
+func TestADeniedRecordCountsAsUnwrittenUnlessAnEarlierAttemptMayHaveArrived(t *testing.T) {
+	for unwritten, failures := range map[bool][]error{true: {kafka.ErrDenied}, false: {errors.New("the reply was lost"), kafka.ErrDenied}} {
+		a := &appender{log: &scriptedLog{failures}, producer: kafka.NoProducer}
+		_, err := appendWithin(t, a, teststack.Patience, "record")
+		if !errors.Is(err, kafka.ErrDenied) || errors.Is(err, errRefused) != unwritten {
+			t.Errorf("after %v, the error is %v", failures, err)
+		}
+	}
+}

@@ -76,20 +76,24 @@ func Quoted(record *event.Record, plan *planning.Plan) Body {
 	if record.Meta != "" { // added afterwards, since a meta may have any members
 		answer = strings.TrimSuffix(answer, "}") + `,"meta":` + record.Meta + "}"
 	}
-	return planBody(answer, closings, record.Order)
+	return planBody(answer, closings, record.Order.Lines)
 }
 
-// planBody returns an order_packed event with its closings, whose units have the meta of their lines. The order may be nil.
-func planBody(packed string, closings []string, order *event.Order) Body {
+// planBody returns an order_packed event with its closings, whose units have the meta of their lines.
+func planBody(packed string, closings []string, lines []event.Line) Body {
 	var b Body
-	metas := map[string]string{}
-	for i := 0; order != nil && i < len(order.Lines); i++ {
-		line := &order.Lines[i]
+	metas, members := map[string]string{}, map[string]string{} // by unit, and by meta
+	for i := range lines {
+		line := &lines[i]
 		if line.Meta == "" {
 			continue
 		}
-		member := `,"meta":` + line.Meta
-		b.held += int64(len(member))
+		member, known := members[line.Meta]
+		if !known {
+			member = `,"meta":` + line.Meta
+			members[line.Meta] = member
+			b.held += int64(len(member))
+		}
 		for number := range line.Quantity {
 			metas[line.UnitID(number+1)] = member
 		}
@@ -111,8 +115,10 @@ func (b *Body) addBins(opening string, closings []string, metas map[string]strin
 	b.add("]}")
 }
 
+// These stand around the id of each unit in a closing.
+const beforeID, afterID = `{"item_id":`, `,"size":`
+
 func (b *Body) addClosing(rest string, metas map[string]string) {
-	const beforeID, afterID = `{"item_id":`, `,"size":`
 	for len(metas) > 0 {
 		before, unit, found := strings.Cut(rest, beforeID)
 		if !found {

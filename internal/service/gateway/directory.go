@@ -112,10 +112,8 @@ func (g *Gateway) Order(ctx context.Context, tenant, id string) (Answer, error) 
 		if err != nil {
 			return Answer{}, err
 		}
-		if record == nil {
-			return s.recall(ctx, about, offset, nil)
-		}
-		return s.recall(ctx, about, offset, record.Order)
+		first, err := s.recall(ctx, about, offset, record)
+		return Answer{Body: first.body()}, err
 	})
 }
 

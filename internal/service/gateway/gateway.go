@@ -21,6 +21,8 @@ import (
 var (
 	// ErrNoAnswer is wrapped by the error for a record that may be in the log, and whose answer was not read.
 	ErrNoAnswer = errors.New("no answer came in time")
+	// ErrBusy means that an order was not appended, because its turn did not come.
+	ErrBusy = errors.New("earlier orders are still waiting to be planned")
 	// ErrUnknownOrder means that an order is neither in the duplicate window nor among the latest rejections.
 	ErrUnknownOrder = errors.New("no such order")
 	// ErrGone means that a record was answered, but that retention or a reset has left no whole answer to read.
@@ -31,8 +33,8 @@ var (
 
 // Gateway is a replica's client of the log. Its zero value is ready, and refuses requests until Begin. It is safe for concurrent use.
 type Gateway struct {
-	current atomic.Pointer[session]
-	turns   turns
+	current                  atomic.Pointer[session]
+	readingBack, ordersInLog turns
 }
 
 // session is what the gateway holds for one pipeline in one set of topics.
@@ -98,14 +100,13 @@ func (a Answer) Sent() { a.turn.leaveOwn() }
 // readBack repeats an attempt to read an answer from Kafka until it succeeds, or cannot. Each attempt has a turn.
 func (s *session) readBack(ctx context.Context, tenant string, attempt func() (Answer, error)) (answer Answer, err error) {
 	err = s.persist(ctx, func() error {
-		turn, err := s.gateway.turns.take(ctx, tenant)
+		turn, err := s.gateway.readingBack.take(ctx, tenant, readingTurns)
 		if err != nil {
 			return err
 		}
 		answer, err = attempt()
 		if err != nil {
-			turn.leaveShared()
-			turn.leaveOwn()
+			turn.leave()
 			return err
 		}
 		answer.turn = turn

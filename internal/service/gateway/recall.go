@@ -14,9 +14,23 @@ import (
 	"github.com/stowage/stowage/state"
 )
 
-// recall returns the answer that an item or an order got, whose record is at an offset of its tenant's home.
-// The order gives the units their meta, and may be nil.
-func (s *session) recall(ctx context.Context, about subject, offset int64, order *event.Order) (Answer, error) {
+// firstAnswer is the answer that an item or an order got.
+type firstAnswer struct {
+	event    string // the placement, or the order_packed event
+	isPlan   bool
+	closings []string
+	lines    []event.Line // which give the units their meta
+}
+
+func (f *firstAnswer) body() Body {
+	if f.isPlan {
+		return planBody(f.event, f.closings, f.lines)
+	}
+	return Text(f.event)
+}
+
+// recall reads the answer to the record at an offset of its tenant's home. The record is nil if it is gone.
+func (s *session) recall(ctx context.Context, about subject, offset int64, record *event.Record) (*firstAnswer, error) {
 	home := s.Home(about.tenant)
 	var answer outputs.Event
 	err := s.search(ctx, home, outputs.Placements, offset, func(r *kafka.Record) (enough bool) {
@@ -26,15 +40,20 @@ func (s *session) recall(ctx context.Context, about subject, offset int64, order
 		answer = outputs.EventOf(outputs.Placements, r)
 		return true
 	})
-	if err != nil || about.kind == event.KindItem {
-		return Answer{Body: Text(answer.JSON)}, err
+	first := &firstAnswer{event: answer.JSON, isPlan: about.kind == event.KindOrder}
+	if err != nil || !first.isPlan {
+		return first, err
 	}
 	packed := replyOf(answer)
-	closings, err := s.closingsOf(ctx, home, offset, &packed)
-	if err != nil {
-		return Answer{}, err
+	first.closings, err = s.closingsOf(ctx, home, offset, &packed)
+	switch {
+	case err != nil:
+	case record != nil:
+		first.lines = record.Order.Lines
+	default:
+		first.lines, err = s.placedLines(ctx, about, offset, first.closings)
 	}
-	return Answer{Body: planBody(packed.JSON, closings, order)}, nil
+	return first, err
 }
 
 // isAnsweredBy reports whether an event is the item's placement, or the order's order_packed.

@@ -37,8 +37,8 @@ func NewRequest(m *event.Message, record *event.Record, traceparent string) *Req
 	return r
 }
 
-// order returns the request's order, or nil for any other kind.
-func (r *Request) order() *event.Order {
+// record decodes the request's message again.
+func (r *Request) record() *event.Record {
 	record, _ := event.Decode(&r.message, level.Newest)
-	return record.Order
+	return &record
 }

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/kafka"
 	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/service/outputs"
@@ -23,6 +24,8 @@ const (
 	firstStep, stepGrowth = 64, 16
 	// probeBytes is how much a probe reads before it chooses another place. One fetch has it.
 	probeBytes = 256 << 10
+	// mostOwed is how many events at the start of an epoch are read one by one. It covers two of the largest orders.
+	mostOwed = 2 * (event.MaxOrderUnits + 1)
 	// publishedWithin is how long an event may trail one of a later record on another output, while an owner lives.
 	publishedWithin = 2 * time.Second
 )
@@ -93,6 +96,8 @@ func (e extent) search(ctx context.Context, firstEpoch int16, offset int64, visi
 	if last.applied > offset {
 		lacking = ErrGone
 	}
+	visit = once(visit)
+	var resets []int64 // where each later epoch starts
 	for last != nil {
 		target := mark{last.epoch, offset}
 		enough, err := e.visitAt(ctx, target, visit)
@@ -102,11 +107,42 @@ func (e extent) search(ctx context.Context, firstEpoch int16, offset int64, visi
 		if target.epoch <= firstEpoch {
 			break
 		}
-		if _, last, err = e.seek(ctx, mark{target.epoch, math.MinInt64}); err != nil {
+		var start int64
+		start, last, err = e.seek(ctx, mark{target.epoch, math.MinInt64})
+		if err != nil {
+			return err
+		}
+		resets = append(resets, start)
+	}
+	for _, start := range resets {
+		enough, err := e.visitOwed(ctx, start, offset, visit)
+		if enough || err != nil {
 			return err
 		}
 	}
 	return lacking
+}
+
+// once keeps visit from seeing an event twice.
+func once(visit func(*kafka.Record) (enough bool)) func(*kafka.Record) (enough bool) {
+	seen := map[int64]bool{}
+	return func(r *kafka.Record) bool {
+		if seen[r.Offset] {
+			return false
+		}
+		seen[r.Offset] = true
+		return visit(r)
+	}
+}
+
+// visitOwed visits a record's events among the first of an epoch. A reset begins with the rest of the orders that were
+// partly published, and then goes back in the input. So those events are out of order, and a bisection may miss them.
+func (e extent) visitOwed(ctx context.Context, epochStart, offset int64, visit func(*kafka.Record) (enough bool)) (enough bool, err error) {
+	_, err = e.Walk(ctx, e.home, e.output, epochStart, min(epochStart+mostOwed, e.end), func(r *kafka.Record) bool {
+		enough = markOf(e.home, r).applied == offset && visit(r)
+		return !enough
+	})
+	return enough, err
 }
 
 // visitAt visits the events that have a mark.

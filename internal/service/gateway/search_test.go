@@ -104,3 +104,15 @@ func TestASearchFindsWhatAScanFinds(t *testing.T) {
 		}
 	}
 }
+
+// Record 50 is an order that a reset finished. The bins that the reset closed follow, while record 40 is applied again.
+func TestASearchFindsTheEventsThatAResetOwed(t *testing.T) {
+	marks := slices.Concat([]mark{{0, 49}, {0, 50}, {1, 50}, {1, 50}}, slices.Repeat([]mark{{1, 40}}, 200))
+	for _, marks := range [][]mark{marks, append(marks, mark{1, 51})} {
+		c := &computedOutput{markAt: func(offset int64) (mark, bool) { return marks[offset], true }}
+		found, err := c.find(t, 0, int64(len(marks)), 50, 3)
+		if err != nil || !slices.Equal(found, []int64{1, 2, 3}) {
+			t.Errorf("of %d events, it found %v (%v)", len(marks), found, err)
+		}
+	}
+}

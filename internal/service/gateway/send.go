@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"time"
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/service/outputs"
@@ -16,6 +17,8 @@ const (
 	keptClosingBytes = 32 << 10
 	// maxListedBytes ends the list of the bins that a flush has closed, which could take hundreds of megabytes.
 	maxListedBytes = 16 << 20
+	// lateAnswerWithin is how long an order keeps its turn in the log after its request has timed out. A reset may leave it no answer.
+	lateAnswerWithin = time.Minute
 )
 
 // Send appends a request's record once, and returns its answer. The repeat of an item or an order gets
@@ -25,24 +28,22 @@ func (g *Gateway) Send(ctx context.Context, r *Request) (Answer, error) {
 	if err != nil {
 		return Answer{}, err
 	}
-	events, err := s.Subscribe(ctx, r.subject.tenant)
+	heard, err := s.exchange(ctx, r)
 	if err != nil {
 		return Answer{}, err
 	}
-	heard, err := s.exchange(ctx, r, events)
-	events.Close()
-	var answer Answer
-	if err == nil {
-		answer, err = s.answer(ctx, r, heard)
-	}
+	answer, err := s.answer(ctx, r, heard)
 	if err != nil {
-		return answer, fmt.Errorf("%w (%w)", ErrNoAnswer, err)
+		return Answer{}, unanswered(err)
 	}
 	return answer, nil
 }
 
+func unanswered(cause error) error { return fmt.Errorf("%w (%w)", ErrNoAnswer, cause) }
+
 // heard is what a subscription has shown of one record.
 type heard struct {
+	kind   event.Kind
 	source event.Source
 	answer reply
 
@@ -81,28 +82,80 @@ func (r *reply) bins() int {
 }
 
 // exchange appends the record, and waits for its answer, and for its closings while they are few.
-func (s *session) exchange(ctx context.Context, r *Request, events *outputs.Subscription) (*heard, error) {
-	home := s.Home(r.subject.tenant)
-	offset, err := s.appenders[home].append(ctx, &r.message)
+func (s *session) exchange(ctx context.Context, r *Request) (*heard, error) {
+	inLog, err := s.gateway.turnInLog(ctx, r.subject)
 	if err != nil {
 		return nil, err
 	}
-	h := &heard{source: event.Source{Partition: home, Offset: offset}}
+	events, err := s.Subscribe(ctx, r.subject.tenant)
+	if err != nil {
+		inLog.leave()
+		return nil, err
+	}
+	finish := func() {
+		events.Close()
+		inLog.leave()
+	}
+	home := s.Home(r.subject.tenant)
+	offset, err := s.appenders[home].append(ctx, &r.message)
+	if err != nil {
+		finish()
+		if errors.Is(err, errRefused) {
+			return nil, err
+		}
+		return nil, unanswered(err)
+	}
+	h := &heard{kind: r.subject.kind, source: event.Source{Partition: home, Offset: offset}}
+	err = h.listen(ctx, events)
+	switch {
+	case err == nil:
+		finish()
+		return h, nil
+	case inLog == nil:
+		finish()
+	default: // the order has yet to be planned, so it keeps its turn
+		go func() {
+			defer finish()
+			late, cancel := context.WithTimeout(context.WithoutCancel(ctx), lateAnswerWithin)
+			defer cancel()
+			_ = h.listen(late, events) // nobody waits for the outcome
+		}()
+	}
+	return nil, unanswered(err)
+}
+
+// turnInLog returns a nil turn for any record but an order. An order waits for
+// one for half of its time at most, so that it has the other half to be answered in.
+func (g *Gateway) turnInLog(ctx context.Context, about subject) (*turn, error) {
+	if about.kind != event.KindOrder {
+		return nil, nil //nolint:nilnil // a nil turn is a valid one
+	}
+	deadline, _ := ctx.Deadline()
+	ctx, cancel := context.WithTimeout(ctx, time.Until(deadline)/2)
+	defer cancel()
+	inLog, err := g.ordersInLog.take(ctx, about.tenant, orderTurns)
+	if err != nil {
+		return nil, ErrBusy
+	}
+	return inLog, nil
+}
+
+func (h *heard) listen(ctx context.Context, events *outputs.Subscription) error {
 	for h.answer.JSON == "" || len(h.closings) < h.answer.bins() && h.closingBytes <= keptClosingBytes {
 		batch, err := events.Next(ctx)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		for i := range batch {
-			h.note(&batch[i], r.subject.kind)
+			h.note(&batch[i])
 		}
 	}
-	return h, nil
+	return nil
 }
 
-func (h *heard) note(e *outputs.Event, kind event.Kind) {
+func (h *heard) note(e *outputs.Event) {
 	switch {
-	case e.Source != h.source, e.Type == placement && kind == event.KindOrder:
+	case e.Source != h.source, e.Type == placement && h.kind == event.KindOrder:
 	case e.Type != binClosed:
 		h.answer = replyOf(*e)
 	case h.closingBytes <= keptClosingBytes:
@@ -140,7 +193,7 @@ func withBins(r *Request, answer *reply, closings []string) Answer {
 		b.addBins(`{"bins_closed":`+strconv.Itoa(answer.BinsClosed)+`,"bins":[`, closings, nil)
 		return Answer{Body: b}
 	}
-	return Answer{Body: planBody(answer.JSON, closings, r.order())}
+	return Answer{Body: planBody(answer.JSON, closings, r.record().Order.Lines)}
 }
 
 // answerRejection gives a repeat its first answer. If that is gone, the rejection stands.
@@ -154,17 +207,22 @@ func (s *session) answerRejection(ctx context.Context, r *Request, rejection *re
 		return conflict, nil
 	}
 	answer, err := s.readBack(ctx, r.subject.tenant, func() (Answer, error) {
-		first, err := s.recordAt(ctx, r.subject, rejection.First.Offset)
-		switch {
-		case err != nil:
+		record, err := s.recordAt(ctx, r.subject, rejection.First.Offset)
+		if err != nil {
 			return Answer{}, err
-		case first == nil:
-			return s.recall(ctx, r.subject, rejection.First.Offset, r.order())
-		case first.Digest() != r.digest: // the window lacks the digests of the records that a reset has passed over
-			return conflict, nil
-		default:
-			return s.recall(ctx, r.subject, rejection.First.Offset, first.Order)
 		}
+		// The window lacks the digests of the records that a reset has passed over.
+		if record != nil && record.Digest() != r.digest {
+			return conflict, nil
+		}
+		first, err := s.recall(ctx, r.subject, rejection.First.Offset, record)
+		if err != nil {
+			return Answer{}, err
+		}
+		if record == nil && !first.resembles(r.record()) {
+			return conflict, nil
+		}
+		return Answer{Body: first.body()}, nil
 	})
 	if errors.Is(err, ErrGone) {
 		return refusal, nil

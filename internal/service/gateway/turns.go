@@ -5,11 +5,19 @@ import (
 	"sync"
 )
 
-// An answer that is read back from Kafka may take about 16 MiB, so few are read at once, and no tenant has all the turns.
-const sharedTurns, ownTurns = 8, 3
+// turnCounts is how many turns there are in all, and for each tenant.
+type turnCounts struct{ shared, own int }
 
-// turns bounds the answers that are being read back, and those that one tenant's clients have yet to read.
-// Its zero value is ready.
+var (
+	// readingTurns are for answers that are read back from Kafka, which may take about 16 MiB each.
+	// A tenant's own turn lasts until its client has read the answer.
+	readingTurns = turnCounts{shared: 8, own: 3}
+	// orderTurns are for orders that are in the log and unanswered. One may take seconds to plan, and its partition's
+	// other tenants wait behind it. So a tenant's further orders wait in the replica, where they hold nobody up.
+	orderTurns = turnCounts{shared: 1024, own: 4}
+)
+
+// turns bounds how many requests do one thing at once, and lets the others wait. Its zero value is ready.
 type turns struct {
 	mu       sync.Mutex
 	shared   chan struct{}
@@ -28,9 +36,9 @@ type turn struct {
 	own    *tenantTurns
 }
 
-// take waits for a turn until ctx ends.
-func (ts *turns) take(ctx context.Context, tenant string) (*turn, error) {
-	t := ts.join(tenant)
+// take waits for a turn until ctx ends. Every call must give the same counts.
+func (ts *turns) take(ctx context.Context, tenant string, counts turnCounts) (*turn, error) {
+	t := ts.join(tenant, counts)
 	select {
 	case t.own.taken <- struct{}{}:
 	case <-ctx.Done():
@@ -46,15 +54,15 @@ func (ts *turns) take(ctx context.Context, tenant string) (*turn, error) {
 	}
 }
 
-func (ts *turns) join(tenant string) *turn {
+func (ts *turns) join(tenant string, counts turnCounts) *turn {
 	ts.mu.Lock()
 	defer ts.mu.Unlock()
 	if ts.shared == nil {
-		ts.shared, ts.byTenant = make(chan struct{}, sharedTurns), map[string]*tenantTurns{}
+		ts.shared, ts.byTenant = make(chan struct{}, counts.shared), map[string]*tenantTurns{}
 	}
 	own := ts.byTenant[tenant]
 	if own == nil {
-		own = &tenantTurns{taken: make(chan struct{}, ownTurns)}
+		own = &tenantTurns{taken: make(chan struct{}, counts.own)}
 		ts.byTenant[tenant] = own
 	}
 	own.users++
@@ -69,6 +77,11 @@ func (t *turn) part() {
 	if t.own.users == 0 {
 		delete(t.turns.byTenant, t.tenant)
 	}
+}
+
+func (t *turn) leave() {
+	t.leaveShared()
+	t.leaveOwn()
 }
 
 func (t *turn) leaveShared() {

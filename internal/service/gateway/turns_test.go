@@ -13,23 +13,23 @@ func TestATenantWhoseClientsDoNotReadKeepsNoOtherWaiting(t *testing.T) {
 	defer cancel()
 	var held []*turn
 	take := func(tenant string) *turn {
-		taken, err := ts.take(t.Context(), tenant)
+		taken, err := ts.take(t.Context(), tenant, readingTurns)
 		if err != nil {
 			t.Fatal(err)
 		}
 		held = append(held, taken)
 		return taken
 	}
-	for range ownTurns {
+	for range readingTurns.own {
 		take("slow").leaveShared()
 	}
-	if _, err := ts.take(briefly, "slow"); err == nil {
+	if _, err := ts.take(briefly, "slow", readingTurns); err == nil {
 		t.Error("a tenant got more than its own turns")
 	}
-	for i := range sharedTurns {
+	for i := range readingTurns.shared {
 		take(strconv.Itoa(i))
 	}
-	if _, err := ts.take(briefly, "late"); err == nil {
+	if _, err := ts.take(briefly, "late", readingTurns); err == nil {
 		t.Error("the tenants got more than the shared turns")
 	}
 	for _, taken := range held {

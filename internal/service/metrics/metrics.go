@@ -4,6 +4,7 @@ package metrics
 
 import (
 	"net/http"
+	"strconv"
 	"sync"
 	"time"
 
@@ -21,6 +22,8 @@ type Metrics struct {
 	tickErrors   prometheus.Counter
 	unfitTopics  prometheus.Gauge
 	upgradeAfter prometheus.Gauge
+	requests     *prometheus.CounterVec
+	requestTimes *prometheus.HistogramVec
 
 	mutex      sync.Mutex
 	published  Tally
@@ -72,6 +75,15 @@ func New() *Metrics {
 			Name: "stowage_upgrade_after_seconds",
 			Help: "UPGRADE_AFTER: how long the group must have had no older replica before the pipeline's level rises.",
 		}),
+		requests: prometheus.NewCounterVec(prometheus.CounterOpts{
+			Name: "stowage_http_requests_total",
+			Help: "Requests to the API that have ended, by route and status.",
+		}, []string{"route", "status"}),
+		requestTimes: prometheus.NewHistogramVec(prometheus.HistogramOpts{
+			Name:    "stowage_http_request_seconds",
+			Help:    "The time from a request's headers to the end of its answer, by route.",
+			Buckets: []float64{0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10},
+		}, []string{"route"}),
 		partitions: func() []Partition { return nil },
 		throttled:  func() time.Duration { return 0 },
 	}
@@ -84,7 +96,7 @@ func (m *Metrics) Handler() http.Handler {
 	}
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(m.latency, m.recovery, m.cacheErrors, m.takeovers, m.tickErrors, m.unfitTopics, m.upgradeAfter, prometheus.CollectorFunc(m.collect),
-		collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+		m.requests, m.requestTimes, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	return promhttp.HandlerFor(registry, promhttp.HandlerOpts{})
 }
 
@@ -103,6 +115,12 @@ func (m *Metrics) Published(t *Tally, latency time.Duration) {
 // Recovered records a partition's recovery from "redis", "kafka" or "genesis".
 func (m *Metrics) Recovered(from string, took time.Duration) {
 	m.recovery.WithLabelValues(from).Observe(took.Seconds())
+}
+
+// Answered records a request to the API. The route is its pattern, which names no tenant.
+func (m *Metrics) Answered(route string, status int, took time.Duration) {
+	m.requests.WithLabelValues(route, strconv.Itoa(status)).Inc()
+	m.requestTimes.WithLabelValues(route).Observe(took.Seconds())
 }
 
 // ReachedLevel notes a level that the pipeline is known to have reached, and returns the highest so far.

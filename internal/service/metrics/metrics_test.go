@@ -94,6 +94,7 @@ func TestTheDocsListEveryMetric(t *testing.T) {
 	}
 	m := metrics.New()
 	m.Watch(func() []metrics.Partition { return []metrics.Partition{{}} })
+	m.Answered("GET /api/v1/status", http.StatusOK, time.Second)
 	names := func(pattern, text string) (found []string) {
 		for _, match := range regexp.MustCompile(pattern).FindAllStringSubmatch(text, -1) {
 			found = append(found, match[1])

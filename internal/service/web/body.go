@@ -18,6 +18,8 @@ const (
 	bodyTimeout = 15 * time.Second
 	// A body counts against these from before its first byte until its request is answered. Handlers hold a few copies of it.
 	maxTenantBodyBytes, maxAllBodyBytes = 8 << 20, 32 << 20
+	// leastBodyBytes is what any body counts as, so that one tenant's short and slow ones cannot take all the connections.
+	leastBodyBytes = 16 << 10
 )
 
 var refusedBodyTenant = &refusal{http.StatusForbidden, "the body names another tenant than the route or the token: leave tenant out of the body"}
@@ -33,7 +35,7 @@ func (r *request) readBody(w http.ResponseWriter, from *http.Request, maxBytes i
 	if expected < 0 { // it comes in chunks
 		expected = maxBytes
 	}
-	releaseExpected, refused := bodies.take(r.account(), expected)
+	releaseExpected, refused := bodies.take(r.account(), max(expected, leastBodyBytes))
 	if refused != nil {
 		return nil, refused
 	}

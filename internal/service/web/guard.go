@@ -2,6 +2,7 @@ package web
 
 import (
 	"net/http"
+	"time"
 
 	"github.com/rs/zerolog"
 
@@ -10,16 +11,21 @@ import (
 
 // guard does for every route what no handler may forget: it asks the gate, bounds the body, and logs changes of settings.
 type guard struct {
-	gate   *gate
-	bodies *limiter
-	logger zerolog.Logger
+	gate     *gate
+	bodies   *limiter
+	logger   zerolog.Logger
+	answered func(route string, status int, took time.Duration) // or nil
 }
 
 func (g *guard) around(row *route) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
-		refused := g.serve(row, w, r)
+		began, answer := time.Now(), &statusRecorder{ResponseWriter: w, status: http.StatusOK}
+		refused := g.serve(row, answer, r)
 		if refused != nil {
-			refused.write(w)
+			refused.write(answer)
+		}
+		if row.reach != public && g.answered != nil {
+			g.answered(row.pattern, answer.status, time.Since(began))
 		}
 	}
 }

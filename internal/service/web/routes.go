@@ -63,7 +63,7 @@ func table(config Config, gate *gate) []route {
 
 // routes serves the table.
 func routes(config Config, gate *gate) http.Handler {
-	guard := &guard{gate: gate, bodies: newBodies(), logger: config.Logger}
+	guard := &guard{gate: gate, bodies: newBodies(), logger: config.Logger, answered: config.Answered}
 	mux := http.NewServeMux()
 	for _, row := range table(config, gate) {
 		mux.Handle(row.pattern, guard.around(&row))

@@ -51,7 +51,8 @@ type Config struct {
 	Defaults event.Settings // of a quote for no tenant
 	Group    string         // whose offsets show how far the partitions have come
 
-	AnswerTimeout time.Duration // after which a route that waits for the log gives 504; 0 is the product's
+	Answered      func(route string, status int, took time.Duration) // if set, is told of each request to the API
+	AnswerTimeout time.Duration                                      // after which a route that waits for the log gives 504; 0 is the product's
 }
 
 // Server is a bound address, with its routes.

@@ -103,6 +103,8 @@ func idOf(r *http.Request, asked *request) (string, *refusal) {
 // send makes the handler of a route that appends one kind of record.
 func (x *writes) send(kind event.Kind, compose composer) handler {
 	return func(w http.ResponseWriter, r *http.Request, asked request) *refusal {
+		// A request counts until it is answered, or a client that hangs up could fill the log without bound.
+		r = r.WithContext(context.WithoutCancel(r.Context()))
 		return x.await(w, r, &asked, func(ctx context.Context, id string) (gateway.Answer, *refusal) {
 			d, refused := asked.record(kind, compose(&asked, id))
 			if refused != nil {
@@ -150,7 +152,7 @@ func (x *writes) await(w http.ResponseWriter, r *http.Request, asked *request, a
 }
 
 func (x *writes) timedOut() *refusal {
-	return refuse(http.StatusGatewayTimeout, "no answer came within %v, and a record may still be carried out: "+
+	return refuse(http.StatusGatewayTimeout, "no answer came (a request waits up to %v), and a record may still be carried out: "+
 		"repeat the request, which places no item or order twice", x.timeout)
 }
 
@@ -164,6 +166,8 @@ func (x *writes) explain(err error) *refusal {
 			x.logger.Warn().Err(err).Msg("an HTTP request got no answer from the log")
 		}
 		return x.timedOut()
+	case errors.Is(err, gateway.ErrBusy):
+		return refuse(http.StatusTooManyRequests, "%v, so this one was not written: try again", err)
 	case errors.Is(err, gateway.ErrUnknownOrder):
 		return refuse(http.StatusNotFound, "no such order: it was never sent, is not answered yet, or has left the duplicate window")
 	case errors.Is(err, gateway.ErrGone):
@@ -173,7 +177,7 @@ func (x *writes) explain(err error) *refusal {
 	case errors.Is(err, outputs.ErrNotStarted):
 		return refuse(http.StatusServiceUnavailable, "%v: try again", outputs.ErrNotStarted)
 	default:
-		x.logger.Warn().Err(err).Msg("an HTTP request cannot read the log")
-		return refuse(http.StatusServiceUnavailable, "Kafka cannot be read, for a cause that is in the replica's log: try again")
+		x.logger.Warn().Err(err).Msg("an HTTP request cannot use the log")
+		return refuse(http.StatusServiceUnavailable, "Kafka cannot be used, for a cause that is in the replica's log: try again")
 	}
 }
