@@ -57,7 +57,8 @@ func (f *Follower) Pipeline() (*Pipeline, error) {
 func (f *Follower) Begin(genesis ledger.Genesis, ids ledger.TopicIDs) (end func()) {
 	p := &Pipeline{
 		Genesis: genesis, Topics: f.topics, Client: kafka.New(f.broker), logger: f.logger,
-		walkers: semaphore.NewWeighted(maxWalkers), pace: rate.NewLimiter(chunksPerSecond, chunkBurst),
+		answerWalkers: semaphore.NewWeighted(answerWalkers), streamWalkers: semaphore.NewWeighted(streamWalkers),
+		itemWalkers: semaphore.NewWeighted(itemWalkers), pace: rate.NewLimiter(chunksPerSecond, chunkBurst),
 		tails: map[int32]*tail{}, recent: recent{limit: recentBytes}, idleFor: idleFor,
 		replaced: genesis.TopicIDs.ReplacedIn(ids, f.topics),
 	}
@@ -78,10 +79,11 @@ type Pipeline struct {
 
 	logger   zerolog.Logger
 	replaced []ledger.ReplacedError // the topics that are not those of the genesis
-	walkers  *semaphore.Weighted
 	pace     *rate.Limiter
 	idleFor  time.Duration // the constant, which tests shorten
 	readers  sync.WaitGroup
+
+	answerWalkers, streamWalkers, itemWalkers *semaphore.Weighted
 
 	mu     sync.Mutex // guards the tails, their feeds and their batches too
 	tails  map[int32]*tail

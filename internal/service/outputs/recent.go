@@ -5,6 +5,8 @@ import (
 	"container/list"
 	"slices"
 
+	"golang.org/x/sync/semaphore"
+
 	"github.com/stowage/stowage/internal/service/ledger"
 )
 
@@ -20,6 +22,7 @@ const (
 // feed is what the subscriptions to one tenant share.
 type feed struct {
 	subscriptions map[*Subscription]struct{}
+	streamWalker  *semaphore.Weighted          // the tenant's streams queue for Kafka as one, so that tenants alternate
 	batches       [ledger.OutputCount][]*batch // oldest first
 	from          Offsets                      // the batches hold all the tenant's events from here to the tail's next
 }

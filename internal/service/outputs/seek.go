@@ -138,7 +138,8 @@ func (s *Stream) search(ctx context.Context, output Output, low int64) (boundary
 		} else {
 			found.before, low = before, next
 		}
-		switch recent := s.subscription.firstRecent(output); {
+		recent := s.subscription.firstRecent(output)
+		switch {
 		case after != nil:
 			found.after, found.offset, step = after, after.Offset, 2*step
 		case found.before == nil && recent != nil && recent.Seq-1 <= s.after:
@@ -157,7 +158,7 @@ func (s *Stream) search(ctx context.Context, output Output, low int64) (boundary
 // if it has met an earlier event and read a fetch's worth.
 func (s *Stream) probe(ctx context.Context, output Output, from, limit int64) (before, after *Event, next int64, err error) {
 	var last kafka.Record
-	next, err = s.pipeline.Walk(ctx, s.home, output, from, limit, func(r *kafka.Record) bool {
+	next, err = s.subscription.walk(ctx, output, from, limit, func(r *kafka.Record) bool {
 		if last.Value != "" && r.Offset-from >= probeRecords {
 			return false
 		}

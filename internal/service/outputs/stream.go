@@ -102,6 +102,7 @@ func (s *Stream) open(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	subscription.lane = lane{subscription.feed.streamWalker, s.pipeline.streamWalkers}
 	s.Close()
 	*s = Stream{pipeline: s.pipeline, config: s.config, home: s.home, subscription: subscription, start: s.start, after: s.after}
 	return s.seekAgain(ctx)
@@ -117,7 +118,7 @@ func (s *Stream) Close() {
 	}
 }
 
-// Next waits for the next events, for as long as Kafka is away too. The error is [ErrExpired], [ErrNotStarted] or the context's.
+// Next waits for the next events, for as long as Kafka is away too. The error is [ErrExpired], [ErrAhead], [ErrNotStarted] or the context's.
 func (s *Stream) Next(ctx context.Context) ([]Event, error) {
 	pauses := wait.Backoff{First: firstPause, Longest: longestPause}
 	overtaken := false

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"golang.org/x/sync/semaphore"
+
 	"github.com/stowage/stowage/internal/kafka"
 )
 
@@ -19,6 +21,7 @@ type Subscription struct {
 	tenant  string
 	tail    *tail
 	feed    *feed
+	lane    lane
 	changed chan struct{}
 	turns   int // of Next, which goes round the outputs so that a busy one hides no other
 }
@@ -42,10 +45,10 @@ func (p *Pipeline) Subscribe(ctx context.Context, tenant string) (*Subscription,
 	}
 	f := t.feeds[tenant]
 	if f == nil {
-		f = &feed{subscriptions: map[*Subscription]struct{}{}, from: t.next}
+		f = &feed{subscriptions: map[*Subscription]struct{}{}, streamWalker: semaphore.NewWeighted(1), from: t.next}
 		t.feeds[tenant] = f
 	}
-	s := &Subscription{At: t.next, tenant: tenant, tail: t, feed: f, changed: make(chan struct{}, 1)}
+	s := &Subscription{At: t.next, tenant: tenant, tail: t, feed: f, lane: lane{p.answerWalkers}, changed: make(chan struct{}, 1)}
 	f.subscriptions[s] = struct{}{}
 	return s, nil
 }
@@ -137,7 +140,7 @@ func (s *Subscription) takeRecent(output Output) (events []Event, keptFrom int64
 // takeStored reads up to a batch of events from Kafka. After an error, the next call goes on where this one stopped.
 func (s *Subscription) takeStored(ctx context.Context, output Output, limit int64) (events []Event, err error) {
 	var b batch
-	s.At[output], err = s.tail.pipeline.Walk(ctx, s.tail.home, output, s.At[output], limit, func(r *kafka.Record) bool {
+	s.At[output], err = s.walk(ctx, output, s.At[output], limit, func(r *kafka.Record) bool {
 		if b.full() {
 			return false
 		}
@@ -153,4 +156,10 @@ func (s *Subscription) takeStored(ctx context.Context, output Output, limit int6
 		err = errLeaderBehind
 	}
 	return nil, err
+}
+
+// walk is [Pipeline.Walk] in the tenant's home, and in the subscription's lane.
+func (s *Subscription) walk(ctx context.Context, output Output, from, limit int64, visit func(*kafka.Record) bool) (next int64, err error) {
+	p := s.tail.pipeline
+	return p.walkEvents(ctx, s.lane, p.partition(s.tail.home, output), from, limit, visit)
 }

@@ -7,14 +7,17 @@ import (
 	"slices"
 	"time"
 
+	"golang.org/x/sync/semaphore"
+
 	"github.com/stowage/stowage/internal/kafka"
 	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/wait"
 )
 
 const (
-	// maxWalkers read Kafka at once, each with a chunk or two in memory. The others wait their turn.
-	maxWalkers = 4
+	// So many walks of each kind read Kafka at once, each with a chunk or two in memory. The others wait
+	// their turn. The kinds queue apart, so that streams that replay a history hold up no answer and no quote.
+	answerWalkers, streamWalkers, itemWalkers = 4, 2, 2
 	// chunksPerTurn is how much a walk reads before it lets the next walker in.
 	chunksPerTurn = 16
 	// All walks together read at most chunksPerSecond, of up to 1 MiB or 3,584 events each. That outruns
@@ -50,21 +53,44 @@ func (p *Pipeline) Extent(ctx context.Context, home int32, output Output) (start
 // Walk is [kafka.WalkReader] on the pipeline's events in one output, of all tenants.
 // The error is [ErrOvertaken] if retention has deleted the next record.
 func (p *Pipeline) Walk(ctx context.Context, home int32, output Output, from, limit int64, visit func(*kafka.Record) bool) (next int64, err error) {
-	return p.walk(ctx, p.Client.Scan, p.partition(home, output), from, limit, func(r *kafka.Record) bool { return !p.wrote(r) || visit(r) })
+	return p.walkEvents(ctx, lane{p.answerWalkers}, p.partition(home, output), from, limit, visit)
+}
+
+func (p *Pipeline) walkEvents(ctx context.Context, queues lane, partition kafka.Partition, from, limit int64, visit func(*kafka.Record) bool) (next int64, err error) {
+	return p.walk(ctx, queues, p.Client.Scan, partition, from, limit, func(r *kafka.Record) bool { return !p.wrote(r) || visit(r) })
 }
 
 // WalkItems is Walk on the committed records in a partition of the items topic.
 func (p *Pipeline) WalkItems(ctx context.Context, index int32, from, limit int64, visit func(*kafka.Record) bool) (next int64, err error) {
-	return p.walk(ctx, p.Client.ScanItems, kafka.Partition{Topic: p.Topics.Items, Index: index}, from, limit, visit)
+	return p.walk(ctx, lane{p.itemWalkers}, p.Client.ScanItems, kafka.Partition{Topic: p.Topics.Items, Index: index}, from, limit, visit)
 }
 
-func (p *Pipeline) walk(ctx context.Context, scan func(kafka.Partition, int64) kafka.Reader, partition kafka.Partition, from, limit int64, visit func(*kafka.Record) bool) (next int64, err error) {
+// lane is the queues that a walk passes, in order, before each turn.
+type lane []*semaphore.Weighted
+
+func (l lane) enter(ctx context.Context) error {
+	for i, queue := range l {
+		if err := queue.Acquire(ctx, 1); err != nil {
+			l[:i].leave()
+			return err
+		}
+	}
+	return nil
+}
+
+func (l lane) leave() {
+	for _, queue := range l {
+		queue.Release(1)
+	}
+}
+
+func (p *Pipeline) walk(ctx context.Context, queues lane, scan func(kafka.Partition, int64) kafka.Reader, partition kafka.Partition, from, limit int64, visit func(*kafka.Record) bool) (next int64, err error) {
 	for from < limit {
-		if err := p.walkers.Acquire(ctx, 1); err != nil {
+		if err := queues.enter(ctx); err != nil {
 			return from, err
 		}
 		from, err = kafka.WalkReader(ctx, &turn{Reader: scan(partition, from), pipeline: p}, from, limit, visit)
-		p.walkers.Release(1)
+		queues.leave()
 		if errors.Is(err, kafka.ErrOutOfRange) {
 			return from, fmt.Errorf("read %s from offset %d: %w", partition, from, ErrOvertaken)
 		}

@@ -28,13 +28,18 @@ func (c *Cores) Quote(ctx context.Context, account string, terms *state.Terms, o
 		if problem != nil {
 			return
 		}
+		body = gateway.Quoted(order, plan)
 		if plan.Work <= keptPlannerWork {
 			planner.Pause = nil
 			planners.Put(planner)
 		}
-		body = gateway.Quoted(order, plan)
 	})
 	return body, problem, err
+}
+
+// Do calls a brief piece of an account's work, such as the decoding of an order, on one of the cores. The error is the context's.
+func (c *Cores) Do(ctx context.Context, account string, work func()) error {
+	return c.run(ctx, account, false, func(func()) { work() })
 }
 
 // isLarge reports whether an order counts as slow from the start. The planner may not pause for a long while as it prepares one.

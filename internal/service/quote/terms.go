@@ -16,8 +16,8 @@ import (
 	"github.com/stowage/stowage/state/cache"
 )
 
-// viewPause is the wait before Redis is asked again for a view that is missing or too old.
-const viewPause = 50 * time.Millisecond
+// retryPause is the wait before the next attempt, while the view is missing or too old, or a partition changes its leader.
+const retryPause = 50 * time.Millisecond
 
 // Why a tenant's terms are not known. Each wraps its cause, if it has one.
 var (
@@ -42,19 +42,19 @@ type Finder struct {
 // NewFinder returns a finder that reads these views.
 func NewFinder(views *cache.Cache) *Finder { return &Finder{views: views} }
 
-// Terms returns the terms on which an order of the tenant's would be planned if it were appended now. It waits for a
-// view until ctx ends. The error is one of this file's.
+// Terms returns the terms on which an order of the tenant's would be planned if it were appended now. It waits
+// for a view, and for Kafka, until ctx ends. The error is one of this file's.
 func (f *Finder) Terms(ctx context.Context, pipeline *outputs.Pipeline, tenant string) (*state.Terms, error) {
-	for {
-		terms, err := f.try(ctx, pipeline, tenant)
-		if !errors.Is(err, ErrViewBehind) {
-			return terms, err
-		}
-		_ = wait.Sleep(ctx, viewPause) // the next attempt sees that the context has ended
-		if ctx.Err() != nil {
-			return nil, err
+	terms, err := f.try(ctx, pipeline, tenant)
+	for errors.Is(err, ErrViewBehind) || errors.Is(err, ErrNoKafka) {
+		awaited := err
+		_ = wait.Sleep(ctx, retryPause) // the next attempt sees that the context has ended
+		terms, err = f.try(ctx, pipeline, tenant)
+		if err != nil && ctx.Err() != nil {
+			return nil, awaited
 		}
 	}
+	return terms, err
 }
 
 func (f *Finder) try(ctx context.Context, pipeline *outputs.Pipeline, tenant string) (*state.Terms, error) {

@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	// A stream holds at most a batch of events from each output, about 400 KB, or up to 1 MB more with a very large closing.
+	// A stream holds at most a batch of events from each output: about 400 KB, or 2 MB at the events of the largest orders.
 	maxTenantStreams, maxAllStreams = 32, 256
 	// startTimeout is how long the status waits for the search for a stream's start. What the search finds later is told in the stream.
 	startTimeout = 3 * time.Second
@@ -84,8 +84,8 @@ func (e *events) serve(w http.ResponseWriter, r *http.Request, asked request) *r
 		return e.explain(err)
 	}
 	ctx, cancel := context.WithCancelCause(r.Context())
-	if expires := asked.caller.Expires; !expires.IsZero() {
-		timer := time.AfterFunc(time.Until(expires), func() { cancel(errTokenExpired) })
+	if !asked.caller.Expires.IsZero() {
+		timer := time.AfterFunc(time.Until(asked.caller.Expires), func() { cancel(errTokenExpired) })
 		defer timer.Stop()
 	}
 	deliveries, written := make(chan delivery), make(chan struct{}, 1)

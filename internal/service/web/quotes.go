@@ -70,19 +70,18 @@ func (q *quotes) serve(w http.ResponseWriter, r *http.Request, asked request) *r
 
 // answer returns the plan, or the rejection that the order would get.
 func (q *quotes) answer(ctx context.Context, asked *request) (body gateway.Body, status int, refused *refusal) {
-	d, refused := asked.record(event.KindOrder, asked.body)
+	var order decoded
+	if err := q.cores.Do(ctx, asked.account(), func() { order, refused = decodeQuote(asked) }); err != nil {
+		return body, 0, q.explain(err)
+	}
 	if refused != nil {
 		return body, 0, refused
 	}
-	order, problem := d.record, d.problem
-	if problem != nil { // perhaps only that it has no id
-		order, problem = event.DecodeQuoted(&d.message)
-	}
-	order.Tenant = asked.tenant
+	problem := order.problem
 	if problem == nil {
 		terms, err := q.terms(ctx, asked)
 		if err == nil {
-			body, problem, err = q.cores.Quote(ctx, asked.account(), terms, &order)
+			body, problem, err = q.cores.Quote(ctx, asked.account(), terms, &order.record)
 		}
 		if err != nil {
 			return body, 0, q.explain(err)
@@ -91,11 +90,22 @@ func (q *quotes) answer(ctx context.Context, asked *request) (body gateway.Body,
 	if problem == nil {
 		return body, http.StatusOK, nil
 	}
+	value := order.message.Value
 	rejected := event.Rejected{
-		Tenant: order.Tenant, OrderID: order.OrderID(), Reason: problem.Reason, Message: problem.Message,
-		Original: []byte(d.message.Value[:min(len(d.message.Value), event.MaxValueBytes)]),
+		Tenant: asked.tenant, OrderID: order.record.OrderID(), ItemID: order.record.ItemID, Reason: problem.Reason, Message: problem.Message,
+		Original: []byte(value[:min(len(value), event.MaxValueBytes)]),
 	}
 	return gateway.Text(string(rejected.AppendJSON(nil))), http.StatusUnprocessableEntity, nil
+}
+
+// decodeQuote reads a request's order, which needs no id.
+func decodeQuote(asked *request) (decoded, *refusal) {
+	d, refused := asked.record(event.KindOrder, asked.body)
+	if refused == nil && d.problem != nil { // perhaps only that the order has no id
+		d.record, d.problem = event.DecodeQuoted(&d.message)
+	}
+	d.record.Tenant = asked.tenant
+	return d, refused
 }
 
 func (q *quotes) terms(ctx context.Context, asked *request) (*state.Terms, error) {
