@@ -39,10 +39,13 @@ func newShop(t *testing.T, env ...string) *shop {
 	return s
 }
 
-// call may be used from any goroutine. The route is a method and a path under /api/v1/tenants/, such as "POST acme/items".
+// call may be used from any goroutine. The route is a method and a path under /api/v1/tenants/, such as "POST acme/items", or a whole path.
 func (s *shop) call(replica *pipeline.Replica, route, body string) (status int, answer string, err error) {
 	method, path, _ := strings.Cut(route, " ")
-	request, err := http.NewRequestWithContext(s.t.Context(), method, replica.URL()+"/api/v1/tenants/"+path, strings.NewReader(body))
+	if !strings.HasPrefix(path, "/") {
+		path = "/api/v1/tenants/" + path
+	}
+	request, err := http.NewRequestWithContext(s.t.Context(), method, replica.URL()+path, strings.NewReader(body))
 	if err != nil {
 		return 0, "", err
 	}

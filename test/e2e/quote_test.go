@@ -13,8 +13,7 @@ import (
 	"github.com/stowage/stowage/test/teststack"
 )
 
-// defaultQuote is POST /api/v1/quote, as a route of shop.call.
-const defaultQuote = "POST ../quote"
+const defaultQuote = "POST /api/v1/quote"
 
 // without returns a plan or a rejection with none of these members, in it or in its bins.
 func (s *shop) without(answer string, members ...string) string {
