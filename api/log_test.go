@@ -51,8 +51,11 @@ func (l *logRoutes) schemaOf(described response) schema {
 func (l *logRoutes) want(status int, route, id, body string) {
 	l.t.Helper()
 	method, path, _ := strings.Cut(route, " ")
-	path = "/api/v1/tenants/{tenant}/" + path
+	if !strings.HasPrefix(path, "/") {
+		path = "/api/v1/tenants/{tenant}/" + path
+	}
 	url := "http://" + l.address + strings.NewReplacer("{tenant}", "acme", "{id}", id).Replace(path)
+	path, _, _ = strings.Cut(path, "?")
 	request, err := http.NewRequestWithContext(l.t.Context(), method, url, strings.NewReader(body))
 	must(l.t, err)
 	answer, err := http.DefaultClient.Do(request)
@@ -112,4 +115,11 @@ func (l *logRoutes) walk() {
 	l.want(200, "GET orders/{id}", "A7", "")
 	l.want(422, "GET orders/{id}", "C9", "")
 	l.want(404, "GET orders/{id}", "D0", "")
+	for _, route := range []string{"POST quote", "POST /api/v1/quote"} {
+		l.want(200, route, "", boxes)
+		l.want(200, route, "", strings.Replace(bulk, `"order_id":"B8",`, "", 1))
+		l.want(422, route, "", `{}`)
+	}
+	l.want(400, "GET events?after=x", "", "")
+	l.want(409, "GET events?after=1000", "", "")
 }

@@ -238,6 +238,81 @@ paths:
         "503": { $ref: "#/components/responses/NoLog" }
         "504": { $ref: "#/components/responses/NoAnswer" }
 
+  /api/v1/tenants/{tenant}/quote:
+    post:
+      operationId: quoteOrder
+      summary: The plan that an order would get now.
+      description: It needs the scope `send`, and writes nothing. Every change of settings that any replica has answered counts.
+      parameters:
+        - $ref: "#/components/parameters/tenant"
+        - $ref: "#/components/parameters/name"
+      requestBody:
+        required: true
+        content: { application/json: { schema: { $ref: "#/components/schemas/Quote" } } }
+      responses:
+        "200":
+          description: The plan.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Plan" } } }
+        "400": { $ref: "#/components/responses/BadBody" }
+        "401": { $ref: "#/components/responses/NoToken" }
+        "403": { $ref: "#/components/responses/NotLoopback" }
+        "408": { $ref: "#/components/responses/BodyTooSlow" }
+        "413": { $ref: "#/components/responses/BodyTooLarge" }
+        "422": { $ref: "#/components/responses/Rejected" }
+        "429": { $ref: "#/components/responses/TooMany" }
+        "503": { $ref: "#/components/responses/NoQuote" }
+
+  /api/v1/quote:
+    post:
+      operationId: quoteFromDefaults
+      summary: The plan that an order would get from the defaults and its own settings.
+      description: It needs the scope `send`, and neither Kafka nor Redis.
+      requestBody:
+        required: true
+        content: { application/json: { schema: { $ref: "#/components/schemas/Quote" } } }
+      responses:
+        "200":
+          description: The plan.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Plan" } } }
+        "400": { $ref: "#/components/responses/BadBody" }
+        "401": { $ref: "#/components/responses/NoToken" }
+        "403": { $ref: "#/components/responses/NotLoopback" }
+        "408": { $ref: "#/components/responses/BodyTooSlow" }
+        "413": { $ref: "#/components/responses/BodyTooLarge" }
+        "422": { $ref: "#/components/responses/Rejected" }
+        "429": { $ref: "#/components/responses/TooMany" }
+        "503": { $ref: "#/components/responses/NoQuote" }
+
+  /api/v1/tenants/{tenant}/events:
+    get:
+      operationId: streamEvents
+      tags: [log]
+      summary: The tenant's events in the order of their seq, as server-sent events.
+      description: It needs the scope `read`, and no Redis.
+      parameters:
+        - $ref: "#/components/parameters/tenant"
+        - $ref: "#/components/parameters/name"
+        - { name: after, in: query, schema: { type: integer, format: int64, minimum: 0 }, description: "The seq of the last event that you have, or 0 for all. Without it, the stream starts now, and first sends an id with no data." }
+        - { name: Last-Event-ID, in: header, schema: { type: integer, format: int64, minimum: 0 }, description: "The last id that you had. It overrules `after`." }
+      responses:
+        "200":
+          description: |
+            A message's `data` is an event, and its `id` the event's seq. A rejection has no id. A comment comes after 15 seconds of silence.
+            The message `gap`, with `first` and `last`, stands for seqs that a reset has skipped.
+            The message `end`, with `status` and `error`, is the last. Its status is 401, 409, 410 or 503.
+          content: { text/event-stream: { schema: { type: string } } }
+        "400": { $ref: "#/components/responses/BadQuery" }
+        "401": { $ref: "#/components/responses/NoToken" }
+        "403": { $ref: "#/components/responses/NotLoopback" }
+        "409":
+          description: The tenant has not reached that seq.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Error" } } }
+        "410":
+          description: Retention has deleted events after that seq.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Error" } } }
+        "429": { $ref: "#/components/responses/TooMany" }
+        "503": { $ref: "#/components/responses/NoLog" }
+
   /api/v1/tenants/{tenant}/flush:
     post:
       operationId: flushBins
@@ -413,6 +488,11 @@ components:
       headers:
         Retry-After: { schema: { type: integer }, description: Seconds to wait. }
       content: { application/json: { schema: { $ref: "#/components/schemas/Error" } } }
+    NoQuote:
+      description: The quote was not planned within 30 seconds. Or a tenant's settings cannot be read from Redis and Kafka, or the pipeline is below level 3.
+      headers:
+        Retry-After: { schema: { type: integer }, description: Seconds to wait. }
+      content: { application/json: { schema: { $ref: "#/components/schemas/Error" } } }
     NoAnswer:
       description: No answer came within 10 seconds. A record may still be carried out, and the request may be repeated.
       content: { application/json: { schema: { $ref: "#/components/schemas/Error" } } }
@@ -478,6 +558,13 @@ components:
           required: [order_id]
           properties:
             order_id: { $ref: "#/components/schemas/Name" }
+
+    Quote:
+      allOf:
+        - $ref: "#/components/schemas/Goods"
+        - type: object
+          properties:
+            order_id: { $ref: "#/components/schemas/Name", description: It only comes back in the plan. }
 
     Line:
       type: object

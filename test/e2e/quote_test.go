@@ -2,13 +2,18 @@ package e2e
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"net/http"
 	"reflect"
 	"strings"
 	"testing"
 
+	"github.com/twmb/franz-go/pkg/kgo"
+
+	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/test/pipeline"
 	"github.com/stowage/stowage/test/teststack"
 )
@@ -66,6 +71,19 @@ func randomGoods(random *rand.Rand) string {
 	return goods
 }
 
+// configureThrough sends a configure to a partition, and waits for its answer.
+func (s *shop) configureThrough(partition int32, tenant, settings string) {
+	record, before := pipeline.Configure(tenant, settings), s.Ends(s.Topics.Outputs()...)
+	record.Headers = []kgo.RecordHeader{{Key: event.AcknowledgeHeader, Value: []byte("true")}}
+	s.SendTo(partition, record)
+	s.Await(func() error {
+		if maps.Equal(before, s.Ends(s.Topics.Outputs()...)) {
+			return errors.New("the configure has no answer")
+		}
+		return nil
+	})
+}
+
 func TestAQuoteIsThePlanOfTheOrderWithTheSettingsThatAnyReplicaHasAnswered(t *testing.T) {
 	t.Parallel()
 	s := newShop(t, "PACK_CAPACITY=20")
@@ -84,11 +102,11 @@ func TestAQuoteIsThePlanOfTheOrderWithTheSettingsThatAnyReplicaHasAnswered(t *te
 		case change < 6:
 			ask(first, "PATCH "+tenant+"/settings", randomSettings(random))
 		case change < 8: // by Kafka, and so perhaps by another partition
-			s.SendTo(random.Int32N(pipeline.Partitions), pipeline.Configure(tenant, randomSettings(random)))
-			s.Settle()
+			s.configureThrough(random.Int32N(pipeline.Partitions), tenant, randomSettings(random))
 		case change < 9:
 			ask(first, "PATCH "+tenant+"/settings", `{"settings":null}`)
-		case round%50 == 49:
+		}
+		if round == 100 {
 			s.WipeCache()
 		}
 		order := fmt.Sprintf(`{"order_id":"%d",%s`, round, randomGoods(random))

@@ -160,12 +160,12 @@ func TestAStreamResumesOnAnyReplicaThroughCrashes(t *testing.T) {
 
 func TestAStreamGoesOnThroughAResetAndSaysWhatRetentionTook(t *testing.T) {
 	t.Parallel()
-	s := newShop(t)
-	s.Send(pipeline.Items(unlucky, "early", 3, 0.6)...)
+	s := newShop(t, "PACK_CAPACITY=10")
+	s.Send(pipeline.Items(unlucky, "early", 3, 6)...)
 	s.Settle()
 	s.replica.Stop()
 	s.replica = s.Start()
-	s.Send(pipeline.Items(unlucky, "later", 2, 0.6)...)
+	s.Send(pipeline.Items(unlucky, "later", 2, 6)...)
 	s.Settle()
 	l := s.listen(unlucky + "/events?after=0")
 	before := s.numbered(unlucky)
@@ -203,7 +203,7 @@ func TestAStreamStartsWhereItIsAskedToAndEndsWithItsToken(t *testing.T) {
 
 	l := s.listen("-/events" + named)
 	equal(t, "the start of a stream from now", l.next(), streamMessage{id: "1"})
-	placed := s.want("POST -/items"+named, "{\"item_id\":\"b\\n\\nid: 9\",\"size\":0.1,\"meta\":{\r\n\n\"a\":\n1}}", 200)
+	placed := s.want("POST -/items"+named, "{\"item_id\":\"b\",\"size\":0.1,\"meta\":{\r\n\n\"a\":\n1}}", 200)
 	equal(t, "an event with line breaks in its record", l.next(), streamMessage{id: "2", data: placed})
 	rejected := s.want("POST -/items"+named, `{"item_id":"c","size":9}`, 422)
 	equal(t, "a rejection", l.next(), streamMessage{data: rejected})

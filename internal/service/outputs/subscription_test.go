@@ -76,12 +76,13 @@ func TestAPartitionIsFollowedOnlyWhileItIsUsed(t *testing.T) {
 	}
 }
 
-func TestASubscriptionRidesOutARestartOfApacheKafka(t *testing.T) {
+func TestASubscriptionAndAStreamRideOutARestartOfApacheKafka(t *testing.T) {
 	t.Parallel()
 	cluster := teststack.Kafka(t, teststack.KafkaOptions{})
 	f := fixtureOn(t, cluster.Brokers, "restart")
 	s := f.subscribe("acme")
 	defer s.Close()
+	stream := f.stream("acme", 0)
 	f.publish(placements("acme", 1, 3)...)
 	cluster.Nodes[0].Kill()
 	cluster.Nodes[0].Start()
@@ -90,6 +91,8 @@ func TestASubscriptionRidesOutARestartOfApacheKafka(t *testing.T) {
 	check(t, f.owner.Fence(t.Context(), f.partition(0, Placements), f.producers[Placements]))
 	f.publish(placements("acme", 7, 9)...)
 	f.wantSeqs(s, 1, 9)
+	f.wantStream(stream, seqs(1, 9)...)
+	f.wantStream(f.stream("acme", 5), seqs(6, 9)...)
 }
 
 func TestEventOfIsNotMisledByUsersText(t *testing.T) {
