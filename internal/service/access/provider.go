@@ -56,8 +56,8 @@ type providerKeys struct {
 	current  atomic.Pointer[keyfunc.Keyfunc] // nil until a fetch has succeeded
 	onDemand rate.Sometimes
 
-	fetching sync.Mutex // so that an older answer cannot replace a newer one
-	warning  wait.ThrottledWarning
+	fetching        sync.Mutex // so that an older answer cannot replace a newer one
+	warning, noKeys wait.ThrottledWarning
 }
 
 func newProviderKeys(provider Provider, logger zerolog.Logger) *providerKeys {
@@ -67,6 +67,7 @@ func newProviderKeys(provider Provider, logger zerolog.Logger) *providerKeys {
 		client:   &http.Client{Transport: transport, CheckRedirect: checkRedirect},
 		onDemand: rate.Sometimes{Interval: fetchSpacing},
 		warning:  wait.ThrottledWarning{Logger: logger, Message: "the keys at API_JWKS_URL cannot be fetched; the last ones serve, and packing goes on"},
+		noKeys:   wait.ThrottledWarning{Logger: logger, Message: "API_JWKS_URL lists no keys, so the provider's tokens are refused"},
 	}
 }
 
@@ -110,6 +111,10 @@ func (p *providerKeys) fetch(ctx context.Context) (keyfunc.Keyfunc, error) {
 	})
 	if err != nil {
 		return nil, err
+	}
+	listed, err := storage.KeyReadAll(ctx)
+	if err == nil && len(listed) == 0 { // it may have withdrawn them all, so the last keys must not serve on
+		p.noKeys.Log(errors.New("give the address that is the jwks_uri of the provider's OpenID configuration"))
 	}
 	return keyfunc.New(keyfunc.Options{Storage: storage, UseWhitelist: []jwkset.USE{"", jwkset.UseSig}})
 }

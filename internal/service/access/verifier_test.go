@@ -197,6 +197,13 @@ func TestKeysAreRenewedButTheProviderIsSpared(t *testing.T) {
 		time.Sleep(renewEvery)
 		want(t.Context(), ofFirst, errUnknownKey)
 		want(t.Context(), ofSecond, nil)
+
+		provider.publish(map[string]any{})
+		time.Sleep(renewEvery)
+		want(t.Context(), ofSecond, errUnknownKey)
+		if !strings.Contains(log.String(), "lists no keys") {
+			t.Errorf("a list with no keys is logged as %s", &log)
+		}
 	})
 }
 

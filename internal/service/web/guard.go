@@ -42,6 +42,8 @@ func (g *guard) serve(row *route, w http.ResponseWriter, r *http.Request) *refus
 		return refused
 	}
 	defer release()
+	letGo := holdConnection(r)
+	defer letGo()
 	if row.scope == access.Configure {
 		return g.serveLogged(row, w, r, asked)
 	}

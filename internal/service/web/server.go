@@ -60,6 +60,7 @@ type Server struct {
 	listener net.Listener
 	server   *http.Server
 	verifier *access.Verifier
+	open     *connections
 }
 
 // Listen binds the address. Requests wait until Serve, which also releases it.
@@ -76,17 +77,18 @@ func Listen(config Config) (*Server, error) {
 	if config.TLS != nil {
 		listener = tls.NewListener(listener, config.TLS) // with no HTTP/2, under which a connection would carry many requests
 	}
-	gate := newGate(config, loopback)
+	gate, open := newGate(config, loopback), newConnections(maxConnections)
 	// Anybody can cause a line of the server's own, such as by a failed handshake.
 	warnings := config.Logger.With().Str(zerolog.LevelFieldName, "warn").Logger().Sample(&zerolog.BurstSampler{Burst: 10, Period: time.Minute})
-	return &Server{listener: listener, verifier: gate.verifier, server: &http.Server{
+	return &Server{listener: listener, verifier: gate.verifier, open: open, server: &http.Server{
 		Handler:           routes(config, gate),
 		ReadHeaderTimeout: readTimeout,
 		ReadTimeout:       readTimeout,
 		WriteTimeout:      writeTimeout,
 		IdleTimeout:       idleTimeout,
 		MaxHeaderBytes:    maxHeaderBytes,
-		ConnState:         newConnections(maxConnections).track,
+		ConnState:         open.track,
+		ConnContext:       open.name,
 		ErrorLog:          log.New(warnings, "", 0),
 	}}, nil
 }
