@@ -13,7 +13,7 @@ FROM scratch
 COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
 COPY --from=build /image/ /
 COPY LICENSE /
-# On this address the dashboard and the API stay off until API_TOKEN is set.
+# On this address the dashboard and the API stay off until API_TOKEN, API_JWT_SECRET or API_JWKS_URL is set.
 ENV PATH=/bin HTTP_ADDR=:8080
 USER 65532:65532
 EXPOSE 8080

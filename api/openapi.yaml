@@ -12,7 +12,7 @@ servers:
   - url: http://127.0.0.1:8080
 security:
   - token: []
-  - {} # with no API_TOKEN, on a loopback address
+  - {} # on a loopback address, if the consumer accepts no token
 
 paths:
   /api/v1/tenants:
@@ -119,10 +119,25 @@ paths:
         "403": { $ref: "#/components/responses/NotLoopback" }
         "503": { $ref: "#/components/responses/NoRedis" }
 
+  /api/v1/caller:
+    get:
+      operationId: getCaller
+      summary: What the request's token allows. It needs no scope.
+      responses:
+        "200":
+          description: The caller.
+          content:
+            application/json:
+              schema: { $ref: "#/components/schemas/Caller" }
+        "400": { $ref: "#/components/responses/BadQuery" }
+        "401": { $ref: "#/components/responses/NoToken" }
+        "403": { $ref: "#/components/responses/NotLoopback" }
+
   /api/v1/status:
     get:
       operationId: getStatus
       summary: The partitions that are stalled or halted, on any replica.
+      description: It needs a token for all tenants.
       responses:
         "200":
           description: The partitions. If Redis is away, they are only this replica's.
@@ -402,7 +417,7 @@ paths:
           description: The same page, which holds no data and asks for the token.
           content: { text/html: {} }
         "403":
-          description: There is no API_TOKEN, and HTTP_ADDR or the Host header is not loopback.
+          description: The consumer accepts no token, and HTTP_ADDR or the Host header is not loopback.
           content: { text/plain: {} }
 
   /healthz:
@@ -440,7 +455,13 @@ paths:
 
 components:
   securitySchemes:
-    token: { type: http, scheme: bearer, description: The value of API_TOKEN. }
+    token:
+      type: http
+      scheme: bearer
+      description: |
+        A JWT with the claims `tenant` (a name, or `*` for all), `scope` (`read`, `send` or `configure`, with spaces between) and `exp`.
+        Or the value of API_TOKEN, which reads every tenant. A `GET` needs `read`, and lists show only the token's tenant.
+        On any route, a token for one tenant gets 429 beyond 32 queries at once, and a provider's token 503 until its keys have been fetched.
 
   parameters:
     id: { name: id, in: path, required: true, schema: { type: string }, description: "The item's or the order's id." }
@@ -500,10 +521,12 @@ components:
       description: A parameter is unknown, repeated or wrong.
       content: { application/json: { schema: { $ref: "#/components/schemas/Error" } } }
     NoToken:
-      description: The token is missing or wrong.
+      description: The token is missing, wrong or expired.
       content: { application/json: { schema: { $ref: "#/components/schemas/Error" } } }
     NotLoopback:
-      description: There is no API_TOKEN, and HTTP_ADDR or the Host header is not loopback.
+      description: |
+        The token lacks the scope, or is not for the tenant that the request names. Or a page on another origin sent the request.
+        Or the consumer accepts no token, and HTTP_ADDR or the Host header is not loopback.
       content: { application/json: { schema: { $ref: "#/components/schemas/Error" } } }
     NoTenant:
       description: The view has no such tenant.
@@ -525,6 +548,14 @@ components:
       required: [error]
       properties:
         error: { type: string, description: "The cause and the cure, for people." }
+
+    Caller:
+      type: object
+      required: [subject, tenant, scopes]
+      properties:
+        subject: { type: string, description: "The token's `sub`, which may be empty." }
+        tenant: { type: string, description: "A name, or `*` for all." }
+        scopes: { type: array, items: { type: string }, description: "Of `read`, `send` and `configure`." }
 
     Item:
       type: object

@@ -2,8 +2,8 @@ package state
 
 import "github.com/stowage/stowage/event"
 
-// NotAdmitted returns why a tenant's record is rejected under [Defaults.ConfiguredOnly].
-func NotAdmitted(tenant string) *event.Problem {
+// notAdmitted returns why a tenant's record is rejected under [Defaults.ConfiguredOnly].
+func notAdmitted(tenant string) *event.Problem {
 	return event.NewProblem(event.UnknownTenant, "tenant %q is not configured, and this pipeline admits no other: "+
 		`check the name's spelling, or first send it a configure record with its settings, which may be {}`, tenant)
 }

@@ -120,7 +120,7 @@ func (s *State) appliesAgain(kind event.Kind) bool {
 
 func (s *State) carryOut(r *event.Record) *event.Problem {
 	if s.turnsAway(r) {
-		return NotAdmitted(r.Tenant)
+		return notAdmitted(r.Tenant)
 	}
 	if s.Level() >= level.Acknowledgements && !r.Kind.IsOwn() {
 		s.step.closer = s.step.source

@@ -71,6 +71,9 @@ func (t *Terms) Configure(m *event.Message) {
 
 // Quote returns the plan that an order would get, or why it would be rejected. The order's id plays no part.
 func (t *Terms) Quote(order *event.Record, planner *planning.Planner) (*planning.Plan, *event.Problem) {
+	if t.state.turnsAway(order) {
+		return nil, notAdmitted(order.Tenant)
+	}
 	settings, problem := t.state.SettingsFor(order)
 	if problem != nil {
 		return nil, problem

@@ -28,10 +28,10 @@ import (
 
 const (
 	own, other = "wayfarer", "bystander" // tenants, whose names are in no page or message
-	ofNoTenant = "a stray record"
+	ofNoTenant = `"no_tenant"`
 	secret     = "0123456789abcdef0123456789abcdef"
 	apiToken   = "the-value-of-the-variable"
-	patience   = 2 * time.Minute
+	patience   = time.Minute
 )
 
 func must(t *testing.T, err error) {
@@ -147,7 +147,7 @@ func (c *consumer) run(t *testing.T, use func()) {
 
 func (c *consumer) fill() {
 	var batch kafka.Batch
-	batch.Add("", []byte(ofNoTenant))
+	batch.Add("", []byte("a stray record"))
 	for _, tenant := range []string{own, other} {
 		batch.Add(tenant, []byte(`{"type":"order",`+anOrder[1:]))
 		batch.Add(tenant, []byte(`{"item_id":"crate of `+tenant+`","size":0.1}`))
