@@ -38,19 +38,33 @@ const (
 	roles // how many there are
 )
 
-var (
-	roleNames = [roles]string{"size", "id", "tenant", "group", "volume", "length", "width", "height", "max_load", "upright", "quantity", "remainder", "unit", "order", "priority", "stop", "up"}
-	// dimensions has what the roles measure. The others have measure.None.
-	dimensions = [roles]measure.Dimension{
-		Size: measure.Weight, Remainder: measure.Weight, MaxLoad: measure.Weight, Volume: measure.Volume, Length: measure.Length, Width: measure.Length, Height: measure.Length,
-	}
-	// usualNames are the stems that give a column its role, the earlier first. An order's id is no item's id.
-	usualNames = [roles][]string{
-		ID: {"itemid", "id", "parcelid", "packageid", "parcel", "trackingnumber"}, Tenant: {"tenant", "tenantid"}, Group: {"group"}, Up: {"up"},
-	}
-)
+// about has each role's name, what it measures, and the stems that give a column that role with no flag, the earlier first.
+// An order's id is no item's id. A product's code is the id of an order's line, since those need only differ within an order.
+var about = [roles]struct {
+	name            string
+	measures        measure.Dimension
+	stems, inOrders string
+}{
+	Size:      {name: "size", measures: measure.Weight},
+	ID:        {name: "id", stems: "itemid id parcelid packageid parcel trackingnumber", inOrders: "sku"},
+	Tenant:    {name: "tenant", stems: "tenant tenantid"},
+	Group:     {name: "group", stems: "group"},
+	Volume:    {name: "volume", measures: measure.Volume},
+	Length:    {name: "length", measures: measure.Length},
+	Width:     {name: "width", measures: measure.Length},
+	Height:    {name: "height", measures: measure.Length},
+	MaxLoad:   {name: "max_load", measures: measure.Weight},
+	Upright:   {name: "upright"},
+	Quantity:  {name: "quantity", inOrders: "qty quantity menge quantite cantidad"},
+	Remainder: {name: "remainder", measures: measure.Weight},
+	SizeUnit:  {name: "unit"},
+	Order:     {name: "order"},
+	Priority:  {name: "priority", inOrders: "priority"},
+	Stop:      {name: "stop", inOrders: "stop"},
+	Up:        {name: "up", inOrders: "up"},
+}
 
-func (r Role) String() string { return roleNames[r] }
+func (r Role) String() string { return about[r].name }
 
 func (r Role) flag() string { return "--" + strings.ReplaceAll(r.String(), "_", "-") + "-column" }
 
@@ -62,11 +76,13 @@ type choice struct {
 	index     [roles]int      // -1 for a role with no column
 	sideOrder []heading.Sense // as the name of a column with all three sides lists them
 	// rules are the further columns that may say that an item bears nothing, or stays upright.
-	rules         [roles][]int
-	quantities    []quantityColumn // those that may say how many items a row is, the likeliest first
-	unitOf        [roles]unitSource
-	ownRecords    bool // see hasOwnRecords
-	volumeIsOfRow bool
+	rules          [roles][]int
+	remarkColumns  []int            // named as such, or with an unknown name and mostly empty
+	quantities     []quantityColumn // those that may say how many items a row is, the likeliest first
+	unitOf         [roles]unitSource
+	ownRecords     bool // see hasOwnRecords
+	volumeIsOfRow  bool
+	describesGoods bool // see judgeTable
 }
 
 // chooseColumns gives each role its column: by its flag, or else by its name and its values.
@@ -79,20 +95,18 @@ func (f *File) chooseColumns(context.Context) (err error) {
 		return nil
 	}
 	for r := range roles {
-		if flag := f.flag(r); flag != "" && flag != none {
-			if f.index[r], err = f.byFlag(r, flag); err != nil {
-				return err
-			}
+		switch flag := f.flag(r); {
+		case flag == "":
+			f.index[r], err = f.only(r, f.named(about[r].stems))
+		case flag != none:
+			f.index[r], err = f.byFlag(r, flag)
+		}
+		if err != nil {
+			return err
 		}
 	}
-	for r, stems := range usualNames {
-		if f.flag(Role(r)) == "" && (Role(r) != Up || f.orders) {
-			if f.index[r], err = f.only(Role(r), f.named(stems...)); err != nil {
-				return err
-			}
-		}
-	}
-	for _, step := range []func() error{f.chooseOrderColumns, f.chooseVolume, f.chooseSides, f.chooseSize, f.chooseRules, f.chooseUnits} {
+	f.chooseOrderColumns()
+	for _, step := range []func() error{f.chooseVolume, f.chooseSides, f.chooseSize, f.judgeTable, f.chooseRules, f.chooseUnits} {
 		if err := step(); err != nil {
 			return err
 		}
@@ -102,6 +116,38 @@ func (f *File) chooseColumns(context.Context) (err error) {
 	f.findQuantities()
 	f.noteUnused()
 	return nil
+}
+
+// chooseOrderColumns takes the columns that an order's lines plainly have.
+func (f *File) chooseOrderColumns() {
+	// With no orders named, or with two counts, a row may be a package with so many pieces in it.
+	isLine := f.has(Order) && len(f.unused(func(_ int, c *column) bool { return c.IsQuantity() })) == 1
+	for r := range roles {
+		found := f.unused(func(_ int, c *column) bool {
+			return f.orders && slices.Contains(strings.Fields(about[r].inOrders), c.Squashed()) && (c.numeric || r == ID || r == Up)
+		})
+		if !f.has(r) && f.flag(r) == "" && len(found) == 1 && (r != Quantity || isLine) {
+			f.index[r] = found[0]
+		}
+	}
+}
+
+// judgeTable tells a shop's or a database's export from a list of what to load. In an export, a column with an
+// unknown name is one more fact about the goods. But a weight of one piece suggests that some column counts the pieces.
+func (f *File) judgeTable() error {
+	const widestList = 12
+	sells := f.every(func(c *column) bool {
+		return c.Has(heading.Shop|heading.Money|heading.Stock) || c.Has(heading.Number) && c.Only(heading.Number|heading.Goods) && len(c.Squashed()) > 3
+	})
+	isKnownLanguage := f.column(Size).Has(heading.Weight) || f.column(Size).Unexplained() == nil
+	f.describesGoods = len(f.columns) > widestList || len(sells) > 1 && isKnownLanguage && (!f.weighsOnePiece() || f.column(Size).Has(heading.Document))
+	return nil
+}
+
+// isStrange reports whether nothing tells what a column is, so that its values must show whether it could change the answer.
+func (f *File) isStrange(c *column) bool {
+	unit, _ := c.Unit(measure.Weight)
+	return c.IsUnknown() && !f.describesGoods && len(unit.Name) < 2
 }
 
 func (f *File) has(r Role) bool { return f.index[r] >= 0 }
@@ -134,8 +180,8 @@ func (f *File) unused(is func(int, *column) bool) (found []int) {
 }
 
 // named returns the columns that have the first of the stems that any has.
-func (f *File) named(stems ...string) (found []int) {
-	for _, stem := range stems {
+func (f *File) named(stems string) (found []int) {
+	for stem := range strings.FieldsSeq(stems) {
 		found = f.every(func(c *column) bool { return c.Stem() == stem })
 		if found != nil {
 			break
@@ -149,8 +195,8 @@ func (f *File) named(stems ...string) (found []int) {
 
 // values returns the cells that a column has in the sample, less the empty ones and those of rows that may be totals.
 func (f *File) values(column int) (cells []grid.Cell) {
-	for _, row := range f.data {
-		if c := row.At(column); c.Text != "" && !c.Sum && heading.ReadLabel(row.At(0).Text).Sense == 0 {
+	for _, row := range f.items {
+		if c := row.At(column); c.Text != "" && !c.Sum {
 			cells = append(cells, c)
 		}
 	}
@@ -166,9 +212,11 @@ func (f *File) distinct(column int) int {
 	return len(texts)
 }
 
-// mostly reports whether at least half of a column's values pass a test.
+// mostly reports whether at least half of a column's first values pass a test.
 func (f *File) mostly(column int, is func(grid.Cell) bool) bool {
+	const enough = 100
 	cells := f.values(column)
+	cells = cells[:min(len(cells), enough)]
 	return len(cells) > 0 && 2*count(cells, is) >= len(cells)
 }
 
@@ -208,13 +256,13 @@ func (f *File) only(r Role, found []int) (int, error) {
 	case 1:
 		return found[0], nil
 	}
-	return -1, f.offer(newDoubt(unsure, "%d columns could hold the %s.", len(found), r), r, found)
+	return -1, f.offer(ask("%d columns could hold the %s.", len(found), r), r, found)
 }
 
 // offer adds a reading for each of the columns.
 func (f *File) offer(d *doubt, r Role, columns []int) *doubt {
 	for _, i := range columns[:min(len(columns), mostReadings)] {
-		d.offer(fmt.Sprintf("the %s is %s", r, f.showWithExample(i)), r.flag(), f.flagValue(i))
+		d.or(fmt.Sprintf("the %s is %s", r, f.showWithExample(i)), r.flag(), f.flagValue(i))
 	}
 	return d
 }

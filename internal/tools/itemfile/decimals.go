@@ -45,9 +45,9 @@ func (f *File) seeMarks(row *grid.Row) (depends bool) {
 		if !f.has(r) || isList || !strings.ContainsAny(row.At(f.index[r]).Text, ".,．，") {
 			continue
 		}
-		c, shown := f.cell(row, r), &f.shown[dimensions[r]]
-		withPoint, point := c.Read(dimensions[r], '.')
-		withComma, comma := c.Read(dimensions[r], ',')
+		c, shown := f.cell(row, r), &f.shown[about[r].measures]
+		withPoint, point := c.Read(about[r].measures, '.')
+		withComma, comma := c.Read(about[r].measures, ',')
 		switch {
 		case point == comma && (!point || withPoint.Float() == withComma.Float()):
 			continue
@@ -82,19 +82,19 @@ func (f *File) chooseMarks() error {
 		case f.flags.Decimal != "":
 			mark = decimalMarks[f.flags.Decimal]
 		case point.count > 0 && comma.count > 0 && (own.either.count > 0 || point.count == comma.count):
-			return f.excuse(d, newDoubt(mustMend, "%s has a decimal point, but %s has a decimal comma. Correct one of them.", point, comma).
+			return f.excuse(d, mend("%s has a decimal point, but %s has a decimal comma. Correct one of them.", point, comma).
 				or("the mark is a point", "--decimal", "point").or("it is a comma", "--decimal", "comma"))
 		case comma.count > point.count:
 			mark = ','
-			f.note("the %s have decimal commas, as %s on line %d shows", plurals[d], comma.text, comma.line)
+			f.note("the %s have decimal commas, as %s on line %d shows", plurals[d], comma.text, comma.lines[0])
 		case own.either.count == 0 || point.count > 0 && !own.eitherComma:
 		case point.count > 0 || pointIsUsual:
-			f.note("%s on line %d is read as %v, not %v (--decimal comma changes that)", own.either.text, own.either.line, withPoint.Float(), withComma.Float())
+			f.note("%s on line %d is read as %v, not %v (--decimal comma changes that)", own.either.text, own.either.lines[0], withPoint.Float(), withComma.Float())
 		default:
-			return f.excuse(d, newDoubt(unsure, "%s could be %v or %v.", own.either, withPoint.Float(), withComma.Float()).
+			return f.excuse(d, ask("%s could be %v or %v.", own.either, withPoint.Float(), withComma.Float()).
 				or(fmt.Sprint("it is ", withPoint.Float()), "--decimal", "point").or(fmt.Sprint("it is ", withComma.Float()), "--decimal", "comma"))
 		}
-		if f.marks[d] != 0 && f.marks[d] != mark && own.either.count > 0 && own.either.line < f.lastLine {
+		if f.marks[d] != 0 && f.marks[d] != mark && own.either.count > 0 && own.either.lines[0] < f.lastLine {
 			return fmt.Errorf("line %d shows that %s was read with the wrong decimal mark: give --decimal point or --decimal comma", f.lastLine, own.either)
 		}
 		f.marks[d] = mark

@@ -19,11 +19,12 @@ const (
 	mostDoubts = 30
 )
 
-// doubt is something that could change the answer, with the ways to read it.
+// doubt is something that could change the answer, with the ways to read it, the likeliest first.
 type doubt struct {
-	cause      string
-	confidence confidence
-	readings   []reading
+	cause    string
+	readings []reading
+	mustMend bool // no reading is advised, for the cause says what to do
+	taken    bool // the one reading is taken without asking, and the cause is a note
 }
 
 // reading is one way to settle a doubt.
@@ -33,28 +34,15 @@ type reading struct {
 	outcome string
 }
 
-// confidence says what a stop may advise.
-type confidence int
+func ask(format string, args ...any) *doubt { return &doubt{cause: fmt.Sprintf(format, args...)} }
 
-const (
-	unsure         confidence = iota // a command for each reading
-	likeliestFirst                   // a command with the first reading
-	mustMend                         // none of the readings: the cause says what to do
-	certain                          // nothing, for the first reading is taken without asking; its cause is a note
-)
-
-func newDoubt(c confidence, format string, args ...any) *doubt {
-	return &doubt{cause: fmt.Sprintf(format, args...), confidence: c}
+func mend(format string, args ...any) *doubt {
+	return &doubt{cause: fmt.Sprintf(format, args...), mustMend: true}
 }
 
-// offer adds a reading.
-func (d *doubt) offer(meaning string, args ...string) {
-	d.readings = append(d.readings, reading{meaning: meaning, args: args})
-}
-
-// or is offer for a chain of calls.
+// or adds a reading.
 func (d *doubt) or(meaning string, args ...string) *doubt {
-	d.offer(meaning, args...)
+	d.readings = append(d.readings, reading{meaning: meaning, args: args})
 	return d
 }
 
@@ -87,7 +75,7 @@ func (f *File) settle(ctx context.Context) (*File, error) {
 			doubts = append(doubts, d)
 			return d.readings[0].args, nil
 		}
-		args, err := f.ask(d, typed)
+		args, err := f.putQuestion(d, typed)
 		answers = append(answers, args...)
 		return args, err
 	})
@@ -117,7 +105,7 @@ func (f *File) readThrough(ctx context.Context, flags Flags, choose func(*doubt,
 			return nil, err
 		}
 		args := d.readings[0].args
-		if d.confidence != certain {
+		if !d.taken {
 			if args, err = choose(d, flags); err != nil {
 				return nil, err
 			}
@@ -141,7 +129,7 @@ func (f *File) tryReadings(ctx context.Context, d *doubt, flags Flags) {
 	}
 }
 
-func (f *File) ask(d *doubt, typed *bufio.Reader) ([]string, error) {
+func (f *File) putQuestion(d *doubt, typed *bufio.Reader) ([]string, error) {
 	cli.Printf(f.streams.Err, "%s: %s\n", f.Name(), d)
 	for {
 		cli.Printf(f.streams.Err, "Which is right? Type its letter, or q to stop: ")
@@ -157,52 +145,31 @@ func (f *File) ask(d *doubt, typed *bufio.Reader) ([]string, error) {
 	}
 }
 
-// stop lists the doubts, and any fault that follows them, and ends with the command to run.
+// stop lists the doubts, and any fault that follows them. It ends with a command for each reading, and last with that for the likeliest of all.
 func (f *File) stop(doubts []*doubt, fault error) error {
-	var text strings.Builder
-	fmt.Fprintf(&text, "nothing was done, since %s could change the answer.\n", cli.Count(len(doubts), "doubt"))
+	text := fmt.Appendf(nil, "nothing was done, since %s could change the answer.", cli.Count(len(doubts), "doubt"))
 	for i, d := range doubts {
-		fmt.Fprintf(&text, "\n%d. %s\n", i+1, d)
+		text = fmt.Appendf(text, "\n\n%d. %s", i+1, d)
 	}
 	if fault != nil {
-		fmt.Fprintf(&text, "\nWith reading a of each, it still cannot be read: %s\n", fault)
+		text = fmt.Appendf(text, "\n\nWith reading a of each, it still cannot be read: %s", fault)
 	}
-	// The first unsure doubt gets a command for each of its readings, the likeliest last.
-	open := slices.IndexFunc(doubts, func(d *doubt) bool { return d.confidence == unsure || d.confidence == mustMend })
-	if open >= 0 && doubts[open].confidence == unsure {
-		fmt.Fprintf(&text, "\nThe file does not show which reading of %d is right, so choose before you paste.\n", open+1)
-		for k := len(doubts[open].readings) - 1; k > 0; k-- {
-			text.WriteString(f.advice(doubts[:open+1], k))
-		}
+	text = append(text, "\n\nChoose before you paste."...)
+	advise := func(conditions, args []string) {
+		text = fmt.Appendf(text, "\n\nIf %s, run:\n\n  %s", strings.Join(conditions, ", and "), f.streams.CommandWith(args))
 	}
-	text.WriteString(f.advice(doubts, 0))
-	return errors.New(strings.TrimSuffix(text.String(), "\n"))
-}
-
-// advice returns the command with one reading of the last doubt, and the first reading of the others.
-// It has no flag for a doubt that must be mended, nor for those after it, which rest on it.
-func (f *File) advice(doubts []*doubt, lastReading int) string {
-	var args, chosen, conditions []string
+	var conditions, args []string
 	for i, d := range doubts {
-		if d.confidence == mustMend {
+		if d.mustMend { // the later doubts rest on it
 			conditions = append(conditions, fmt.Sprintf("you have dealt with %d", i+1))
 			break
 		}
-		k := 0
-		if i == len(doubts)-1 {
-			k = lastReading
+		isRight := func(k int) string { return fmt.Sprintf("%d%c is right (%s)", i+1, 'a'+k, d.readings[k].meaning) }
+		for k := len(d.readings) - 1; k > 0; k-- {
+			advise(append(conditions, isRight(k)), slices.Concat(args, d.readings[k].args))
 		}
-		args = append(args, d.readings[k].args...)
-		label := fmt.Sprintf("%d%c", i+1, 'a'+k)
-		if d.confidence == unsure {
-			label += " (" + d.readings[k].meaning + ")"
-		}
-		chosen = append(chosen, label)
+		conditions, args = append(conditions, isRight(0)), append(args, d.readings[0].args...)
 	}
-	if len(chosen) == 1 {
-		conditions = append(conditions, chosen[0]+" is right")
-	} else if len(chosen) > 1 {
-		conditions = append(conditions, strings.Join(chosen, " and ")+" are right")
-	}
-	return fmt.Sprintf("\nIf %s, run:\n\n  %s\n", strings.Join(conditions, ", and "), f.streams.CommandWith(args))
+	advise(conditions, args)
+	return errors.New(string(text))
 }

@@ -35,7 +35,7 @@ func TestQuantitiesThatNoFlagNames(t *testing.T) {
 		{name: "cartons before pieces", file: "Goods|Pcs/Ctn|Total Qty|Ctns|G.W./Ctn / a|24|48|2|5 / b|12|12|1|6", advice: "--quantity-column Ctns", items: three},
 		{name: "pieces for a piece's weight", file: "Goods|Cartons|Qty|Unit weight / a|7|2|5 / b|9|1|6", advice: "--quantity-column Qty", items: three},
 		{name: "a line's weight", file: "Goods|Qty|Total weight / a|2|10 / b|1|6", advice: "--quantity-column Qty --size-per row", items: three},
-		{name: "both weights", file: "Goods|Qty|Unit weight|Total weight / a|2|5|10 / b|1|6|6", advice: "--size-column 'Total weight' --quantity-column Qty --size-per row", items: three},
+		{name: "both weights", file: "Goods|Qty|Unit weight|Total weight / a|2|5|10 / b|1|6|6", advice: "--size-column 'Unit weight' --quantity-column Qty", items: three},
 		{name: "proved by a total", file: "Ware|Kolli|Brutto kg / a|2|10 / b|1|6 / Summe|3|16", flags: flags{QuantityColumn: "Kolli"}, advice: "--size-per row", items: three},
 		{name: "ranges", file: "Colis n°|Poids par colis / 1 à 2|5 / 3|6", advice: "--quantity-column 'Colis n°'", items: three},
 		{name: "ranges with letters", file: "C/NO|Weight / C1~C2|5 / C3|6", advice: "--quantity-column C/NO", items: three},
@@ -67,7 +67,7 @@ func TestQuantitiesThatNoFlagNames(t *testing.T) {
 
 func TestCountsByTheirSigns(t *testing.T) {
 	var readings []reading
-	for _, name := range []string{"Coils", "Koli Adedi", "NOP", "To ship", "Units despatched", "Boxes to load", "# of HUs"} {
+	for _, name := range []string{"Coils", "Koli Adedi", "NOP", "To ship", "Units despatched", "Boxes to load", "# of HUs", "Kollin", "x"} {
 		readings = append(readings, reading{
 			name: name, file: "Goods|" + name + "|Weight / a|2|5 / b|1|6", choice: "--quantity-column " + cli.ShellWords([]string{name}), items: "1#1/5 | 1#2/5 | 2#1/6",
 		})
@@ -85,6 +85,9 @@ func TestCountsByTheirSigns(t *testing.T) {
 	counted := flags{QuantityColumn: "2"}
 	checkFormats(t, append(readings, []reading{
 		{name: "in the goods' names", file: "Goods|Weight each / 2 x Oil|5", choice: "--quantity-column Goods", items: "1#1/5 | 1#2/5"},
+		{name: "an unknown name after the weight", file: "id|Weight|Mult / a|5|2 / b|6|1", advice: "--quantity-column Mult", items: "a#1/5 | a#2/5 | b#1/6"},
+		{name: "a plural in a wide table", file: "Tins|Maker|Colour|Finish|Price|Weight / 2|a|red|matt|9|5 / 1|b|blue|silk|8|6", advice: "--quantity-column Tins", items: "1#1/5 | 1#2/5 | 2#1/6"},
+		{name: "rising ranges under an unknown name", file: "Kolo|Weight / 11-12|5 / 13|6", advice: "--quantity-column Kolo", items: "1#1/5 | 1#2/5 | 2#1/6"},
 		{name: "a packing quantity", file: "Goods|Packing Qty|G.W. / a|24|5", advice: "--quantity-column none", items: "1/5"},
 		{name: "a word beside the weight", file: "Goods|Qty|Peso partida / a|2|10", flags: counted, choice: "--size-per row", items: "1#1/5 | 1#2/5"},
 		{name: "a gross weight of cartons", file: "Goods|Ctns|G.W. / a|2|10", flags: counted, choice: "--size-per row", items: "1#1/5 | 1#2/5"},
@@ -100,7 +103,7 @@ func TestWordsInAUnit(t *testing.T) {
 	for _, name := range []string{"Weight (000 kg)", "Poids (milliers de kg)", "Gewicht in Tsd. kg", "weight_1000_kg", "Peso (miles de kg)", "Weight (kg x1000)", "Weight kg thousands", "Vekt tusen kg"} {
 		readings = append(readings, reading{name: name, file: "id|" + name + " / a|2", flags: inKilograms, advice: "--size-unit t", items: "a/2000"})
 	}
-	for _, name := range []string{"Weight (100 kg)", "Weight (tūkst. kg)", "Weight in stones", "Gewicht (dz)", "Weight (kg/lb)", "Weight (10kg)", "Weight, hundreds of kg", "Weight mln kg", "Weight cwt", "weight_stone", "Peso q.li", "Weight maunds", "Weight (100 thousand kg)"} {
+	for _, name := range []string{"Weight (100 kg)", "Weight (tūkst. kg)", "Weight in stones", "Gewicht (dz)", "Weight (kg/lb)", "Weight (10kg)", "Weight, hundreds of kg", "Weight mln kg", "Weight cwt", "weight_stone", "Peso q.li", "Weight maunds", "Weight kg ribu", "Weight (100 thousand kg)"} {
 		readings = append(readings, reading{name: name, file: "id|" + name + " / a|2", flags: inKilograms, fails: "is not understood"})
 	}
 	for _, name := range []string{"Weight (kg, gross)", "Weight (kg/ctn)", "Weight (approx. kg)", "Weight incl. packaging (kg)", "Weight (kg) [required]", "Gewicht (brutto)", "Weight in transit (kg)", "Weight (in kg)", "Waga w kg", "Peso a collo"} {
@@ -161,6 +164,8 @@ func TestLimitsOnHandling(t *testing.T) {
 	turning := itemfile.Needs{Sides: true, Turns: true}
 	checkFormats(t, append(readings, []reading{
 		{name: "all stackable", file: start + "Stackable / a|5|1|2|3|yes", needs: pile, items: "a/5 1x2x3"},
+		{name: "yes or no in an unknown language", file: start + "Kraunamas / a|5|1|2|3|no / b|5|1|2|3|yes", needs: pile, fails: "name it Stackable, Fragile or Upright"},
+		{name: "yes or no on other matters", file: start + "Gift|Hazmat / a|5|1|2|3|no|Y / b|5|1|2|3|yes|N", needs: pile, items: "a/5 1x2x3 | b/5 1x2x3"},
 		{name: "layers", file: start + "Max layers / a|5|1|2|3|3", needs: pile, advice: "--max-load-column 'Max layers'", items: "a/5 1x2x3 max 10"},
 		{name: "a load above", file: start + "Carga superior / a|5|1|2|3|40", needs: pile, items: "a/5 1x2x3 max 40"},
 		{name: "a load in German", file: start + "Belastung oben / a|5|1|2|3|40", needs: pile, items: "a/5 1x2x3 max 40"},
@@ -173,7 +178,7 @@ func TestLimitsOnHandling(t *testing.T) {
 		{name: "a product's name", file: start + "Product / a|5|1|2|3|Stacking chair / b|5|1|2|3|Tank top, no sleeves", needs: pile, items: "a/5 1x2x3 | b/5 1x2x3"},
 		{name: "remarks on other matters", file: start + "Note / a|5|1|2|3|No support needed / b|5|1|2|3|No lift to top floor", needs: pile, items: "a/5 1x2x3 | b/5 1x2x3"},
 		{name: "turning", file: start + "Rotatable / a|5|1|2|3|no / b|5|1|2|3|yes", needs: turning, advice: "--upright-column Rotatable", items: "a/5 1x2x3 upright | b/5 1x2x3"},
-		{name: "turning in a remark", file: start + "Note / a|5|1|2|3|Glass, this side up", needs: turning, advice: "--upright-column Note", items: "a/5 1x2x3 upright"},
+		{name: "turning in a remark", file: start + "Note / a|5|1|2|3|Glass, this side up", needs: turning, advice: "--max-load-column Note --upright-column Note", items: "a/5 1x2x3 upright max 0"},
 		{name: "nothing is turned", file: start + "Rotatable / a|5|1|2|3|no", needs: pile, items: "a/5 1x2x3"},
 	}...))
 }
@@ -242,6 +247,18 @@ func TestWorkbookThatWouldTakeTooMuchMemory(t *testing.T) {
 		_, err = io.WriteString(part, "<worksheet>"+sheet+"</worksheet>")
 		must(t, errors.Join(err, archive.Close()))
 		check(t, []reading{{name: name, file: content.String(), fails: "over the limit of 2,000,000 cells"}})
+	}
+}
+
+func TestStopHasACommandForEachReading(t *testing.T) {
+	_, _, err := read(t.Context(), "Qty,Net weight,Gross weight,Note\n2,1,3,x\n", flags{})
+	var commands []string
+	for _, part := range strings.Split(fmt.Sprint(err), "run:\n\n  ")[1:] {
+		commands = append(commands, strings.Split(part, "\n")[0])
+	}
+	const gross = "--size-column 'Gross weight' --quantity-column "
+	if want := []string{"--size-column 'Net weight'", gross + "none", gross + "Qty --size-per row", gross + "Qty"}; !slices.Equal(commands, want) {
+		t.Errorf("the commands are %q", commands)
 	}
 }
 

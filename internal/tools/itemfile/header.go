@@ -20,6 +20,7 @@ type header struct {
 	columns   []column
 	titles    []*grid.Row // the rows above the header
 	data      []*grid.Row // the sample's rows below it
+	items     []*grid.Row // those of them that have no label such as Total
 	firstLine int         // of the data
 	width     int         // how many cells a line of text may have
 }
@@ -223,6 +224,7 @@ func joinNames(upper []string, lower *grid.Row) []string {
 }
 
 func (f *File) describeColumns(names []string) error {
+	f.items = slices.DeleteFunc(slices.Clone(f.data), func(r *grid.Row) bool { return heading.ReadLabel(r.At(0).Text).Sense != 0 })
 	f.width = len(names)
 	if names == nil {
 		f.width = commonest(f.data, func(r *grid.Row) int { return len(r.Cells) })

@@ -8,8 +8,8 @@
 //
 //  1. Rows: input.go and rows.go, on the package grid.
 //  2. The header: header.go.
-//  3. The meaning of columns: columns.go, size.go, sides.go, quantity.go and units.go, on the packages heading and measure.
-//  4. The doubts: decimals.go and survey.go read every row for them. A step that has a doubt returns it as its
+//  3. The meaning of columns: columns.go, size.go, sides.go, handling.go, quantity.go and units.go, on the packages heading and measure.
+//  4. The doubts: decimals.go and pass.go read every row for them. A step that has a doubt returns it as its
 //     error. doubt.go then asks, or tries a reading and starts again, until it has them all.
 //  5. Items: totals.go passes over totals, line.go reads a row's values, and records.go yields them.
 package itemfile
@@ -100,48 +100,38 @@ func Stream() Option { return func(o *options) { o.stream = true } }
 
 // Open finds out how to read the file at path, or stdin if the path is "-".
 func Open(ctx context.Context, path string, stdin io.Reader, flags Flags, with ...Option) (*File, error) {
-	f, err := prepare(flags, with)
-	if err != nil {
-		return nil, err
-	}
-	if f.stream && path == "-" && !flags.LargestFirst {
-		return f.openStream(ctx, stdin)
-	}
-	if f.input, err = openInput(ctx, path, stdin); err != nil {
-		return nil, err
-	}
-	return f.open(ctx)
+	return open(ctx, flags, with, func(f *File) (*input, error) {
+		if f.stream && path == "-" && !flags.LargestFirst {
+			return f.openStream(ctx, stdin)
+		}
+		return openInput(ctx, path, stdin)
+	})
 }
 
 // OpenBytes is Open for a file that is in memory.
 func OpenBytes(ctx context.Context, name string, content []byte, flags Flags, with ...Option) (*File, error) {
-	f, err := prepare(flags, with)
-	if err != nil {
-		return nil, err
-	}
-	f.input = memoryInput(name, content)
-	return f.open(ctx)
+	return open(ctx, flags, with, func(*File) (*input, error) { return memoryInput(name, content), nil })
 }
 
-// prepare returns a File with no input.
-func prepare(flags Flags, with []Option) (*File, error) {
+func open(ctx context.Context, flags Flags, with []Option, source func(*File) (*input, error)) (settled *File, err error) {
 	f := &File{flags: flags}
 	for _, option := range with {
 		option(&f.options)
 	}
-	return f, f.checkFlags()
-}
-
-func (f *File) open(ctx context.Context) (*File, error) {
-	settled, err := f.settle(ctx)
-	if err == nil {
+	if err := f.checkFlags(); err != nil {
+		return nil, err
+	}
+	if f.input, err = source(f); err != nil {
+		return nil, err
+	}
+	if settled, err = f.settle(ctx); err == nil {
 		err = settled.convertLimits()
 	}
 	if err != nil {
 		f.Close()
 		return nil, fmt.Errorf("%s: %w", f.Name(), err)
 	}
-	settled.input.sheets = nil
+	f.input.sheets = nil
 	return settled, nil
 }
 
@@ -189,11 +179,7 @@ func (f *File) UnitName(d measure.Dimension) string {
 
 // Notes says how the file is read and, once Records has run, what a person should know about its rows.
 func (f *File) Notes() []string {
-	var taken []string
-	if description := f.describe(); description != "" {
-		taken = append(taken, description)
-	}
-	return slices.Concat(taken, f.notes, f.weightNotes(), f.unitNotes(), f.remarks.notes())
+	return slices.DeleteFunc(slices.Concat([]string{f.describe()}, f.notes, f.unitNotes(), f.remarks.notes()), func(note string) bool { return note == "" })
 }
 
 func (f *File) note(format string, args ...any) {

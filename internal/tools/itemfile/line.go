@@ -47,7 +47,7 @@ func (f *File) cell(row *grid.Row, r Role) grid.Cell {
 
 // amount reads a role's number, with the unit in which it is written.
 func (f *File) amount(row *grid.Row, r Role) (measure.Amount, bool) {
-	c, d := f.cell(row, r), dimensions[r]
+	c, d := f.cell(row, r), about[r].measures
 	hasRest := r == Size && strings.Trim(row.At(f.index[Remainder]).Text, "-–") != ""
 	if hasRest && strings.Trim(c.Text, "-–") == "" {
 		c.Text = "0"
@@ -66,7 +66,7 @@ func (f *File) amount(row *grid.Row, r Role) (measure.Amount, bool) {
 
 // convert reads a role's number in the records' unit, or rejects the line.
 func (p *pass) convert(l *line, r Role) (measure.Amount, event.Quantity) {
-	c, d := p.cell(l.row, r), dimensions[r]
+	c, d := p.cell(l.row, r), about[r].measures
 	amount, ok := p.amount(l.row, r)
 	switch {
 	case !ok && c.Text == "":
@@ -93,16 +93,6 @@ func (p *pass) convert(l *line, r Role) (measure.Amount, event.Quantity) {
 		value = event.MaxQuantity + 1
 	}
 	return converted, value
-}
-
-func (p *pass) seeUnit(row *grid.Row, r Role, unit measure.Unit, c grid.Cell) {
-	seen, stated := &p.seen.units[dimensions[r]], p.unitOf[r].heading
-	seen.add(unit, row.Line, c.Text)
-	isChosen := r == Size && p.flag(SizeUnit) != "" && p.has(SizeUnit)
-	if unit != stated && !stated.IsZero() && !isChosen && c.Measures(measure.None) {
-		seen.against.add(row.Line, c.Text)
-		seen.againstUnit, seen.againstRole = cmp.Or(seen.againstUnit, unit), r
-	}
 }
 
 // readLine reads the values of a row that is no total.
@@ -146,9 +136,10 @@ func (p *pass) checkFormulas(l *line) {
 		}
 		l.reject(r, "%s has no value: correct the formula, or calculate it", grid.Quote(c.Text))
 		if c.Uncalculated {
-			p.seen.uncalculated.add(l.Line, c.Text)
+			p.raise(p.flags.ErrorCells, mend("The file has no value for formulas such as %s on line %d. Open it in a spreadsheet program and save it.", grid.Quote(c.Text), l.Line).
+				or("their rows are rejected", "--error-cells", "reject"))
 		} else if c.Failed || r != Size {
-			p.seen.failed.add(l.Line, c.Text)
+			p.raise(p.flags.ErrorCells, ask("Formulas have failed, such as %s on line %d.", grid.Quote(c.Text), l.Line).or("their rows are rejected", "--error-cells", "reject"))
 		}
 	}
 }
@@ -189,7 +180,7 @@ func (p *pass) name(row *grid.Row, r Role) string {
 	isBlank := !strings.ContainsFunc(name, func(r rune) bool { return unicode.IsLetter(r) || unicode.IsNumber(r) }) && len(name) < 8
 	switch {
 	case name == above && name != "":
-		p.seen.repeats[r] = true
+		p.repeats[r] = true
 	case above != "" && heading.IsDitto(name):
 		p.remarks.see("with ditto marks, given the "+r.String()+" of the row above", row.Line)
 		return above
@@ -197,7 +188,7 @@ func (p *pass) name(row *grid.Row, r Role) string {
 		return above
 	case isBlank:
 		if above != "" {
-			p.seen.unnamed[r].add(row.Line, above)
+			p.unnamed[r].add(row.Line, above)
 		}
 		if name == "" && !p.ownRecords {
 			p.remarks.see(map[Role]string{Tenant: "with no tenant, given to " + grid.Quote(p.tenant), Group: "with no group, packed together", Order: "with no order"}[r], row.Line)
@@ -249,59 +240,6 @@ func (p *pass) readShape(l *line) {
 	} else if p.makesVolume() && p.needs.MaxVolume > 0 {
 		l.reject(Volume, "as the product of the sides is over the limit of 1e12: give a larger --length-unit")
 	}
-}
-
-// imposed reports whether the role's column, or another that speaks of the same, imposes its rule.
-func (p *pass) imposed(l *line, r Role) bool {
-	if !p.has(r) {
-		return false
-	}
-	c := l.row.At(p.index[r])
-	imposed, ok := handling[r].Read(p.column(r).Heading, c.Text)
-	if r == Upright && !handling[r].IsAbout(p.column(r).Heading) && heading.IsStrangeRemark(c.Text) {
-		imposed = true
-	}
-	if r == MaxLoad && p.holdsLoads(c) {
-		imposed, ok = false, true
-	}
-	if !ok {
-		l.reject(r, "%s is not understood: write %s", grid.Quote(c.Text), map[Role]string{Upright: "yes or no", MaxLoad: "a weight, or leave it empty for no limit"}[r])
-	}
-	return imposed || slices.ContainsFunc(p.rules[r], func(i int) bool {
-		text := l.row.At(i).Text
-		_, isAnswer := heading.YesOrNo(text)
-		imposed, _ := handling[r].Read(p.columns[i].Heading, text)
-		return imposed && (!isAnswer || handling[r].IsAbout(p.columns[i].Heading) && !countsLayers(&p.columns[i]))
-	})
-}
-
-// holdsLoads reports whether a cell is a weight or a number of layers, rather than a 1 or 0 for yes or no.
-func (f *File) holdsLoads(c grid.Cell) bool {
-	column := f.column(MaxLoad)
-	_, isAnswer := heading.YesOrNo(c.Text)
-	return c.IsAmount() && (!isAnswer || isMaxLoad(column) || countsLayers(column) || !heading.BearsNothing.IsAbout(column.Heading))
-}
-
-func (p *pass) readMaxLoad(l *line) *event.Quantity {
-	if p.imposed(l, MaxLoad) {
-		return new(event.Quantity)
-	}
-	c := l.row.At(p.index[MaxLoad])
-	if !p.holdsLoads(c) {
-		if isMaxLoad(p.column(MaxLoad)) && strings.Trim(c.Text, "-–") != "" && !heading.BearsNothing.IsAbout(heading.Parse(c.Text)) && hasDigit(c.Text) {
-			l.reject(MaxLoad, "%s is not a number: write it like 12.5, or leave it empty for no limit", grid.Quote(c.Text))
-		}
-		return nil
-	}
-	_, load := p.convert(l, MaxLoad)
-	if countsLayers(p.column(MaxLoad)) {
-		layers := max(roughly(c), 1)
-		load = event.Quantity(min((layers-1)*float64(p.share(l, Size, 1)), float64(event.MaxQuantity)))
-	}
-	if load < 0 || load > event.MaxQuantity {
-		l.reject(MaxLoad, "%s must be a number from 0, or empty for no limit", grid.Quote(c.Text))
-	}
-	return &load
 }
 
 func (p *pass) readOrder(l *line) {

@@ -1,6 +1,7 @@
 package itemfile
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -33,14 +34,12 @@ func (f *File) describe() string {
 	return strings.Join(parts, ", ")
 }
 
-// weightNotes gives the total weight where only the meaning of --quantity-column says that a weight is that of one item.
-func (f *File) weightNotes() []string {
-	size := f.column(Size)
-	isBare := size.Has(heading.Weight) && !size.IsEach() && f.flags.SizePer == ""
-	if !isBare || !f.has(Quantity) || f.hasCountInSize() || f.Streaming() || f.orders || !f.seen.counts[0].several {
-		return nil
+// noteWeight gives the total weight where only the meaning of --quantity-column says that a weight is that of one item.
+func (f *File) noteWeight(p *pass) {
+	isBare := f.column(Size).Has(heading.Weight) && !f.column(Size).IsEach() && f.flags.SizePer == ""
+	if isBare && f.has(Quantity) && !f.hasCountInSize() && !f.Streaming() && !f.orders && p.counts[0].several {
+		f.note("%s is that of each item, which makes %s (--size-per row shares it among a row's items)", f.show(f.index[Size]), f.outcome())
 	}
-	return []string{f.show(f.index[Size]) + " is that of each item, which makes " + f.outcome() + " (--size-per row shares it among a row's items)"}
 }
 
 // noteUnused names the columns that the user may want read, though leaving them out is no wrong answer.
@@ -69,28 +68,36 @@ func (f *File) noteUnused() {
 
 // remarks collects what one reading finds about rows that is no fault, but may be a surprise.
 type remarks struct {
-	kinds   []*remark
+	kinds   []sighting
 	skipped []SkippedRow
 	names   [][2]string // "tenants" or "groups", and each of the first names
 }
 
-type remark struct {
-	what  string
+// sighting counts a kind of row or value, and keeps the first.
+type sighting struct {
 	count int
 	lines []int // the first few
+	text  string
+}
+
+func (s *sighting) add(line int, text string) {
+	const mostLines = 5
+	s.count, s.text = s.count+1, cmp.Or(s.text, text)
+	if s.count <= mostLines {
+		s.lines = append(s.lines, line)
+	}
+}
+
+func (s sighting) String() string {
+	return fmt.Sprintf("%s on line %d", grid.Quote(s.text), s.lines[0])
 }
 
 func (r *remarks) see(what string, line int) {
-	const mostLines = 5
-	at := slices.IndexFunc(r.kinds, func(kind *remark) bool { return kind.what == what })
+	at := slices.IndexFunc(r.kinds, func(kind sighting) bool { return kind.text == what })
 	if at < 0 {
-		at, r.kinds = len(r.kinds), append(r.kinds, &remark{what: what})
+		at, r.kinds = len(r.kinds), append(r.kinds, sighting{})
 	}
-	kind := r.kinds[at]
-	kind.count++
-	if kind.count <= mostLines {
-		kind.lines = append(kind.lines, line)
-	}
+	r.kinds[at].add(line, what)
 }
 
 // skip passes over a row, and so returns no line.
@@ -104,7 +111,7 @@ func (p *pass) skip(row *grid.Row, reason string) *line {
 
 func (r *remarks) notes() (notes []string) {
 	for _, kind := range r.kinds {
-		note := fmt.Sprintf("%s %s: line%s %s", cli.Count(kind.count, "row"), kind.what, strings.Repeat("s", min(kind.count-1, 1)), list(kind.lines, strconv.Itoa))
+		note := fmt.Sprintf("%s %s: line%s %s", cli.Count(kind.count, "row"), kind.text, strings.Repeat("s", min(kind.count-1, 1)), list(kind.lines, strconv.Itoa))
 		if more := kind.count - len(kind.lines); more > 0 {
 			note += " and " + cli.Number(more) + " more"
 		}

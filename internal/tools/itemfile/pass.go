@@ -3,6 +3,7 @@ package itemfile
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 	"strings"
 	"sync"
@@ -19,26 +20,69 @@ type pass struct {
 	*File
 
 	seen    evidence
+	totals  totals
+	counts  []counted // for each of choice.quantities
 	remarks remarks
-	tenant  string        // of rows that name none
-	number  int           // of the rows of items so far, the bad ones too
-	above   [roles]string // the last tenant, group and order that a row had
-	live    bool          // the rows are new, so that their doubts are found as they come
+	raised  error // the first doubt or fault of a single row
+
+	tenant  string          // of rows that name none
+	number  int             // of the rows of items so far, the bad ones too
+	above   [roles]string   // the last tenant, group and order that a row had
+	unnamed [roles]sighting // rows with no tenant, group or order, below one that has it
+	repeats [roles]bool     // a row has spelt out the name of the row above
+	live    bool            // the rows are new, so that all their doubts are found as they come
 
 	worded   []int // the columns that hold words or ids
 	cartons  []int // those that, if merged, make rows one package
-	watches  []ruleWatch
 	subjects func() map[string]bool
-	inBlocks bool // see fallsIntoBlocks
 	verbatim bool // see passesRecordsOn
+}
+
+// evidence is what a pass finds about the items.
+type evidence struct {
+	records, items, rejected int64
+	sum                      [measure.Dimensions]float64 // of the weights and the volumes
+	longest                  float64
+	over                     [measure.Dimensions]int64 // the items beyond each limit as it was typed
+	units                    [measure.Dimensions]unitEvidence
 }
 
 func (f *File) newPass() *pass {
 	p := &pass{File: f, tenant: cmp.Or(grid.Tidy(f.flags.Tenant), defaultTenant)}
-	p.seen.totals = totalEvidence{starts: []tally{{}}, previous: new(grid.Row), optional: make([]bool, len(f.columns))}
+	p.totals = totals{starts: []tally{{}}, forms: map[int]string{}, previous: new(grid.Row)}
 	p.prepare()
-	p.inBlocks = p.fallsIntoBlocks()
 	return p
+}
+
+// survey reads every row as Records will, and returns the first doubt.
+func (f *File) survey(ctx context.Context) error {
+	f.units = f.flags.wantedUnits()
+	p := f.newPass()
+	f.seen = &p.seen
+	if err := p.eachLine(ctx, func(*line) error { return nil }); err != nil {
+		return err
+	}
+	if err := p.doubtOfTable(); err != nil {
+		return err
+	}
+	f.settleUnits()
+	f.noteWeight(p)
+	return f.doubtOfLimits()
+}
+
+// doubtOfTable returns the first of the doubts that rest on all the rows so far.
+func (p *pass) doubtOfTable() error {
+	if d := cmp.Or(p.doubtOfUnits(), p.doubtOfTotals(), p.doubtOfQuantity(), p.doubtOfNames()); d != nil {
+		return d
+	}
+	return nil
+}
+
+// raise stops the pass after this row, unless a flag has settled the doubt.
+func (p *pass) raise(flag string, doubt error) {
+	if flag == "" && p.raised == nil {
+		p.raised = doubt
+	}
 }
 
 // prepare derives what the pass needs from the choice of columns.
@@ -53,8 +97,7 @@ func (p *pass) prepare() {
 			p.cartons = append(p.cartons, i)
 		}
 	}
-	p.subjects = sync.OnceValue(func() map[string]bool { return p.sampleSubjects(p.worded) })
-	p.seen.counts, p.watches, p.verbatim = make([]counted, len(p.quantities)), p.watchRules(), p.passesRecordsOn()
+	p.subjects, p.counts, p.verbatim = sync.OnceValue(p.sampleSubjects), make([]counted, len(p.quantities)), p.passesRecordsOn()
 }
 
 // eachRow visits the rows below the header, until visit or ctx gives an error.
@@ -101,12 +144,10 @@ func (p *pass) eachLine(ctx context.Context, visit func(*line) error) error {
 		}
 		l := p.read(row, held)
 		if isNew {
-			if err := p.firstDoubt(&p.seen); err != nil {
-				return err
-			}
+			p.raise("", p.doubtOfTable())
 		}
-		if l == nil {
-			return nil
+		if l == nil || p.raised != nil {
+			return p.raised
 		}
 		if err := release(); err != nil {
 			return err
@@ -148,7 +189,8 @@ func (p *pass) read(row *grid.Row, above *line) *line {
 		return p.decode(row)
 	}
 	if row.Hidden {
-		p.seen.hidden.add(row.Line, "")
+		p.raise(p.flags.HiddenRows, ask("The sheet hides rows, the first on line %d.", row.Line).
+			or("only the rows that show are packed", "--hidden-rows", "skip").or("all rows are packed", "--hidden-rows", "keep"))
 	}
 	if row.Hidden && p.flags.HiddenRows == "skip" {
 		return p.skip(row, "hidden")
@@ -164,7 +206,9 @@ func (p *pass) read(row *grid.Row, above *line) *line {
 	if p.isTotal(row) {
 		return p.skip(row, "a total")
 	}
-	p.see(row)
+	p.seeQuantities(row)
+	p.watchRules(row)
+	p.watchSize(row)
 	p.number++
 	merged := slices.IndexFunc(p.cartons, func(i int) bool { return row.At(i).Merged })
 	if merged >= 0 && (row.At(p.index[Size]).Merged || row.At(p.index[Size]).Text == "") {
@@ -172,7 +216,8 @@ func (p *pass) read(row *grid.Row, above *line) *line {
 	}
 	l := p.readLine(row)
 	if merged >= 0 && above != nil {
-		p.seen.merged.add(row.Line, row.At(p.cartons[merged]).Text)
+		p.raise(p.flags.MergedRows, ask("%s on line %d is merged with the row above, but each row has its own weight.", grid.Quote(row.At(p.cartons[merged]).Text), row.Line).
+			or("such rows are one item, with the sum of their weights", "--merged-rows", "join").or("each is an item", "--merged-rows", "apart"))
 		if p.flags.MergedRows == "join" {
 			p.join(above, l)
 			return p.skip(row, "part of the item above")
@@ -200,3 +245,68 @@ func (f *File) flaw(row *grid.Row) *event.Problem {
 	}
 	return event.NewProblem(event.Malformed, "the row has %s and the table %s: put quotes around a value that holds %q", cli.Count(len(row.Cells), "cell"), cli.Number(f.width), string(f.separator))
 }
+
+// watchSize looks at a size that is no number. It may have a count in it, or head another table.
+func (p *pass) watchSize(row *grid.Row) {
+	size := p.cell(row, Size)
+	if size.Text == "" || size.IsAmount() {
+		return
+	}
+	if _, each := heading.SplitTimes(size.Text); each != size.Text && (grid.Cell{Text: each}).IsAmount() {
+		d, name := ask("%s on line %d has both a count and a size.", grid.Quote(size.Text), row.Line), p.flagValue(p.index[Size])
+		if len(p.quantities) == 0 && p.flag(Quantity) == "" {
+			d.or("a row is that many items of that size", Size.flag(), name, Quantity.flag(), name)
+		} else { // the count may be of what each item holds
+			d = mend("%s Write the weight of one item there.", d.cause)
+		}
+		p.raise(p.flags.ErrorCells, d.or("such rows are rejected", "--error-cells", "reject"))
+	}
+	name := heading.Parse(size.Text)
+	unit, _ := name.Unit(measure.Weight)
+	own := slices.IndexFunc(row.Cells, func(c grid.Cell) bool { return c.Text != "" && strings.EqualFold(c.Text, p.column(Size).name) })
+	hasOtherUnit := name.Has(heading.Weight) && !unit.IsZero() && unit != p.headingUnit(p.index[Size], measure.Weight)
+	standsApart := own < 0 && row.AfterGap && p.number > 0 && row.Filled() > 1 && !looksLikeData(row)
+	if row.Amounts() == 0 && (hasOtherUnit || own >= 0 && own != p.index[Size]) {
+		p.raise("", fmt.Errorf("line %d starts another table, with the heading %s: save each table as a file of its own", row.Line, grid.Quote(size.Text)))
+	} else if standsApart {
+		p.raise(p.flags.ErrorCells, mend("Line %d may start another table, with the heading %s. Save each table as a file of its own.", row.Line, grid.Quote(size.Text)).
+			or("it is a bad row, and more items follow", "--error-cells", "reject"))
+	}
+}
+
+// doubtOfNames is about a tenant, group or order that is written once, above the rows that belong to it.
+func (p *pass) doubtOfNames() *doubt {
+	for _, r := range []Role{Tenant, Group, Order} {
+		if blank := p.unnamed[r]; blank.count > 0 && !p.repeats[r] && p.flags.FillDown == nil && !p.hasOwnFields() {
+			return ask("Line %d has no %s in %s, below one that has %s.", blank.lines[0], r, p.show(p.index[r]), grid.Quote(blank.text)).
+				or("such a row belongs with the one above", "--fill-down").or("it has no "+r.String(), "--no-fill-down")
+		}
+	}
+	return nil
+}
+
+// count adds a line that has been read.
+func (p *pass) count(l *line) {
+	seen := &p.seen
+	if l.Problem != nil || l.Command {
+		seen.records, seen.rejected = seen.records+1, seen.rejected+oneIf(l.Problem != nil)
+		return
+	}
+	seen.items += l.Quantity
+	seen.records += l.Quantity - (l.Quantity-1)*oneIf(p.orders)
+	longest := max(l.Box.Length, l.Box.Width, l.Box.Height)
+	seen.longest = max(seen.longest, float(longest))
+	for d, value := range [...]event.Quantity{measure.Weight: p.share(l, Size, 1), measure.Length: longest, measure.Volume: p.share(l, Volume, 1)} {
+		seen.sum[d] += float(value) * float64(l.Quantity)
+		seen.over[d] += l.Quantity * oneIf(p.settings != nil && value > limitsOf(p.settings)[d])
+	}
+}
+
+func oneIf(condition bool) int64 {
+	if condition {
+		return 1
+	}
+	return 0
+}
+
+func float(q event.Quantity) float64 { return float64(q) / float64(event.Unit) }

@@ -1,6 +1,7 @@
 package itemfile
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -21,12 +22,21 @@ const (
 	maxAddedItems = 10_000_000
 )
 
+var errTooManyItems = fmt.Errorf("its quantities come to over the limit of %s items: check --quantity-column, or split the file", cli.Number(maxAddedItems))
+
 // quantityColumn is a column that says, or may say, how many items a row is.
 type quantityColumn struct {
-	index   int
-	ranges  func(*grid.Row) string // is set if the column numbers packages, and returns a row's numbers, as in 1-20
-	guessed bool                   // its name is not known
-	inSize  bool                   // it is the size's column, with cells such as "3 x 10 kg"
+	index  int
+	ranges func(*grid.Row) string // is set if the column numbers packages, and returns a row's numbers, as in 1-20
+	inSize bool                   // it is the size's column, with cells such as "3 x 10 kg"
+	inName bool                   // it names the goods, with cells such as "3 x Mug"
+}
+
+// counted is what a pass has seen in a quantityColumn.
+type counted struct {
+	several bool // some row has another quantity than 1
+	sum     float64
+	bulky   int64 // the rows of over 100
 }
 
 // read returns how many items a row stands for.
@@ -38,6 +48,8 @@ func (q quantityColumn) read(row *grid.Row, mark byte) (n float64, ok bool) {
 	c := row.At(q.index)
 	if q.inSize {
 		c.Text, _ = heading.SplitTimes(c.Text)
+	} else if q.inName {
+		c.Text = cmp.Or(heading.CountInName(c.Text), "1")
 	}
 	c.Text = heading.WithoutPieces(c.Text)
 	amount, ok := c.Read(measure.None, mark)
@@ -46,31 +58,21 @@ func (q quantityColumn) read(row *grid.Row, mark byte) (n float64, ok bool) {
 
 // findQuantities lists the column that --quantity-column names, or else those that it might.
 func (f *File) findQuantities() {
-	if f.has(Quantity) {
-		f.quantities = []quantityColumn{f.asRanges(f.index[Quantity])}
-		f.quantities[0].inSize = f.hasCountInSize()
-		return
-	}
-	unexplained := f.unexplainedNumbers()
-	for i := range f.columns {
-		c := &f.columns[i]
-		if role, used := f.RoleOf(i); used && role != ID || c.example == "" || f.ownRecords {
+	for i, c := range f.columns {
+		role, used := f.RoleOf(i)
+		if i != f.index[Quantity] && (f.has(Quantity) || used && role != ID || c.example == "" || f.ownRecords) {
 			continue
 		}
-		q := f.asRanges(i)
-		if q.ranges == nil {
-			q.guessed = !c.IsQuantity() && i != f.index[ID] && f.looksLikeCounts(i, unexplained)
-		} else {
-			q.guessed = !c.Has(heading.Package|heading.Number) && !c.IsPackageID()
-		}
-		if q.ranges != nil || q.guessed || c.IsQuantity() && (!c.IsContents() || f.weighsOnePiece()) && slices.ContainsFunc(f.values(i), mayBeCount) {
+		q := quantityColumn{index: i, ranges: f.rangesIn(i), inSize: f.hasCountInSize()}
+		q.inName = !c.numeric && slices.ContainsFunc(f.values(i), func(c grid.Cell) bool { return heading.CountInName(c.Text) != "" })
+		if f.has(Quantity) || q.ranges != nil || q.inName && !f.describesGoods || f.mayCount(i) {
 			f.quantities = append(f.quantities, q)
 		}
 	}
 	// A count of packages comes before one of pieces, unless the size is that of a piece.
 	rank := func(q quantityColumn) int {
 		c := &f.columns[q.index]
-		return slices.Index([]bool{f.countsPackages(q) != f.weighsOnePiece() && !c.IsContents(), !q.guessed && !c.IsContents(), true}, true)
+		return slices.Index([]bool{f.countsPackages(q) != f.weighsOnePiece() && !c.IsContents(), c.IsQuantity() && !c.IsContents(), true}, true)
 	}
 	slices.SortStableFunc(f.quantities, func(a, b quantityColumn) int { return rank(a) - rank(b) })
 }
@@ -92,25 +94,23 @@ func (f *File) weighsOnePiece() bool {
 	return f.column(Size).IsEach() && !f.column(Size).Has(heading.Package)
 }
 
-// asRanges tells whether a column numbers packages: as 1-20, as 1,2,3, as 1/20, or with the last number in the next column.
-// The ranges must follow one another from 1, under a name that is not that of days or the like.
-// Those such as 1-20 under a name such as "Carton No." need only rise.
-func (f *File) asRanges(i int) quantityColumn {
+// rangesIn tells whether a column numbers packages. Ranges such as 1-20 and lists such as 1,2,3 must rise from row to row.
+// Those such as 1/20, and those with their last number in the next column, must follow one another from 1.
+func (f *File) rangesIn(i int) func(*grid.Row) string {
 	c := &f.columns[i]
+	isChosen := i == f.index[Quantity]
+	if !isChosen && !c.IsPackageID() && c.Has(heading.OtherMatter|heading.Attribute|heading.Size) || !hasDigit(c.example) {
+		return nil
+	}
 	forms := []func(*grid.Row) string{
 		func(row *grid.Row) string { return row.At(i).Text },
 		func(row *grid.Row) string {
 			text := row.At(i).Text
-			if strings.Count(text, "/") > 1 {
-				return strings.ReplaceAll(text, "/", ",")
-			}
-			return strings.Replace(text, "/", "-", 1)
+			return strings.ReplaceAll(text, "/", map[bool]string{true: ",", false: "-"}[strings.Count(text, "/") > 1])
 		},
 	}
-	if hasDigit(c.example) && !c.IsQuantity() && !slices.Contains(f.index[:], i+1) {
-		forms = append(forms, func(row *grid.Row) string {
-			return strings.ReplaceAll(row.At(i).Text+"-"+row.At(i+1).Text, ",", ".") // a comma here is a decimal mark
-		})
+	if !c.IsQuantity() && !slices.Contains(f.index[:], i+1) && measure.IsDigits(c.example) { // a comma is then a decimal mark
+		forms = append(forms, func(row *grid.Row) string { return strings.ReplaceAll(row.At(i).Text+"-"+row.At(i+1).Text, ",", ".") })
 	}
 	for k, form := range forms {
 		var previous, read, spans, follows, falls int64
@@ -119,111 +119,85 @@ func (f *File) asRanges(i int) quantityColumn {
 			if !ok || row.At(i).Merged {
 				continue
 			}
-			read++
-			hasGaps := n.Count <= n.Last-n.First
+			hasGaps := n.Count <= n.Last-n.First // which the next row may fill
 			isDecimal := row.At(i).IsAmount() && strings.Contains(row.At(i).Text, ",") && !c.IsPackageID() && (hasGaps || !c.Has(heading.Package))
-			spans += oneIf(n.Count > 1 && !isDecimal)
-			follows += oneIf(n.First == previous+1)
-			falls += oneIf(n.First <= previous && n.First != 1)
-			previous = n.Last
-			if hasGaps { // the next row may fill the gaps of 1,3,5
-				previous = n.First
-			}
+			read, spans = read+1, spans+oneIf(n.Count > 1 && !isDecimal)
+			follows, falls = follows+oneIf(n.First == previous+1), falls+oneIf(n.First <= previous && (n.First != 1 || !c.IsPackageID()))
+			previous = map[bool]int64{true: n.First, false: n.Last}[hasGaps]
 		}
-		isNamed := c.IsPackageID() && !c.Has(heading.Tracking) && falls == 0 || i == f.index[Quantity]
-		if spans > 0 && 2*read >= int64(len(f.data)) && (isNamed && k == 0 || follows == read && (read > 1 || c.Has(heading.Package)) && !c.Has(heading.NoCount|heading.Attribute|heading.Size)) {
-			return quantityColumn{index: i, ranges: form}
+		rises := k == 0 && (isChosen || falls == 0 && (c.IsPackageID() && !c.Has(heading.Tracking) || c.IsUnknown() && read > 1))
+		if spans > 0 && 2*read >= int64(len(f.data)) && (rises || follows == read && (read > 1 || c.Has(heading.Package))) {
+			return form
 		}
 	}
-	return quantityColumn{index: i}
+	return nil
 }
 
-// looksLikeCounts reports whether a column of whole numbers with no name for a quantity behaves as quantities do.
-func (f *File) looksLikeCounts(i int, unexplained []int) bool {
+// mayCount is the rule for a column that no flag names. It is named as a quantity, or else it has whole numbers that say
+// that they are pieces, or multiply one column into another, or are small and no serial under a name that leaves it open.
+func (f *File) mayCount(i int) bool {
 	c := &f.columns[i]
-	isBareNumber := slices.Contains([]string{"number", "no", "num", "n", "numero"}, c.Squashed()) || c.name == "#"
-	isKnown := c.Has(heading.Money | heading.Stock | heading.Number | heading.Weight | heading.AnySide | heading.Sides | heading.Size | heading.Volume | heading.Attribute | heading.Most)
-	isSaid := c.SpeaksOfCounting() && !c.Has(heading.NoCount|heading.Money|heading.Stock|heading.Weight|heading.Most|heading.Attribute) && (!c.Has(heading.Number) || c.Has(heading.Filler))
-	if c.name == "" || isKnown && !isBareNumber && !isSaid {
+	if c.IsQuantity() {
+		isNumbering := i == 0 && c.Has(heading.Package) && len(f.items) > 2 && f.numbersRows(i) // "Colis" is a singular too
+		return (!c.IsContents() || f.weighsOnePiece()) && !isNumbering && slices.ContainsFunc(f.values(i), mayBeCount)
+	}
+	isOpen := c.SpeaksOfCounting() || f.isStrange(c) && f.every(func(c *column) bool { return c.IsQuantity() && !c.IsContents() }) == nil
+	const others = heading.Money | heading.Stock | heading.Number | heading.Weight | heading.AnySide | heading.Sides | heading.Size | heading.Volume | heading.Attribute | heading.Most
+	if c.name == "" || i == f.index[ID] || !isOpen && c.Has(others) {
 		return false
 	}
-	var counts []int
-	for _, cell := range f.values(i) {
-		n, err := strconv.Atoi(heading.WithoutPieces(cell.Text))
-		if err == nil && (n == 0 || cell.Text[0] != '0') {
-			counts = append(counts, n)
-		} else if strings.Trim(cell.Text, "-–?") != "" {
-			return false
-		}
+	if !c.numeric {
+		return f.mostly(i, func(c grid.Cell) bool { return heading.SaysPieces(c.Text) }) && (!c.Has(heading.Package) || strings.ContainsAny(c.example, "x×"))
 	}
+	counts := f.wholeNumbers(i)
 	if len(counts) == 0 {
 		return false
 	}
-	const small, fewRows = 999, 3
-	isSerial := slices.IsSorted(counts) && (len(counts) > 1 && counts[0] == 1 && counts[len(counts)-1] == len(counts) || len(counts) > fewRows && counts[0] < counts[len(counts)-1])
-	isLikely := slices.Min(counts) >= 0 && slices.Max(counts) > 1 && slices.Max(counts) <= small && !isSerial
-	switch {
-	case isBareNumber: // the numbers of rows would rise, or at least differ
-		return isLikely && (!slices.IsSorted(counts) || len(slices.Compact(counts)) < len(counts))
-	case !c.numeric && (!c.Has(heading.Package) || strings.ContainsAny(c.example, "x×")), c.Squashed() == "amount": // the former has cells such as "40 pcs"
-		return true
-	}
-	return isLikely && (isSaid || slices.Min(counts) > 0 && f.standsAsCount(i, unexplained)) || f.multiplies(i, -1)
+	const small, fewRows = 100, 5
+	least, most := slices.Min(counts), slices.Max(counts)
+	isSerial := f.numbersRows(i) || slices.IsSorted(counts) && least < most && (len(counts) > fewRows || c.Has(heading.Number) && f.distinct(i) == len(counts))
+	isSmall := most > 1 && (least > 0 && least <= small || least < 10*small && (!c.IsUnknown() || f.weighsOnePiece()))
+	return c.Squashed() == "amount" || isOpen && isSmall && !isSerial || !c.Has(heading.Number) && f.multiplies(i, -1)
 }
 
-// unexplainedNumbers returns the columns of numbers in whose names no word is known. It returns none if a column is named as the quantity.
-func (f *File) unexplainedNumbers() []int {
-	if f.every(func(c *column) bool { return c.IsQuantity() && !c.IsContents() }) != nil {
-		return nil
+// wholeNumbers returns a column's values, or nil if some is no whole number.
+func (f *File) wholeNumbers(i int) (counts []int) {
+	for _, cell := range f.values(i) {
+		n, err := strconv.Atoi(heading.WithoutPieces(strings.TrimSuffix(strings.ReplaceAll(cell.Text, ",", "."), ".0")))
+		if err == nil && n >= 0 && (n == 0 || cell.Text[0] != '0') {
+			counts = append(counts, n)
+		} else if strings.Trim(cell.Text, "-–?") != "" {
+			return nil
+		}
 	}
-	return f.unused(func(i int, c *column) bool {
-		isUnknown := !c.Has(^(heading.Filler | heading.Goods)) && !c.Only(0) && c.rank == heading.Unrelated
-		return c.numeric && isUnknown && f.headingUnit(i, measure.Length).IsZero()
-	})
+	return counts
 }
 
-// standsAsCount reports whether an unexplained column of small whole numbers is where a count would be. Lists
-// put their count before the weight, and exports with many such columns have them for other things.
-func (f *File) standsAsCount(i int, unexplained []int) bool {
-	const reach, fewColumns = 3, 4
-	size := f.column(Size)
-	isBefore, isAlone := i < f.index[Size] && f.index[Size]-i <= reach, len(unexplained) == 1
-	switch _, isUnexplained := slices.BinarySearch(unexplained, i); {
-	case !isUnexplained || size.IsTotal():
-		return false
-	case !size.Has(^heading.Filler) && !size.Only(0): // the table's language is not known
-		return true
-	case size.Has(heading.Each|heading.Per) && (isBefore || isAlone && i-f.index[Size] <= reach): // "Weight each" wants a count
-		return true
+// numbersRows reports whether a column runs 1, 2, 3 and so on.
+func (f *File) numbersRows(i int) bool {
+	for k, c := range f.values(i) {
+		if c.Text != strconv.Itoa(k+1) {
+			return false
+		}
 	}
-	isOnlyOther := isAlone && !f.has(ID) && len(f.columns) <= fewColumns
-	if f.columns[i].MayBePlural() {
-		return isBefore || isOnlyOther
-	}
-	return isBefore && isOnlyOther
+	return true
 }
 
-// multiplies reports whether, in the first rows, a column of counts times some other column gives the column
-// product, or with -1 any column.
+// multiplies reports whether, in the first rows, a column of counts times some other column gives the column product, or with -1 any column.
 func (f *File) multiplies(counts, product int) bool {
 	const mostColumns, mostRows = 60, 20
 	if len(f.columns) > mostColumns {
 		return false
 	}
 	numeric := f.every(func(c *column) bool { return c.numeric })
-	rows := slices.DeleteFunc(slices.Clone(f.data[:min(len(f.data), mostRows)]), func(r *grid.Row) bool {
-		return roughly(r.At(counts)) <= 1 || heading.ReadLabel(r.At(0).Text).Sense != 0
-	})
-	if len(rows) == 0 {
-		return false
-	}
+	rows := slices.DeleteFunc(slices.Clone(f.items[:min(len(f.items), mostRows)]), func(r *grid.Row) bool { return roughly(r.At(counts)) <= 1 })
 	for _, each := range numeric {
 		for _, all := range numeric {
-			holds := func(r *grid.Row) bool {
-				return isNear(roughly(r.At(counts))*roughly(r.At(each)), roughly(r.At(all)), roundedTolerance)
+			fails := func(r *grid.Row) bool {
+				return !isNear(roughly(r.At(counts))*roughly(r.At(each)), roughly(r.At(all)), rounded)
 			}
-			isCandidate := all == product || product < 0 && len(rows) > 1 && !f.columns[each].IsQuantity() && !f.columns[all].Has(heading.Volume|heading.AnySide)
-			if each != counts && all != counts && isCandidate && count(rows, holds) == len(rows) {
+			isCandidate := all == product && len(rows) > 0 || product < 0 && len(rows) > 1 && !f.columns[each].IsQuantity() && !f.columns[all].Has(heading.Volume|heading.AnySide)
+			if each != counts && all != counts && isCandidate && !slices.ContainsFunc(rows, fails) {
 				return true
 			}
 		}
@@ -231,86 +205,60 @@ func (f *File) multiplies(counts, product int) bool {
 	return false
 }
 
-func isNear(value, sum, tolerance float64) bool {
-	return sum > 0 && math.Abs(value-sum) <= sum*tolerance
+// dividesSizes reports whether every size is a multiple of its quantity. In decimals any number is one of 2 and of 5, so those prove nothing.
+func (f *File) dividesSizes(q quantityColumn) bool {
+	const beyondChance = 20
+	odds := 1.0
+	for _, row := range f.items {
+		n, _ := q.read(row, '.')
+		if n > 1 && math.Mod(1e6, n) != 0 {
+			odds *= n
+		}
+		if n > 1 && math.Mod(math.Round(roughly(row.At(f.index[Size]))*1e6), n) != 0 {
+			return false
+		}
+	}
+	return odds >= beyondChance
 }
 
-// sizeIsOfRow returns why the size seems to be that of a whole row, or "".
-func (f *File) sizeIsOfRow(q quantityColumn, seen *evidence) string {
-	switch size := f.column(Size); {
-	case size.IsEach() || q.inSize:
-		return ""
-	case seen.totals.ofRows && !seen.totals.ofItems:
+// whySizeMayBeOfRow returns a reason to ask whether the size is that of a whole row, or "".
+func (p *pass) whySizeMayBeOfRow(q quantityColumn) string {
+	switch size := p.column(Size); {
+	case size.IsEach() || q.inSize || !p.has(Size) || p.flags.SizePer != "":
+	case p.totals.ofRows && !p.totals.ofItems:
 		return "the file's total is its plain sum"
 	case size.IsTotal():
 		return "its name says so"
-	case f.multiplies(q.index, f.index[Size]):
+	case p.multiplies(q.index, p.index[Size]):
 		return "it is the quantity times another column"
-	}
-	return ""
-}
-
-// sizeMayBeOfRow returns a weaker reason than those of sizeIsOfRow, or "".
-func (f *File) sizeMayBeOfRow(q quantityColumn, seen *evidence) string {
-	size := f.column(Size)
-	if size.IsEach() || q.inSize || size.IsRatio() || seen.totals.ofItems {
-		return ""
-	}
-	if words := size.Unexplained(); words != nil && size.Has(heading.Weight) {
-		return grid.Quote(strings.Join(words, " ")) + " is not understood"
-	}
-	if size.Has(heading.Gross|heading.Net) && f.countsPackages(q) {
+	case size.IsRatio() || p.totals.ofItems:
+	case size.Has(heading.Weight) && size.Unexplained() != nil:
+		return grid.Quote(strings.Join(size.Unexplained(), " ")) + " is not understood"
+	case size.Has(heading.Gross|heading.Net) && p.countsPackages(q):
 		return "packing lists give such weights either way"
-	}
-	// Any number divides evenly by 2 and 5, in decimals. By the rest of a quantity, only one in so many does.
-	odds := 1.0
-	for _, row := range f.data {
-		n, _ := q.read(row, '.')
-		millionths := math.Round(roughly(row.At(f.index[Size])) * 1e6)
-		if n < 2 || n > maxQuantity || millionths == 0 {
-			continue
-		}
-		if math.Mod(millionths, n) != 0 {
-			return ""
-		}
-		for _, factor := range []float64{2, 5} {
-			for math.Mod(n, factor) == 0 {
-				n /= factor
-			}
-		}
-		odds *= n
-	}
-	const beyondChance = 20
-	if odds >= beyondChance {
+	case p.dividesSizes(q):
 		return "it is a multiple of the quantity in every row"
 	}
 	return ""
 }
 
 // doubtOfQuantity is about a quantity that no flag names, or one that would multiply what is already a row's sum.
-func (f *File) doubtOfQuantity(seen *evidence) *doubt {
-	if f.has(Quantity) && f.flags.SizePer == "" && f.has(Size) && seen.counts[0].several {
-		why, confidence := f.sizeIsOfRow(f.quantities[0], seen), likeliestFirst
-		if why == "" {
-			why, confidence = f.sizeMayBeOfRow(f.quantities[0], seen), unsure
-		}
-		if why != "" {
-			return newDoubt(confidence, "%s may be the size of a whole row, since %s.", f.show(f.index[Size]), why).
-				or("it is shared among the row's items", "--size-per", "row").or("it is that of each item", "--size-per", "item")
-		}
-	}
+func (p *pass) doubtOfQuantity() *doubt {
 	var open []quantityColumn
-	for k, q := range f.quantities {
-		counted := seen.counts[k]
-		switch {
-		case f.flag(Quantity) != "" || f.has(Quantity):
-		case !counted.several && k == 0 && f.columns[q.index].Has(heading.Package) && !f.weighsOnePiece():
+	for k, q := range p.quantities {
+		switch seen := p.counts[k]; {
+		case !seen.several && k == 0 && p.columns[q.index].Has(heading.Package) && !p.weighsOnePiece():
 			return nil // each row is one package
-		case !counted.several:
-		case counted.sum > maxAddedItems && 2*counted.bulky > seen.records && !f.column(Size).IsEach(): // consignments of pills or screws
-			f.note("each row is one item: %s adds up to more items than a file may have", f.show(q.index))
-		case f.countsContents(q, seen):
-			f.note("each row is one package, and %s is what it holds (--quantity-column changes that)", f.show(q.index))
+		case !seen.several || p.flag(Quantity) == none:
+		case p.has(Quantity):
+			if why := p.whySizeMayBeOfRow(q); why != "" {
+				return ask("%s may be the size of a whole row, since %s.", p.show(p.index[Size]), why).
+					or("it is shared among the row's items", "--size-per", "row").or("it is that of each item", "--size-per", "item")
+			}
+		case seen.sum > maxAddedItems && 2*seen.bulky > p.seen.records && !p.column(Size).IsEach(): // consignments of pills or screws
+			p.note("each row is one item: %s adds up to more items than a file may have", p.show(q.index))
+		case p.countsContents(q):
+			p.note("each row is one package, and %s is what it holds (--quantity-column changes that)", p.show(q.index))
 		default:
 			open = append(open, q)
 		}
@@ -318,57 +266,46 @@ func (f *File) doubtOfQuantity(seen *evidence) *doubt {
 	if len(open) == 0 {
 		return nil
 	}
-	return f.offerQuantities(open[:min(len(open), 3)], seen)
+	size := p.column(Size)
+	d := ask("%s is not used, but may say how many items a row is.", p.show(open[0].index))
+	for _, q := range open[:min(len(open), 3)] {
+		that, name := "a row is as many items as "+p.show(q.index)+" says", p.flagValue(q.index)
+		if size.IsEach() || !p.has(Size) || p.flags.SizePer != "" || p.whySizeMayBeOfRow(q) != "" { // the last is the next doubt
+			d.or(that, Quantity.flag(), name)
+		} else {
+			d.or(that+", each of its size", Quantity.flag(), name).or(that+", which share its size", Quantity.flag(), name, "--size-per", "row")
+		}
+	}
+	d.or("a row is one item", Quantity.flag(), none)
+	d.mustMend = count(open, func(q quantityColumn) bool { return p.columns[q.index].IsUnknown() }) > 1 && p.weighsOnePiece()
+	if d.mustMend {
+		d.cause += " If several columns say so together, add one with their sum."
+	}
+	if !p.countsPackages(open[0]) && !p.weighsOnePiece() && (size.Has(heading.Package) || strings.Contains(p.columns[open[0].index].Squashed(), "packing")) {
+		slices.Reverse(d.readings) // pieces beside a package's weight are more often what it holds
+	}
+	return d
 }
 
 // countsContents reports whether each row is a numbered package with its own weight, so that a count is of what it holds.
-func (f *File) countsContents(q quantityColumn, seen *evidence) bool {
-	size := f.column(Size)
-	weighsPackage := size.IsEach() && size.Has(heading.Package) || size.Has(heading.Gross) || f.sizeIsOfRow(q, seen) != ""
-	if f.countsPackages(q) || !weighsPackage || f.weighsOnePiece() {
-		return false
-	}
-	return slices.ContainsFunc(f.every(func(c *column) bool { return c.IsPackageID() }), func(i int) bool {
-		isNumbered := f.columns[i].Has(heading.Tracking|heading.Number) || f.mostly(i, func(c grid.Cell) bool { return hasDigit(c.Text) })
-		isPackage := f.columns[i].Has(heading.Package) || f.columns[i].Squashed() == "sscc"
-		return isNumbered && isPackage && f.asRanges(i).ranges == nil && f.columns[i].example != "" && f.distinct(i) == len(f.values(i))
+func (p *pass) countsContents(q quantityColumn) bool {
+	size := p.column(Size)
+	weighsPackage := size.Has(heading.Package|heading.Gross|heading.Total) || p.totals.ofRows && !p.totals.ofItems || p.multiplies(q.index, p.index[Size])
+	return weighsPackage && !p.countsPackages(q) && !p.weighsOnePiece() && slices.ContainsFunc(p.every((*column).IsPackageID), func(i int) bool {
+		c := &p.columns[i]
+		isNumbered := c.Has(heading.Tracking|heading.Number) && c.example != "" || hasDigit(c.example)
+		return isNumbered && (c.Has(heading.Package) || c.Squashed() == "sscc") && p.rangesIn(i) == nil && p.distinct(i) == len(p.values(i))
 	})
 }
 
-func (f *File) offerQuantities(open []quantityColumn, seen *evidence) *doubt {
-	size, first := f.column(Size), &f.columns[open[0].index]
-	d := newDoubt(likeliestFirst, "%s is not used, but may say how many items a row is.", f.show(open[0].index))
-	for k, q := range open {
-		flag := []string{Quantity.flag(), f.flagValue(q.index)}
-		that := "a row is as many items as " + f.show(q.index) + " says"
-		each := reading{meaning: that + ", each of its size", args: flag}
-		shared := reading{meaning: that + ", which share its size", args: append(flag, "--size-per", "row")}
-		switch {
-		case size.IsEach() || !f.has(Size) || f.flags.SizePer != "":
-			d.offer(that, flag...)
-		case f.sizeIsOfRow(q, seen) != "":
-			d.readings = append(d.readings, shared)
-		case f.sizeMayBeOfRow(q, seen) != "":
-			each.args = slices.Concat(flag, []string{"--size-per", "item"})
-			d.readings, d.confidence = append(d.readings, shared, each), unsure
-		default:
-			d.readings = append(d.readings, each, shared)
-			if k == 0 && size.Has(heading.Gross|heading.Net) && !seen.totals.ofItems { // packing lists give such weights either way
-				d.confidence = unsure
-			}
-		}
+// seeQuantities takes in a row's counts.
+func (p *pass) seeQuantities(row *grid.Row) {
+	for k, q := range p.quantities {
+		n, ok := q.read(row, cmp.Or(p.marks[measure.None], '.'))
+		c, seen := row.At(q.index), &p.counts[k]
+		seen.several = seen.several || ok && n != 1 || !ok && (c.Uncalculated || c.Text != "" && measure.IsDigits(c.Text[:1]))
+		seen.sum, seen.bulky = seen.sum+n, seen.bulky+oneIf(n > 100)
 	}
-	countsPackages := f.countsPackages(open[0]) && !first.IsContents()
-	hasContents := f.every(func(c *column) bool { return c.IsContents() }) != nil
-	if open[0].guessed || first.IsContents() || hasContents && countsPackages == f.weighsOnePiece() || size.Has(heading.Package) && !countsPackages {
-		d.confidence = unsure
-	}
-	d.offer("a row is one item", Quantity.flag(), none)
-	if !countsPackages && !f.weighsOnePiece() && strings.Contains(first.Squashed(), "packing") { // more often what a package holds
-		slices.Reverse(d.readings)
-		d.confidence = unsure
-	}
-	return d
 }
 
 // readQuantity returns how many items a line stands for. If that cannot be read, it rejects the line and returns 1.
@@ -392,5 +329,3 @@ func (f *File) readQuantity(l *line) int64 {
 	}
 	return 1
 }
-
-var errTooManyItems = fmt.Errorf("its quantities come to over the limit of %s items: check --quantity-column, or split the file", cli.Number(maxAddedItems))

@@ -109,18 +109,18 @@ func doubtOfZeros(start []byte) error {
 	if start[0] == 0 {
 		name = "utf-16be"
 	}
-	return newDoubt(mustMend, "It is not text, unless it is UTF-16 with no byte-order mark. Save it as UTF-8.").or("it is UTF-16", "--encoding", name)
+	return mend("It is not text, unless it is UTF-16 with no byte-order mark. Save it as UTF-8.").or("it is UTF-16", "--encoding", name)
 }
 
 // doubtOfEncoding shows the first word that is not UTF-8 in the usual code pages.
 func doubtOfEncoding(bad *grid.NotUTF8Error) *doubt {
 	words := strings.FieldsFunc(bad.Bytes, func(r rune) bool { return strings.ContainsRune(",;|\t\"", r) })
 	word := words[slices.IndexFunc(words, func(word string) bool { return strings.ToValidUTF8(word, "") != word })]
-	d := newDoubt(unsure, "Line %d is not UTF-8. --encoding also takes other names, such as gbk and shift_jis.", bad.Line)
+	d := ask("Line %d is not UTF-8. --encoding also takes other names, such as gbk and shift_jis.", bad.Line)
 	for _, name := range []string{"windows-1252", "windows-1250", "windows-1251"} {
 		page, _ := htmlindex.Get(name)
 		read, _ := page.NewDecoder().String(word)
-		d.offer("it reads "+grid.Quote(read), "--encoding", name)
+		d.or("it reads "+grid.Quote(read), "--encoding", name)
 	}
 	return d
 }
@@ -159,7 +159,7 @@ func (f *File) chooseSeparator(text grid.Text, declared rune) error {
 		likeness := f.likenessToTable(t)
 		eitherWay := separator == grid.NoSeparator && likeness == best && f.separator == ',' && f.flags.SizeColumn == ""
 		if eitherWay && f.flags.Decimal == "" && best > 0 && t.sample[0].Amounts() > 0 {
-			return newDoubt(unsure, "Each line, such as %s, may be one number or two.", grid.Quote(t.sample[0].Raw)).
+			return ask("Each line, such as %s, may be one number or two.", grid.Quote(t.sample[0].Raw)).
 				or("it is one, with a decimal comma", "--decimal", "comma").or("it is two, and the second is the size", "--size-column", "2")
 		}
 		if likeness > best || eitherWay {

@@ -2,7 +2,6 @@ package itemfile
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -16,17 +15,6 @@ import (
 type sheets struct {
 	book *grid.Workbook
 	rows map[string]grid.Rows
-}
-
-func (in *input) loadSheet(name string) (t table, err error) {
-	if in.sheets.rows[name] == nil {
-		if in.sheets.rows[name], err = in.sheets.book.Sheet(name); err != nil {
-			return t, err
-		}
-	}
-	t = table{rows: in.sheets.rows[name], sheet: name}
-	t.sample, err = sampleOf(t.rows)
-	return t, err
 }
 
 // chooseSheet takes the sheet that --sheet names, or else the one visible sheet that looks most like a list of items.
@@ -44,10 +32,14 @@ func (f *File) chooseSheet(ctx context.Context) error {
 	}
 	var filled []*File
 	for _, name := range names {
-		sheet := &File{options: f.options, flags: f.flags, input: f.input}
-		if sheet.table, err = f.input.loadSheet(name); err != nil {
-			return err
+		loaded := f.input.sheets
+		if loaded.rows[name] == nil {
+			if loaded.rows[name], err = loaded.book.Sheet(name); err != nil {
+				return err
+			}
 		}
+		sheet := &File{options: f.options, flags: f.flags, input: f.input, table: table{rows: loaded.rows[name], sheet: name}}
+		sheet.sample, _ = sampleOf(sheet.rows) // rows in memory cannot fail
 		if len(sheet.sample) > 0 {
 			filled = append(filled, sheet)
 		}
@@ -57,9 +49,9 @@ func (f *File) chooseSheet(ctx context.Context) error {
 	}
 	likeliest := likeliestSheets(ctx, filled)
 	if len(likeliest) > 1 {
-		d := newDoubt(unsure, "%d sheets could hold the items.", len(likeliest))
+		d := ask("%d sheets could hold the items.", len(likeliest))
 		for _, sheet := range likeliest {
-			d.offer("they are on "+grid.Quote(sheet.sheet), "--sheet", sheet.sheet)
+			d.or("they are on "+grid.Quote(sheet.sheet), "--sheet", sheet.sheet)
 		}
 		return d
 	}
@@ -89,42 +81,25 @@ func (f *File) wantedSheets() ([]string, error) {
 	return names[at : at+1], nil
 }
 
-// likeliestSheets returns those of the highest rank: with a named size, with numbers, a summary, or none of these.
-func likeliestSheets(ctx context.Context, all []*File) (found []*File) {
-	const nothing, summary, numbers, named = 0, 1, 2, 3
-	failures := map[*File]error{}
+// likeliestSheets passes over sheets with no numbers, then over short ones of sums with no ids, then over those that name no size.
+func likeliestSheets(ctx context.Context, all []*File) []*File {
+	isSummary := func(s *File) bool { return heading.Parse(s.sheet).Has(heading.Summary) }
+	hasIDs := func(s *File) bool { return s.named("id itemid parcelid") != nil }
+	sizes := func(s *File) []int {
+		return s.every(func(c *column) bool { return c.rank > heading.Misleading || s.flag(Size) != "" && s.namesSize(c.name) })
+	}
 	longest, hasList := 0, false
-	for _, sheet := range all {
-		if failures[sheet] = sheet.findHeader(ctx); failures[sheet] == nil {
-			failures[sheet] = sheet.chooseColumns(ctx)
-		}
-		if !heading.Parse(sheet.sheet).Has(heading.Summary) {
-			longest = max(longest, len(sheet.data))
-		}
-		hasList = hasList || failures[sheet] == nil && sheet.has(ID) && len(sheet.data) > 0
+	for _, s := range all {
+		_ = s.findHeader(ctx) // it fails again if the sheet is chosen
+		longest = max(longest, len(s.data)*int(oneIf(!isSummary(s))))
+		hasList = hasList || s.named(about[ID].stems) != nil && len(s.data) > 0
 	}
-	best := nothing
-	for _, sheet := range all {
-		size := slices.IndexFunc(sheet.columns, func(c column) bool {
-			return c.rank > heading.Misleading || sheet.flag(Size) != "" && sheet.namesSize(c.name)
-		})
-		hasIDs := len(sheet.named("id", "itemid", "parcelid")) > 0
-		isSum := size >= 0 && (sheet.columns[size].IsTotal() || sheet.columns[size].rank == heading.Doubtful) && len(sheet.data) < longest
-		rank := numbers
-		switch {
-		case errors.Is(failures[sheet], errNoNumbers) || len(sheet.data) == 0 && hasList:
-			rank = nothing
-		case !hasIDs && (isSum || heading.Parse(sheet.sheet).Has(heading.Summary) && len(sheet.data) <= longest):
-			rank = summary
-		case size >= 0:
-			rank = named
-		}
-		if rank > best {
-			found, best = nil, rank
-		}
-		if rank == best && (rank > nothing || found == nil) {
-			found = append(found, sheet)
-		}
-	}
-	return found
+	all = prefer(all, func(s *File) bool {
+		return (len(s.data) > 0 || !hasList) && (sizes(s) != nil || s.every(func(c *column) bool { return c.numeric }) != nil)
+	})
+	all = prefer(all, func(s *File) bool {
+		hasSums := sizes(s) != nil && (s.columns[sizes(s)[0]].IsTotal() || s.columns[sizes(s)[0]].rank == heading.Doubtful)
+		return hasIDs(s) || (!hasSums || len(s.data) >= longest) && (!isSummary(s) || len(s.data) > longest)
+	})
+	return prefer(all, func(s *File) bool { return sizes(s) != nil })
 }

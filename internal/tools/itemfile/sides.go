@@ -1,7 +1,6 @@
 package itemfile
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -26,6 +25,11 @@ func (f *File) namesSides() bool {
 // sidesOptional reports whether nothing asks for the sides, so that they stop nothing and reject nothing.
 func (f *File) sidesOptional() bool {
 	return !f.needs.Sides && !f.orders && (f.needs.MaxVolume == 0 || f.has(Volume)) && !f.namesSides()
+}
+
+// plansByWeightAlone reports whether the file is read for orders in whose plans the sides play no part.
+func (f *File) plansByWeightAlone() bool {
+	return f.orders && f.has(Size) && !f.needs.Sides && !f.needsVolume()
 }
 
 func (f *File) chooseVolume() (err error) {
@@ -63,13 +67,13 @@ func (f *File) chooseSides() error {
 	case len(ways) > 1 && f.sidesOptional():
 		f.note("several columns could hold a side, so none is read: choose with --length-column, --width-column and --height-column")
 	case len(ways) > 1:
-		d := newDoubt(unsure, "Several columns could hold the sides.")
+		d := ask("Several columns could hold the sides.")
 		for _, way := range ways[:min(len(ways), mostReadings)] {
 			var args []string
 			for i, column := range slices.Compact(way[:]) {
 				args = append(args, (Length + Role(i)).flag(), f.flagValue(column))
 			}
-			d.offer("they are those with "+f.showWithExample(way[0]), args...)
+			d.or("they are those with "+f.showWithExample(way[0]), args...)
 		}
 		return d
 	case f.ownRecords: // the pipeline judges each record
@@ -77,7 +81,7 @@ func (f *File) chooseSides() error {
 		return fmt.Errorf("no columns are named length, width and height, and none has values such as 60x40x30: "+
 			"name them with --length-column, --width-column and --height-column. The columns are:%s", f.listColumns())
 	case f.needs.MaxVolume > 0 && !f.has(Volume) && f.flag(Volume) == "":
-		d := newDoubt(mustMend, "The bins have a limit on volume, but no column is named as volumes or sides. Name one with --volume-column, or three with --length-column and its fellows.")
+		d := mend("The bins have a limit on volume, but no column is named as volumes or sides. Name one with --volume-column, or three with --length-column and its fellows.")
 		return d.or("the items take no room", Volume.flag(), none)
 	}
 	return nil
@@ -89,7 +93,7 @@ func (f *File) checkSidesAreAlike() error {
 		words := f.column(r).Unexplained()
 		others := slices.Concat(f.column(Length+(r-Length+1)%3).Unexplained(), f.column(Length+(r-Length+2)%3).Unexplained())
 		if len(words) > 0 && len(others) == 0 && f.flag(r) == "" && !f.ownRecords && !f.plansByWeightAlone() {
-			d := newDoubt(mustMend, "%s may not be the %s of the whole item, since %s is not understood. If it is not, add a column that is.", f.show(f.index[r]), r, grid.Quote(strings.Join(words, " ")))
+			d := mend("%s may not be the %s of the whole item, since %s is not understood. If it is not, add a column that is.", f.show(f.index[r]), r, grid.Quote(strings.Join(words, " ")))
 			return f.excuse(measure.Length, d.or("it is the item's "+r.String(), r.flag(), f.flagValue(f.index[r])))
 		}
 	}
@@ -140,12 +144,10 @@ func (f *File) waysToSides() (ways [][3]int) {
 }
 
 func (f *File) holdsThreeSides(column int, loose bool) bool {
-	cells := f.values(column)
-	cells = cells[:min(len(cells), 50)]
-	return len(cells) > 0 && 2*count(cells, func(c grid.Cell) bool {
+	return f.mostly(column, func(c grid.Cell) bool {
 		_, ok := heading.SplitSides(c.Text, nil, loose)
 		return ok
-	}) >= len(cells)
+	})
 }
 
 // sideColumns returns the columns that are named as one side. Beside a plain name, only that of a package competes.
@@ -164,123 +166,4 @@ func (f *File) sideColumns(wanted heading.Sense) []int {
 		found = prefer(found, func(i int) bool { return isPlain(i) || f.columns[i].Has(heading.Package|heading.Gross) })
 	}
 	return found
-}
-
-// handling has the rule that goes with a role.
-var handling = map[Role]heading.Rule{MaxLoad: heading.BearsNothing, Upright: heading.StaysUpright}
-
-// chooseRules finds the limits on stacking and turning. Those that it is not sure of are left to the survey.
-func (f *File) chooseRules() (err error) {
-	if !f.needsBox() || !f.has(Length) {
-		f.index[MaxLoad], f.index[Upright] = -1, -1
-		return nil
-	}
-	for _, r := range []Role{MaxLoad, Upright} {
-		if f.flag(r) == "" {
-			found := f.unused(func(_ int, c *column) bool {
-				if r == Upright {
-					return c.Has(heading.Upright) && !c.Has(heading.Not|heading.AnySide)
-				}
-				return isMaxLoad(c) && (c.numeric || c.example == "")
-			})
-			if f.index[r], err = f.only(r, found); err != nil {
-				return err
-			}
-		}
-		if f.has(r) {
-			f.rules[r] = f.unused(func(_ int, c *column) bool { return c.example != "" && (!c.numeric || handling[r].IsAbout(c.Heading)) })
-		}
-	}
-	return nil
-}
-
-// isMaxLoad reports whether a column is named as the most weight that may rest on an item.
-func isMaxLoad(c *column) bool {
-	unit, _ := c.Unit(measure.Weight)
-	isLoad := c.Has(heading.Load) || !unit.IsZero()
-	return isLoad && !c.Has(heading.AnySide|heading.Money) && (c.Has(heading.Bearing|heading.Stacking) || c.Has(heading.Most) && c.Has(heading.Load) && !c.Has(heading.Weight))
-}
-
-// countsLayers reports whether a column's numbers say how many such items may stand on one another.
-func countsLayers(c *column) bool {
-	return !isMaxLoad(c) && (c.Has(heading.Layers) || c.Has(heading.Stacking) && c.Has(heading.Most|heading.Quantity) && !c.Has(heading.AnySide))
-}
-
-// ruleWatch looks for limits on stacking or turning in the columns that are not read.
-type ruleWatch struct {
-	role    Role
-	columns []int
-	remarks []int // those of the columns in which any text may be a limit
-}
-
-func (f *File) watchRules() (watches []ruleWatch) {
-	for _, r := range []Role{MaxLoad, Upright} {
-		matters := f.needsBox() && f.has(Length) && (r == MaxLoad || f.needs.Turns || f.needs.Unknown)
-		if !matters || f.has(r) || f.flag(r) != "" || f.ownRecords {
-			continue
-		}
-		w := ruleWatch{role: r, columns: f.unused(func(_ int, c *column) bool { return !c.numeric || f.mayLimit(r, c) })}
-		// Remarks that are read for one rule may speak of the other too.
-		if other := MaxLoad + Upright - r; f.has(other) && !f.column(other).numeric && !f.mayLimit(other, f.column(other)) {
-			w.columns = append(w.columns, f.index[other])
-		}
-		if r == Upright && f.needs.Turns {
-			w.remarks = slices.DeleteFunc(slices.Clone(w.columns), func(i int) bool { return !f.holdsRemarks(i) })
-		}
-		watches = append(watches, w)
-	}
-	return watches
-}
-
-// holdsRemarks reports whether a column is named as remarks, or has no known name and is filled in few rows.
-func (f *File) holdsRemarks(i int) bool {
-	c := &f.columns[i]
-	if f.mayLimit(Upright, c) || f.mayLimit(MaxLoad, c) {
-		return false
-	}
-	return c.Has(heading.Remark) || !c.Has(^heading.Filler) && 2*len(f.values(i)) <= len(f.data)
-}
-
-// mayLimit reports whether a column's name speaks of a rule. So may a weight that is no known kind of weight.
-func (f *File) mayLimit(r Role, c *column) bool {
-	unit, _ := c.Unit(measure.Weight)
-	strangeWeight := unit.IsKnown() && c.rank > heading.Unrelated && unit.Base() > 100 &&
-		!c.Has(heading.Weight|heading.Gross|heading.Net|heading.Tare|heading.Total|heading.Each|heading.Derived|heading.Money|heading.Attribute|heading.Package)
-	return handling[r].IsAbout(c.Heading) || r == MaxLoad && (strangeWeight || c.Has(heading.Most) && c.Has(heading.Load|heading.Layers))
-}
-
-// doubtOfRules returns a doubt if a cell of the row may limit how its item is stacked or turned.
-func (f *File) doubtOfRules(w ruleWatch, row *grid.Row) *doubt {
-	const longestRemark = 80
-	for _, i := range w.columns {
-		c, text := &f.columns[i], row.At(i).Text
-		if slices.Contains(w.remarks, i) && heading.IsStrangeRemark(text) && !handling[Upright].Imposed(heading.Parse(text)) {
-			return newDoubt(unsure, "Items may be laid on their sides, and the remark %s in %s on line %d is not understood.", grid.Quote(text), f.show(i), row.Line).
-				or("items with such remarks stay upright", Upright.flag(), f.flagValue(i)).or("they may be turned", Upright.flag(), none)
-		}
-		_, isAnswer := heading.YesOrNo(text)
-		if text == "" || len(text) > longestRemark || isAnswer && !f.mayLimit(w.role, c) {
-			continue
-		}
-		imposed, understood := handling[w.role].Read(c.Heading, text)
-		isNumber := c.numeric && row.At(i).IsAmount() && (!isAnswer || countsLayers(c) || !handling[w.role].IsAbout(c.Heading))
-		if understood && !imposed && !isNumber {
-			continue
-		}
-		meaning := map[Role]string{MaxLoad: "such items bear nothing", Upright: "such items stay upright"}[w.role]
-		d := newDoubt(likeliestFirst, "%s is not used, but has %s on line %d, which may limit %s.", f.show(i), grid.Quote(text), row.Line,
-			map[Role]string{MaxLoad: "what rests on an item", Upright: "how an item is turned"}[w.role])
-		switch {
-		case isNumber && w.role == MaxLoad && countsLayers(c):
-			meaning = "it is how many such items may stand in one stack"
-		case isNumber && w.role == MaxLoad && !c.Has(heading.AnySide):
-			meaning, d.confidence = "it is the most weight that may rest on an item", unsure
-		case isNumber || !understood:
-			d.confidence = mustMend
-			d.cause += " It cannot be read: add a column " + cmp.Or(map[Role]string{MaxLoad: "max_load with weights."}[w.role], "upright with yes or no.")
-			return d.or("it limits nothing", w.role.flag(), none)
-		}
-		return d.or(meaning, w.role.flag(), f.flagValue(i)).or("it limits nothing", w.role.flag(), none)
-	}
-	return nil
 }

@@ -30,9 +30,60 @@ func TestSubtotalsWithNoLabel(t *testing.T) {
 		{name: "of the last rows only", file: "Town|Goods|Weight / Ely|Rice|11 / York|Salt|20 / York|Tea|32 / York||52 / Hull|Oil|40", advice: "--totals skip", items: four},
 		{name: "of one row too", file: "Town|Goods|Weight / Ely|Rice|11 / ||11 / York|Salt|20 / York|Tea|32 / ||52 / Hull|Oil|40 / ||40", advice: "--totals skip", items: four},
 
-		{name: "one sum by chance", file: "Goods|Weight / Rice|11 / Salt|20 / Tea|31 / Oil|40 / Jam|7", items: "1/11 | 2/20 | 3/31 | 4/40 | 5/7"},
+		{name: "a lone town", file: "Goods|Weight / Rice|11 / Salt|20 / Leeds|31 / Tea|32 / Oil|40", advice: "--totals skip", items: four},
+		{name: "towns above their goods", file: "Goods|Weight / Leeds|31.2 / Rice|11.2 / Salt|20 / York|72 / Tea|32 / Oil|40", advice: "--totals skip", items: "1/11.2 | 2/20 | 3/32 | 4/40"},
+		{name: "above the codes", file: "Code|Weight / Kokku|31 / a1|11 / a2|20", advice: "--totals skip", items: "1/11 | 2/20"},
+		{name: "with a count for a label", file: "Code|Weight / P-1|10 / P-2|20 / 2 Stück|30", advice: "--totals skip", items: "1/10 | 2/20"},
+		{name: "with another kind of code", file: "Code|Weight / R1|11 / R2|20 / LKW1|31", advice: "--totals skip", items: "1/11 | 2/20"},
+		{name: "rounded, in an unknown word", file: "Code|Weight / a1|10.26 / a2|20.33 / Iš viso|30.6", advice: "--totals skip", items: "1/10.26 | 2/20.33"},
+
+		{name: "round figures", file: "Goods|Weight / Rice|10 / Salt|15 / Tea|25 / Oil|40", choice: "--totals keep", items: "1/10 | 2/15 | 3/25 | 4/40"},
+		{name: "one sum by chance", file: "Goods|Weight / Rice|11 / Salt|20 / Tea|31 / Oil|40 / Jam|7", choice: "--totals keep", items: "1/11 | 2/20 | 3/31 | 4/40 | 5/7"},
 		{name: "usual weights", file: "Goods|Weight / Rice|5 / Salt|5 / Tea|10 / Oil|5 / Jam|5 / Figs|10", items: "1/5 | 2/5 | 3/10 | 4/5 | 5/5 | 6/10"},
 		{name: "a code of its own", file: "id|Price|Weight / a1|2.5|1 / a2|1.5|2 / a3||3", items: "a1/1 | a2/2 | a3/3"},
+	})
+}
+
+func TestRowsThatStandOut(t *testing.T) {
+	checkFormats(t, []reading{
+		{name: "a town after round weights", file: "Goods|Weight / Rice|25 / Salt|50 / Leeds|75 / Tea|12", advice: "--totals skip", items: "1/25 | 2/50 | 3/12"},
+		{name: "with a serial number", file: "No|Goods|Weight / 1|Desk|32 / 2|Sofa|11 / 3|Lamp|2 / 4|Everything|45", advice: "--totals skip", items: "1/32 | 2/11 | 3/2"},
+		{name: "rounded", file: "Goods|Weight / Rice|10.44 / Salt|20.37 / Tea|5.12 / Kent|35.9", advice: "--totals skip", items: "1/10.44 | 2/20.37 | 3/5.12"},
+		{name: "below a total", file: "Box|Goods|Weight / B1|Rice|14 / B2|Salt|9 / |Total|23 / |Pallet|22", advice: "--totals skip", items: "1/14 | 2/9"},
+		{name: "weights that climb", file: "Goods|Weight / Rice|10 / Salt|20 / Tea|30 / Oil|40", items: "1/10 | 2/20 | 3/30 | 4/40"},
+	})
+	check(t, []reading{
+		{name: "below an empty row", file: "id,Weight\nP1,40\nP2,65\n\nVan limit,450\n", advice: "--totals skip", items: "P1/40 | P2/65"},
+		{name: "an item below an empty row", file: "id,Weight\nP1,40\n\nP2,65\n", items: "P1/40 | P2/65"},
+		{name: "another table", file: "id,Weight\nP1,4\n\nVehicle,Payload\nVan,800\n", fails: "Line 4 may start another table"},
+	})
+}
+
+func TestColumnsWithUnknownNames(t *testing.T) {
+	const three, two, boxes = "1#1/5 | 1#2/5 | 2#1/6", "1/5 | 2/6", "id|Weight|L|W|H|"
+	checkFormats(t, []reading{
+		{name: "a count in a list", file: "Part|Text|Off|Mass|Alloy|Drawing / a|x|2|5|y|z / b|x|1|6|y|z", advice: "--quantity-column Off", items: three},
+		{name: "written as a decimal", file: "Goods|Nos|Weight / a|2.0|5 / b|1.0|6", advice: "--quantity-column Nos", items: three},
+		{name: "a count after the name", file: "Goods|Weight / Chair (x2)|5 / Table|6", advice: "--quantity-column Goods", items: three},
+		{name: "with words", file: "Goods|Wanted|Weight / a|2 bags|5 / b|3 bulk bags|6", choice: "--quantity-column none", items: two},
+		{name: "a dozen is not one", file: "Qty|Weight / 2 dozen|5", flags: flags{QuantityColumn: "Qty"}, items: "line 2: invalid"},
+		{name: "counts by size", file: "Style|S|M|Unit weight / a|4|7|5 / b|3|2|6", fails: "add one with their sum"},
+		{name: "a shop in an unknown language", file: "SKU|Kosov|Cena|Teža kg / a|2|120|5 / b|1|140|6", advice: "--quantity-column Kosov", items: three},
+		{name: "a known feature", file: "Product|Drawers|Weight / a|4|5 / b|2|6", items: two},
+		{name: "any feature in a shop", file: "SKU|Berths|Price|Weight / a|4|99|5 / b|2|59|6", items: two},
+		{name: "a pack in a shop", file: "SKU|Name|Price|Weight / a|Mugs x4|9|5 / b|Pan|5|6", items: two},
+		{name: "numbered parcels", file: "Colis|Poids / 1|5 / 2|6 / 3|8", items: two + " | 3/8"},
+		{name: "a pallet's own weight", file: "id|Goods weight|Pallet weight / a|300|25", flags: flags{SizeColumn: "2"}, advice: "--remainder-column 'Pallet weight'", items: "a/325"},
+		{name: "mostly units", file: "id|Weight|Birim / a|750|gram / b|2|çuval / c|1|kg", flags: inKilograms, items: "a/0.75 | line 3: invalid | c/1"},
+		{name: "a unit in a remark", file: "id|Weight|Note / a|800|weight in grams", flags: inKilograms, advice: "--size-unit g", items: "a/0.8"},
+		{name: "stones", file: "id|Weight (st) / a|11", flags: inKilograms, fails: `"st" is not understood`},
+
+		{name: "numbers after the sides", file: boxes + "SWL / a|5|1|2|3|150.5", needs: pile, advice: "--max-load-column SWL", items: "a/5 1x2x3 max 150.5"},
+		{name: "the most of something", file: boxes + "Max. zatížení / a|5|1|2|3|20", needs: pile, advice: "--max-load-column 'Max. zatížení'", items: "a/5 1x2x3 max 20"},
+		{name: "ones and zeros", file: boxes + "DNS / a|5|1|2|3|1 / b|5|1|2|3|0", needs: pile, fails: "says yes or no"},
+		{name: "a sentence", file: boxes + "Note / a|5|1|2|3|non appoggiare altri colli", needs: pile, advice: "--max-load-column Note", items: "a/5 1x2x3 max 0"},
+		{name: "a place in the pile", file: boxes + "Position / a|5|1|2|3|top / b|6|1|2|3|bottom", needs: pile, advice: "--max-load-column Position", items: "a/5 1x2x3 max 0 | b/6 1x2x3"},
+		{name: "one on delivery", file: boxes + "Note / a|5|1|2|3|Leave with the concierge", needs: pile, items: "a/5 1x2x3"},
 	})
 }
 
@@ -67,7 +118,7 @@ func TestRemarksWhereBoxesAreTurned(t *testing.T) {
 func TestFormulaTextAsAName(t *testing.T) {
 	check(t, []reading{
 		{name: "a function", file: "group,Weight\nUlm,1\n=VLOOKUP(A3;Z:Z;2),2\n", choice: "--error-cells reject", items: "1/1/Ulm | line 3: invalid"},
-		{name: "another sheet", file: "group,Weight\n=Towns!B2,2\n", fails: "no value for 1 formula"},
+		{name: "another sheet", file: "group,Weight\n=Towns!B2,2\n", fails: "no value for formulas"},
 		{name: "plain text", file: "group,Note,Weight\n=A1,=SUM(A1),1\n== North (2) ==,x,2\n", items: "1/1/=A1 | 2/2/== North (2) =="},
 	})
 }

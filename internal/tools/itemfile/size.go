@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/stowage/stowage/internal/tools/itemfile/grid"
 	"github.com/stowage/stowage/internal/tools/itemfile/heading"
@@ -56,24 +57,12 @@ func (f *File) findSize() (int, error) {
 	found = append(found, f.unused(func(i int, c *column) bool {
 		return !slices.Contains(found, i) && isRival(c, &f.columns[best], ranks[i], top)
 	})...)
-	found = slices.DeleteFunc(found, func(i int) bool {
-		return i != best && slices.Equal(f.values(i), f.values(best)) && f.headingUnit(i, measure.Weight) == f.headingUnit(best, measure.Weight) && len(f.sample) < sampleLength
-	})
-	if len(found) == 1 {
-		return best, nil
+	// A bin carries the gross weight, so that is offered first, and a net weight last.
+	place := func(i int) int {
+		return int(oneIf(f.columns[i].Has(heading.Net)) - oneIf(f.columns[i].Has(heading.Gross)))
 	}
-	// A bin carries the gross weight, and a package's rather than its contents'.
-	likely := prefer(found, func(i int) bool { return f.columns[i].Has(heading.Gross) && f.columns[i].numeric })
-	likely = prefer(likely, func(i int) bool { return !f.columns[i].Has(heading.Net) })
-	if len(f.unused(func(_ int, c *column) bool { return c.IsQuantity() && !c.IsContents() })) > 0 {
-		likely = prefer(likely, func(i int) bool { return f.columns[i].IsTotal() })
-	}
-	d := newDoubt(unsure, "%d columns could hold the size.", len(found))
-	if len(likely) == 1 {
-		d.confidence = likeliestFirst
-	}
-	rest := slices.DeleteFunc(slices.Clone(found), func(i int) bool { return slices.Contains(likely, i) })
-	return -1, f.offer(d, Size, slices.Concat(likely, rest))
+	slices.SortStableFunc(found, func(a, b int) int { return place(a) - place(b) })
+	return f.only(Size, found)
 }
 
 // prefer returns those that pass a test, or all if none does.
@@ -128,26 +117,27 @@ func (f *File) findUnnamedSize() (int, error) {
 	case f.orders && f.has(Length) && len(unknown) == 0:
 		return -1, nil
 	case f.orders && f.has(Length):
-		return -1, f.offer(newDoubt(unsure, "No column is named size or weight."), Size, unknown).or("the file has no weights", Size.flag(), none)
+		return -1, f.offer(ask("No column is named size or weight."), Size, unknown).or("the file has no weights", Size.flag(), none)
 	case len(numeric) == 0:
 		return -1, fmt.Errorf("no column is named size or weight, and %w. The columns are:%s", errNoNumbers, f.listColumns())
 	case len(numeric) == 1 && (!hasNames || len(f.every(func(c *column) bool { return c.name != "" || c.example != "" })) == 1):
 		return numeric[0], nil
 	}
-	return -1, f.offer(newDoubt(mustMend, "No column is named size or weight: choose one with --size-column."), Size, numeric)
+	return -1, f.offer(mend("No column is named size or weight: choose one with --size-column."), Size, numeric)
 }
 
 func (f *File) chooseRemainder() error {
 	size := f.index[Size]
 	for _, i := range f.unused(func(_ int, c *column) bool { return c.numeric }) {
 		c := &f.columns[i]
-		isTare := c.Has(heading.Tare) && c.Only(heading.Tare|heading.Weight|heading.Package) && f.column(Size).Has(heading.Net)
+		isLighter := c.Has(heading.Package) && c.Has(heading.Weight) && roughly(grid.Cell{Text: c.example}) < roughly(grid.Cell{Text: f.column(Size).example})
+		isTare := (c.Has(heading.Tare) || isLighter) && c.Only(heading.Tare|heading.Weight|heading.Package) && f.column(Size).Has(heading.Net|heading.Goods)
 		switch isRemainder := i > size && f.isRemainder(size, i); {
 		case isRemainder && (i <= size+2 || c.Has(heading.Weight)): // further off, ounces may be what a product holds
 			f.index[Remainder] = i
 			return nil
 		case isRemainder || isTare:
-			return newDoubt(unsure, "%s is not used, but may be part of the weight.", f.showWithExample(i)).
+			return ask("%s is not used, but may be part of the weight.", f.showWithExample(i)).
 				or("it is added to "+f.show(size), Remainder.flag(), f.flagValue(i)).or("it is not", Remainder.flag(), none)
 		}
 	}
@@ -164,6 +154,10 @@ func (f *File) isRemainder(whole, rest int) bool {
 	return !slices.ContainsFunc(f.values(whole), func(c grid.Cell) bool { return roughly(c) != math.Trunc(roughly(c)) }) &&
 		!slices.ContainsFunc(f.values(rest), func(c grid.Cell) bool { return roughly(c)*small.Base() >= large.Base()*0.999999 })
 }
+
+const digits = "0123456789"
+
+func hasDigit(text string) bool { return strings.ContainsAny(text, digits) }
 
 // roughly returns a cell's number under whichever decimal mark reads it, or 0.
 func roughly(c grid.Cell) float64 {

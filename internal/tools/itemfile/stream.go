@@ -23,27 +23,20 @@ const (
 	mostGatheredBytes = 2 * grid.MaxLineBytes
 )
 
-// openStream decides how to read a pipe from its first lines, as soon as they hold a record.
-func (f *File) openStream(ctx context.Context, stdin io.Reader) (*File, error) {
+// openStream gathers a pipe's first lines, until they hold a record or a fault.
+func (f *File) openStream(ctx context.Context, stdin io.Reader) (*input, error) {
 	const mostHeaderRows = 2 // that may seem to be bad rows until the numbers below them arrive
 	p := newPipe(ctx, stdin)
 	for p.gather() && !bytes.HasPrefix(p.arrived, []byte(zipMagic)) && !grid.IsJSONDocument(p.arrived) {
 		f.input = memoryInput(standardInput, p.wholeLines())
 		f.input.pipe = p
 		read, err := f.settle(ctx)
-		if err == nil && (read.seen.records > read.seen.rejected || read.seen.records > mostHeaderRows) {
-			return read, nil
-		}
-		if err != nil && !errors.Is(err, errEmpty) && !errors.Is(err, errNoNumbers) {
-			p.close()
-			return nil, fmt.Errorf("%s: %w", standardInput, err)
+		hasRecord := err == nil && (read.seen.records > read.seen.rejected || read.seen.records > mostHeaderRows)
+		if hasRecord || err != nil && !errors.Is(err, errEmpty) && !errors.Is(err, errNoNumbers) {
+			return f.input, nil
 		}
 	}
-	var err error
-	if f.input, err = p.readAll(standardInput); err != nil {
-		return nil, err
-	}
-	return f.open(ctx)
+	return p.readAll(standardInput)
 }
 
 // pipe is a stream whose reads can be interrupted, as those of standard input cannot.

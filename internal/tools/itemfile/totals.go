@@ -2,6 +2,7 @@ package itemfile
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -12,209 +13,225 @@ import (
 )
 
 const (
-	roundedTolerance = 0.005 // sums are often shown rounded
-	exactTolerance   = 1e-9
-)
-
-// verdict is what a row is taken for.
-type verdict int
-
-const (
-	anItem verdict = iota
-	aTotal
-	perhapsATotal
+	rounded, exact = 0.005, 1e-9 // how near a sum must be
+	longestRun     = 200         // of rows that a total may sum, unless they go back to the start or to a total
 )
 
 // clues are what a row shows of being a total.
 type clues struct {
-	formula bool // its size is a formula that sums the column
-	label   heading.Label
-	named   bool // the label's subject is a value in the table, as in "Berlin Total"
-	details bool // it has words of its own beside the label, as an item has
-	blank   bool // it is empty where the items have words
-	odd     bool // it starts with a word, and is blank elsewhere, or follows a code, or ends the list or a block; or it names a batch
-	gap     bool // it is empty in a column that every item has filled, and has no code of its own
-	// addsUp and addsUpExactly compare it with the rows since the start, or since an earlier total. With a gap, any run of rows above will do.
-	addsUp, addsUpExactly bool
-	afterTotal            bool
+	formula    bool // its size is a formula that sums the column
+	label      heading.Label
+	plain      bool // the label is such as "Total", or "Berlin Total" where Berlin is a value in the table
+	details    bool // it has words of its own beside any label
+	blank      bool // it has no words where the item above has
+	coded      bool // it has a code of its own, like the items'
+	unlike     bool // in a column in which all items have one form, it has another
+	gap        bool // it is unlike them by being empty
+	apart      bool // it is unlike them, has a weight, and stands below an empty row
+	afterTotal bool
+
+	addsUp, exactly bool // it is the sum of the rows since the start or since a total: within 0.5%, or exactly
+	sumsRun         bool // it is the exact sum of some run of rows just above
+	striking        bool // it is the exact sum of a whole block, and chance would seldom make it so
 }
 
 // verdict is the whole rule for totals. A label alone may be a product's name, and a sum alone may be chance.
-func (c clues) verdict() verdict {
-	labelled := c.label.Sense == heading.Sum || c.label.Sense == heading.WeakSum
-	plain := c.label.Sense == heading.Sum && (c.label.Subject == "" || c.named)
-	switch {
-	case c.formula:
-		return aTotal
-	case c.label.Sense == heading.Statistic && !c.details && c.afterTotal:
-		return aTotal
-	case !c.details && (plain && c.addsUp || labelled && c.addsUpExactly):
-		return aTotal
-	case plain && (!c.details || c.addsUp):
-		return perhapsATotal
-	case c.label.Sense != 0 && c.blank && !c.details:
-		return perhapsATotal
-	case c.label.Sense == 0 && (c.blank && !c.details && c.addsUp || (c.odd || c.gap) && c.addsUpExactly):
-		return perhapsATotal
+func (c clues) verdict() (sure, perhaps bool) {
+	isLabel := c.label.Sense != 0 && !c.details
+	confirmed := c.exactly || c.plain && c.addsUp
+	if c.label.Sense == heading.Statistic {
+		confirmed = c.afterTotal
 	}
-	return anItem
+	sure = c.formula || isLabel && confirmed
+	byLabel := c.plain && (isLabel || c.addsUp) || isLabel && c.blank
+	bySum := !c.coded && ((c.unlike || c.blank && !c.details) && c.addsUp || c.gap && (c.sumsRun || c.afterTotal) || c.apart) || c.details && c.striking
+	return sure, !sure && (byLabel || bySum)
 }
 
 // tally adds up rows in each of the ways that a total may.
-type tally struct {
-	rows                    int
-	written, grams          float64
-	timesCount, gramsByItem float64
-	count                   float64
-}
+type tally struct{ rows, weight, timesCount, count float64 }
 
 func (t tally) plus(other tally, sign float64) tally {
-	return tally{
-		t.rows + int(sign)*other.rows, t.written + sign*other.written, t.grams + sign*other.grams,
-		t.timesCount + sign*other.timesCount, t.gramsByItem + sign*other.gramsByItem, t.count + sign*other.count,
-	}
+	return tally{t.rows + sign*other.rows, t.weight + sign*other.weight, t.timesCount + sign*other.timesCount, t.count + sign*other.count}
 }
 
-// sums reports whether a row is the sum of other rows' sizes, or of their sizes times their quantities.
-func (t tally) sums(rows tally, tolerance float64) (ofRows, ofItems bool) {
-	return isNear(t.written, rows.written, tolerance) || isNear(t.grams, rows.grams, tolerance),
-		isNear(t.written, rows.timesCount, tolerance) || isNear(t.grams, rows.gramsByItem, tolerance)
+func isNear(value, sum, tolerance float64) bool {
+	return sum > 0 && math.Abs(value-sum) <= sum*tolerance
 }
 
-// totalEvidence follows a table's rows, to judge each.
-type totalEvidence struct {
+// totals follows a table's rows, to judge each.
+type totals struct {
 	sum      tally
-	starts   []tally   // the sum before the first row, and at each of the latest totals
-	recent   []tally   // the sum before each of the latest items since a total
-	optional []bool    // for each column, whether some item has left it empty
-	previous *grid.Row // the last item, or an empty row
+	starts   []tally        // the sum before the first row, and at each of the latest totals
+	recent   []float64      // the weights of the latest items since a total
+	forms    map[int]string // of each column, as all items have it, or varied
+	previous *grid.Row      // the last item, or an empty row
+	headedTo int            // the line of the last row that a total above it sums
 	wasTotal bool
 
-	sure     int
+	hasSure  bool
 	doubtful []int // their lines
 	example  string
-	weak     bool // one of them is as likely to be an item
 	// ofRows and ofItems say that some total is the plain sum of the sizes, or that of the sizes times their quantities.
 	ofRows, ofItems bool
 }
+
+const varied = "*"
 
 // isTotal judges the next row.
 func (p *pass) isTotal(row *grid.Row) bool {
 	if p.ownRecords {
 		return false
 	}
-	t, own := &p.seen.totals, p.tally(row)
+	t, own := &p.totals, p.tally(row)
 	c := p.readWords(row)
 	c.formula, c.afterTotal = row.At(p.index[Size]).Sum || !p.has(Size) && row.At(p.index[Quantity]).Sum, t.wasTotal
+	c.apart = c.unlike && row.AfterGap && own.weight > 0
 	ofRows, ofItems := p.addUp(&c, own)
-	found := c.verdict()
-	if found == perhapsATotal {
-		t.doubtful = append(t.doubtful, row.Line)
-		t.weak = t.weak || c.details || !c.named && !c.addsUp && (!c.blank || c.label.Sense != heading.Sum || own.written < t.sum.written/2)
-		if t.example == "" {
-			t.example = list(slices.DeleteFunc(slices.Clone(row.Cells), func(c grid.Cell) bool { return c.Text == "" }), func(c grid.Cell) string { return grid.Quote(c.Text) })
-		}
+	runEnd := 0
+	if c.coded { // a column of serial numbers may have been dragged down one row too far
+		c.striking = c.exactly && len(t.recent) > 2 && row.Line == p.lastLine && !p.live && measure.IsDigits(row.At(p.key()).Text)
+	} else if c.unlike || c.details {
+		runEnd = p.compareRuns(&c, row, own.weight)
 	}
-	t.sure += int(oneIf(found == aTotal))
-	t.wasTotal = found != anItem
-	if found == anItem {
+	sure, perhaps := c.verdict()
+	t.hasSure, t.wasTotal = t.hasSure || sure, sure || perhaps
+	if !t.wasTotal {
 		t.addItem(row, own)
 		return false
 	}
+	if perhaps {
+		filled := slices.DeleteFunc(slices.Clone(row.Cells), func(c grid.Cell) bool { return c.Text == "" })
+		t.doubtful, t.example = append(t.doubtful, row.Line), cmp.Or(t.example, list(filled, func(c grid.Cell) string { return grid.Quote(c.Text) }))
+	}
 	const mostLevels = 64
 	t.ofRows, t.ofItems = t.ofRows || ofRows, t.ofItems || ofItems
-	t.starts, t.recent = append(t.starts, t.sum), nil
+	t.starts, t.recent, t.headedTo = append(t.starts, t.sum), nil, runEnd
 	if len(t.starts) > mostLevels {
 		t.starts = slices.Delete(t.starts, 1, 2)
 	}
-	return p.flags.Totals != "keep" && (found == aTotal || p.flags.Totals != "sure")
+	return p.flags.Totals != "keep" && (sure || p.flags.Totals != "sure")
 }
 
-// addItem takes in a row that is no total.
-func (t *totalEvidence) addItem(row *grid.Row, own tally) {
-	const longestRun = 200
-	// A row that repeats the only one above may be its subtotal, and so says nothing of what items leave empty.
-	if len(t.recent) != 1 || own.written != t.sum.written-t.recent[0].written {
-		for i := range t.optional {
-			t.optional[i] = t.optional[i] || row.At(i).Text == ""
+func (t *totals) addItem(row *grid.Row, own tally) {
+	mayBeSubtotal := len(t.recent) == 1 && own.weight == t.recent[0] // and so says nothing of the items' forms
+	for i := range max(len(row.Cells), len(t.forms)) {
+		if usual, known := t.forms[i]; !known {
+			t.forms[i] = formOf(row.At(i))
+		} else if usual != varied && !mayBeSubtotal && usual != formOf(row.At(i)) {
+			t.forms[i] = varied
 		}
 	}
-	t.recent = append(t.recent[max(0, len(t.recent)-longestRun):], t.sum)
+	t.recent = append(t.recent[max(0, len(t.recent)-longestRun):], own.weight)
 	t.sum, t.previous = t.sum.plus(own, 1), row
 }
 
-// addUp sets the clues of a row's sum, and returns in which way alone the row adds up, if in one.
-func (p *pass) addUp(c *clues, own tally) (ofRows, ofItems bool) {
-	t := &p.seen.totals
-	if c.label.Sense == 0 && !c.blank && !c.odd && !c.gap && !c.formula {
-		return false, false
+// formOf tells apart an empty cell, words, words with digits such as "Pallet 1", and a code or a number.
+func formOf(c grid.Cell) string {
+	switch {
+	case c.Text == "":
+		return ""
+	case !hasDigit(c.Text) && len(c.Text) > 1:
+		return "words"
+	case strings.Contains(c.Text, " ") && !c.IsAmount():
+		return "words and digits"
 	}
-	// One row is a sum only under a plain label, or in a file that has totals.
-	hasTotals, fewest := len(t.starts) > 1, 2
-	if c.label.Sense != 0 && (c.label.Subject == "" || c.named || hasTotals) || c.gap && (hasTotals || p.flags.Totals == "skip") {
-		fewest = 1
-	}
-	for _, start := range t.starts {
-		rows := t.sum.plus(start, -1)
-		if rows.rows < fewest {
-			continue
-		}
-		byRows, byItems := own.sums(rows, roundedTolerance)
-		exactByRows, exactByItems := own.sums(rows, exactTolerance)
-		ofCounts := own.written == 0 && own.count > 0 && own.count == rows.count
-		c.addsUp, c.addsUpExactly = c.addsUp || byRows || byItems || ofCounts, c.addsUpExactly || exactByRows || exactByItems || ofCounts
-		ofRows, ofItems = ofRows || byRows && !byItems, ofItems || byItems && !byRows
-	}
-	c.addsUpExactly = c.addsUpExactly || c.gap && slices.ContainsFunc(t.recent, func(start tally) bool {
-		rows := t.sum.plus(start, -1)
-		return rows.rows > 1 && isNear(own.written, rows.written, exactTolerance)
-	})
-	return ofRows, ofItems
-}
-
-// fallsIntoBlocks reports whether the whole sample is two or more runs of rows, each followed by its exact sum, and
-// perhaps a grand total. Weights that are all alike, as in 5, 5, 10, do so by chance too often to count.
-func (p *pass) fallsIntoBlocks() bool {
-	var run, all float64
-	var rows, blocks int
-	var varied bool
-	for i, row := range p.data {
-		size := p.tally(row).written
-		switch {
-		case rows > 1 && isNear(size, run, exactTolerance):
-			varied = varied || !isNear(p.tally(p.data[i-1]).written*float64(rows), run, exactTolerance)
-			run, rows, blocks = 0, 0, blocks+1
-		case rows > 0 || i+1 < len(p.data) || !isNear(size, all, exactTolerance):
-			run, all, rows = run+size, all+size, rows+1
-		}
-	}
-	const longestTail = 20 // of a sample that ends within a block
-	return blocks > 1 && varied && (rows == 0 || len(p.sample) == sampleLength && rows < longestTail)
+	return "code"
 }
 
 func (p *pass) tally(row *grid.Row) (t tally) {
-	size, ok := p.amount(row, Size)
-	if ok && !row.At(p.index[Size]).Merged {
-		t.written = size.Float()
-		t.grams = t.written * cmp.Or(size.Unit, p.units[measure.Weight]).Base()
+	if size, ok := p.amount(row, Size); ok && !row.At(p.index[Size]).Merged {
+		unit := cmp.Or(size.Unit, p.units[measure.Weight], p.seen.units[measure.Weight].first)
+		t.weight = size.Float() * cmp.Or(unit.Base(), 1)
 	}
 	if len(p.quantities) > 0 { // a total sums the quantities whether or not a flag makes items of them
 		t.count, _ = p.quantities[0].read(row, '.')
 	}
-	t.rows, t.timesCount, t.gramsByItem = 1, t.written*t.count, t.grams*t.count
+	t.rows, t.timesCount = 1, t.weight*t.count
 	return t
 }
 
-// readWords finds the clues in a row's words, by comparing it with the item above.
-func (p *pass) readWords(row *grid.Row) (c clues) {
-	above, at := p.seen.totals.previous, -1
-	for i, cell := range row.Cells {
-		if !cell.Stored && !cell.Merged && cell.Text != above.At(i).Text {
-			c.label = heading.ReadLabel(cell.Text)
+// addUp compares a row with the rows since the start and since each total, and returns in which way alone it adds up, if in one.
+func (p *pass) addUp(c *clues, own tally) (ofRows, ofItems bool) {
+	t := &p.totals
+	hasTotals := len(t.starts) > 1
+	sumsOne := c.plain || c.label.Sense != 0 && (c.label.Subject == "" || hasTotals) || c.gap && (hasTotals || p.flags.Totals == "skip")
+	for _, start := range t.starts {
+		rows := t.sum.plus(start, -1)
+		if rows.rows > 1 || rows.rows == 1 && sumsOne {
+			byRows, byItems := isNear(own.weight, rows.weight, rounded), isNear(own.weight, rows.timesCount, rounded)
+			byCounts := own.weight == 0 && isNear(own.count, rows.count, exact)
+			c.addsUp = c.addsUp || byRows || byItems || byCounts
+			c.exactly = c.exactly || byCounts || isNear(own.weight, rows.weight, exact) || isNear(own.weight, rows.timesCount, exact)
+			ofRows, ofItems = ofRows || byRows && !byItems, ofItems || byItems && !byRows
 		}
-		if c.label.Sense != 0 {
-			at = i
-			break
+	}
+	return ofRows, ofItems
+}
+
+// compareRuns looks for a run of rows beside a row that has its weight. If that run is below, it returns the line on which it ends.
+func (p *pass) compareRuns(c *clues, row *grid.Row, weight float64) (end int) {
+	t := &p.totals
+	endsBlock := c.exactly && len(t.recent) > 1 || c.addsUp && len(t.recent) > 2 && row.Line == p.lastLine && !p.live
+	mayHead := t.previous.Line == t.headedTo // the row is the first, or follows the rows of a total above them
+	if !c.gap && !endsBlock && !mayHead {
+		return 0
+	}
+	next, _ := slices.BinarySearchFunc(p.data, row.Line+1, func(r *grid.Row, line int) int { return r.Line - line })
+	var below []float64
+	recurs := len(t.starts) > 1 // the file has another such row, above or below
+	for _, r := range p.data[next:min(len(p.data), next+longestRun)] {
+		other := p.tally(r).weight
+		recurs = recurs || endsBlock && different(below) > 1 && len(runOf(other, below)) == len(below)
+		below = append(below, other)
+	}
+	above := slices.Clone(t.recent)
+	slices.Reverse(above)
+	run := runOf(weight, below)
+	c.sumsRun = runOf(weight, above) != nil
+	switch {
+	case endsBlock:
+		climbs := below == nil || below[0] == weight+slices.Min(above) // as 10, 20, 30, 40 do
+		c.striking = recurs || !isUsual(above) || different(above) > 1 && !climbs || len(above) > 2 && below == nil
+	case mayHead && run != nil:
+		rest := below[len(run):]
+		isWhole := len(rest) == 0 || runOf(rest[0], rest[1:]) != nil // what follows the run is the end, or another total
+		standsOut := formOf(p.data[next].At(p.key())) == "code" && formOf(row.At(p.key())) == "words"
+		c.striking, end = recurs || standsOut || isWhole && !isUsual(run), p.data[next+len(run)-1].Line
+	}
+	return end
+}
+
+// isUsual reports whether weights are such as 5 and 5, or 10 and 20, whose sum another item often has.
+func isUsual(run []float64) bool {
+	return different(run) == 1 || len(run) == 2 && slices.Max(run) == 2*slices.Min(run)
+}
+
+func different(weights []float64) int {
+	return len(slices.Compact(slices.Sorted(slices.Values(weights))))
+}
+
+// runOf returns the first weights, two or more, that make up a sum, or nil.
+func runOf(sum float64, weights []float64) []float64 {
+	var run float64
+	for i, weight := range weights {
+		run += weight
+		if i > 0 && isNear(sum, run, exact) {
+			return weights[:i+1]
+		}
+	}
+	return nil
+}
+
+// readWords finds the clues in a row's words, by comparing it with the items above.
+func (p *pass) readWords(row *grid.Row) (c clues) {
+	t := &p.totals
+	const labelPlaces = 3 // a label is among the first new words of its row
+	above, at, tried := t.previous, -1, 0
+	for i, cell := range row.Cells {
+		if at < 0 && tried < labelPlaces && cell.Text != "" && !cell.Stored && !cell.Merged && cell.Text != above.At(i).Text && !measure.IsDigits(cell.Text) {
+			c.label, tried = heading.ReadLabel(cell.Text), tried+1
+			at = map[bool]int{true: i, false: -1}[c.label.Sense != 0]
 		}
 	}
 	for _, i := range p.worded {
@@ -226,31 +243,26 @@ func (p *pass) readWords(row *grid.Row) (c clues) {
 			c.details = c.details || at < 0 || !isRemark(text)
 		}
 	}
-	if at < 0 {
-		p.readPattern(&c, row, above)
+	c.plain = c.label.Sense == heading.Sum && (c.label.Subject == "" || p.subjects()[c.label.Subject] ||
+		slices.ContainsFunc(above.Cells, func(cell grid.Cell) bool { return heading.Parse(cell.Text).Subject() == c.label.Subject }))
+	c.coded = p.hasOwnCode(row)
+	for i := 0; i < len(t.forms) && !c.coded; i++ {
+		if usual := t.forms[i]; i != p.index[Size] && usual != varied && usual != "" && usual != formOf(row.At(i)) {
+			c.unlike, c.gap = true, c.gap || row.At(i).Text == ""
+		}
 	}
-	c.named = c.label.Subject != "" && (p.subjects()[c.label.Subject] || slices.ContainsFunc(above.Cells, func(cell grid.Cell) bool { return heading.Parse(cell.Text).Subject() == c.label.Subject }))
 	return c
 }
 
-// readPattern finds how a row with no label breaks the pattern of the items.
-func (p *pass) readPattern(c *clues, row, above *grid.Row) {
-	t := &p.seen.totals
-	for i, isOptional := range t.optional {
-		c.gap = c.gap || !isOptional && row.At(i).Text == "" && above.At(i).Text != ""
-	}
-	k := slices.IndexFunc(p.worded, func(i int) bool { return row.At(i).Text != "" && row.At(i).Text != above.At(i).Text })
-	if k < 0 {
-		return
-	}
-	first, before := row.At(p.worded[k]).Text, above.At(p.worded[k]).Text
-	isWord := len(first) > 1 && !hasDigit(first)
-	isLast := row.Line == p.lastLine && t.sum.rows > 2 && !p.Streaming()
-	c.gap = c.gap && isWord
-	c.odd = isWord && (hasDigit(before) || c.blank || isLast || p.inBlocks && len(t.recent) > 1)
-	if hasDigit(first) && strings.Contains(first, " ") && !strings.Contains(before, " ") { // "Pallet 1" among codes or goods
-		c.odd = heading.Parse(first).Has(heading.Package | heading.Document | heading.Destination | heading.NoCount)
-	}
+// key returns the column in which items may have their codes.
+func (p *pass) key() int { return max(p.index[ID], 0) }
+
+// hasOwnCode reports whether a row has a new code, of the same kind as that of the item above. LKW1 is not of the kind of R103.
+func (p *pass) hasOwnCode(row *grid.Row) bool {
+	own, above := row.At(p.key()), p.totals.previous.At(p.key())
+	isAmount := p.key() == p.index[Size] || len(p.quantities) > 0 && p.key() == p.quantities[0].index && p.quantities[0].ranges == nil
+	isAlike := above.Text == "" || formOf(own) == formOf(above) && strings.IndexAny(own.Text, digits) == strings.IndexAny(above.Text, digits)
+	return !isAmount && isAlike && own.Text != above.Text && (hasDigit(own.Text) || len(own.Text) == 1)
 }
 
 // isRemark reports whether a text is one that a total may have beside its label: "3 parcels", "kg" or "-".
@@ -260,13 +272,11 @@ func isRemark(text string) bool {
 	return rest == "" || measure.IsDigits(rest) && words.Has(heading.Pieces|heading.Package|heading.Filler)
 }
 
-func hasDigit(text string) bool { return strings.ContainsAny(text, "0123456789") }
-
 // sampleSubjects returns the words of the sample that a label such as "Berlin Total" may name.
-func (f *File) sampleSubjects(worded []int) map[string]bool {
+func (p *pass) sampleSubjects() map[string]bool {
 	subjects := map[string]bool{}
-	for _, row := range f.data {
-		for _, i := range worded {
+	for _, row := range p.data {
+		for _, i := range p.worded {
 			if text := heading.Parse(row.At(i).Text); !text.Has(heading.Sum) {
 				subjects[text.Subject()] = true
 			}
@@ -275,15 +285,12 @@ func (f *File) sampleSubjects(worded []int) map[string]bool {
 	return subjects
 }
 
-func (f *File) doubtOfTotals(t *totalEvidence) *doubt {
-	if len(t.doubtful) == 0 || f.flags.Totals != "" {
+func (p *pass) doubtOfTotals() *doubt {
+	t := &p.totals
+	if len(t.doubtful) == 0 || p.flags.Totals != "" {
 		return nil
 	}
-	others := "keep"
-	if t.sure > 0 {
-		others = "sure"
-	}
 	lines := map[bool]string{true: "Line %s may be a total", false: "Lines %s may be totals"}[len(t.doubtful) == 1]
-	return newDoubt(map[bool]confidence{true: unsure, false: likeliestFirst}[t.weak], lines+", such as %s.", list(t.doubtful, strconv.Itoa), t.example).
-		or("such a row is a total", "--totals", "skip").or("it is an item", "--totals", others)
+	return ask(lines+", such as %s.", list(t.doubtful, strconv.Itoa), t.example).
+		or("such a row is a total", "--totals", "skip").or("it is an item", "--totals", map[bool]string{true: "sure", false: "keep"}[t.hasSure])
 }

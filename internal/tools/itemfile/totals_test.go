@@ -69,7 +69,7 @@ func TestWhatIsNoTotal(t *testing.T) {
 		{name: "a customer", file: "id|Customer|Weight / 1|Shell|1 / 2|BP|2 / 3|Total|3", choice: "--totals keep", items: "1/1 | 2/2 | 3/3", quiet: "skipped"},
 		{name: "a customer with a blank", file: "Customer|City|Weight / Total|Ulm|1 / Total||9", items: "1/1 | 2/9"},
 		{name: "a light one with a blank", file: "id|Note|Weight / a|x|100 / b|y|120 / Total||75", items: "a/100 | b/120 | Total/75", choice: "--totals keep"},
-		{name: "an id", file: "id|Weight / a|1 / b|2 / TOTAL-003|3 / SUM_4|6", items: "a/1 | b/2 | TOTAL-003/3 | SUM_4/6"},
+		{name: "an id", file: "id|Weight / a|1 / b|2 / TOTAL-003|3 / SUM_4|6", choice: "--totals keep", items: "a/1 | b/2 | TOTAL-003/3 | SUM_4/6"},
 		{name: "like words", file: "Name|Weight / a|1 / b|2 / Summer tyres|3 / Totally Nuts|6 / Sumatra|12", choice: "--totals keep", items: "1/1 | 2/2 | 3/3 | 4/6 | 5/12"},
 		{name: "clothes", file: "Name|Colour|Weight / Cap|red|1 / Boots|black|2 / Overall||4 / Ensemble|blue|7", choice: "--totals keep", items: "1/1 | 2/2 | 3/4 | 4/7", quiet: "skipped"},
 		{name: "a person", file: "Name|Weight / Ada|1 / Eva|2 / Max|2", items: "1/1 | 2/2 | 3/2"},

@@ -33,8 +33,8 @@ func (f *File) chooseUnits() error {
 	weight, _ := measure.Weight.Scaled(f.flags.SizeUnit)
 	length, _ := measure.Length.Scaled(f.flags.SideUnit)
 	given := [roles]measure.Unit{Size: weight, Length: length, Width: length, Height: length, Volume: length.Cubed()}
-	for r, d := range dimensions {
-		r, source := Role(r), &f.unitOf[r]
+	for r := range roles {
+		d, source := about[r].measures, &f.unitOf[r]
 		*source = unitSource{column: -1, heading: given[r], given: !given[r].IsZero()}
 		if d == measure.None || !f.has(r) || source.given || r == Volume && !f.needsVolume() {
 			continue
@@ -60,11 +60,11 @@ func (f *File) chooseUnits() error {
 }
 
 // excuse turns a doubt about sides that nothing asks for into leaving them out.
-func (f *File) excuse(d measure.Dimension, cause *doubt) error {
+func (f *File) excuse(d measure.Dimension, found *doubt) *doubt {
 	if d == measure.Length && f.sidesOptional() {
-		return newDoubt(certain, "the sides are left out. %s", cause.cause).or("", Length.flag(), none)
+		return (&doubt{cause: "the sides are left out. " + found.cause, taken: true}).or("", Length.flag(), none)
 	}
-	return cause
+	return found
 }
 
 // targetUnit returns the unit that a flag or a limit asks for, or none.
@@ -73,9 +73,9 @@ func (f *File) targetUnit(d measure.Dimension) measure.Unit {
 	return cmp.Or(f.flags.wantedUnits()[d], ofLimits[d])
 }
 
-// doubtOfHeading is about the words of a unit that are not understood, and a unit that only a title or a footnote gives.
+// doubtOfHeading is about the words of a unit that are not understood.
 func (f *File) doubtOfHeading(r Role) *doubt {
-	d := dimensions[r]
+	d := about[r].measures
 	unit, strange := f.column(r).Unit(d)
 	target, flag := f.targetUnit(d), unitFlags[d].from
 	switch {
@@ -83,28 +83,39 @@ func (f *File) doubtOfHeading(r Role) *doubt {
 		return nil
 	case unit.IsKnown() && d == measure.Weight && heading.IsThousand(strange):
 		thousand := cmp.Or(map[string]string{"kg": "t", "g": "kg"}[unit.Name], "1000"+unit.Name)
-		return newDoubt(likeliestFirst, "The unit of %s may be thousands of %s.", f.show(f.index[r]), unit.Name).
+		return ask("The unit of %s may be thousands of %s.", f.show(f.index[r]), unit.Name).
 			or("the numbers are thousands", flag, thousand).or("they are plain "+unit.Name, flag, unit.Name)
 	case len(strange) > 0 && (!unit.IsZero() || !target.IsZero() || r == Size && f.has(Quantity) && f.column(r).IsRatio()):
 		likely := cmp.Or(unit.Name, target.Name, "kg")
-		return newDoubt(mustMend, "In the unit of %s, %s is not understood. Say what the numbers are in with %s, which also takes a multiple such as 10%s.",
+		return mend("In the unit of %s, %s is not understood. Say what the numbers are in with %s, which also takes a multiple such as 10%s.",
 			f.show(f.index[r]), grid.Quote(strings.Join(strange, " ")), flag, likely).or("they are in "+likely, flag, likely)
 	case unit.Name == "ton" && !target.IsZero():
-		return newDoubt(unsure, "%s is in tons, of which there are three kinds.", f.show(f.index[r])).
+		return ask("%s is in tons, of which there are three kinds.", f.show(f.index[r])).
 			or("they are metric", flag, "t").or("they are short tons", flag, "2000lb").or("they are long tons", flag, "2240lb")
 	case unit.Name == "mg" && strings.Contains(f.column(r).name, "Mg") && !target.IsZero():
-		return newDoubt(unsure, "%s may be in megagrams.", f.show(f.index[r])).or("they are tonnes", flag, "t").or("they are milligrams", flag, "0.001g")
+		return ask("%s may be in megagrams.", f.show(f.index[r])).or("they are tonnes", flag, "t").or("they are milligrams", flag, "0.001g")
 	case !unit.IsZero() || target.IsZero() || f.unitOf[r].column >= 0:
 		return nil
 	}
-	footnotes := slices.DeleteFunc(slices.Clone(f.data), func(row *grid.Row) bool { return row.Filled() != 1 || row.At(f.index[r]).Text != "" })
-	for _, row := range slices.Concat(f.titles, footnotes) {
-		text := row.At(slices.IndexFunc(row.Cells, func(c grid.Cell) bool { return c.Text != "" })).Text
-		title := heading.Parse(text)
-		isOfUnits := title.Has(heading.Weight|heading.Sides|heading.UnitName) || title.Has(heading.Filler) && !hasDigit(text)
-		if stated, _ := title.Unit(d); stated.IsKnown() && stated != target && isOfUnits {
-			return newDoubt(likeliestFirst, "%s has no unit, but line %d speaks of %s.", f.show(f.index[r]), row.Line, stated.Name).
-				or("the numbers are in "+stated.Name, flag, stated.Name).or("they are in "+target.Name, flag, target.Name)
+	return f.doubtOfNotes(r, target)
+}
+
+// doubtOfNotes is about a unit that only a title, a footnote or a remark gives.
+func (f *File) doubtOfNotes(r Role, target measure.Unit) *doubt {
+	d := about[r].measures
+	flag := unitFlags[d].from
+	for _, row := range slices.Concat(f.titles, f.data) {
+		isNote := slices.Contains(f.titles, row) || row.Filled() == 1 && row.At(f.index[r]).Text == ""
+		for i, c := range row.Cells {
+			if !isNote && (i >= len(f.columns) || !f.columns[i].Has(heading.Remark)) {
+				continue
+			}
+			note := heading.Parse(c.Text)
+			isOfUnits := note.Has(heading.Weight|heading.Sides|heading.UnitName) && (isNote || !hasDigit(c.Text)) || isNote && note.Has(heading.Filler) && !hasDigit(c.Text)
+			if stated, _ := note.Unit(d); stated.IsKnown() && stated != target && isOfUnits {
+				return ask("%s has no unit, but line %d speaks of %s.", f.show(f.index[r]), row.Line, stated.Name).
+					or("the numbers are in "+stated.Name, flag, stated.Name).or("they are in "+target.Name, flag, target.Name)
+			}
 		}
 	}
 	return nil
@@ -112,22 +123,16 @@ func (f *File) doubtOfHeading(r Role) *doubt {
 
 // findUnitColumn returns the column that has the units of a role's values, or -1. Of several it takes the next to the right.
 func (f *File) findUnitColumn(r Role) int {
-	d, inHeading := dimensions[r], !f.unitOf[r].heading.IsZero()
+	d, inHeading := about[r].measures, !f.unitOf[r].heading.IsZero()
 	found := f.unused(func(i int, c *column) bool {
-		if c.numeric || c.example == "" && !c.Has(heading.UnitName) {
-			return false
-		}
 		beside, ofWeights := i == f.index[r]+1, d == measure.Weight && c.Has(heading.Weight) && c.Has(heading.UnitName)
-		if !d.Has(c.example) && !c.Has(heading.UnitName) {
+		if c.numeric || !c.Has(heading.UnitName) && (c.example == "" || !beside && !d.Has(c.example)) {
 			return false
 		}
 		cells := f.values(i)
 		known := count(cells, func(c grid.Cell) bool { return d.Has(c.Text) })
 		pieces := count(cells, func(c grid.Cell) bool { return heading.IsPieces(c.Text) })
-		// A letter may be a grade, and two capitals a country or a state: GR, MT, TN. KG is seldom one.
-		spelt := slices.ContainsFunc(cells, func(c grid.Cell) bool {
-			return len(c.Text) > 2 || len(c.Text) == 2 && c.Text != strings.ToUpper(c.Text) || c.Text == "KG"
-		})
+		spelt := slices.ContainsFunc(cells, func(c grid.Cell) bool { return d.Has(c.Text) && isSpeltAsUnit(c.Text) })
 		switch {
 		case ofWeights || len(cells) == 0:
 			return ofWeights || beside
@@ -136,7 +141,8 @@ func (f *File) findUnitColumn(r Role) int {
 		case inHeading && !beside && !c.Has(heading.Sides):
 			return false
 		}
-		return c.Has(heading.UnitName) && 2*known >= len(cells) || known == len(cells) && (spelt && (beside || d != measure.Length) || beside && c.name == "")
+		return c.Has(heading.UnitName) && 2*known >= len(cells) || beside && spelt && 2*known > len(cells) ||
+			known == len(cells) && (spelt && d != measure.Length || beside && c.name == "")
 	})
 	found = prefer(found, func(i int) bool { return f.columns[i].Has(heading.Weight) == (d == measure.Weight) })
 	found = prefer(found, func(i int) bool { return i > f.index[r] })
@@ -147,9 +153,14 @@ func (f *File) findUnitColumn(r Role) int {
 	return found[0]
 }
 
+// isSpeltAsUnit rules out a letter, which may be a grade, and two capitals, which may be a country or a state: GR, MT, TN. KG is seldom one.
+func isSpeltAsUnit(name string) bool {
+	return len(name) > 2 || len(name) == 2 && name != strings.ToUpper(name) || name == "KG"
+}
+
 // unitIn returns the unit of a row's bare number: that of its unit column, its number format or its heading.
 func (f *File) unitIn(row *grid.Row, r Role) measure.Unit {
-	d, source := dimensions[r], &f.unitOf[r]
+	d, source := about[r].measures, &f.unitOf[r]
 	if name := row.At(source.column).Text; strings.Trim(name, "-–") != "" {
 		if unit, known := d.Lookup(name); known {
 			return unit
@@ -164,90 +175,65 @@ func (f *File) unitIn(row *grid.Row, r Role) measure.Unit {
 	return source.heading
 }
 
-// sighting counts a kind of value, and keeps the first.
-type sighting struct {
-	count, line int
-	text        string
-}
-
-func (s *sighting) add(line int, text string) {
-	if s.count == 0 {
-		s.line, s.text = line, text
-	}
-	s.count++
-}
-
-func (s sighting) String() string { return fmt.Sprintf("%s on line %d", grid.Quote(s.text), s.line) }
-
 // unitEvidence is the units that the numbers of one dimension have.
 type unitEvidence struct {
 	first, second          measure.Unit // the first two that differ
 	inFirst, inOther, bare sighting
-	// against counts the numbers whose unit column or number format disagrees with their heading.
-	against     sighting
-	againstUnit measure.Unit
-	againstRole Role
 }
 
-func (u *unitEvidence) add(unit measure.Unit, line int, text string) {
-	switch {
+// seeUnit takes in the unit of a number, and raises a doubt if its unit column or number format disagrees with its heading.
+func (p *pass) seeUnit(row *grid.Row, r Role, unit measure.Unit, c grid.Cell) {
+	d, source := about[r].measures, &p.unitOf[r]
+	switch u := &p.seen.units[d]; {
 	case unit.IsZero():
-		u.bare.add(line, text)
+		u.bare.add(row.Line, c.Text)
 	case u.first.IsZero() || u.first == unit:
 		u.first = unit
-		u.inFirst.add(line, text)
+		u.inFirst.add(row.Line, c.Text)
 	default:
 		u.second = cmp.Or(u.second, unit)
-		u.inOther.add(line, text)
+		u.inOther.add(row.Line, c.Text)
 	}
+	isChosen := r == Size && p.flag(SizeUnit) != "" && p.has(SizeUnit)
+	if unit == source.heading || source.heading.IsZero() || isChosen || !c.Measures(measure.None) {
+		return
+	}
+	found := ask("%s is in %s, but for %s on line %d the unit is given as %s.", p.show(p.index[r]), source.heading.Name, grid.Quote(c.Text), row.Line, showUnit(unit))
+	if source.column >= 0 && r == Size {
+		found.or("the heading is right", SizeUnit.flag(), none).or(p.show(source.column)+" is right", SizeUnit.flag(), p.flagValue(source.column))
+	} else {
+		found.or("the heading is right", unitFlags[d].from, source.heading.Name)
+		if unit.IsKnown() {
+			found.or("they are all in "+unit.Name, unitFlags[d].from, unit.Name)
+		}
+	}
+	p.raise("", p.excuse(d, found))
 }
 
-// doubtOfUnits is about two units for one number, and numbers in several units.
-func (f *File) doubtOfUnits(d measure.Dimension, u *unitEvidence) *doubt {
-	if r := u.againstRole; u.against.count > 0 {
-		stated, column := f.unitOf[r].heading.Name, f.unitOf[r].column
-		doubt := newDoubt(unsure, "%s is in %s, but for %s the unit is given as %s.", f.show(f.index[r]), stated, u.against, showUnit(u.againstUnit))
-		if stated == "g" { // shops keep grams, whatever unit they show
-			doubt.confidence = likeliestFirst
+// doubtOfUnits is about numbers in several units, where no flag converts them.
+func (p *pass) doubtOfUnits() *doubt {
+	for d := measure.Weight; d < measure.Dimensions; d++ {
+		u, target := &p.seen.units[d], p.targetUnit(d).Name
+		// A kilogram among bare numbers is most likely their unit spelt out, and so is a pound that most rows have.
+		likeTheRest := u.first.Name == "kg" || u.first.Name == "lb" && u.inFirst.count >= u.bare.count
+		if u.inOther.count == 0 && (u.inFirst.count == 0 || u.bare.count == 0 || likeTheRest) || !p.flags.wantedUnits()[d].IsZero() {
+			continue
 		}
-		if column >= 0 && r == Size {
-			return doubt.or("the heading is right", SizeUnit.flag(), none).or(f.show(column)+" is right", SizeUnit.flag(), f.flagValue(column))
+		found := ask("The %s are in several units: %s is in %s, but %s is in %s.", plurals[d], u.inFirst, showUnit(u.first), u.inOther, showUnit(u.second))
+		if u.inOther.count == 0 {
+			found = ask("Among the %s, %s is in %s, but %s has no unit.", plurals[d], u.inFirst, showUnit(u.first), u.bare)
+		} else if target != "" && u.bare.count == 0 { // the limits say which unit is wanted
+			found = &doubt{taken: true}
 		}
-		doubt.offer("the heading is right", unitFlags[d].from, stated)
-		if u.againstUnit.IsKnown() && u.inOther.count == 0 {
-			doubt.offer("they are all in "+u.againstUnit.Name, unitFlags[d].from, u.againstUnit.Name)
+		names := []string{target, map[measure.Dimension]string{measure.Weight: "kg"}[d], u.first.Name, u.second.Name}
+		for i, name := range names {
+			if d.Named(name).IsKnown() && slices.Index(names, name) == i && !strings.HasPrefix(name, "ft") {
+				found.or("the limits, and numbers with no unit, are in "+name, unitFlags[d].to, strings.TrimSuffix(name, "³"))
+			}
 		}
-		return doubt
+		return p.excuse(d, found)
 	}
-	// A kilogram among bare numbers is most likely their unit spelt out, and so is a pound that most rows have.
-	likeTheRest := u.first.Name == "kg" || u.first.Name == "lb" && u.inFirst.count >= u.bare.count
-	var doubt *doubt
-	switch {
-	case !f.flags.wantedUnits()[d].IsZero():
-		return nil
-	case u.inOther.count > 0:
-		doubt = newDoubt(unsure, "The %s are in several units: %s is in %s, but %s is in %s.", plurals[d], u.inFirst, showUnit(u.first), u.inOther, showUnit(u.second))
-	case u.inFirst.count > 0 && u.bare.count > 0 && !likeTheRest:
-		doubt = newDoubt(unsure, "Among the %s, %s is in %s, but %s has no unit.", plurals[d], u.inFirst, showUnit(u.first), u.bare)
-	default:
-		return nil
-	}
-	usual := map[measure.Dimension]string{measure.Weight: "kg"}[d]
-	names := []string{f.targetUnit(d).Name, usual, u.first.Name, u.second.Name}
-	if u.bare.count == 0 && usual != "" && (u.first.Name == usual || u.second.Name == usual) && u.first.Name != "lb" && u.second.Name != "lb" {
-		doubt.confidence = likeliestFirst
-	}
-	if names[0] != "" && u.bare.count == 0 {
-		doubt.confidence = certain
-		doubt.cause = ""
-	}
-	for i, name := range names {
-		name = strings.TrimSuffix(name, "³")
-		if unit := d.Named(name); (unit.IsKnown() || d == measure.Volume && name != "") && slices.Index(names, names[i]) == i && name != "ft" {
-			doubt.offer("the limits, and numbers with no unit, are in "+names[i], unitFlags[d].to, name)
-		}
-	}
-	return doubt
+	return nil
 }
 
 var plurals = [measure.Dimensions]string{"quantities", "sizes", "sides", "volumes"}
@@ -282,7 +268,7 @@ func (f *File) unitNotes() (notes []string) {
 			notes = append(notes, fmt.Sprintf("the sizes are in %s, and so are limits with no unit (--unit converts them)", showUnit(unit)))
 		}
 		if u.bare.count > 0 && !unit.IsZero() {
-			notes = append(notes, fmt.Sprintf("%s with no unit, such as %s on line %d, are read as %s", plurals[d], u.bare.text, u.bare.line, showUnit(unit)))
+			notes = append(notes, fmt.Sprintf("%s with no unit, such as %s on line %d, are read as %s", plurals[d], u.bare.text, u.bare.lines[0], showUnit(unit)))
 		}
 	}
 	if f.makesVolume() {

@@ -25,6 +25,7 @@ type Row struct {
 	Raw       string // its text, unless it is from a sheet
 	OpenQuote bool   // it has a quote that is never closed, and so no cells
 	Hidden    bool
+	AfterGap  bool // the row above it is empty
 	Whole     bool // Raw is JSON for the pipeline to read, such as a command
 }
 

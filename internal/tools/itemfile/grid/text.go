@@ -90,6 +90,7 @@ func Delimited(text Text, separator rune) Rows {
 		next, stop := iter.Pull2(Lines(text))
 		defer stop()
 		d := delimited{next: next, separator: separator, buffer: bufio.NewReader(nil)}
+		isEmpty := false
 		for row := d.line(); row != nil; row = d.line() {
 			if row.Line == 1 && DeclaredSeparator(row.Raw) != 0 {
 				continue
@@ -99,7 +100,8 @@ func Delimited(text Text, separator rune) Rows {
 			for i, value := range values {
 				row.Cells[i].Text = bare(value)
 			}
-			if (row.OpenQuote || row.Filled() > 0) && !yield(row, nil) {
+			row.AfterGap, isEmpty = isEmpty, !row.OpenQuote && row.Filled() == 0
+			if !isEmpty && !yield(row, nil) {
 				return
 			}
 		}

@@ -133,6 +133,7 @@ func (w *Workbook) Sheet(name string) (Rows, error) {
 	return func(yield func(*Row, error) bool) {
 		for i := range rows {
 			own := rows[i].Count(func(c Cell) bool { return c.Text != "" && !c.Merged })
+			rows[i].AfterGap = i > 0 && rows[i-1].Filled() == 0
 			if own > 0 && !yield(&rows[i], nil) {
 				return
 			}

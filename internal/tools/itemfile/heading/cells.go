@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/stowage/stowage/internal/tools/itemfile/measure"
 )
@@ -24,7 +23,7 @@ const besideLabel = Sum | WeakSum | Weight | Gross | Net | Pieces | Package | Do
 // ReadLabel tells whether a cell's text may mark a row of totals. An id such as TOTAL-001 does not.
 func ReadLabel(text string) Label {
 	const longest = 80
-	if text == "" || len(text) > longest || !strings.ContainsAny(text, " (") && isNumber(text) || !mayBeLabel(text) {
+	if text == "" || len(text) > longest || !strings.ContainsAny(text, " (") && isNumber(text) {
 		return Label{}
 	}
 	h := Parse(text)
@@ -39,34 +38,6 @@ func ReadLabel(text string) Label {
 	return Label{}
 }
 
-// labelStarts has the first letters of each word of a label, with spaces after a short one.
-var labelStarts = func() map[[4]byte]bool {
-	starts := map[[4]byte]bool{}
-	for word := range strings.FieldsSeq(lexicon[Sum] + " " + lexicon[WeakSum] + " " + lexicon[Statistic]) {
-		starts[[4]byte([]byte(strings.Trim(word, "*")+"   "))] = true
-	}
-	return starts
-}()
-
-// mayBeLabel rules out most ASCII texts without parsing them, since it is asked of every cell. It saves a third of the time to read a file.
-func mayBeLabel(text string) bool {
-	const lowerCase = 0x20
-	isSpaced := len(text) > 3 && text[1] == ' ' && text[3] == ' '
-	if isSpaced || strings.ContainsFunc(text, func(r rune) bool { return r > unicode.MaxASCII }) {
-		return true
-	}
-	for word := range strings.FieldsFuncSeq(text, func(r rune) bool { return !unicode.IsLetter(r) }) {
-		start := [4]byte{' ', ' ', ' ', ' '}
-		for i := range min(len(word), len(start)) {
-			start[i] = word[i] | lowerCase
-		}
-		if labelStarts[start] || len(word) > len("summe") && slices.Contains([]string{"umme", "bnis", "otal"}, strings.ToLower(word[len(word)-4:])) {
-			return true
-		}
-	}
-	return false
-}
-
 // Subject returns a text in the form of a Label's Subject. Brackets hold a remark, as in "Total (3 parcels)".
 func (h Heading) Subject() string {
 	if senseOf(h.Squashed())&Sum != 0 && (len(h.words) == 1 || len(h.words[0]) == 1) {
@@ -79,8 +50,8 @@ func (h Heading) Subject() string {
 }
 
 var (
-	noes  = strings.Fields("no n false 0 nein falsch non faux falso nee nie nao nej нет 否")
-	yeses = strings.Fields("yes y true 1 x ✓ ✔ ja j wahr oui o vrai si s verdadero sim tak да 是")
+	noes  = strings.Fields("no n false 0 nein falsch non faux falso nee nie nao nej nei ne ei nem nu hayır нет 否")
+	yeses = strings.Fields("yes y true 1 x ✓ ✔ ja j wahr oui o vrai si s verdadero sim tak ano igen da evet kylla да 是")
 	// noLimit has the squashed texts that impose nothing.
 	noLimit = []string{"", "any", "all", "free", "none", "ok", "unlimited", "nolimit", "beliebig", "frei", "libre", "standard", "normal"}
 )
@@ -96,12 +67,13 @@ func YesOrNo(text string) (yes, ok bool) {
 type Rule struct {
 	limit   Sense // as "fragile" imposes it
 	freedom Sense // as "stackable" lifts it, and "not stackable" imposes it
+	hint    Sense // as "glass" may mean it
 }
 
 // The rules.
 var (
-	BearsNothing = Rule{Fragile, Stacking | Bearing}
-	StaysUpright = Rule{Upright, Turning}
+	BearsNothing = Rule{Fragile, Stacking | Bearing, Care}
+	StaysUpright = Rule{Upright, Turning, Posture}
 )
 
 // IsAbout reports whether the words speak of the rule. "Top load" does, but not "Top seller".
@@ -120,7 +92,7 @@ func (r Rule) Imposed(h Heading) bool {
 	// The denial stands just before the word, as in "do not stack", or ends the text, as in "top load only".
 	const reach = 5
 	for i, sense := range h.senses {
-		isPlace := sense&Above != 0 && (i+1 == len(h.senses) || h.senses[i+1]&NoCount == 0)
+		isPlace := sense&Above != 0 && (i+1 == len(h.senses) || h.senses[i+1]&OtherMatter == 0)
 		if !isPlace && !h.Has(Load) { // "No support needed" and "No lift to top floor" speak of no load
 			sense &^= Bearing
 		}
@@ -143,20 +115,19 @@ func (r Rule) Read(column Heading, text string) (imposed, ok bool) {
 	return r.Imposed(cell), free || cell.Has(r.limit|r.freedom) || !r.IsAbout(column)
 }
 
-// posture matches the stems of words for how a thing lies, or for why that matters.
-var posture = regexp.MustCompile(`(?i)\b(standing|stands?\b|steh|staan|stoj|flat|flach|plat\b|sides?\b|seite|lying|lie\b|liegen|level\b|horizon|arrow|pfeil|spill|leak|liquid|de pie|in piedi)`)
-
-// IsStrangeRemark reports whether a cell may say how its item must lie, in words that no rule knows, as "Must travel standing" does.
-func IsStrangeRemark(text string) bool {
-	cell := Parse(text)
-	if !posture.MatchString(text) {
-		return false
+// MayImpose reports whether a remark may impose the rule in words that Imposed does not know. Any
+// sentence may, unless its words show that it is about something else, as "Call before delivery" is.
+func (r Rule) MayImpose(text string) bool {
+	const known = Fragile | Stacking | Care | Upright | Turning | Posture | OtherMatter | Money | Goods | Document | Destination | Tracking | Stock | Attribute
+	remark := Parse(text)
+	if isNumber(text) { // "Max 20 kg on top", but not "Flat 3"
+		return r.IsAbout(remark)
 	}
-	if _, isAnswer := YesOrNo(text); isAnswer || slices.Contains(noLimit, cell.Squashed()) || cell.Has(Turning) && !cell.Has(Not) {
-		return false
-	}
-	return slices.ContainsFunc(cell.Without(Fragile|Stacking|Bearing|Load|Upright|Turning|Not), func(word string) bool { return len(word) > 2 && !isNumber(word) })
+	return remark.Has(r.hint) || r == BearsNothing && remark.IsTop() || len(remark.words) > 2 && !remark.Has(known)
 }
+
+// IsTop reports whether a cell says no more than "top", as one does that gives an item's place in the pile.
+func (h Heading) IsTop() bool { return h.Has(Above) && h.Only(Above) }
 
 var ditto = regexp.MustCompile(`^[-– (]*(["“”„〃″»↑^]+|''|’’|,,|//|\|\||(?i:ditto|dito|dto|idem|item dito|ibid|same|(same as|as|see) (above|before|previous)|s\. ?o|wie (oben|vor)|desgl|dgl|igual|ídem|come sopra|j\.?w|то же)\.?|[Dd]o\.?|id\.|同上)[-– )]*$`)
 
@@ -218,13 +189,18 @@ func SplitTimes(text string) (count, size string) {
 	return match[1] + match[4], match[2] + match[3]
 }
 
-var timesGoods = regexp.MustCompile(`^(\d+) ?[x×] \pL{3}\D*$`)
+var timesGoods = regexp.MustCompile(`^(\d+) ?[x×] \pL{3}\D*$|^\D*\pL{3} \(?[x×] ?(\d+)\)?$`)
 
-// WithoutPieces turns a quantity such as "40 pcs", "x40" or "40 x Mug" into its number.
-func WithoutPieces(text string) string {
+// CountInName returns the count in a name of goods such as "4 x Mug" or "Mug (x4)", or "".
+func CountInName(text string) string {
 	if match := timesGoods.FindStringSubmatch(text); match != nil {
-		return match[1]
+		return match[1] + match[2]
 	}
+	return ""
+}
+
+// WithoutPieces turns a quantity such as "40 pcs" or "x40" into its number.
+func WithoutPieces(text string) string {
 	number := strings.TrimLeft(text, "x× ")
 	end := strings.LastIndexAny(number, "0123456789") + 1
 	if word := strings.TrimSpace(number[end:]); end > 0 && (word == "" || IsPieces(word)) {
@@ -233,8 +209,15 @@ func WithoutPieces(text string) string {
 	return text
 }
 
+// SaysPieces reports whether a text is a count of things, such as "x40", "40 pcs" or "3 bulk bags".
+func SaysPieces(text string) bool {
+	words := strings.Fields(text)
+	return WithoutPieces(text) != text || len(words) > 1 && len(words) < 4 && measure.IsDigits(words[0]) && Parse(words[len(words)-1]).Has(Package)
+}
+
 // IsPieces reports whether a word only says that things are counted: "pcs", "Stk.", "box", "x".
 func IsPieces(word string) bool {
 	word = strings.TrimRight(measure.Fold(word), ". ")
-	return senseOf(word)&(Pieces|Package|Each) != 0 || word == "x" || word == "×"
+	sense := senseOf(word)
+	return sense&(Pieces|Package|Each) != 0 && sense&OtherUnit == 0 || word == "x" || word == "×"
 }

@@ -20,11 +20,9 @@ type Heading struct {
 
 var (
 	bracketed = regexp.MustCompile(`[(\[].*?([)\]]|$)`)
-	phrases   = map[string]Sense{"sideup": Upright, "wayup": Upright, "endup": Upright, "keepflat": Upright, "ladoarriba": Upright, "seiteoben": Upright, "ontop": Load, "shipto": NoCount}
+	phrases   = map[string]Sense{"sideup": Upright, "wayup": Upright, "endup": Upright, "keepflat": Upright, "keeplevel": Upright, "ladoarriba": Upright, "seiteoben": Upright, "ontop": Load, "shipto": OtherMatter}
 	initials  = regexp.MustCompile(`\b([gnu])[./] ?([wm])\b`) // G.W., N/W, U.M.
 	perWeight = regexp.MustCompile(`(\b(per|pro|je|par|por|au|le|el)\b|/) ?\d* ?(kg|kilo\w*|g|lbs?|pounds?|oz|t|ton\w*|livres?|libras?|cwt)\b`)
-	pluralEnd = regexp.MustCompile(`[^siu]s$`)
-	numberOf  = regexp.MustCompile(`^(#|n[or°º]?|num\w*|nb\w*|nombre)\.? ?(of|de|di) `)
 	density   = regexp.MustCompile(`\b(kg|g|lbs?|t)[ _]?(/|per|pro|par|por)[ _]?(m|m2|m3|cm3|dm3|l|ft|ft3|cbm|qm|km|h)\b`)
 )
 
@@ -191,7 +189,7 @@ func (h Heading) IsQuantity() bool {
 		return false
 	case h.Has(Quantity):
 		return true
-	case !h.Only(Pieces|Package|Counting|Total|Number|Per) || h.isValue():
+	case !h.Only(Pieces|Package|Counting|Total|Number|Per) || h.Has(OtherMatter):
 		return false
 	case h.Has(Number): // "No. of cartons", but not "Carton No."
 		return h.Has(Pieces|Package) && h.senses[len(h.senses)-1]&Number == 0 && (h.Has(Filler) || h.isPlural()) && !strings.HasSuffix(h.text, "#")
@@ -207,24 +205,21 @@ func (h Heading) isPlural() bool {
 	return strings.HasSuffix(last, "s") || slices.Contains([]string{"colli", "kolli", "pakete", "packstucke", "gebinde", "kisten", "paletten", "cartoni", "scatole", "dozen", "kartony"}, last)
 }
 
-// MayBePlural reports whether the name ends as "Kegs" does, and not as "Status" does.
-func (h Heading) MayBePlural() bool {
-	return len(h.words) > 0 && pluralEnd.MatchString(h.words[len(h.words)-1])
+// IsUnknown reports whether nothing in the name says what its column is. "Product" and the "No." of "No. wanted" say nothing.
+func (h Heading) IsUnknown() bool {
+	side, _ := h.Side()
+	isCode := h.Has(Number) && (h.senses == nil || h.senses[0]&Number == 0 || h.Only(Number|Goods))
+	return !h.Has(^(Filler | Goods | Number | Not)) && !isCode && side == 0 && strings.ContainsFunc(h.text, unicode.IsLetter)
 }
 
 // SpeaksOfCounting reports whether a name that is not wholly understood has the words of a
-// count: "To ship", "Units despatched", "Boxes to load" or "No. of kegs".
+// count: "To ship", "Units despatched", "Boxes to load", "# of HUs" or a bare "Number".
 func (h Heading) SpeaksOfCounting() bool {
-	for i, word := range h.words {
-		if h.senses[i]&Pieces != 0 || h.senses[i]&Package != 0 && pluralEnd.MatchString(word) {
-			return !h.IsRatio() && !h.IsContents() && !h.isValue()
-		}
+	if h.Has(OtherMatter|Money|Stock|Weight|Most|Attribute) || h.IsRatio() || h.Per()&Package != 0 || h.Has(Number) && !h.Has(Filler) {
+		return h.text == "#" || slices.Contains([]string{"number", "no", "nos", "num", "n", "numero"}, h.Squashed())
 	}
-	return h.Has(Counting) && h.Only(Counting) && !h.Has(Document|Total) && h.text != "to" || numberOf.MatchString(h.text) && strings.HasSuffix(h.text, "s")
+	return h.Has(Pieces) || h.Has(Package|Number) && strings.Contains(h.text+" ", "s ") || h.Has(Counting) && h.Only(Counting) && !h.Has(Document|Total) && h.text != "to"
 }
-
-// isValue reports whether the name is such as "Items value". In "Weight value", the word is a filler.
-func (h Heading) isValue() bool { return slices.Contains(h.words, "value") }
 
 // IsContents reports whether the name counts what one package holds, as "Qty/Ctn" does.
 func (h Heading) IsContents() bool { return h.IsQuantity() && h.Per()&Package != 0 }

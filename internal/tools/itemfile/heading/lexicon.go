@@ -41,14 +41,17 @@ const (
 	Fragile
 	Upright
 	Turning
+	Posture
+	Care
 	Not
 	Quantity
 	Pieces
 	Package
 	Counting
 	Stock
-	NoCount
+	OtherMatter
 	Goods
+	Shop
 	Number
 	Tracking
 	Document
@@ -110,28 +113,41 @@ var lexicon = map[Sense]string{
 	Fragile:  "fragil* breakable delicate crushable zerbrechlich* breekbaar kruch* хрупк* unstackable nonstack* nostack* unstapelbar ingerbable 易碎",
 	Upright:  "upright aufrecht stehend debout vertical* rechtop pionowo 向上",
 	Turning:  "rotat* rotier* tilt* tip tipp* turn turnable flip* orient* ausrichtung *kippen kipp* drehbar drehen bascul* couch* girar girable volcar inclin* kantel* ribalt* lay laid invert* upside liegend *legen tumbar acostar capovolg*",
+	Posture:  "standing stand stands steh* staan* stoj* flat flach plat lying lie liegen horizon* arrow* pfeil* spill* leak* liquid* piedi",
+	Care:     "glass glas verre vidrio vetro crush* care careful* vorsicht* cuidado",
 	Not:      "no not non cannot dont never nothing only nicht kein keine nichts nur ne pas sans rien nada niet niets geen nie nao не 不 勿",
 
 	Quantity: "*qty qtys *quantity quantit* quant qnty qnt qt *anzahl anzahl* anz *menge mge qte cantidad* cant ctd qta quantidade qtd qtde *aantal aantal* ilosc liczba antal antall " +
 		"*maara kpl multiplier multiplicity times pocet mnozstvi adet miktar darab mennyiseg cantitate kogus kiekis daudzums kolicina jumlah количество кол кількість ποσοτητα 数量 數量 件数 箱数 個数 个数 수량",
-	Pieces: "pcs pc pieces piece units ea each items copies stuck stueck stk st stuckzahl einheiten unites pces exemplaires unidades uds ud piezas pzas ejemplares pezzi pz stuks szt sztuk db ks шт",
+	Pieces: "pcs pc pieces piece units ea each items copies stuck stueck stk st stuckzahl einheiten unites pces exemplaires unidades uds ud piezas pzas ejemplares pezzi pz stuks szt sztuk db ks buc шт",
 	Package: "carton* ctn ctns box boxes case cases package packages pkg pkgs parcel parcels pallet* plt plts bag bags pack packs crate crates drum drums sack sacks rolls skids " +
-		"tote totes bundles bales barrels reels trays tubs karton* kolli colli collo paket* packstuck* packstueck* gebinde kiste kisten sacke palette* behalter rollen fasser " +
+		"tote totes tins cans kegs coils bundles bales barrels reels trays tubs karton* kolli colli collo paket* packstuck* packstueck* gebinde kiste kisten sacke palette* behalter rollen fasser " +
 		"colis caisse caisses boite boites sac sacs bulto bultos caja cajas paquete paquetes palet palets sacos bolsas scatol* doos dozen caixa caixas 箱",
 	Counting: "count counts ordered shipped picked packed sent delivered purchased outer master how many to ship pick shipment order line handling required requested " +
 		"nb nbr nbre nombre *zahl bestellt* geliefert* commandes commandees expedie* livres livrees pedid* enviad* servid* entregad*",
 	Stock: "inner stock inventory available hand reserved backorder* reorder min minimum max maximum moq increment* step threshold refund* returned cancel* fulfillable " +
 		"*bestand lager* mindest* verfugbar* disponible* existencias inventario voorraad giacenza",
-	// NoCount has the times, places, people, ranks and scores whose small numbers count no goods.
-	NoCount: "day days week* wk month* year* yr hour* hrs mins minutes time* age ages eta sla lead transit delay terms warranty shift wave period quarter season window slot " +
+	// OtherMatter only ever silences a doubt. Its times, places, people, scores and features of a product count no goods, and limit no stacking.
+	OtherMatter: "day days week* wk month* year* yr hour* hrs mins minutes time* age ages eta sla lead transit delay terms warranty shift wave period quarter season window slot " +
 		"tag tage *tage woche* kw monat* jahr* stunden *zeit *dauer *tijd consegna entrega livraison delivery alter jour jours semaine* mois annee heure* delai dia dias semana* mes ano hora* plazo edad giorni dagen dni " +
 		"*zone zona area region district floor aisle rack shelf bay bin dock door gate lane level room flat house apt zip postcode postal location loc site store branch depot hub plant " +
 		"warehouse dept department station stop drop trip run truck van vehicle trailer cage km miles distance etage stockwerk gang regal fach tor rampe filiale werk plz postleitzahl haus* " +
 		"quai allee magasin departement piso planta pasillo muelle tienda almacen piano strefa customer client* cliente* kunde* vendor supplier carrier driver picker packer account user " +
 		"priorit* prio* rank* seq sequence pos position index sort* grade tier status state stage version rev revision model series batch lot invoice po group service mode method " +
-		"colour color handling score* points stars review* views likes votes sales sold visits attempts pages temp* degrees volt* watt* humidity ext phone tel margin vat mwst tva iva " +
-		"postage freight duty insurance insured deposit paid subtotal porto wert valor valeur",
+		"colour color score* points stars review* views likes votes sales sold visits attempts pages temp* degrees volt* watt* humidity ext phone tel margin vat mwst tva iva " +
+		"postage freight duty insurance insured deposit paid subtotal porto wert valor valeur rrp msrp cod fare bill payment balance profit commission credit " +
+		"operator worker employee staff agent rep seller buyer sender owner team crew member ward county province provincia country territory sector section block building " +
+		"street suite apartment civico huis* seat table pen field plot machine scale counter terminal port berth platform lift chute locker cell cabinet drawer office company division " +
+		"cycle round rit giro leg edition issue vintage generation style gauge diameter thickness speed power calories kcal moisture quality condition risk urgency attempt retries " +
+		"feedback flag gift* signature signed hazmat hazard* dangerous adr gefahrgut express urgent rush eilig residential commercial business saturday weekend international domestic export " +
+		"customs chilled frozen refrigerated perishable cold kuhl* organic alcohol battery batteries lithium oversize* bulky active enabled published visible featured virtual digital " +
+		"download* new sale clearance prime returnable return confirmed approved checked verified printed scanned invoiced complete* done tailgate liftgate appointment bezahlt versichert " +
+		"shelves compartment wheel gear spoke blade burner socket outlet pin core ram memory storage screen resolution channel ply thread hole teeth player bedroom bulb ssd haul assembled " +
+		"schublade* turen facher sitze gange leistung spannung tiroir porte cajones puerta garant* rabat* sconto descuento remise value " +
+		"call ring leave left deliver* collect* pickup neighbo* reception porch gate contact* email please thank* asap monday tuesday wednesday thursday friday morning afternoon " +
+		"today tomorrow needed sample spare replacement present birthday rechnung* facture factura anruf* klingel* nachbar* liefer* abhol* appel* livrer voisin* llamar entregar vecino*",
 	Goods:       "product* produkt* produit* producto* produto* prodotto article* artikel* articulo* articolo sku variant goods ware part real reel catalog* listed",
+	Shop:        "sku barcode ean upc gtin isbn asin mpn brand marke marque marca model modell modele modelo manufacturer hersteller handle category categories",
 	Number:      "id no nos nr num number numbers *nummer *nr ref reference referenz referencia code codigo numero n sku identifiant identificador # 号",
 	Tracking:    "tracking* barcode sscc awb hawb waybill consignment lpn serial nve suivi seguimiento rastreo guia sendungsn* strichcode barres barras",
 	Document:    "item shipment order label hu sendung envio auftrag lieferschein etikett commande etiquette pedido albaran etiqueta",
@@ -175,7 +191,7 @@ func hasIdeograph(text string) bool {
 // senseOf returns all that a folded word may mean.
 func senseOf(word string) Sense {
 	const shortest, longest = 2, 16 // of a beginning or an ending, in bytes
-	sense := whole[word]
+	sense := whole[word] | whole[strings.TrimSuffix(word, "s")]&OtherMatter
 	for n := shortest; n <= min(len(word), longest); n++ {
 		sense |= beginnings[word[:n]] | endings[word[len(word)-n:]]
 	}

@@ -31,6 +31,8 @@ func (h Heading) Unit(d measure.Dimension) (unit measure.Unit, strange []string)
 			strange = append(strange, word)
 		case d == measure.Weight && h.mayScale(i):
 			strange = append(strange, word)
+		case d == measure.Weight && strings.Contains(h.text, "(st)"): // stones, or Stück
+			return unit, []string{"st"}
 		case slices.Contains(marked, word) && h.senses[i]&understood == 0 && (d != measure.Length || strings.Trim(word, "xlwbhdtpac") != ""):
 			strange = append(strange, word)
 		}
@@ -40,16 +42,18 @@ func (h Heading) Unit(d measure.Dimension) (unit measure.Unit, strange []string)
 }
 
 // mayScale reports whether word i follows the word for weight, is not known, and may be a unit or a factor:
-// an abbreviation, as in "Peso q.li", a number, as in "Weight per 12", or any word where the name has no unit, as in "Weight tola".
+// an abbreviation, as in "Peso q.li", a number, as in "Weight per 12", or any word unless brackets set the unit apart, as in "Weight tola".
+// No unit ends as "declared" does.
 func (h Heading) mayScale(i int) bool {
 	word := h.words[i]
-	if h.senses[i] != 0 || !slices.ContainsFunc(h.senses[:i], func(s Sense) bool { return s&Weight != 0 }) {
+	if h.senses[i] != 0 || strings.HasSuffix(word, "ed") || !slices.ContainsFunc(h.senses[:i], func(s Sense) bool { return s&Weight != 0 }) {
 		return false
 	}
 	if isNumber(word) {
 		return h.IsRatio() && word != "1"
 	}
-	standsAsUnit := (len(word) > 1 || i == len(h.words)-1) && h.senses[i-1]&(Filler|Per) == 0 && !slices.ContainsFunc(h.words, isUnit)
+	hasUnitApart := strings.ContainsAny(h.text, "([") && slices.ContainsFunc(h.words, isUnit)
+	standsAsUnit := (len(word) > 1 || i == len(h.words)-1) && h.senses[i-1]&(Filler|Per) == 0 && !hasUnitApart
 	return !h.IsRatio() && (strings.Contains(h.text, word+".") || standsAsUnit)
 }
 
