@@ -35,6 +35,8 @@ type proof struct {
 	stance
 	// boxes has each box's weight with the forces on its top, and contacts what each contact passes down.
 	boxes, contacts []load
+	// safe has each box's safeRegion, and is empty at rest.
+	safe []region
 }
 
 // forces is the state of one search for forces.
@@ -88,6 +90,14 @@ func (f *forces) propose(target, value *load) {
 	}
 }
 
+// pass notes that a contact, which has passed down old so far, is to pass down next.
+func (f *forces) pass(c contact, old, next *load) {
+	change := f.changeOf(int(c.below))
+	change.add(next)
+	change.subtract(old)
+	f.propose(old, next)
+}
+
 // zeroLoads returns count zero loads, in the memory of old if they fit.
 func zeroLoads(old []load, count int) []load {
 	loads := slices.Grow(old[:0], count)[:count]
@@ -95,10 +105,14 @@ func zeroLoads(old []load, count int) []load {
 	return loads
 }
 
-// ownLoad returns a box's weight at its centre. Forces are scaled up until the
-// capacity has 62 bits, so that small weights can be divided finely too.
+// forceOf scales a weight up so that the capacity would have 62 bits, and small weights can be divided finely too.
+func (p *Pile) forceOf(weight int64) uint64 {
+	return uint64(weight) << (bits.LeadingZeros64(uint64(p.rules.Capacity)) - 2)
+}
+
+// ownLoad returns a box's weight at its centre.
 func (p *Pile) ownLoad(t *stance, x *member) load {
-	force := uint64(x.weight) << (bits.LeadingZeros64(uint64(p.rules.Capacity)) - 2)
+	force := p.forceOf(x.weight)
 	at := t.point(twiceCentre(&x.Rectangle), x.base+x.top)
 	return load{force, [2]wide.Uint128{wide.Product(force, at[0]), wide.Product(force, at[1])}}
 }
@@ -116,7 +130,7 @@ func (p *Pile) balancesWith(x *member, s *Scratch, keep bool) bool {
 	for i := range p.proofs {
 		proof, next := &p.proofs[i], f.next[i*each:][:each]
 		next[0] = p.ownLoad(&proof.stance, x)
-		stands := p.passDown(&proof.stance, x, &next[0], s.contacts, next[1:], s) && p.settle(proof, s)
+		stands := p.passDown(proof, x, &next[0], s.contacts, next[1:], s) && p.settle(proof, s)
 		if !stands {
 			return f.end(false)
 		}
@@ -172,6 +186,9 @@ func (p *Pile) balanceWithout(first, end int, s *Scratch) bool {
 		proof := &p.proofs[i]
 		proof.boxes = slices.Delete(proof.boxes, first, end)
 		proof.contacts = slices.Delete(proof.contacts, firstContact, endContact)
+		if proof.tilt > 0 {
+			proof.safe = slices.Delete(proof.safe, first, end)
+		}
 	}
 	return true
 }
@@ -188,40 +205,59 @@ func (p *Pile) settle(proof *proof, s *Scratch) bool {
 		x := &p.boxes[i]
 		total.add(&proof.boxes[i])
 		f.propose(&proof.boxes[i], &total)
-		stands = p.passDown(&proof.stance, x, &total, p.contactsOf(x), proof.contacts[x.firstContact:x.endContact], s)
+		stands = p.passDown(proof, x, &total, p.contactsOf(x), proof.contacts[x.firstContact:x.endContact], s)
 	}
 	return stands
 }
 
 // passDown splits a box's new total load among its contacts, which have passed down these loads so far, and
 // notes the changes for the boxes under it. If there is no such split, it notes nothing and reports false.
-func (p *Pile) passDown(t *stance, x *member, total *load, contacts []contact, loads []load, s *Scratch) bool {
-	if t.tilt > 0 && !x.slender && !t.overBase(x, total) {
-		return false
-	}
+func (p *Pile) passDown(proof *proof, x *member, total *load, contacts []contact, loads []load, s *Scratch) bool {
 	if x.base == 0 {
-		return true
+		base := proof.regionOf(&x.Rectangle, 0)
+		return proof.tilt == 0 || x.slender || base.holds(total)
 	}
 	f := &s.forces
+	s.Work += splitWork * len(contacts)
+	if only, alone := onlyBearer(contacts); alone {
+		shared := p.boxes[contacts[only].below].Intersection(&x.Rectangle)
+		whole := proof.regionOf(&shared, x.base)
+		if !whole.holds(total) {
+			return false
+		}
+		f.pass(contacts[only], &loads[only], total)
+		return true
+	}
+	if base := proof.regionOf(&x.Rectangle, x.base); proof.tilt > 0 && !base.holds(total) {
+		return false // split needs a load that is near the box
+	}
 	areas := f.splitter.areas[:0]
-	for i := range contacts {
-		if c := &contacts[i]; c.takesForce {
-			areas = append(areas, t.forceArea(x, &p.boxes[c.below]))
+	for _, c := range contacts {
+		if c.takesForce {
+			areas = append(areas, p.forceArea(proof, x, c.below))
 		}
 	}
 	f.splitter.areas = areas
-	s.Work += splitWork * len(contacts)
-	if !f.splitter.split(total, t.parts*uint64(max(x.Length(), x.Width()))) {
+	if !f.splitter.split(&proof.stance, total, max(x.Length(), x.Width())) {
 		return false
 	}
-	for i := range contacts {
-		if c := &contacts[i]; c.takesForce {
-			change := f.changeOf(int(c.below))
-			change.add(&areas[0].load)
-			change.subtract(&loads[i])
-			f.propose(&loads[i], &areas[0].load)
+	for i, c := range contacts {
+		if c.takesForce {
+			f.pass(c, &loads[i], &areas[0].load)
 			areas = areas[1:]
 		}
 	}
 	return true
+}
+
+// onlyBearer returns the index of the contact that takes force, if just one does.
+func onlyBearer(contacts []contact) (index int, alone bool) {
+	bearers := 0
+	for i, c := range contacts {
+		if c.takesForce {
+			index = i
+			bearers++
+		}
+	}
+	return index, bearers == 1
 }

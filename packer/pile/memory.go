@@ -5,14 +5,14 @@ import "slices"
 // The figures of Bytes, with the lists' usual spare room. Callers decide by them, so they never change.
 const (
 	bytesPerBox, bytesPerContact = 200, 64
-	// bytesPerPush is for each box and each contact, in each stance but the one at rest.
-	bytesPerPush = 56
+	// bytesPerPush is for each box and each contact, in each stance but the one at rest. A box has bytesPerRegion there too.
+	bytesPerPush, bytesPerRegion = 56, 36
 )
 
 // Bytes returns about how much memory the boxes take. The figure follows from the boxes and their order.
 func (p *Pile) Bytes() int {
-	pushed := max(len(p.proofs)-1, 0) * bytesPerPush
-	return len(p.boxes)*(bytesPerBox+pushed) + len(p.contacts)*(bytesPerContact+pushed)
+	pushes := max(len(p.proofs)-1, 0)
+	return len(p.boxes)*(bytesPerBox+pushes*(bytesPerPush+bytesPerRegion)) + len(p.contacts)*(bytesPerContact+pushes*bytesPerPush)
 }
 
 // Shrink gives back the memory of a Pile that has lost most of its boxes or contacts.
@@ -29,5 +29,6 @@ func (p *Pile) cloneProofs() {
 	for i := range p.proofs {
 		proof := &p.proofs[i]
 		proof.boxes, proof.contacts = slices.Clone(proof.boxes), slices.Clone(proof.contacts)
+		proof.safe = slices.Clone(proof.safe)
 	}
 }

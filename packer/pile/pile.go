@@ -129,7 +129,7 @@ func (p *Pile) empty() {
 	p.boxes, p.contacts, p.weight = p.boxes[:0], p.contacts[:0], 0
 	for i := range p.proofs {
 		proof := &p.proofs[i]
-		proof.boxes, proof.contacts = proof.boxes[:0], proof.contacts[:0]
+		proof.boxes, proof.contacts, proof.safe = proof.boxes[:0], proof.contacts[:0], proof.safe[:0]
 	}
 }
 
@@ -257,6 +257,11 @@ func (p *Pile) admits(box *Box, x *member, s *Scratch) bool {
 func (p *Pile) record(x *member, s *Scratch) {
 	for under := range p.limitedUnder(x, s.contacts, s) {
 		under.carried += x.weight
+	}
+	for i := range p.proofs {
+		if proof := &p.proofs[i]; proof.tilt > 0 {
+			proof.safe = append(proof.safe, p.safeRegion(proof, x, s.contacts))
+		}
 	}
 	x.firstContact = int32(len(p.contacts))
 	p.contacts = append(p.contacts, s.contacts...)

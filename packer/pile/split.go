@@ -9,26 +9,47 @@ import (
 // splitWork is the work of splitting a load, for each contact.
 const splitWork = 32
 
-// A forceArea is the part of a contact on which a force may act, in a stance's coordinates.
+// A forceArea is a contact while a load is split, in a stance's coordinates.
 type forceArea struct {
-	low, high [2]uint64
-	// best is the point at which the box below takes a force most safely.
+	// region is where the force may act in the current attempt. It holds safe, and lies within whole.
+	region
+	whole, safe region
+	// best is the point of safe at which the box below takes a force most safely.
 	best [2]uint64
 	load load
 }
 
-// forceArea returns the area of the contact between x and a box under it.
-func (t *stance) forceArea(x, under *member) (p forceArea) {
-	r := under.Intersection(&x.Rectangle)
-	by, safest := t.shift(2*x.base), t.point(under.supportCentre, 2*under.base)
-	for axis, edges := range [2][2]uint64{{uint64(r.X0), uint64(r.X1)}, {uint64(r.Y0), uint64(r.Y1)}} {
-		from, to, side := t.parts*edges[0]+by[axis], t.parts*edges[1]+by[axis], edges[1]-edges[0]
-		p.low[axis], p.high[axis] = from+t.margin*side, to-t.margin*side
-		eighth := t.parts / 8 * side
-		p.best[axis] = min(max(safest[axis], from+eighth), to-eighth)
+// forceArea returns the area of the contact between x and the box with the index below.
+func (p *Pile) forceArea(proof *proof, x *member, below int32) (a forceArea) {
+	under := &p.boxes[below]
+	shared := under.Intersection(&x.Rectangle)
+	a.whole = proof.regionOf(&shared, x.base)
+	if proof.tilt > 0 {
+		a.safe = a.whole.nearest(&proof.safe[below])
+		a.best = a.safe.middle()
+		return a
 	}
-	return p
+	a.safe = a.whole
+	safest := proof.point(under.supportCentre, 2*under.base)
+	for axis, side := range [...]int64{shared.Length(), shared.Width()} {
+		inset := (proof.parts/8 - proof.margin) * uint64(side)
+		a.best[axis] = min(max(safest[axis], a.whole.low[axis]+inset), a.whole.high[axis]-inset)
+	}
+	return a
 }
+
+// An attempt says, in 64ths, how far a split may stray from the safest places.
+type attempt struct {
+	// widening is how far each region grows from safe towards whole.
+	widening uint64
+	// spread is how much of each region, around its best point, counts in choosing the sizes of the forces.
+	spread int64
+}
+
+// attempts go from the safest to the boldest. At rest, where safe is whole, only those that do not widen are of use.
+var attempts = [...]attempt{{0, 8}, {0, 32}, {0, 63}, {8, 63}, {24, 63}, {64, 63}}
+
+const attemptsAtRest = 3
 
 // A splitter divides a load among areas so that force and moments are kept exactly.
 // It chooses the forces from rounded coordinates, and then places them exactly.
@@ -45,17 +66,20 @@ type corner struct {
 
 func cross(a, b corner) int64 { return a.x*b.y - a.y*b.x }
 
-// split sets the areas' loads to parts of total, and reports whether it found a way. It
-// tries first to keep each force near its area's best point. side is the box's longer side, in parts.
-func (s *splitter) split(total *load, side uint64) bool {
-	if len(s.areas) == 1 {
-		s.areas[0].load.force = total.force
-		return s.placeForces(total)
-	}
+// split sets the areas' loads to parts of total, and reports whether it found a way. side is the box's longer side.
+func (s *splitter) split(t *stance, total *load, side int64) bool {
 	at := [2]uint64{total.moment[0].Over(total.force), total.moment[1].Over(total.force)}
-	shift := max(bits.Len64(side)-24, 0)
-	for _, sixtyFourths := range [...]int64{8, 32, 63} {
-		s.findCorners(at, shift, sixtyFourths)
+	shift := max(bits.Len64(t.parts*uint64(side))-24, 0)
+	tries := attempts[:]
+	if t.tilt == 0 {
+		tries = tries[:attemptsAtRest]
+	}
+	for _, try := range tries {
+		for i := range s.areas {
+			a := &s.areas[i]
+			a.region = a.safe.widened(&a.whole, try.widening)
+		}
+		s.findCorners(at, shift, try.spread)
 		if s.chooseForces(total.force) && s.placeForces(total) {
 			return true
 		}

@@ -1,6 +1,8 @@
 package pile
 
 import (
+	"math"
+
 	"github.com/stowage/stowage/internal/wide"
 	"github.com/stowage/stowage/packer/internal/geometry"
 )
@@ -81,12 +83,30 @@ func (t *stance) point(twice [2]int64, twiceZ int64) [2]uint64 {
 // twiceCentre returns the middle of the rectangle, in halves of the unit.
 func twiceCentre(r *geometry.Rectangle) [2]int64 { return [2]int64{r.X0 + r.X1, r.Y0 + r.Y1} }
 
-// overBase reports whether a load acts within the base of x. No contacts could hold a load that does not.
-func (t *stance) overBase(x *member, total *load) bool {
-	low := t.point([2]int64{2 * x.X0, 2 * x.Y0}, 2*x.base)
-	high := t.point([2]int64{2 * x.X1, 2 * x.Y1}, 2*x.base)
-	moment := total.moment[t.axis] // along the other axis, every force on the top is over the base
-	return !moment.Less(wide.Product(total.force, low[t.axis])) && !wide.Product(total.force, high[t.axis]).Less(moment)
+// regionOf returns the part of a contact at the height z on which a force may act.
+func (t *stance) regionOf(r *geometry.Rectangle, z int64) region {
+	by := t.shift(2 * z)
+	marginX, marginY := t.margin*uint64(r.Length()), t.margin*uint64(r.Width())
+	return region{
+		low:  [2]uint64{t.parts*uint64(r.X0) + by[0] + marginX, t.parts*uint64(r.Y0) + by[1] + marginY},
+		high: [2]uint64{t.parts*uint64(r.X1) + by[0] - marginX, t.parts*uint64(r.Y1) + by[1] - marginY},
+	}
+}
+
+// safeRegion returns about where a load of any size could act on x, which has these contacts, and still pass down to the
+// floor. It only steers the split of the loads from above. It follows from the boxes under x, so it never changes.
+func (p *Pile) safeRegion(proof *proof, x *member, contacts []contact) region {
+	if x.base == 0 {
+		return proof.regionOf(&x.Rectangle, 0)
+	}
+	bounds := region{low: [2]uint64{math.MaxUint64, math.MaxUint64}}
+	for _, c := range contacts {
+		if c.takesForce {
+			area := p.forceArea(proof, x, c.below)
+			bounds.extend(&area.safe)
+		}
+	}
+	return bounds
 }
 
 // StandsAlone reports whether a box with this extent stands the Tilt by itself. So does a column of equal boxes of this height.

@@ -22,13 +22,14 @@ type ratedSpace struct {
 
 // assess fills in a for a bin, and keeps the memory of its lists.
 func (s *search) assess(b *bin, a *assessment) {
+	b.updatePlatforms(&s.buffers)
 	a.useful, a.best = a.useful[:0], a.best[:0]
 	for i := range b.spaces {
 		if space := &b.spaces[i]; min(space.Length(), space.Width()) >= s.narrowest && space.z <= s.highest {
 			a.useful = append(a.useful, *space)
 		}
 	}
-	s.setSurfaceTerms(b.tiles, a.useful)
+	s.setSurfaceTerms(b, nil, b.tiles, a.useful)
 	copy(a.terms[:], s.values[placeTermCount:])
 	for i, fits := range s.spaceFits {
 		at := len(a.best)

@@ -22,11 +22,13 @@ type bin struct {
 	length, width, height, tilt int64
 	scale                       scale
 	gapsBear, turns             bool
-	// surface and platforms show the first inSurface boxes. Those are all of them, except from a Remove to the next updateSurface.
+	// surface shows the first inSurface boxes. Those are all of them, except from a Remove to the next updateSurface.
 	surface
-	platforms []platform // only under a tilt
 	inSurface int
-	volume    int64 // out of fullShare
+	// platforms are the tops that show, by height, and meanVolume is scaled. A change of the pile sets meanVolume to 0, and updatePlatforms renews both.
+	platforms  []platform
+	meanVolume int64
+	volume     int64 // out of fullShare
 	// divisor divides every side in the bin and every coordinate.
 	divisor int64
 	// weight is that of the boxes counted so far, and centre their centre of gravity, as centreWith gives it.
@@ -39,8 +41,9 @@ type bin struct {
 // buffers holds lists that are reused from one box to the next. Its Work also counts the tiles and spaces that were looked at.
 type buffers struct {
 	pile.Scratch
-	trial  surface
-	cutter spaceCutter
+	trial     surface
+	cutter    spaceCutter
+	platforms []platform // one for each box
 }
 
 func (p *Packer) newBin(rules pile.Rules, id int64) *bin {
@@ -78,7 +81,7 @@ func (b *bin) add(x pile.Box, scratch *buffers) {
 func (b *bin) recount() {
 	floor := plane{rectangle: b.floor()}
 	b.surface, b.platforms, b.inSurface = surface{[]plane{floor}, []plane{floor}}, nil, 0
-	b.volume, b.divisor = 0, wide.GCD(b.length, b.width)
+	b.volume, b.meanVolume, b.divisor = 0, 0, wide.GCD(b.length, b.width)
 	b.weight, b.centre, b.grid = 0, [2]int64{}, nil
 	for i := range b.pile.Len() {
 		b.count(b.pile.Box(i))
@@ -100,6 +103,7 @@ func (b *bin) count(x pile.Box) {
 	}
 	b.centre = b.centreWith(&x, b.weight)
 	b.weight += x.Weight
+	b.meanVolume = 0
 }
 
 // updateSurface adds to the surface the boxes that it does not show yet.
@@ -111,11 +115,6 @@ func (b *bin) updateSurface(scratch *buffers) {
 		next.spaces, _ = scratch.cutter.cut(next.spaces[:0], b.spaces, top, 1, b.height-1)
 		b.tiles = append(b.tiles[:0], dropNarrowest(next.tiles, maxTiles)...)
 		b.spaces = append(b.spaces[:0], dropNarrowest(next.spaces, maxSpaces)...)
-		if b.tilt > 0 {
-			footing := b.footingOf(&plane{top.rectangle, x.Z})
-			platform, _ := b.platformOf(&x, &footing)
-			b.platforms = append(b.platforms, platform)
-		}
 	}
 }
 

@@ -94,15 +94,45 @@ func (l *lister) listCorners(space *plane, orientation int) {
 	if l.config.needsSupport() && space.z > 0 {
 		for i := range l.floor {
 			corners(&l.floor[i].rectangle)
+			if l.bin.tilt > 0 && l.floor[i].z == space.z {
+				l.tryCentred(space, &l.floor[i].rectangle, orientation)
+			}
 		}
 	}
+}
+
+// tryCentred tries the item over the middle of a tile, as far as the space lets it, along each axis where no other item
+// would fit beside it. A push then finds the most margin on both sides, and a larger item can rest on it.
+func (l *lister) tryCentred(space *plane, tile *rectangle, orientation int) {
+	e := l.orientations[orientation]
+	if min(tile.Length()-e.length, tile.Width()-e.width) >= l.narrowest {
+		return
+	}
+	divisor := l.divisorWith(e)
+	along := func(from, until, side, least, most int64) [2]int64 {
+		at := [2]int64{from, until - side}
+		if until-from-side < l.narrowest {
+			middle := (from + until - side) / (2 * divisor) * divisor
+			at = [2]int64{middle, middle}
+		}
+		return [2]int64{min(max(at[0], least), most-side), min(max(at[1], least), most-side)}
+	}
+	xs, ys := along(tile.X0, tile.X1, e.length, space.X0, space.X1), along(tile.Y0, tile.Y1, e.width, space.Y0, space.Y1)
+	for i := range xs {
+		l.try(xs[i], ys[i], space.z, orientation)
+	}
+}
+
+// divisorWith returns what divides every side and coordinate in the bin, and the item's sides. A centred place is rounded to it, so that positions are as round as the sides.
+func (l *lister) divisorWith(e extent) int64 {
+	return wide.GCD(e.length, wide.GCD(e.width, wide.GCD(e.height, l.bin.divisor)))
 }
 
 // listThoroughly tries the item at every pair of an x and a y at which it is flush
 // with a tile of the floor, or centred on one or on all, as far as the space lets it.
 func (l *lister) listThoroughly(space *plane, orientation int) {
 	e := l.orientations[orientation]
-	divisor := wide.GCD(e.length, wide.GCD(e.width, wide.GCD(e.height, l.bin.divisor)))
+	divisor := l.divisorWith(e)
 	add := func(to []int64, from, until, side, least, most int64) []int64 {
 		for _, v := range [...]int64{from, until - side, (from + until - side) / (2 * divisor) * divisor} {
 			if v = min(max(v, least), most-side); !slices.Contains(to, v) {

@@ -3,6 +3,8 @@ package space
 import (
 	"math/bits"
 	"slices"
+
+	"github.com/stowage/stowage/internal/wide"
 )
 
 // A mask is a set of the sample's items, from the smallest to the largest. A short sample is repeated to fill all its bits.
@@ -66,6 +68,10 @@ type forecast struct {
 	length, area, volume, ofHeight unit
 	// narrowest and lowest are the least side of a base, and the least height.
 	narrowest, lowest int64
+	// meanHeight takes each item as low as it may lie.
+	meanHeight int64
+	// variety is the mean distance of a volume from the mean volume, as a share of that, out of one.
+	variety int64
 }
 
 func (f *forecast) build(shapes []shape, config *Config, scale scale) {
@@ -93,7 +99,7 @@ func (f *forecast) build(shapes []shape, config *Config, scale scale) {
 	slices.Sort(bySize[:n])
 	var sides [3][sampleSize]int64
 	var bases [sampleSize]int64
-	f.narrowest, f.lowest = scaledSide, scaledSide
+	f.narrowest, f.lowest, f.meanHeight = scaledSide, scaledSide, 0
 	for i := range sampleSize {
 		x := shapes[bySize[i*len(shapes)/sampleSize]%sampleSize]
 		l, w, h := f.sorted(int64(x.sides[0]), int64(x.sides[1]), int64(x.sides[2]))
@@ -102,7 +108,10 @@ func (f *forecast) build(shapes []shape, config *Config, scale scale) {
 			bases[i], w = w*h, h
 		}
 		f.narrowest, f.lowest = min(f.narrowest, l, w), min(f.lowest, h)
+		f.meanHeight += h
 	}
+	f.meanHeight /= sampleSize
+	f.variety = varietyOf(shapes)
 	for axis := range sides {
 		f.sides[axis].build(&sides[axis])
 	}
@@ -113,6 +122,27 @@ func (f *forecast) build(shapes []shape, config *Config, scale scale) {
 	}
 	f.across.build(horizontal, scale.of(max(config.Length, config.Width)))
 	f.upward.build(vertical, binHeight)
+}
+
+func varietyOf(shapes []shape) int64 {
+	var sum, distances int64
+	for _, x := range shapes {
+		sum += x.volume()
+	}
+	mean := sum / int64(len(shapes))
+	for _, x := range shapes {
+		distances += distance(x.volume(), mean)
+	}
+	return wide.MulDiv(one, distances, max(sum, 1))
+}
+
+// larger returns how many items, out of sampleSize, have a larger base than x.
+func (f *forecast) larger(x shape) int64 {
+	l, w, h := f.sorted(int64(x.sides[0]), int64(x.sides[1]), int64(x.sides[2]))
+	if f.rotation == AnyRotation {
+		return f.bases.above(w * h)
+	}
+	return f.bases.above(l * w)
 }
 
 func (f *forecast) sorted(l, w, h int64) (_, _, _ int64) {

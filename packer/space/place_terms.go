@@ -168,7 +168,7 @@ func (s *search) placeScore(at *candidate) int64 {
 	if c.tilt() == 0 {
 		return s.sum(0, weightHeight)
 	}
-	s.Work += len(at.bin.platforms) / 4
+	s.Work += len(at.bin.platforms) / 2
 	s.setTiltTerms(at, &a)
 	return s.sum(0, placeTermCount)
 }

@@ -15,6 +15,8 @@ type shape struct {
 	tips  bool
 }
 
+func (x shape) volume() int64 { return int64(x.sides[0]) * int64(x.sides[1]) * int64(x.sides[2]) }
+
 func (p *Packer) shapeOf(item Item) shape {
 	x := shape{tips: p.config.Rotation == AnyRotation && !item.Upright}
 	sides := [...]int64{item.Length, item.Width, item.Height}
@@ -48,6 +50,8 @@ func (s *sample) add(x shape) (renew bool) {
 	s.shapes, s.pending = slices.Delete(s.shapes, 0, max(len(s.shapes)-sampleSize, 0)), 0
 	return true
 }
+
+func (s *sample) latest() shape { return s.shapes[len(s.shapes)-1] }
 
 // repeats reports whether the latest item is like the one before.
 func (s *sample) repeats() bool {

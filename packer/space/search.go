@@ -46,12 +46,16 @@ type search struct {
 
 	item         Item
 	orientations []extent
+	// smallness is the condition of bySmallness.
+	smallness int64
 	// followsGrids says that a bin of equal items is filled as a grid.
 	followsGrids bool
 	// At level 2, hasGrid says that the item belongs on a grid, and onGrid that only the grid's places are being tried.
 	hasGrid, onGrid bool
 	// values holds the terms of the latest scores, and inUse their weights in one bin.
 	values, inUse terms
+	// top is that of the latest place that was scored under a tilt.
+	top platform
 	// narrowest and highest are the least width and the highest floor of a space that is of use.
 	narrowest, highest int64
 
@@ -71,6 +75,7 @@ type search struct {
 func (s *search) begin(item Item) {
 	c := &s.config
 	s.item, s.orientations, s.Work = item, c.orientations(item, s.orientations[:0]), 0
+	s.smallness = s.forecast.larger(s.sample.latest())*(one/sampleSize) - one/2
 	usual := s.weights != nil && s.override == nil
 	s.followsGrids = usual && !c.AsLevel2
 	s.hasGrid = usual && c.AsLevel2 && s.findGridAtLevel2()

@@ -155,7 +155,7 @@ func (p *Packer) SetMaxOpenBins(n int) (closed []int64, err error) {
 	if err := config.Validate(); err != nil {
 		return nil, err
 	}
-	p.config = config
+	p.configure(config)
 	for len(p.bins) > n {
 		closed = append(closed, p.evict())
 	}
@@ -170,11 +170,16 @@ func (p *Packer) SetTilt(tilt int) error {
 	if err := config.Validate(); err != nil {
 		return err
 	}
+	p.configure(config)
+	return nil
+}
+
+// configure replaces the Config, and the weights that follow from it.
+func (p *Packer) configure(config Config) {
 	p.config = config
 	if p.weights != nil {
 		p.weights = config.weights()
 	}
-	return nil
 }
 
 // Tilt returns the push that an open bin's pile is proved to stand. Nothing is

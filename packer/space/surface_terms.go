@@ -20,15 +20,16 @@ func (s *search) finalScore(c *candidate) int64 {
 	s.trial.tiles = cutTiles(s.trial.tiles[:0], c.bin.tiles, top)
 	s.trial.spaces, work = s.cutter.cut(s.trial.spaces[:0], before.useful, top, s.narrowest, s.highest)
 	s.Work += work
-	s.setSurfaceTerms(s.trial.tiles, s.trial.spaces)
+	score := s.placeScore(c)
+	s.setSurfaceTerms(c.bin, &s.top, s.trial.tiles, s.trial.spaces)
 	for i, value := range before.terms {
 		s.values[placeTermCount+i] -= value
 	}
-	return s.placeScore(c) + s.sum(placeTermCount, termCount)
+	return score + s.sum(placeTermCount, termCount)
 }
 
-// setSurfaceTerms works out how well the items to come would fit a surface.
-func (s *search) setSurfaceTerms(tiles, spaces []plane) {
+// setSurfaceTerms works out how well the items to come would fit a surface: that of b, or that of b with a box on trial whose top is added.
+func (s *search) setSurfaceTerms(b *bin, added *platform, tiles, spaces []plane) {
 	c, f, v := &s.config, s.forecast, &s.values
 	s.tileFits, s.spaceFits = zeroed(s.tileFits, len(tiles)), s.spaceFits[:0]
 	var loose, firm, looseTwice, firmTwice, looseHere, firmHere mask
@@ -44,6 +45,11 @@ func (s *search) setSurfaceTerms(tiles, spaces []plane) {
 		}
 		s.Work += 16 + 2*(end-first)
 		looseFit, firmFit, carried := s.fitting(space, tiles[first:end])
+		if c.tilt() > 0 && b.tilt > 0 && space.z > 0 {
+			length, width := s.balancingIn(space, b, added)
+			balancing := f.fitting(length, width, scaledSide)
+			looseFit, firmFit = looseFit.and(balancing), firmFit.and(balancing)
+		}
 		room = max(room, s.scale.of(space.Length())*s.scale.of(space.Width())*s.scale.of(c.Height-space.z))
 		platform = max(platform, carried)
 		fits := fitCount{looseFit.count(), firmFit.count(), looseFit.largest()}

@@ -1,6 +1,10 @@
 package space
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/stowage/stowage/packer/pile"
+)
 
 // A Tunable lets the tuner in research/boxes see and steer a Packer's scores. It is not
 // for packing: it cannot be stored, and its methods change whenever the scores do.
@@ -15,35 +19,55 @@ func NewTunable(config Config) (Tunable, error) {
 // Place is [Packer.Place].
 func (t Tunable) Place(item Item, nextBin int64) Placement { return t.packer.Place(item, nextBin) }
 
+// parts returns how many parts of each weight are tuned.
+func (t Tunable) parts() int {
+	if t.packer.config.tilt() == 0 {
+		return bySmallness
+	}
+	return partCount
+}
+
 // Weights returns the weights in the order of tuned.go: first those of the screening score, then those of the final score.
 func (t Tunable) Weights() (flat []float64) {
 	for _, w := range slices.Concat(t.packer.weights.screening[:], t.packer.weights.final[:]) {
-		flat = append(flat, float64(w[0]), float64(w[1]), float64(w[2]))
+		for _, part := range w[:t.parts()] {
+			flat = append(flat, float64(part))
+		}
 	}
 	return flat
 }
 
 // SetWeights replaces what Weights returns.
 func (t Tunable) SetWeights(flat []float64) {
-	all := make([]weight, len(flat)/3)
+	all := make([]weight, len(flat)/t.parts())
 	for i, w := range flat {
-		all[i/3][i%3] = int64(w)
+		all[i/t.parts()][i%t.parts()] = int64(w)
 	}
 	t.packer.weights = &weights{[placeTermCount]weight(all), [termCount]weight(all[placeTermCount:])}
 }
 
 // Screening returns the number of weights of the screening score.
-func (Tunable) Screening() int { return 3 * placeTermCount }
+func (t Tunable) Screening() int { return t.parts() * placeTermCount }
+
+// Fixed returns the indexes of the weights of cornerDistance. They keep a small pile near the low corner, where a smaller bin type can hold it.
+func (t Tunable) Fixed() (indexes []int) {
+	for part := range t.parts() {
+		indexes = append(indexes, t.parts()*cornerDistance+part, t.Screening()+t.parts()*cornerDistance+part)
+	}
+	return indexes
+}
 
 // Override has rate give each allowed place its final score, from the values that the final weights would multiply.
 func (t Tunable) Override(rate func(option []float64) float64) {
-	option := make([]float64, 3*termCount)
+	parts := t.parts()
+	option := make([]float64, parts*termCount)
 	t.packer.override = func(s *search, c candidate) int64 {
 		conditions := s.conditions(c.bin)
-		fill, notEmptiest := float64(conditions[1])/one, float64(conditions[2])/one
-		for term, value := range s.values {
-			v := float64(value) / one
-			option[3*term], option[3*term+1], option[3*term+2] = v, v*fill, v*notEmptiest
+		for part, condition := range conditions[:parts] {
+			factor := float64(condition) / one / one
+			for term := range s.values {
+				option[parts*term+part] = factor * float64(s.values[term])
+			}
 		}
 		return int64(rate(option) * one)
 	}
@@ -63,7 +87,9 @@ func (t Tunable) SurfaceTerms(bin int64) (terms []float64, room float64) {
 	b, lost := p.bins[at], int64(0)
 	for _, tile := range b.tiles {
 		room += float64(tile.Length()) * float64(tile.Width()) * float64(p.config.Height-tile.z)
-		lost += b.footingOf(&tile).lostRoom
+		if b.tilt > 0 {
+			lost += b.footingOf(&pile.Box{X: tile.X0, Y: tile.Y0, Z: tile.z, Length: tile.Length(), Width: tile.Width()}, 0).lostRoom
+		}
 	}
 	terms = append(terms, float64(s.forecast.volume.of(lost))/one)
 	return terms, room / float64(p.config.Length) / float64(p.config.Width) / float64(p.config.Height)

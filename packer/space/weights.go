@@ -57,6 +57,7 @@ const (
 	tiltReserve     // how far from the top's centre a heavy load could act, on average over the directions
 	tiltLeastReserve
 	tiltHeavyReserve // the least, times heaviness
+	tiltUsualReserve // the least for a usual load, within the top
 	tiltTies         // the number of further boxes that the base touches
 	tiltUntouched    // the part of the base that touches nothing
 	tiltEvenTop      // the part of the outline beside a top that is exactly level
@@ -106,10 +107,19 @@ const one = 1 << 12
 // terms holds a value, or a weight, for each term.
 type terms [termCount]int64
 
-// A weight has three parts. The first always counts. The second counts in proportion to
-// the bin's fill. The third counts if an emptier bin is open, which will take the items
-// that do not fit this one.
-type weight [3]int64
+// The parts of a weight, by when they count. Only the weights for a tilt have the last two.
+const (
+	always      = iota
+	byFill      // in proportion to the bin's fill
+	notEmptiest // if an emptier bin is open, which will take the items that do not fit this one
+	bySmallness // by the share of the sample that has a larger base than the item, less a half
+	byVariety   // by how unequal the sample's volumes are
+
+	partCount
+)
+
+// A weight is a sum of parts, each of which counts under its own condition.
+type weight [partCount]int64
 
 // weights holds the weights of both scores.
 type weights struct {
@@ -120,17 +130,21 @@ type weights struct {
 
 // weights returns the set that was tuned for the rules of a new bin.
 func (c *Config) weights() *weights {
-	if c.tilt() > 0 {
+	switch {
+	case c.tilt() == 0:
+		return &tuned
+	case c.MaxOpenBins == 1:
+		return &tunedForOneBin
+	default:
 		return &tunedForTilt
 	}
-	return &tuned
 }
 
 // conditions returns how much each part of a weight counts in a bin, out of one.
-func (s *search) conditions(b *bin) [3]int64 {
-	factors := [3]int64{one, b.volume / (fullShare / one), one}
+func (s *search) conditions(b *bin) [partCount]int64 {
+	factors := [...]int64{always: one, byFill: b.volume / (fullShare / one), notEmptiest: one, bySmallness: s.smallness, byVariety: s.forecast.variety}
 	if b == s.emptiest {
-		factors[2] = 0
+		factors[notEmptiest] = 0
 	}
 	return factors
 }
@@ -138,8 +152,9 @@ func (s *search) conditions(b *bin) [3]int64 {
 // use makes these the weights in use, as they count in a bin.
 func (s *search) use(weights []weight, b *bin) {
 	factors := s.conditions(b)
-	for term, w := range weights {
-		s.inUse[term] = (w[0]*factors[0] + w[1]*factors[1] + w[2]*factors[2]) / one
+	for term := range weights {
+		w := &weights[term]
+		s.inUse[term] = (w[0]*factors[0] + w[1]*factors[1] + w[2]*factors[2] + w[3]*factors[3] + w[4]*factors[4]) / one
 	}
 }
 

@@ -34,6 +34,20 @@ func OddCases() Stream {
 	}}
 }
 
+// LongCases is Groceries with mostly trays and multipacks, which are up to four times as long as they are wide.
+func LongCases() Stream {
+	return Stream{"long cases", pallet(2000, 10), func(r *rand.Rand) func() space.Item {
+		articles := make([]space.Item, 40+r.IntN(121))
+		for i := range articles {
+			articles[i] = groceryCase(r)
+			if r.IntN(4) > 0 {
+				articles[i] = carton(280+10*r.Int64N(33), 150+10*r.Int64N(14), 130+10*(r.Int64N(12)+r.Int64N(12)), spread(r, 0.35, 0.4))
+			}
+		}
+		return func() space.Item { return articles[r.IntN(1+r.IntN(len(articles)))] }
+	}}
+}
+
 func groceryCase(r *rand.Rand) space.Item {
 	modules := [][2]int64{{600, 400}, {600, 400}, {400, 300}, {400, 300}, {400, 300}, {400, 200}, {300, 200}}
 	base := modules[r.IntN(len(modules))]

@@ -10,64 +10,13 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// trainingRuns returns a run for each stream to tune on. All of them are generated.
-func trainingRuns(tilt int) []*trainingRun {
-	exact := Cartons()
-	exact.Config.Height, exact.Config.Tolerance = 1200*million, 0
-	if tilt > 0 {
-		return tiltedRuns(tilt)
-	}
-	return []*trainingRun{
-		{stream: A(), length: 1, importance: 0.8, horizon: 10},
-		{stream: A().Open(2), length: 1, importance: 0.9, horizon: 20},
-		{stream: B(), length: 2, importance: 1.3, horizon: 12},
-		{stream: B().Open(2), length: 1.3, importance: 1, horizon: 25},
-		{stream: C(), length: 0.8, importance: 1.2, horizon: 8},
-		{stream: D(), length: 1.3, importance: 1.3, horizon: 10},
-		{stream: Groceries(), length: 0.5, importance: 1, horizon: 15},
-		{stream: Groceries().Open(4), length: 0.7, importance: 1, horizon: 40},
-		{stream: Cartons(), length: 1, importance: 1.3, horizon: 12},
-		{stream: Cartons().Open(4), length: 0.6, importance: 1.3, horizon: 40},
-		{stream: exact.Open(2), length: 0.4, importance: 1.3, horizon: 25},
-		{stream: Parcels(), length: 0.3, importance: 1, horizon: 10},
-		{stream: FewKinds().Open(2), length: 0.4, importance: 0.7, horizon: 25},
-	}
-}
-
-// tiltedRuns is trainingRuns under a tilt, which is mostly for pallets, with four open and often no tolerance.
-func tiltedRuns(tilt int) []*trainingRun {
-	exactCases, exactCartons := Groceries(), Cartons()
-	exactCases.Config.Height, exactCases.Config.Tolerance = 1800*million, 0
-	exactCartons.Config.Height, exactCartons.Config.Tolerance = 1200*million, 0
-	runs := []*trainingRun{
-		{stream: OddCases(), length: 0.6, importance: 1, horizon: 15},
-		{stream: OddCases().Open(4), length: 1.1, importance: 1.3, horizon: 40},
-		{stream: Groceries().Open(4), length: 0.6, importance: 1.1, horizon: 40},
-		{stream: exactCases.Open(4), length: 0.5, importance: 1, horizon: 40},
-		{stream: Cartons(), length: 0.5, importance: 1, horizon: 12},
-		{stream: Cartons().Open(4), length: 0.8, importance: 1.3, horizon: 40},
-		{stream: exactCartons.Open(2), length: 0.3, importance: 1, horizon: 25},
-		{stream: Parcels().Open(2), length: 0.3, importance: 1, horizon: 20},
-		{stream: Flats().Open(2), length: 0.6, importance: 1.2, horizon: 40},
-		{stream: FewKinds().Open(2), length: 0.3, importance: 0.7, horizon: 25},
-	}
-	for _, run := range runs {
-		run.stream = run.stream.Tilted(tilt)
-	}
-	return runs
-}
-
 // Under a tilt, a pile's centre of gravity counts beside its fill. These are the shares of a full bin that it costs
 // if the centre is higher by the whole of the pile's mean height, or off the middle by a whole side of the floor.
-const costOfHeight, costOfOffset = 0.1, 0.2
+const costOfHeight, costOfOffset = 0.1, 0.4
 
 // A trainingRun packs one endless stream for the Tuner.
 type trainingRun struct {
-	stream Stream
-	// length is the stream's share of Tuner.Items, and importance how much each of its choices counts.
-	length, importance float64
-	// horizon is for about how many items a choice is judged by what happens, before the estimate takes over.
-	horizon float64
+	Lesson
 
 	packer           Tunable
 	random           *rand.Rand
@@ -153,7 +102,7 @@ func (run *trainingRun) gradient(weights []float64) (gradient []float64, best fl
 func (run *trainingRun) pack(weights []float64, items int) []step {
 	run.screening, run.final = weights[:run.packer.Screening()], weights[run.packer.Screening():]
 	run.packer.SetWeights(weights)
-	next, steps := run.stream.Items(run.random.Uint64()|1<<32), make([]step, items)
+	next, steps := run.Stream.Items(run.random.Uint64()|1<<32), make([]step, items)
 	closed := 0.0
 	for i := range steps {
 		item := next()
@@ -167,7 +116,7 @@ func (run *trainingRun) pack(weights []float64, items int) []step {
 			run.fill += (run.open[placed.Evicted].fill - run.fill) / closed
 			delete(run.open, placed.Evicted)
 		}
-		config, before := run.stream.Config, run.open[placed.Bin]
+		config, before := run.Stream.Config, run.open[placed.Bin]
 		s, after := step{gain: share(item, config), opened: placed.New}, before
 		after.surfaceTerms, after.room = run.packer.SurfaceTerms(placed.Bin)
 		after.fill += s.gain
@@ -195,7 +144,7 @@ func (run *trainingRun) state() []float64 {
 		}
 	}
 	own := run.open[emptiest].describe()
-	if run.stream.Config.MaxOpenBins == 1 {
+	if run.Stream.Config.MaxOpenBins == 1 {
 		return own
 	}
 	others := make([]float64, len(own))
@@ -230,11 +179,11 @@ func (run *trainingRun) advantages(steps []step) []float64 {
 		gain := s.gain / max(run.fill, 0.1)
 		if s.opened {
 			gain--
-			if run.stream.Config.MaxOpenBins == 1 {
+			if run.Stream.Config.MaxOpenBins == 1 {
 				carried = 0 // the last bin's choices have no bearing on this one
 			}
 		}
-		carried = gain + floats.Dot(run.estimator, s.state) - expected + (1-1/run.horizon)*carried
+		carried = gain + floats.Dot(run.estimator, s.state) - expected + (1-1/run.Horizon)*carried
 		if !s.opened {
 			advantages[i] = carried
 		}

@@ -40,8 +40,10 @@ const (
 // The screening score is fitted to make the same choices, as far as its fewer terms can.
 type Tuner struct {
 	New func(space.Config) Tunable
-	// Tilt is that of the streams. Above 0, a low and central weight is an aim beside the fill.
-	Tilt int
+	// Lessons are the streams. Under a tilt, a low and central weight is an aim beside the fill.
+	Lessons []Lesson
+	// Fixed are the indexes of the weights that serve an aim which the Tuner cannot judge. They stay as they start.
+	Fixed []int
 	// Seed picks the items. They never come from a seed below 2³², so those are free for reports.
 	Seed uint64
 	// Step is how much a round changes the odds of a choice, as a Kullback-Leibler divergence.
@@ -56,9 +58,11 @@ type Tuner struct {
 func (t *Tuner) Tune(start []float64, rounds int) []float64 {
 	random := rand.New(rand.NewPCG(t.Seed, 5))
 	weights, mean := slices.Clone(start), slices.Clone(start)
-	all := trainingRuns(t.Tilt)
-	for _, run := range all {
-		run.start(t.New(run.stream.Config), random)
+	var all []*trainingRun
+	for _, lesson := range t.Lessons {
+		run := &trainingRun{Lesson: lesson}
+		run.start(t.New(lesson.Stream.Config), random)
+		all = append(all, run)
 	}
 	split := all[0].packer.Screening()
 	screening, final := newFit(weights[:split]), newFit(weights[split:])
@@ -66,21 +70,24 @@ func (t *Tuner) Tune(start []float64, rounds int) []float64 {
 		var fills []string
 		var explored, choices float64
 		for _, run := range all {
-			steps := run.pack(weights, int(float64(t.Items)*run.length))
+			steps := run.pack(weights, int(float64(t.Items)*run.Length))
 			advantages := run.advantages(steps)
 			deviation := floats.Norm(advantages, 2) / math.Sqrt(float64(len(steps)))
 			for i, s := range steps {
-				final.add(s.gradient, run.importance*advantages[i]/deviation, i%4 == 0)
+				final.add(s.gradient, run.Importance*advantages[i]/deviation, i%4 == 0)
 				screening.add(s.screeningGradient, 1, i%4 == 0)
 				explored, choices = explored+s.explored, choices+1
 			}
 			final.sumInformation()
 			screening.sumInformation()
-			fills = append(fills, fmt.Sprintf("%s,%d %.1f", run.stream.Name, run.stream.Config.MaxOpenBins, 100*run.fill))
+			fills = append(fills, fmt.Sprintf("%s,%d %.1f", run.Stream.Name, run.Stream.Config.MaxOpenBins, 100*run.fill))
 		}
 		screening.move(0.02, 0.7, choices)
 		final.move(t.Step*float64(min(round, 1)), math.Inf(1), choices) // the first round only fits the estimators
 		floats.Scale(math.Exp(explored/choices-exploration), weights)
+		for _, i := range t.Fixed {
+			weights[i] = start[i]
+		}
 		for i := range mean {
 			mean[i] += (weights[i] - mean[i]) / float64(max(round-rounds/2, 1))
 		}

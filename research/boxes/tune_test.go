@@ -37,7 +37,8 @@ func (p *fakePacker) Place(_ space.Item, nextBin int64) (placed space.Placement)
 
 func TestTheTunerLearnsWhichTermMatters(t *testing.T) {
 	tuner := boxes.Tuner{
-		New: func(space.Config) boxes.Tunable { return &fakePacker{} }, Seed: 1, Step: 0.05, Items: 400, Report: func(int, []string, []float64) {},
+		New: func(space.Config) boxes.Tunable { return &fakePacker{} }, Lessons: boxes.LessonsAtRest(),
+		Seed: 1, Step: 0.05, Items: 400, Report: func(int, []string, []float64) {},
 	}
 	w := tuner.Tune(make([]float64, 3), 4)
 	if screening, waste, nothing := w[0], w[1], w[2]; screening > -500 || waste > -1000 || math.Abs(nothing) > -waste/4 {

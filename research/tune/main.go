@@ -3,9 +3,7 @@
 package main
 
 import (
-	"cmp"
 	"flag"
-	"fmt"
 	"log"
 	"os"
 	"regexp"
@@ -15,28 +13,44 @@ import (
 	"github.com/stowage/stowage/research/boxes"
 )
 
+// lessons has the streams for each set of weights, by the name of its file in packer/space.
+var lessons = map[string]func() []boxes.Lesson{
+	"tuned":         boxes.LessonsAtRest,
+	"tuned_tilt":    boxes.LessonsForTilt,
+	"tuned_one_bin": boxes.LessonsForOneBin,
+}
+
 func main() {
 	tuner := boxes.Tuner{New: func(config space.Config) boxes.Tunable { return newTunable(config) }}
 	rounds := flag.Int("rounds", 100, "how many rounds to tune for")
-	file := flag.String("file", "", "the source file whose weights are replaced (default: the packer's own for that tilt)")
-	flag.IntVar(&tuner.Tilt, "tilt", 10, "the tilt of the streams; 0 tunes the weights for piles with none")
+	set := flag.String("set", "tuned_tilt", "the weights to tune: tuned, tuned_tilt or tuned_one_bin")
 	flag.Uint64Var(&tuner.Seed, "seed", 1, "the seed of the streams")
 	flag.Float64Var(&tuner.Step, "step", 0.01, "how much a round changes the choices")
 	flag.IntVar(&tuner.Items, "items", 4000, "about how many items a round takes from each stream")
 	flag.Parse()
-	source := "packer/space/tuned_tilt.go"
-	if tuner.Tilt == 0 {
-		source = "packer/space/tuned.go"
+	if lessons[*set] == nil {
+		log.Fatalf("there is no set %q: see -help", *set)
 	}
+	tuner.Lessons = lessons[*set]()
 
+	file := "packer/space/" + *set + ".go"
+	source, err := os.ReadFile(file) //nolint:gosec // one of three known files
+	if err != nil {
+		log.Fatal(err)
+	}
 	tuner.Report = func(round int, fills []string, weights []float64) {
 		log.Printf("round %d: %q", round, fills)
-		if err := writeWeights(cmp.Or(*file, source), weights); err != nil {
+		if err := os.WriteFile(file, withWeights(source, weights), 0o600); err != nil { //nolint:gosec // likewise
 			log.Fatal(err)
 		}
 	}
-	anyBin := space.Config{Length: 1, Width: 1, Height: 1, Capacity: 1, MaxOpenBins: 1, Balance: true, Tilt: tuner.Tilt} // only the tilt picks the weights
-	tuner.Tune(newTunable(anyBin).Weights(), *rounds)
+	packer := newTunable(tuner.Lessons[0].Stream.Config)
+	tuner.Fixed = packer.Fixed()
+	start, wanted := weightsIn(source), len(packer.Weights())
+	if len(start) != wanted {
+		log.Fatalf("%s lists %d weights, and the packer has %d", file, len(start), wanted)
+	}
+	tuner.Tune(start, *rounds)
 }
 
 func newTunable(config space.Config) space.Tunable {
@@ -47,20 +61,21 @@ func newTunable(config space.Config) space.Tunable {
 	return tunable
 }
 
-// writeWeights replaces the numbers in a file that lists the terms in order.
-func writeWeights(file string, weights []float64) error {
-	source, err := os.ReadFile(file)
-	if err != nil {
-		return err
+// number matches a weight in a file that lists the terms in order.
+var number = regexp.MustCompile(`-?\b\d+\b`)
+
+func weightsIn(source []byte) (weights []float64) {
+	for _, text := range number.FindAll(source, -1) {
+		weight, _ := strconv.ParseFloat(string(text), 64) // number matches only what parses
+		weights = append(weights, weight)
 	}
-	number := regexp.MustCompile(`-?\b\d+\b`)
-	if found := len(number.FindAll(source, -1)); found != len(weights) {
-		return fmt.Errorf("%s lists %d weights, and the packer has %d", file, found, len(weights))
-	}
-	source = number.ReplaceAllFunc(source, func([]byte) []byte {
+	return weights
+}
+
+func withWeights(source []byte, weights []float64) []byte {
+	return number.ReplaceAllFunc(source, func([]byte) []byte {
 		text := strconv.Itoa(int(weights[0]))
 		weights = weights[1:]
 		return []byte(text)
 	})
-	return os.WriteFile(file, source, 0o600) //nolint:gosec // the user names the file
 }
