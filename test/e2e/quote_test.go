@@ -10,6 +10,7 @@ import (
 	"reflect"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
@@ -163,4 +164,54 @@ func TestAQuoteFromTheDefaultsNeedsNeitherKafkaNorRedis(t *testing.T) {
 	s.want(defaultQuote, mugsAndABook, 200, want)
 	s.want("POST acme/quote", mugsAndABook, http.StatusServiceUnavailable, "/api/v1/quote")
 	s.want("GET acme/events", "", http.StatusServiceUnavailable, "connect again")
+}
+
+func TestAQuoteFollowsAFloodOfSettingsAndNewDefaults(t *testing.T) {
+	t.Parallel()
+	s := newShop(t, "PACK_CAPACITY=2")
+	s.want("POST acme/quote", mugsAndABook, 200, `"capacity":2,`)
+	var flood []*kgo.Record
+	for i := range 1000 { // more than a replica remembers for a tenant
+		flood = append(flood, pipeline.Configure("busy", fmt.Sprintf(`{"capacity":%d}`, i+1)))
+	}
+	s.Send(flood...)
+	s.want("POST busy/quote", mugsAndABook, 200, `"capacity":1000,`)
+
+	s.replica.Stop()
+	s.replica = s.Start("PACK_CAPACITY=3")
+	s.Await(func() error {
+		_, packed, err := s.call(s.replica, "POST acme/orders", strings.Replace(mugsAndABook, "A7", fmt.Sprint(time.Now().UnixNano()), 1))
+		if err == nil && !strings.Contains(packed, `"capacity":3,`) {
+			err = errors.New("an order gets " + packed)
+		}
+		return err
+	})
+	s.want("POST acme/quote", mugsAndABook, 200, `"capacity":3,`)
+	s.want("POST busy/quote", mugsAndABook, 200, `"capacity":1000,`)
+}
+
+func TestLargeQuotesAreRefusedPastTheirBoundWhileOthersAreServed(t *testing.T) {
+	t.Parallel()
+	s := newShop(t, "GOMAXPROCS=2")
+	var lines []string
+	for i := range 30 {
+		lines = append(lines, fmt.Sprintf(`{"item_id":%d,"quantity":50,"length":%d,"width":%d,"height":%d}`, i, 21+i, 60-i, 17+i*i%23))
+	}
+	container := `{"settings":{"bin_kind":"vehicle","bin_types":[{"name":"40ft","cost":1,"length":1200,"width":235,"height":239}]},"items":[` + strings.Join(lines, ",") + "]}"
+	const asked, allowed = 12, 4
+	answers := make(chan string, asked)
+	for range asked {
+		go func() {
+			status, answer, _ := s.call(s.replica, "POST greedy/quote", container) // the end of the test ends those that are left
+			answers <- fmt.Sprint(status, " ", answer)
+		}()
+	}
+	for range asked - allowed {
+		contains(t, "an early answer", <-answers, "429 ", "large quotes")
+	}
+	s.want("POST acme/quote", `{"items":[{"item_id":"a","size":0.5}]}`, 200)
+	s.want("POST acme/items", `{"item_id":"a","size":0.5}`, 200)
+	if len(answers) == allowed {
+		t.Error("a small quote and an item waited for all the large quotes")
+	}
 }
