@@ -63,6 +63,8 @@ func adapt(node *yaml.Node) {
 			continue
 		case isKey && child.Value == "dependencies":
 			child.Value = "dependentRequired"
+		case isKey && child.Value == "const" && node.Content[i+1].Tag == "!!bool": // at which openapi-python-client fails
+			child.Value, *node.Content[i+1] = "type", yaml.Node{Kind: yaml.ScalarNode, Value: "boolean"}
 		case isKey && child.Value == "$ref":
 			node.Content[i+1].Value = "#/components/schemas/" + componentName(node.Content[i+1].Value)
 		}

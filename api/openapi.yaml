@@ -914,7 +914,7 @@ components:
         type_capacity: {description: 'From level 3, for streamed items: that of the bin_type. capacity is the tenant''s, to which the bin was filled.', allOf: [{$ref: '#/components/schemas/Quantity'}]}
         type_max_volume: {description: 'Likewise, under a max_volume.', allOf: [{$ref: '#/components/schemas/Quantity'}]}
         type_sides: {description: 'Likewise, under 3d: the type''s inside along x, y and z, as it lies.', allOf: [{$ref: '#/components/schemas/Sides'}]}
-        type_turned: {description: 'The type lies turned by a quarter, with its length along y.', const: true}
+        type_turned: {description: 'The type lies turned by a quarter, with its length along y.', type: boolean}
         centre_of_gravity:
           description: From level 3, of items that have positions. Units with no size weigh in proportion to their volumes.
           type: object
@@ -1016,7 +1016,7 @@ components:
           required: [offset]
           properties:
             offset: {description: In the tenant's home partition of the items topic., type: integer, minimum: 0}
-            differs: {description: The duplicate is known to have other content., const: true}
+            differs: {description: The duplicate is known to have other content., type: boolean}
     RejectionReason: {type: string, enum: [malformed, invalid, too_large, duplicate, unknown_bin, limit, too_late, unknown_item, blocked, interrupted, unknown_tenant]}
     Rotation: {description: upright turns items about the vertical only., type: string, enum: [upright, any, none]}
     Seq: {description: 'Counts from 1 for each tenant, with no gap, across placements, cancellations, closings and packed orders together.', type: integer, minimum: 1}

@@ -23,21 +23,25 @@ import (
 	"github.com/stowage/stowage/test/teststack/shared"
 )
 
-const partitions = 4
+const (
+	partitions = 4
+	secret     = "a secret of more than thirty-two bytes"
+)
 
 var tenants = []string{"acme", "globex", "initech", "umbrella", "hooli", "wonka"}
 
 type pipeline struct {
 	teststack.Stack
 
-	t      *testing.T
-	topics config.Topics
-	tools  string // where test/clients/tools has installed the clients
+	t       *testing.T
+	topics  config.Topics
+	address string // of the consumer's HTTP server
+	tools   string // where test/clients/tools has installed the clients
 }
 
 func start(t *testing.T) *pipeline {
 	teststack.RequireReal(t)
-	p := &pipeline{Stack: teststack.New(t), t: t}
+	p := &pipeline{Stack: teststack.New(t), t: t, address: teststack.FreeAddress(t)}
 	p.topics = config.TopicsFor(p.Prefix)
 	install := exec.CommandContext(t.Context(), filepath.Join(shared.Root(t), "test", "clients", "tools"), "install")
 	install.Stderr = os.Stderr
@@ -48,7 +52,7 @@ func start(t *testing.T) *pipeline {
 	p.tools = strings.TrimSpace(string(tools))
 
 	consumer := exec.CommandContext(t.Context(), teststack.Binary(t, "consumer"))
-	consumer.Env = append(p.Env(), "HTTP_ADDR="+teststack.FreeAddress(t), fmt.Sprint("PARTITIONS=", partitions))
+	consumer.Env = append(p.Env(), "HTTP_ADDR="+p.address, "API_JWT_SECRET="+secret, fmt.Sprint("PARTITIONS=", partitions))
 	teststack.Start(t, consumer).Await("ready")
 	return p
 }
@@ -192,5 +196,22 @@ func TestExamples(t *testing.T) {
 	}
 	if got := p.run("", p.python(), "examples/python/order.py"); got != "mailer takes book#1, book#2\n" {
 		t.Errorf("the example of an order prints %q", got)
+	}
+}
+
+func TestAGeneratedClientSendsAnOrder(t *testing.T) {
+	p := start(t)
+	generated := t.TempDir()
+	p.run("", "test/clients/tools", "generate", generated)
+	token := p.run("", "env", "API_JWT_SECRET="+secret, teststack.Binary(t, "stowage"), "token", "--tenant", "shop", "--scope", "read,send,configure")
+	got := p.run(token, "env", "PYTHONPATH="+generated, p.python(), "test/clients/python/generated.py", "http://"+p.address)
+	const want = `A7 costs 0.5
+small takes mug#1 {'ean': '42'}, mug#2 {'ean': '42'}
+409 duplicate
+bin 2 takes parcel
+closed 1
+`
+	if got != want {
+		t.Errorf("the client prints:\n%s\nwant:\n%s", got, want)
 	}
 }

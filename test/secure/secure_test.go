@@ -31,6 +31,7 @@ func TestSecuredKafka(t *testing.T) {
 		"renewed certificates":                c.testRenewedCertificates,
 		"documented ACLs suffice":             c.testDocumentedACLsSuffice,
 		"documented ACLs suffice for a reset": c.testDocumentedACLsSufficeForAReset,
+		"documented ACLs suffice for HTTP":    c.testDocumentedACLsSufficeForHTTP,
 		"each ACL is needed":                  c.testEachACLIsNeeded,
 	})
 	// These have logins that last seconds, so they do not share the processors with the others.
