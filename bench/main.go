@@ -14,6 +14,7 @@ type options struct {
 	JSON     bool          `help:"End with the ratios as one line of JSON."`
 	Growth   bool          `help:"Measure how Stowage's costs grow with items, tenants, bins and state, and how it fails over."`
 	Limits   bool          `help:"Measure the peak memory of a consumer while one tenant or client strains it, once for each way."`
+	HTTP     bool          `name:"http" help:"Measure an item's latency over HTTP against a Kafka client's, and quotes on one core."`
 	Only     []string      `placeholder:"NAME" help:"Run only these: stowage, streams, streams-10ms, copy, copy-wide, copy-kafka-go. With --growth: items, tenants, bins, 3d, orders, hot, long, recovery, failover, footprint. With --limits: the names in its table."`
 	Baseline string        `placeholder:"REVISION" help:"Also run the consumer of this git revision, under the name baseline. With --limits: let that one fill the tenant, and measure the upgrade."`
 	Quick    bool          `help:"One round with a fifth of the load. Too short for the JVM to warm up."`
@@ -39,8 +40,8 @@ func (o *options) Validate() error {
 	switch {
 	case o.Rounds < 1 || o.Items < minItems || o.WarmUp < minItems || o.Steady < 0:
 		return errors.New("give at least one round, 100,000 items and as many to warm up, and no negative time")
-	case o.JSON && (o.Growth || o.Limits || o.Only != nil || o.Steady == 0):
-		return errors.New("--json needs the whole comparison: leave out --growth, --limits, --only and --steady 0")
+	case o.JSON && (o.Growth || o.Limits || o.HTTP || o.Only != nil || o.Steady == 0):
+		return errors.New("--json needs the whole comparison: leave out --growth, --limits, --http, --only and --steady 0")
 	}
 	return nil
 }
@@ -56,6 +57,9 @@ func (o *options) Run(ctx context.Context, streams cli.Streams) error {
 	defer h.close()
 	if o.Limits {
 		return h.strainAll(ctx)
+	}
+	if o.HTTP {
+		return h.overHTTP(ctx)
 	}
 	if o.Growth {
 		return h.grow(ctx)

@@ -17,15 +17,21 @@ const (
 	serversPerOrder figure = "Kafka's and Redis's, ms"
 )
 
-// wholeOrders has one tenant, and then a hundred, send orders: BoxPacker's if the public data sets are at hand, and otherwise
-// generated ones. They get one order for every 20 items, and a fifth as many to warm up.
-func (h *harness) wholeOrders(ctx context.Context, results *table) (err error) {
-	name, parcels := "generated orders", orders.Shop(1, 4000, 8)
-	if data := os.Getenv("STOWAGE_TEST_DATA"); data != "" {
-		name = "BoxPacker's orders"
-		if parcels, err = orders.BoxPacker(data); err != nil {
-			return err
-		}
+// shopOrders returns BoxPacker's orders if the public data sets are at hand, and otherwise generated ones.
+func shopOrders() (name string, parcels []plan.Order, err error) {
+	data := os.Getenv("STOWAGE_TEST_DATA")
+	if data == "" {
+		return "generated orders", orders.Shop(1, 4000, 8), nil
+	}
+	parcels, err = orders.BoxPacker(data)
+	return "BoxPacker's orders", parcels, err
+}
+
+// wholeOrders has one tenant, and then a hundred, send orders. They get one order for every 20 items, and a fifth as many to warm up.
+func (h *harness) wholeOrders(ctx context.Context, results *table) error {
+	name, parcels, err := shopOrders()
+	if err != nil {
+		return err
 	}
 	for _, tenants := range []int{1, 100} {
 		j := job{load: newLoad(tenants), warmUp: h.Items / 100, items: h.Items / 20}

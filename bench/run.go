@@ -91,7 +91,7 @@ func (h *harness) try(ctx context.Context, c program, j job, measure func(*run) 
 	if err := run.preload(ctx); err != nil {
 		return 0, fmt.Errorf("load the input: %w", err)
 	}
-	if !h.Quick {
+	if !h.Quick && !h.HTTP { // whose logs are short
 		release, err := keepPagesBacked()
 		if err != nil {
 			return 0, err

@@ -56,9 +56,13 @@ func (t *table) addRate(row string, p rate) {
 	t.add(row, serversPerItem, p.serversCPU*1e6)
 }
 
-func (t *table) addDelays(row string, delays []delay) {
+func (t *table) addMedianAndTail(row string, delays []delay) {
 	t.add(row, latency50, percentile(delays, 50)*1e3)
 	t.add(row, latency99, percentile(delays, 99)*1e3)
+}
+
+func (t *table) addDelays(row string, delays []delay) {
+	t.addMedianAndTail(row, delays)
 	t.add(row, latency999, percentile(delays, 99.9)*1e3)
 	t.add(row, longestWait, percentile(delays, 100)*1e3)
 }
