@@ -72,17 +72,25 @@ func (l *logRoutes) want(status int, route, id, body string) {
 	}
 }
 
-func TestRoutesOfTheLogAreAsDescribed(t *testing.T) {
-	l := &logRoutes{t: t, schemas: map[string]schema{}}
-	readYAML(t, "openapi.yaml", l)
+// withDev calls use while a pipeline runs as under stowage dev.
+func withDev(t *testing.T, use func(address string)) {
+	t.Helper()
 	settings, err := config.LoadLocal(map[string]string{"HTTP_ADDR": "127.0.0.1:0", "PARTITIONS": "1"})
 	must(t, err)
 	settings.Dev = true
 	must(t, demo.Run(t.Context(), embedded.Config{}, settings, zerolog.Nop(), func(_ context.Context, stack *demo.Stack) error {
-		l.address = stack.Config.HTTPAddr
-		l.walk()
+		use(stack.Config.HTTPAddr)
 		return nil
 	}))
+}
+
+func TestRoutesOfTheLogAreAsDescribed(t *testing.T) {
+	l := &logRoutes{t: t, schemas: map[string]schema{}}
+	readYAML(t, "openapi.yaml", l)
+	withDev(t, func(address string) {
+		l.address = address
+		l.walk()
+	})
 	l.schemas["openapi.yaml#/components/schemas/Plan"].wantExact(t)
 }
 

@@ -500,12 +500,12 @@ components:
       description: The record was rejected. A `duplicate` here is one whose first answer Kafka no longer has.
       content: { application/json: { schema: { $ref: "#/components/schemas/Rejected" } } }
     TooMany:
-      description: The tenant or the replica has too many requests under way. Nothing was written.
+      description: The tenant or the replica has too many requests under way, or orders waiting to be planned. Nothing was written.
       headers:
         Retry-After: { schema: { type: integer }, description: Seconds to wait. }
       content: { application/json: { schema: { $ref: "#/components/schemas/Error" } } }
     NoLog:
-      description: The replica has not reached Kafka yet, or the pipeline is below level 3. Nothing was written.
+      description: The replica has not reached Kafka yet or is denied by it, or the pipeline is below level 3. Nothing was written.
       headers:
         Retry-After: { schema: { type: integer }, description: Seconds to wait. }
       content: { application/json: { schema: { $ref: "#/components/schemas/Error" } } }
