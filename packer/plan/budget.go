@@ -46,6 +46,9 @@ func (p *Planner) budget() budget {
 		size := min((units+3*int64(len(p.lots)))/4, largeOrder) // equal units add little to the choices
 		b.search = min(500*microsecond+100*microsecond*size+5*microsecond*size*size, mostSearch) * int64(max(p.units, largeOrder)) / largeOrder
 		b.finish = 2 * microsecond * int64(p.units)
+		if p.problem.Pallet {
+			b.finish *= 8 // enough for one pile with the heavy units at the bottom
+		}
 	default:
 		b.search = min(100*microsecond*units*units, mostSearch) * int64(max(p.units, largeOrder)) / largeOrder
 		b.finish, b.growth = b.search/4, 64
@@ -63,36 +66,70 @@ func (p *Planner) budget() budget {
 // finishAfter returns the work for lowering piles, once the search has taken so much.
 func (b *budget) finishAfter(searched int64) int64 { return max(b.finish, b.lowering-searched/2) }
 
-// parcelUnits is the most small units in a parcel.
-const parcelUnits = 60
+const (
+	// parcelUnits is the most small units in a parcel.
+	parcelUnits = 60
+	// Under the Kind Pallet, a parcel has at most tinyUnits, unless its types have cartonFloors different floors.
+	tinyUnits, cartonFloors = 16, 3
+	// Freight has at least freightUnits. Where bins cannot run out, it also has unitsInALot on average, and fills over freightBins.
+	freightUnits, unitsInALot, freightBins = 24, 6, 3
+)
 
-// isParcel reports whether the order is for cartons, and has few units that are small: under a quarter as long as the longest carton.
-// Otherwise a carton is loaded like a container, where a long search pays.
+// isParcel reports whether the order has the shape of a shop's, which must be quick. Otherwise a long search pays.
+// A shop may have left the Kind at Pallet, and a container may be called a Carton.
 func (p *Planner) isParcel() bool {
+	switch p.order.Kind {
+	case Carton:
+		return p.smallUnits() <= parcelUnits && !p.isFreight()
+	case Pallet:
+		few := p.units <= tinyUnits || p.units <= parcelUnits && p.floors() >= cartonFloors
+		return few && slices.ContainsFunc(p.order.Containers, isLow)
+	default:
+		return false
+	}
+}
+
+// isLow reports whether a container is no higher than it is wide, as most cartons are, and few pallets.
+func isLow(c Container) bool { return c.Height <= min(c.Length, c.Width) }
+
+// smallUnits counts those that are under a quarter as long as the longest type.
+func (p *Planner) smallUnits() (small int) {
 	var longest int64
 	for i := range p.types {
 		longest = max(longest, slices.Max(p.types[i].hold.Sides[:]))
 	}
-	small := 0
 	for _, lot := range p.lots {
 		if slices.Max(p.problem.Goods[lot.Goods].Turns[0][:]) < longest/4 {
 			small += lot.Count
 		}
 	}
-	return p.forCartons() && small <= parcelUnits
+	return small
 }
 
-// cartonFloors is the number of different floors from which a catalogue is taken to be of cartons. Pallets come in fewer.
-const cartonFloors = 4
-
-// forCartons also holds for a small order of a shop that has left the Kind at Pallet. Its piles still stand free.
-func (p *Planner) forCartons() bool {
-	if p.order.Kind != Pallet || p.units > parcelUnits {
-		return p.order.Kind == Carton
+// isFreight reports whether large lots fill several of the largest type, or the units fill most of one and the types may run out.
+func (p *Planner) isFreight() bool {
+	if p.units < freightUnits {
+		return false
 	}
+	var bulk, largest int64
+	for _, lot := range p.lots {
+		bulk += p.problem.Goods[lot.Goods].Bulk * int64(lot.Count)
+	}
+	unlimited := false
+	for i := range p.types {
+		largest, unlimited = max(largest, p.types[i].bulk), unlimited || p.types[i].stock >= p.units
+	}
+	if !unlimited {
+		return bulk > largest-largest/4
+	}
+	return p.units >= unitsInALot*len(p.lots) && bulk > freightBins*largest
+}
+
+// floors counts the different floors among the types.
+func (p *Planner) floors() int {
 	floors := map[[2]int64]bool{}
 	for _, c := range p.order.Containers {
 		floors[[2]int64{max(c.Length, c.Width), min(c.Length, c.Width)}] = true
 	}
-	return len(floors) >= cartonFloors
+	return len(floors)
 }

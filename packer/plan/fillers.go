@@ -28,7 +28,7 @@ func (p *Planner) fillerFor(job *fill.Job) fill.Filler {
 		return &f.weight
 	case job.Vehicle:
 		return &f.block
-	case p.parcel || len(job.Lots) > crowdedLots || job.Pallet && !pallet.Suits(job):
+	case p.parcel && !job.Pallet || len(job.Lots) > crowdedLots || job.Pallet && !pallet.Suits(job):
 		return &f.carton
 	case job.Pallet:
 		f.pair.quick, f.pair.thorough = &f.carton, &f.pallet

@@ -228,3 +228,35 @@ func TestVeryThinGoodsGoOnAPallet(t *testing.T) {
 		}
 	}
 }
+
+// Columns of these tip beyond 600 and 450, and would take three pallets.
+func TestNarrowCasesAreLaidCrosswise(t *testing.T) {
+	for _, line := range []plan.Line{cases(800, 150, 60, 200, 1), cases(800, 200, 50, 150, 1)} {
+		if bins := mustPlan(t, loadOrder(plan.Pallet, 1200, 800, 1800, line)).Bins; len(bins) != 2 {
+			t.Errorf("%+v takes %d pallets, want 2", line, len(bins))
+		}
+	}
+}
+
+func TestAPartLayerLiesInTheMiddle(t *testing.T) {
+	for _, units := range []int{4, 20, 36} {
+		layers := layersOf(mustPlan(t, loadOrder(plan.Pallet, 1200, 800, 1800, cases(units, 300, 200, 200, 5))).Bins[0])
+		var x, y int64
+		for _, u := range layers[len(layers)-1] {
+			x, y = x+2*u.X+u.Length-1200, y+2*u.Y+u.Width-800
+		}
+		if max(x, -x, y, -y) > 4*2*60 {
+			t.Errorf("of %d cartons, the top four are at %+v", units, layers[len(layers)-1])
+		}
+	}
+}
+
+func TestFourSizesOfPalletAreNotTakenForCartons(t *testing.T) {
+	order := loadOrder(plan.Pallet, 1200, 800, 1800, cases(3*17, 270, 190, 200, 5))
+	for _, deck := range [][2]int64{{1200, 1000}, {800, 600}, {600, 400}} {
+		order.Containers = append(order.Containers, plan.Container{Length: deck[0], Width: deck[1], Height: 1800, Cost: 2})
+	}
+	if got := countsOf(layersOf(mustPlan(t, order).Bins[0])); !slices.Equal(got, []int{17, 17, 17}) {
+		t.Errorf("the layers have %v cartons, want three of 17", got)
+	}
+}

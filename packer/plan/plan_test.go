@@ -84,15 +84,19 @@ func TestOrdersGetTheirRightBins(t *testing.T) {
 }
 
 func TestAParcelIsQuickThoughTheKindIsLeftAtPallet(t *testing.T) {
-	var work [2]int64
-	for _, order := range orders.Shop(1, 40, 6) {
-		for _, kind := range []plan.Kind{plan.Pallet, plan.Carton} {
-			order.Kind, order.Balance, order.Tilt = kind, true, 10
-			work[kind] += mustPlan(t, order).Work
+	all := orders.Cartons()
+	for _, cartons := range [][]plan.Container{all, {all[3], all[6], all[9]}, {all[3], all[9]}} {
+		var work [2]int64
+		for _, order := range orders.Shop(1, 40, 6) {
+			order.Containers, order.Balance, order.Tilt = cartons, true, 10
+			for _, kind := range []plan.Kind{plan.Pallet, plan.Carton} {
+				order.Kind = kind
+				work[kind] += mustPlan(t, order).Work
+			}
 		}
-	}
-	if work[plan.Pallet] > 4*work[plan.Carton] {
-		t.Errorf("free piles take %d steps, and cartons %d", work[plan.Pallet], work[plan.Carton])
+		if work[plan.Pallet] > 4*work[plan.Carton] {
+			t.Errorf("in %d types, free piles take %d steps, and cartons %d", len(cartons), work[plan.Pallet], work[plan.Carton])
+		}
 	}
 }
 

@@ -17,15 +17,30 @@ func (f *Filler) layProduct() {
 			continue
 		}
 		// Columns may stand higher than layers that interlock, or bear more.
-		for _, alternate := range [...]bool{true, false} {
-			f.empty(&f.trial)
-			refused := f.stackLayers(&f.trial, f.heaviestFirst, first, f.units, alternate)
-			f.appraise(&f.trial)
-			if !refused {
-				break
-			}
+		refused := f.tryLayers(first, alternating) && f.tryLayers(first, columns)
+		if refused && f.isNarrow(&f.kinds[0], first) {
+			f.layCrossed(first)
 		}
 	}
+}
+
+// A bond is how the layers of one product lie on each other.
+type bond int
+
+const (
+	// columns repeats the first pattern, and alternating takes the two in turn. Both end with the first layer that is not whole.
+	columns bond = iota
+	alternating
+	// tapering alternates, and goes on over layers that are not whole.
+	tapering
+)
+
+// tryLayers appraises a pile of one product in the current patterns, and reports whether a unit was refused.
+func (f *Filler) tryLayers(firstTurn int, b bond) (refused bool) {
+	f.empty(&f.trial)
+	refused = f.stackLayers(&f.trial, f.heaviestFirst, firstTurn, f.units, b)
+	f.appraise(&f.trial)
+	return refused
 }
 
 // mayWin reports whether layers of this height, in the pattern just designed, could hold more than the best pile so far, or as many and be lower.
@@ -84,7 +99,7 @@ func (f *Filler) layFullLayers(s *state) bool {
 		area := f.coarse(k.Turns[0][0]) * f.coarse(k.Turns[0][1])
 		if 100*area*int64(min(k.count, mostUnits)) >= leastCover*deck && f.design(k.Turns[:f.face(k.Turns, 0)], k.count+1) {
 			if each := len(f.patterns[0]); 100*area*int64(each) >= leastCover*deck {
-				f.stackLayers(s, f.heaviestFirst[at:at+1], 0, k.count/each*each, true)
+				f.stackLayers(s, f.heaviestFirst[at:at+1], 0, k.count/each*each, alternating)
 			}
 		}
 		if s.left[index] > 0 {
@@ -95,18 +110,22 @@ func (f *Filler) layFullLayers(s *state) bool {
 	return len(s.units) > 0
 }
 
-// design finds the fullest layer of these turns, cut off at most units, and the one that crosses it best. It reports whether the layer has a unit.
+// design finds the fullest layer of these turns, and the one that crosses it best. It reports whether the layer has a unit.
+// A layer that has room for most units may be cut off beyond them.
 func (f *Filler) design(turns [][3]int64, most int) bool {
 	p, deck := &f.patterner, [2]int64{f.job.Hold.Sides[0], f.job.Hold.Sides[1]}
 	if !slices.ContainsFunc(turns, f.job.Hold.Contains) {
 		return false
+	}
+	if f.designBlock(turns, most) {
+		return true
 	}
 	count := p.solve(deck, turns)
 	f.job.Work += p.work
 	if count == 0 { // the unit is longer than the mostInRow of its widths to which the deck was cut
 		return false
 	}
-	f.patterns[0] = p.appendSpots(f.patterns[0][:0], p.whole(), most)
+	f.patterns[0] = p.appendSpots(f.patterns[0][:0], p.whole(), 2*most)
 	f.patterns[1] = append(f.patterns[1][:0], f.patterns[0]...)
 	if count >= most {
 		return true
@@ -125,6 +144,34 @@ func (f *Filler) design(turns [][3]int64, most int) bool {
 		}
 	}
 	return true
+}
+
+// designBlock makes the patterns a nearly square grid of at least so many units in the middle of the deck, and reports whether there is one.
+func (f *Filler) designBlock(turns [][3]int64, units int) bool {
+	deck := &f.job.Hold.Sides
+	for t, turn := range turns {
+		most := [2]int64{min(deck[0]/turn[0], int64(units)), min(deck[1]/turn[1], int64(units))}
+		if most[0]*most[1] < int64(units) {
+			continue
+		}
+		along, across := int64(1), int64(1)
+		for along*across < int64(units) {
+			if across == most[1] || along < most[0] && along*turn[0] <= across*turn[1] {
+				along++
+			} else {
+				across++
+			}
+		}
+		x, y := (deck[0]-along*turn[0])/2, (deck[1]-across*turn[1])/2
+		spots := f.patterns[0][:0]
+		for n := range along * across {
+			spots = append(spots, spot{[2]int64{x + n/across*turn[0], y + n%across*turn[1]}, t})
+		}
+		f.patterns[0], f.patterns[1] = spots, append(f.patterns[1][:0], spots...)
+		f.job.Work += 20 * int64(len(spots))
+		return true
+	}
+	return false
 }
 
 func compareSpots(a, b spot) int {
@@ -196,14 +243,17 @@ func (f *Filler) nearSpots(s *spot, turns [][3]int64) []spot {
 	return f.below[from(s.at[0]-reach):from(s.at[0]+reach+1)]
 }
 
-// stackLayers puts up to so many units of the kinds, in their order, on the state's highest top. The patterns' turns
-// count from firstTurn. It stops after a layer that is not whole, and reports whether the pile refused a unit.
-func (f *Filler) stackLayers(s *state, kinds []int, firstTurn, units int, alternate bool) (refused bool) {
+// stackLayers puts up to so many units of the kinds, in their order, on the state's highest top.
+// The patterns' turns count from firstTurn. It reports whether the pile refused a unit.
+func (f *Filler) stackLayers(s *state, kinds []int, firstTurn, units int, b bond) (refused bool) {
 	hold := &f.job.Hold
-	for layer := 0; !refused; layer++ {
-		pattern, z := f.patterns[0], s.height
-		if alternate {
+	for layer := 0; !refused || b == tapering; layer++ {
+		pattern, z, before := f.patterns[0], s.height, units
+		if b != columns {
 			pattern = f.patterns[layer%2]
+		}
+		if units < len(pattern) || b == tapering {
+			pattern = f.fromTheMiddle(pattern, f.kinds[kinds[0]].Turns[firstTurn:])
 		}
 		for _, place := range pattern {
 			for len(kinds) > 0 && (s.left[kinds[0]] == 0 || hold.Room(&s.total, f.kinds[kinds[0]].Goods, 1) == 0) {
@@ -214,7 +264,7 @@ func (f *Filler) stackLayers(s *state, kinds []int, firstTurn, units int, altern
 			}
 			u := f.unitOf(Move{int32(kinds[0]), int32(firstTurn + place.turn), [3]int64{place.at[0], place.at[1], z}})
 			if u.top > hold.Sides[2] {
-				return false
+				return refused
 			}
 			if f.allows(s, &u) {
 				f.record(s, u)
@@ -223,6 +273,30 @@ func (f *Filler) stackLayers(s *state, kinds []int, firstTurn, units int, altern
 				refused = true
 			}
 		}
+		if 100*(before-units) < leastTaper*len(pattern) {
+			break
+		}
 	}
 	return true
+}
+
+// leastTaper is the percentage of its pattern that a layer must have, to carry a further one.
+const leastTaper = 33
+
+// fromTheMiddle returns the spots by their distance from the deck's middle, each beside
+// the one that lies opposite, so that a part layer is compact and central.
+func (f *Filler) fromTheMiddle(spots []spot, turns [][3]int64) []spot {
+	offsets := func(s spot) (x, y int64) {
+		turn, deck := &turns[s.turn], &f.job.Hold.Sides
+		x, y = 2*s.at[0]+turn[0]-deck[0], 2*s.at[1]+turn[1]-deck[1]
+		return x / (1 << f.shift), y / (1 << f.shift)
+	}
+	f.variant = append(f.variant[:0], spots...)
+	slices.SortStableFunc(f.variant, func(a, b spot) int {
+		ax, ay := offsets(a)
+		bx, by := offsets(b)
+		return cmp.Or(cmp.Compare(ax*ax+ay*ay, bx*bx+by*by), cmp.Compare(ax*ax, bx*bx), cmp.Compare(ax*ay, bx*by))
+	})
+	f.job.Work += 300 * int64(len(spots))
+	return f.variant
 }
