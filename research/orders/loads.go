@@ -164,6 +164,31 @@ func Rounds(seed uint64, count int) (orders []plan.Order) {
 	return orders
 }
 
+// Lopsided returns orders that fill from a third of a lorry to a little over one, for up to four stops.
+// About one line in five is of a few units that are 30 times as dense as the rest. Every second order is of loaded pallets.
+func Lopsided(seed uint64, count int) (orders []plan.Order) {
+	random := rand.New(rand.NewPCG(seed, 8))
+	for i := range count {
+		order := plan.Order{Containers: []plan.Container{carton(7200, 2450, 2400, 24_000_000, 1)}, Options: plan.Options{Kind: plan.Vehicle, MinSupport: 60}}
+		stops := 1 + random.IntN(4)
+		for litres := 14_000 + random.IntN(28_000); litres > 0; {
+			quantity, length, width, height := 1+random.IntN(16), 400+10*random.IntN(80), 300+10*random.IntN(50), 300+10*random.IntN(60)
+			if i%2 == 0 {
+				quantity, length, width, height = 1+random.IntN(3), 1200, 800+200*random.IntN(2), 1300+100*random.IntN(10)
+			}
+			each, density := length*width*height/1_000_000, 20+random.IntN(40)
+			if random.IntN(5) == 0 {
+				quantity, density = 1+quantity/4, 30*density
+			}
+			line := Case(quantity, length, width, height, each*density)
+			line.Stop = 1 + random.IntN(stops)
+			order.Lines, litres = append(order.Lines, line), litres-quantity*each
+		}
+		orders = append(orders, order)
+	}
+	return orders
+}
+
 // Crates returns orders of two to five types of large box, which may lie on any side, for as many containers as they need.
 func Crates(seed uint64, count int) (orders []plan.Order) {
 	random := rand.New(rand.NewPCG(seed, 7))

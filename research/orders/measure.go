@@ -21,8 +21,9 @@ type Figures struct {
 	Goods float64
 	// Stacked counts a pallet's units that are off the deck, and OnLighter those on one of under half their weight.
 	Stacked, OnLighter int
-	// Leaning counts the vehicles whose centre of gravity is over 5% of the width from the middle.
-	Leaning int
+	// Leaning counts the vehicles whose centre of gravity is over 5% of the width from the middle. WorstLean is the highest such percentage.
+	Leaning   int
+	WorstLean float64
 	// Densities is the sum, over the bins, of the units' volume as a percentage of the bin's up to its highest top.
 	Densities float64
 }
@@ -82,7 +83,12 @@ func (f *Figures) addPile(order plan.Order, bin plan.Bin) {
 		stacked, onLighter := plancheck.OnLighter(order, bin)
 		f.Stacked, f.OnLighter = f.Stacked+stacked, f.OnLighter+onLighter
 	}
-	if order.Kind == plan.Vehicle && plancheck.OffCentre(order, bin) > 5 {
+	if order.Kind != plan.Vehicle {
+		return
+	}
+	lean := plancheck.OffCentre(order, bin)
+	f.WorstLean = max(f.WorstLean, lean)
+	if lean > 5 {
 		f.Leaning++
 	}
 }

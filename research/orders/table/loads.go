@@ -3,7 +3,9 @@
 package main
 
 import (
+	"errors"
 	"fmt"
+	"io/fs"
 
 	"github.com/stowage/stowage/packer/plan"
 	"github.com/stowage/stowage/research/orders"
@@ -18,7 +20,7 @@ func dense(f orders.Figures) string {
 }
 
 func leaning(f orders.Figures) string {
-	return fmt.Sprintf("%d lorries, %d off centre", f.Bins, f.Leaning)
+	return fmt.Sprintf("%d lorries, %d off centre, the worst by %.1f%%", f.Bins, f.Leaning, f.WorstLean)
 }
 
 // containerRows measures the orders as cartons and as vehicles, with each support rule.
@@ -32,19 +34,19 @@ func containerRows(name string, all []plan.Order, figure func(orders.Figures) st
 	return rows
 }
 
-// loadRows takes so many instances of each of BR1 to BR7. BR8 to BR15 are not among the public data, so orders of their kind stand in.
+// loadRows takes so many instances of each of BR1 to BR7, and of those of BR8 to BR15 that the data has.
 func loadRows(data string, sample int) (rows []row, _ error) {
 	const seed = 1
-	for class := 1; class <= 7; class++ {
+	for class := 1; class <= 15; class++ {
 		name := fmt.Sprint("BR", class)
 		all, err := orders.Containers(data, name, true)
+		if class > 7 && errors.Is(err, fs.ErrNotExist) {
+			continue
+		}
 		if err != nil {
 			return nil, err
 		}
 		rows = append(rows, containerRows(name, all[:min(sample, len(all))], filled)...)
-	}
-	for _, types := range []int{30, 60, 100} {
-		rows = append(rows, containerRows(fmt.Sprintf("Drawn with %d types", types), orders.Cargo(seed, sample, types), filled)...)
 	}
 	ivancic, err := orders.Containers(data, "ivancic", false)
 	if err != nil {
@@ -55,7 +57,8 @@ func loadRows(data string, sample int) (rows []row, _ error) {
 		return nil, err
 	}
 	rows = append(rows, containerRows("Ivancic", ivancic, bins)...)
-	return append(rows, row{"BED-BPP", groceries, dense}, row{"Drawn groceries", orders.Groceries(seed, sample), dense}, row{"Drawn rounds", orders.Rounds(seed, 3*sample), leaning}), nil
+	return append(rows, row{"BED-BPP", groceries, dense}, row{"Drawn groceries", orders.Groceries(seed, sample), dense},
+		row{"Drawn rounds", orders.Rounds(seed, 3*sample), leaning}, row{"Drawn lopsided", orders.Lopsided(seed, 3*sample), leaning}), nil
 }
 
 func tuningLoadRows(sample int) (rows []row) {
@@ -64,5 +67,6 @@ func tuningLoadRows(sample int) (rows []row) {
 		rows = append(rows, containerRows(fmt.Sprintf("%d types", types), orders.Cargo(seed, sample, types), filled)...)
 	}
 	rows = append(rows, containerRows("Crates", orders.Crates(seed, sample), bins)...)
-	return append(rows, row{"Groceries", orders.Groceries(seed, sample), dense}, row{"Rounds", orders.Rounds(seed, 3*sample), leaning})
+	return append(rows, row{"Groceries", orders.Groceries(seed, sample), dense}, row{"Rounds", orders.Rounds(seed, 3*sample), leaning},
+		row{"Lopsided", orders.Lopsided(seed, 3*sample), leaning})
 }
