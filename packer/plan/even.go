@@ -22,7 +22,7 @@ func (p *Planner) evenOut(bins []*bin, work int64) {
 		}
 		for count := min(end-first, mostEvened); count >= 2; count /= 2 {
 			some := bins[end-count : end]
-			if 8*last.fullness > 7*some[0].fullness || p.share(some) {
+			if 8*last.fullness > 7*some[0].fullness || p.share(some, p.deadline-p.problem.Work) {
 				break
 			}
 		}
@@ -31,7 +31,7 @@ func (p *Planner) evenOut(bins []*bin, work int64) {
 }
 
 // share deals the bins' units among them, the largest first and each to the emptiest, and reports whether all went in.
-func (p *Planner) share(bins []*bin) bool {
+func (p *Planner) share(bins []*bin, work int64) bool {
 	goods, o := p.problem.Goods, &p.offers[bins[0].offer]
 	lots := p.unitsOf(&solution{bins: bins})
 	slices.SortFunc(lots, func(a, b fill.Lot) int {
@@ -53,7 +53,7 @@ func (p *Planner) share(bins []*bin) bool {
 		}
 	}
 	d := &p.diver
-	d.shaken, d.allowance = false, (p.deadline-p.problem.Work)/int64(len(bins))
+	d.shaken, d.allowance = false, work/int64(len(bins))
 	var shared [mostEvened]*bin
 	for i := range bins {
 		total := p.problem.Total(shares[i])

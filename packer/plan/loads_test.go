@@ -126,10 +126,14 @@ func TestAVehicleIsCentred(t *testing.T) {
 		"four pallets":               {cases(4, 1200, 800, 1200, 500)},
 		"a heavy pallet among light": {cases(1, 1200, 800, 1200, 5000), cases(8, 1200, 800, 1200, 50)},
 		"a machine among cartons":    {cases(1, 1500, 900, 1400, 4000), cases(30, 600, 400, 400, 5)},
+		"a heavy pallet, two a row":  {cases(1, 1200, 1000, 2100, 3500), cases(9, 1200, 1000, 1800, 60)},
+		"the same, in two lorries":   {cases(1, 1200, 1000, 2100, 3500), cases(16, 1200, 1000, 1800, 60)},
 	} {
 		order := loadOrder(plan.Vehicle, 7200, 2450, 2400, lines...)
-		if off := plancheck.OffCentre(order, mustPlan(t, order).Bins[0]); off > 5 {
-			t.Errorf("%s: the centre of gravity is %.1f%% of the width from the middle", name, off)
+		for _, bin := range mustPlan(t, order).Bins {
+			if off := plancheck.OffCentre(order, bin); off > 5 {
+				t.Errorf("%s: the centre of gravity is %.1f%% of the width from the middle", name, off)
+			}
 		}
 	}
 }

@@ -126,7 +126,7 @@ func (p *Planner) batchEnd(lots []fill.Lot) int {
 
 // finish lets the fillers lower each load, and puts the bins in order: by group, and then the largest and fullest first.
 func (p *Planner) finish(bins []*bin, work int64) {
-	goods, job := p.problem.Goods, &p.diver.job
+	goods := p.problem.Goods
 	slices.SortStableFunc(bins, func(a, b *bin) int {
 		return cmp.Or(goods[a.load.Lots[0].Goods].Group-goods[b.load.Lots[0].Goods].Group, b.offer-a.offer, cmp.Compare(b.fullness, a.fullness))
 	})
@@ -142,12 +142,19 @@ func (p *Planner) finish(bins []*bin, work int64) {
 		if b.finished || p.problem.Work > deadline {
 			continue
 		}
-		b.finished = true
-		p.diver.offered = append(p.diver.offered[:0], b.load.Lots...)
-		*job = fill.Job{Problem: &p.problem, Hold: p.offers[b.offer].hold, Lots: p.diver.offered, All: true}
-		job.Allowance = wide.MulDiv(work, int64(fill.Units(job.Lots)), int64(p.units))
-		p.fillerFor(job).Finish(job, &b.load)
+		p.finishBin(b, wide.MulDiv(work, int64(fill.Units(b.load.Lots)), int64(p.units)))
 	}
+	if p.problem.Vehicle {
+		p.centreAll(bins, max(work, centringWork))
+	}
+}
+
+func (p *Planner) finishBin(b *bin, allowance int64) {
+	b.finished = true
+	p.diver.offered = append(p.diver.offered[:0], b.load.Lots...)
+	job := &p.diver.job
+	*job = fill.Job{Problem: &p.problem, Hold: p.offers[b.offer].hold, Lots: p.diver.offered, All: true, Allowance: allowance}
+	p.fillerFor(job).Finish(job, &b.load)
 }
 
 // A meter turns the work into progress, by the units whose batches are done and the part of its work that the current batch has had.

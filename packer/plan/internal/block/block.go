@@ -55,6 +55,8 @@ type aim struct {
 	walls bool
 	// polish goes on after all is loaded, for a load that is better centred, and then shorter.
 	polish bool
+	// central, if above 0, is the weight from which a unit goes only along the middle of the width.
+	central int64
 }
 
 // A kind is some units of one lot. Kinds are in the order of the job's lots.
@@ -220,4 +222,19 @@ func (f *Filler) Finish(job *fill.Job, load *fill.Load) {
 			return
 		}
 	}
+}
+
+// Centre loads a vehicle with all the job's lots, and those of its units that have at least this weight along the middle. It reports whether it could.
+func (f *Filler) Centre(job *fill.Job, weight int64, load *fill.Load) bool {
+	f.job, f.hold = job, job.Hold
+	units := fill.Units(job.Lots)
+	for _, walls := range [...]bool{true, false} {
+		f.aim = aim{all: true, walls: walls, polish: true, central: weight}
+		f.run(units, units, job.Allowance/2)
+		if fill.Units(f.found.Lots) == units {
+			load.Set(&f.found)
+			return true
+		}
+	}
+	return false
 }

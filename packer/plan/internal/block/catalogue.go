@@ -30,6 +30,8 @@ type block struct {
 	// parts lie in a row along axis, if grid is zero.
 	parts [2]int32
 	axis  int
+	// central says that the block goes only in the middle of the width.
+	central bool
 }
 
 // A need is so many units of a kind.
@@ -137,7 +139,7 @@ func (f *Filler) addGrid(index int, turn [3]int64, grid [3]int32) {
 	for axis, n := range grid {
 		b.size[axis] = turn[axis] * int64(n)
 	}
-	b.top = [2]int64{b.size[0], b.size[1]}
+	b.top, b.central = [2]int64{b.size[0], b.size[1]}, f.aim.central > 0 && g.Weight >= f.aim.central
 	b.total.Add(g, int(units))
 	b.total.Worth, b.mass = k.worth*int64(units), k.mass*int64(units)
 	b.moment = b.mass * f.coarse(b.size[1])
@@ -205,7 +207,7 @@ func (f *Filler) join(first, second, axis int) {
 	}
 	joined.size[axis] = a.size[axis] + b.size[axis]
 	joined.total = sum(&a.total, &b.total)
-	fits := f.kinds[a.kind].phase == f.kinds[b.kind].phase && f.hold.Contains(joined.size) && f.hold.Takes(&joined.total)
+	fits := !a.central && !b.central && f.kinds[a.kind].phase == f.kinds[b.kind].phase && f.hold.Contains(joined.size) && f.hold.Takes(&joined.total)
 	if !fits || 100*joined.total.Bulk < leastFill*f.job.Scale.Bulk(joined.size) || f.grounded && !makeTop(&joined, a, b) || axis == 2 && a.bears < f.coarse(b.size[2])+1 {
 		return
 	}

@@ -197,6 +197,9 @@ func (f *Filler) admits(s *state, space *space, index int32) bool {
 	if !f.hold.Takes(&total) || b.total.Weight > space.bearing {
 		return false
 	}
+	if b.central && (space.low[1] > f.middleFor(b) || space.high[1] < f.middleFor(b)+b.size[1]) {
+		return false
+	}
 	if !f.stops {
 		return true
 	}
@@ -204,6 +207,9 @@ func (f *Filler) admits(s *state, space *space, index int32) bool {
 	f.job.Work += int64(20 + 6*len(f.obstacles))
 	return !slices.ContainsFunc(f.obstacles, func(other placement) bool { return f.hinders(&p, &other) })
 }
+
+// middleFor returns where a block begins along y, in the middle of the hold.
+func (f *Filler) middleFor(b *block) int64 { return (f.hold.Sides[1] - b.size[1]) / 2 }
 
 // findObstacles lists the placements that lie in a line with a space, along x or z.
 func (f *Filler) findObstacles(s *state, space *space) {
@@ -237,6 +243,9 @@ func (f *Filler) placementIn(s *state, space *space, index int32) placement {
 		} else {
 			p.high[axis] = p.low[axis] + size
 		}
+	}
+	if b := &f.blocks[index]; b.central {
+		p.low[1], p.high[1] = f.middleFor(b), f.middleFor(b)+b.size[1]
 	}
 	return p
 }

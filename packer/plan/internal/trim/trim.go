@@ -52,13 +52,23 @@ func (l *load) within(offset int64) bool { return abs(l.moment) <= offset*wholeM
 
 func abs(v int64) int64 { return max(v, -v) }
 
-// Centre rearranges units, which are in an order of loading before and after, in a hold of this width.
-func Centre(units []Unit, width int64) {
+func loadOf(units []Unit, width int64) load {
 	l := load{width: width}
 	for i := range units {
 		l.weight += units[i].Weight
 	}
 	_, l.moment = l.sums(units)
+	return l
+}
+
+// Lean returns how far the centre of gravity of some units is from the middle, in thousandths of the width.
+func Lean(units []Unit, width int64) int64 {
+	return abs(loadOf(units, width).moment) / wholeMass * 1000 / (2 * half)
+}
+
+// Centre rearranges units, which are in an order of loading before and after, in a hold of this width.
+func Centre(units []Unit, width int64) {
+	l := loadOf(units, width)
 	if l.within(near) {
 		return
 	}
