@@ -73,6 +73,15 @@ func TestOneProductGetsTheBestLayers(t *testing.T) {
 	}
 }
 
+func TestAHighPileInterlocksAboveItsColumns(t *testing.T) {
+	layers := layersOf(mustPlan(t, loadOrder(plan.Pallet, 1200, 800, 2000, cases(144, 310, 230, 160, 3))).Bins[0])
+	for _, u := range layers[11] {
+		if slices.ContainsFunc(layers[10], func(o plan.Unit) bool { return o.X == u.X && o.Y == u.Y && o.Length == u.Length }) {
+			t.Errorf("%+v, in the top layer, stands squarely on a carton", u)
+		}
+	}
+}
+
 func TestPalletsAreFullAndThenEven(t *testing.T) {
 	for units, want := range map[int][]int{20: {20}, 65: {65}, 66: {33, 33}, 200: {50, 50, 50, 50}} {
 		var got []int

@@ -25,13 +25,13 @@ const (
 	margins
 )
 
-// layCrossed tries piles of one product in grids that cross, for as long as work is left and units are.
+// layCrossed tries piles of one product in grids that cross, while work is left and a fuller or lower pile is wanted.
 func (f *Filler) layCrossed(first int) {
 	const variants = 2 * int(margins)
-	for i := 0; i < variants && f.job.Work < f.deadline && f.best.total.Units < f.units; i++ {
+	for i := 0; i < variants && f.job.Work < f.deadline && (f.lowering || f.best.total.Units < f.units); i++ {
 		variant := (i + int(f.job.Seed%uint64(variants))) % variants
 		f.designCrossed(f.kinds[0].Turns[first:], variant/int(margins), margin(variant)%margins)
-		f.tryLayers(first, tapering)
+		f.tryLayers(first, bond{tapers: true})
 	}
 }
 

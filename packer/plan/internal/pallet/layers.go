@@ -16,8 +16,7 @@ func (f *Filler) layProduct() {
 		if !fits || !f.mayWin(turns[first][2]) {
 			continue
 		}
-		// Columns may stand higher than layers that interlock, or bear more.
-		refused := f.tryLayers(first, alternating) && f.tryLayers(first, columns)
+		refused := f.tryBonds(first)
 		if refused && f.isNarrow(&f.kinds[0], first) {
 			f.layCrossed(first)
 		}
@@ -25,15 +24,27 @@ func (f *Filler) layProduct() {
 }
 
 // A bond is how the layers of one product lie on each other.
-type bond int
+type bond struct {
+	// straight is how many layers after the first repeat its pattern. The rest take the two patterns in turn.
+	straight int
+	// tapers goes on over layers that are not whole. Otherwise the first such layer is the last.
+	tapers bool
+}
 
-const (
-	// columns repeats the first pattern, and alternating takes the two in turn. Both end with the first layer that is not whole.
-	columns bond = iota
-	alternating
-	// tapering alternates, and goes on over layers that are not whole.
-	tapering
-)
+// tryBonds tries ever more layers in columns under those that interlock, since columns may stand higher, or bear more.
+// It reports whether a unit was refused each time.
+func (f *Filler) tryBonds(firstTurn int) (refused bool) {
+	if !f.tryLayers(firstTurn, bond{}) {
+		return false
+	}
+	layers := (f.units + len(f.patterns[0]) - 1) / len(f.patterns[0])
+	for straight := 1; f.lowering && straight < layers-1 && f.job.Work < f.deadline; straight += 1 + layers/16 {
+		if !f.tryLayers(firstTurn, bond{straight: straight}) {
+			return false
+		}
+	}
+	return f.tryLayers(firstTurn, bond{straight: layers})
+}
 
 // tryLayers appraises a pile of one product in the current patterns, and reports whether a unit was refused.
 func (f *Filler) tryLayers(firstTurn int, b bond) (refused bool) {
@@ -99,7 +110,7 @@ func (f *Filler) layFullLayers(s *state) bool {
 		area := f.coarse(k.Turns[0][0]) * f.coarse(k.Turns[0][1])
 		if 100*area*int64(min(k.count, mostUnits)) >= leastCover*deck && f.design(k.Turns[:f.face(k.Turns, 0)], k.count+1) {
 			if each := len(f.patterns[0]); 100*area*int64(each) >= leastCover*deck {
-				f.stackLayers(s, f.heaviestFirst[at:at+1], 0, k.count/each*each, alternating)
+				f.stackLayers(s, f.heaviestFirst[at:at+1], 0, k.count/each*each, bond{})
 			}
 		}
 		if s.left[index] > 0 {
@@ -247,12 +258,9 @@ func (f *Filler) nearSpots(s *spot, turns [][3]int64) []spot {
 // The patterns' turns count from firstTurn. It reports whether the pile refused a unit.
 func (f *Filler) stackLayers(s *state, kinds []int, firstTurn, units int, b bond) (refused bool) {
 	hold := &f.job.Hold
-	for layer := 0; !refused || b == tapering; layer++ {
-		pattern, z, before := f.patterns[0], s.height, units
-		if b != columns {
-			pattern = f.patterns[layer%2]
-		}
-		if units < len(pattern) || b == tapering {
+	for layer := 0; !refused || b.tapers; layer++ {
+		pattern, z, before := f.patterns[max(layer-b.straight, 0)%2], s.height, units
+		if units < len(pattern) || b.tapers {
 			pattern = f.fromTheMiddle(pattern, f.kinds[kinds[0]].Turns[firstTurn:])
 		}
 		for _, place := range pattern {
