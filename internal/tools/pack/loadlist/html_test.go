@@ -110,3 +110,17 @@ func TestASheetGoesByTheBinsOwnType(t *testing.T) {
 		t.Errorf("the sheet of bins is\n%swant %s in it", got, want)
 	}
 }
+
+func TestSmallItemsGetDrawingsInWhichTheirNumbersCanBeRead(t *testing.T) {
+	for side, want := range map[int]string{200: `class="stages across-3"`, 60: `class="steps of-2"`, 30: `class="steps of-1"`} {
+		var rows strings.Builder
+		rows.WriteString("id,weight,length,width,height\n")
+		for i := range 15 {
+			fmt.Fprintf(&rows, "item%d,1,%d,%d,30\n", i, side, side)
+		}
+		list := packed(t, rows.String(), itemfile.Flags{}, "capacity", "500", "algorithm", "3d", "length", "1200", "width", "800", "height", "30")
+		if !strings.Contains(read(t, saved(t, list, "plan.html")), want) {
+			t.Errorf("with sides of %d, the page lacks %s", side, want)
+		}
+	}
+}

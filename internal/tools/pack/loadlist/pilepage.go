@@ -22,7 +22,7 @@ type pilePage struct {
 	Whole   template.HTML
 	Vehicle *vehiclePlan
 
-	// A pile whose items are numbered has Thumbnails beside it. Any other has Steps, row by row, after its checklist.
+	// A pile whose items are numbered has Thumbnails beside it, if those can be read. Any other has Steps, row by row, after its checklist.
 	Thumbnails       []stepFigure
 	ThumbnailsAcross int
 	PicturesAlone    bool // the pictures fill the page, and the checklist starts on the next
@@ -74,7 +74,10 @@ func newPilePage(b *bin, d *details, counted bool) (*pilePage, []*lot) {
 		p.Whole, p.Steps = load.Pile(), largeSteps(b, d, load, inSteps, lotOf)
 	default:
 		p.Whole = load.Pile()
-		p.addThumbnails(load, inSteps)
+		small := p.addThumbnails(load, inSteps, len(b.Items))
+		if !small {
+			p.Steps = largeSteps(b, d, load, inSteps, lotOf)
+		}
 	}
 	return p, lots
 }
@@ -99,7 +102,7 @@ func hasStops(b *bin) bool {
 	return b.kind == event.Vehicle && slices.ContainsFunc(b.contents, func(i *item) bool { return i.stop() > 0 })
 }
 
-// colourStops gives a vehicle's lots the colours of their stops, if they have any, and returns the key to those.
+// colourStops gives a vehicle's lots the colours of their stops, if they have several, and returns the key to those.
 func colourStops(b *bin, lots []*lot, d *details) (key []chip) {
 	if !hasStops(b) {
 		return nil
@@ -108,6 +111,9 @@ func colourStops(b *bin, lots []*lot, d *details) (key []chip) {
 	for _, l := range lots {
 		stop := max(l.stop(), 1)
 		byStop[stop] = append(byStop[stop], l)
+	}
+	if len(byStop) == 1 {
+		return nil
 	}
 	for colour, stop := range slices.Sorted(maps.Keys(byStop)) {
 		count, weight := 0, event.Quantity(0)

@@ -18,22 +18,36 @@ type stepFigure struct {
 	Picture       template.HTML
 	Title, Detail string
 	Lots          []chip
+	inRows        bool
 }
 
-func (p *pilePage) addThumbnails(load *picture.Load, runs []steps.Step) {
+// HasRows reports whether a figure shows several unequal walls together.
+func (p *pilePage) HasRows() bool {
+	return slices.ContainsFunc(slices.Concat(p.Steps...), func(f stepFigure) bool { return f.inRows })
+}
+
+// addThumbnails draws the runs beside the pile, and reports false if they must be larger for their numbers to be read.
+func (p *pilePage) addThumbnails(load *picture.Load, runs []steps.Step, items int) bool {
+	fits := slices.IndexFunc(thumbnailGrids, func(g grid) bool { return len(runs) <= g.across*g.down })
+	frame := thumbnailGrids[1].frame // as on a page of their own
+	if fits >= 0 {
+		frame = thumbnailGrids[fits].frame
+	}
+	_, largerHelps := stepGrid(load.TinyInLayers, items)
+	if largerHelps && !isLegible(load.TinyInLayers(frame), items) {
+		return false
+	}
 	var earlier []int
 	for _, run := range runs {
 		p.Thumbnails = append(p.Thumbnails, stepFigure{Picture: load.Layer(run, earlier, 1), Title: span(run[0]+1, run[len(run)-1]+1)})
 		earlier = append(earlier, run...)
 	}
-	// These are the grids that list.css fits beside the pile.
-	for _, grid := range []struct{ across, down int }{{3, 3}, {4, 4}, {5, 5}, {6, 7}} {
-		if len(runs) <= grid.across*grid.down {
-			p.ThumbnailsAcross = grid.across
-			return
-		}
+	if fits >= 0 {
+		p.ThumbnailsAcross = thumbnailGrids[fits].across
+	} else {
+		p.PicturesAlone, p.room = true, roomOnOwnPage
 	}
-	p.PicturesAlone, p.room = true, roomOnOwnPage
+	return true
 }
 
 func span(first, last int) string {
@@ -43,50 +57,100 @@ func span(first, last int) string {
 	return fmt.Sprintf("%d to %d", first, last)
 }
 
-// largeSteps draws layers or walls large enough to be read, and equal ones in a row, or a cycle of them, once.
+// A stretch is the steps, from first up to end, that one figure shows.
+type stretch struct {
+	first, end int
+	// period, if above 0, says that the steps repeat those so many before them, and need no drawing.
+	period int
+	// deep says that the steps are drawn together, as rows. Otherwise they are equal, and the first is drawn.
+	deep bool
+}
+
+// stretchesOf joins equal steps in a row, and those that repeat a cycle.
+func stretchesOf(patterns []string) (stretches []stretch) {
+	for first := 0; first < len(patterns); first = stretches[len(stretches)-1].end {
+		period, repeated := findCycle(patterns, first)
+		equal := 1 + countRepeats(patterns, first+1, 1)
+		if repeated >= equal {
+			stretches = append(stretches, stretch{first: first, end: first + repeated, period: period})
+		} else {
+			stretches = append(stretches, stretch{first: first, end: first + equal})
+		}
+	}
+	return stretches
+}
+
+// deepStretchesOf joins equal walls in a row, and unequal ones for as long as they only lengthen the rows that are begun, or begin others.
+func deepStretchesOf(b *bin, walls []steps.Step, patterns []string, lotOf []*lot) (stretches []stretch) {
+	sameLot := func(i, k int) bool { return lotOf[i] == lotOf[k] }
+	for first := 0; first < len(walls); first = stretches[len(stretches)-1].end {
+		equal, inRows := 1+countRepeats(patterns, first+1, 1), steps.InRows(b.Items, walls[first:], sameLot)
+		stretches = append(stretches, stretch{first: first, end: first + max(equal, inRows), deep: inRows > equal})
+	}
+	return stretches
+}
+
+// largeSteps draws layers or walls large enough to be read, in rows of figures. Walls that would take over a page are drawn several deep.
 func largeSteps(b *bin, d *details, load *picture.Load, inSteps []steps.Step, lotOf []*lot) [][]stepFigure {
-	const crowded = 24 // items in a step
+	const figuresOnAPage = 9
 	// Drawing every earlier item in every step would take the square of their count.
 	const mostEarlier = 300
-	noun, draw, seen, across := "Layer", load.Layer, steps.FromAbove, 3
+	noun, draw, tinyIn, seen := "Layer", load.Layer, load.TinyInLayers, steps.FromAbove
 	if b.kind == event.Vehicle {
-		noun, draw, seen = "Wall", load.Wall, steps.FromDoor
+		noun, draw, tinyIn, seen = "Wall", load.Wall, load.TinyInWalls, steps.FromDoor
 	}
+	layout, _ := stepGrid(tinyIn, len(b.Items))
 	isMixed := slices.ContainsFunc(lotOf, func(l *lot) bool { return l != lotOf[0] })
-	if isMixed && slices.ContainsFunc(inSteps, func(s steps.Step) bool { return len(s) > crowded }) {
-		across = 2
-	}
 	patterns := make([]string, len(inSteps))
 	for k, step := range inSteps {
 		patterns[k] = pattern(b, step, lotOf, seen)
 	}
+	stretches := stretchesOf(patterns)
+	if b.kind == event.Vehicle && len(stretches) > figuresOnAPage {
+		deep := deepStretchesOf(b, inSteps, patterns, lotOf)
+		if len(deep) < len(stretches) {
+			stretches = deep
+		}
+	}
 	var figures []stepFigure
 	var loaded []int
-	var end int
-	for first := 0; first < len(inSteps); first = end {
-		period, repeated := findCycle(patterns, first)
-		end = first + max(repeated, 1+countRepeats(patterns, first+1, 1))
-		step, earlier := inSteps[first], loaded[max(len(loaded)-mostEarlier, 0):]
-		loaded = append(loaded, slices.Concat(inSteps[first:end]...)...)
-		if end == first+repeated {
-			detail := fmt.Sprintf("Repeat %ss %s in turn, from %s", strings.ToLower(noun), span(first-period+1, first), start(b, step, seen, d.lengthUnit))
-			figures = append(figures, stepFigure{Title: noun + "s " + span(first+1, end), Detail: detail})
-			continue
+	for _, s := range stretches {
+		step, earlier := inSteps[s.first], loaded[max(len(loaded)-mostEarlier, 0):]
+		all := slices.Concat(inSteps[s.first:s.end]...)
+		loaded = append(loaded, all...)
+		if s.deep {
+			step = all
 		}
-		figure := stepFigure{Picture: draw(step, earlier, 6/float64(across)), Title: noun + " " + span(first+1, end), Detail: cli.Count(len(step), "item")}
-		if end-first > 1 {
-			figure.Title, figure.Detail = noun+"s "+span(first+1, end), figure.Detail+" each"
+		figure := s.caption(noun, len(step), start(b, step, seen, d.lengthUnit))
+		if s.period == 0 {
+			figure.Picture = draw(step, earlier, 6/float64(layout.across))
 		}
-		figure.Detail += ", from " + start(b, step, seen, d.lengthUnit)
-		if isMixed {
+		if s.period == 0 && isMixed {
 			figure.Lots = countLots(step, lotOf)
 		}
 		figures = append(figures, figure)
 	}
-	rows := slices.Collect(slices.Chunk(figures, across))
+	rows := slices.Collect(slices.Chunk(figures, layout.across))
 	last := &rows[len(rows)-1]
-	*last = append(*last, make([]stepFigure, across-len(*last))...) // so that a lone figure is no wider than the others would be
+	*last = append(*last, make([]stepFigure, layout.across-len(*last))...) // so that a lone figure is no wider than the others would be
 	return rows
+}
+
+// caption returns the figure of a stretch whose drawing has so many items, with only its words.
+func (s stretch) caption(noun string, items int, from string) stepFigure {
+	figure := stepFigure{Title: noun + "s " + span(s.first+1, s.end), Detail: cli.Count(items, "item"), inRows: s.deep}
+	switch {
+	case s.period > 0:
+		figure.Detail = fmt.Sprintf("Repeat %ss %s in turn", strings.ToLower(noun), span(s.first-s.period+1, s.first))
+	case s.deep:
+		figure.Detail += " in rows"
+	case s.end > s.first+1:
+		figure.Detail += " each"
+	default:
+		figure.Title = noun + " " + span(s.end, s.end)
+	}
+	figure.Detail += ", from " + from
+	return figure
 }
 
 // countRepeats returns how many patterns in a row, from first on, equal the one that is a period before.

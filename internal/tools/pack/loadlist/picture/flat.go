@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"html/template"
 	"slices"
+	"strconv"
 )
 
 // A view looks along one axis, with another to the right and the third up the page.
@@ -54,12 +55,54 @@ func (f flat) item(i int, zoom float64) {
 	}
 }
 
+// row draws an item with the count of those in its row. A place that is wider than high has the number and the count side by side.
+func (f flat) row(i, count int, zoom float64) {
+	mark := f.load.marks[i]
+	corner, width, height := f.outline(f.load.items[i])
+	f.rectangle(corner, width, height, mark.Paint(), 1.5/zoom)
+	lines := []string{"×" + strconv.Itoa(count)}
+	switch {
+	case mark.Number == 0:
+	case width > 1.5*height:
+		lines[0] = strconv.Itoa(mark.Number) + " " + lines[0]
+	default:
+		lines = []string{strconv.Itoa(mark.Number), lines[0]}
+	}
+	size := 28 / zoom
+	for _, line := range lines {
+		size = min(size, fontSize(line, width, height/float64(len(lines))))
+	}
+	for k, line := range lines {
+		f.label(line, point{corner.x + width/2, corner.y + height/2 + size*(float64(k)-float64(len(lines)-1)/2)}, size)
+	}
+}
+
+// A Frame is the room for a picture on paper, and the least size of a number that is to be read there, in millimetres.
+type Frame struct{ Width, Height, Number float64 }
+
+// TinyInLayers counts the items whose numbers are too small to read in a Layer that is printed in the frame.
+func (l *Load) TinyInLayers(frame Frame) int { return l.tiny(fromAbove, frame) }
+
+// TinyInWalls is TinyInLayers for a Wall.
+func (l *Load) TinyInWalls(frame Frame) int { return l.tiny(fromDoor, frame) }
+
+func (l *Load) tiny(v view, frame Frame) (count int) {
+	scale := min(frame.Width/l.inside.high[v.right], frame.Height/l.inside.high[v.up])
+	for i, b := range l.items {
+		number := l.marks[i].Number
+		if number > 0 && scale*fontSize(strconv.Itoa(number), b.high[v.right]-b.low[v.right], b.high[v.up]-b.low[v.up]) < frame.Number {
+			count++
+		}
+	}
+	return count
+}
+
 // Layer draws some items from above, over some earlier ones in grey. Zoom is about how many thumbnails wide it will be printed.
 func (l *Load) Layer(items, earlier []int, zoom float64) template.HTML {
 	return l.step(l.newFlat(fromAbove, "The next items, seen from above", 2), items, earlier, zoom)
 }
 
-// Wall is Layer for items that are seen from a vehicle's door.
+// Wall is Layer for items that are seen from a vehicle's door. Equal items in a row are drawn once, with their count.
 func (l *Load) Wall(items, earlier []int, zoom float64) template.HTML {
 	return l.step(l.newFlat(fromDoor, "The next items, seen from the door", 2), items, earlier, zoom)
 }
@@ -68,8 +111,20 @@ func (l *Load) step(f flat, items, earlier []int, zoom float64) template.HTML {
 	for _, i := range earlier {
 		f.fill(l.items[i], "#ececec", 0.25/zoom)
 	}
+	placeOf := func(i int) [2]float64 { return [2]float64{l.items[i].low[f.right], l.items[i].low[f.up]} }
+	inRow := map[[2]float64]int{}
 	for _, i := range items {
-		f.item(i, zoom)
+		inRow[placeOf(i)]++
+	}
+	for _, i := range items {
+		switch count := inRow[placeOf(i)]; count {
+		case 0:
+		case 1:
+			f.item(i, zoom)
+		default:
+			f.row(i, count, zoom)
+		}
+		delete(inRow, placeOf(i))
 	}
 	f.fill(l.inside, "none", 1.5/zoom)
 	f.origin(point{}, 5.5/zoom)

@@ -8,6 +8,7 @@ import (
 	"html/template"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 )
 
 // The colours are light, so that black numbers can be read on them, also in a grey print.
@@ -75,11 +76,16 @@ func (c *canvas) label(text string, centre point, size float64) {
 
 // number writes n as large as fits a space, up to a largest size. It writes nothing below the least.
 func (c *canvas) number(n int, centre point, width, height, least, largest float64) {
-	const digitWidth = 0.75 // of the font's size, in a wide font
 	text := strconv.Itoa(n)
-	if size := min(largest, height, width/(digitWidth*float64(len(text)))); size >= least {
+	if size := min(largest, fontSize(text, width, height)); size >= least {
 		c.label(text, centre, size)
 	}
+}
+
+// fontSize returns the largest at which a text fits a space.
+func fontSize(text string, width, height float64) float64 {
+	const digitWidth = 0.75 // of the font's size, in a wide font
+	return min(height, width/(digitWidth*float64(utf8.RuneCountInString(text))))
 }
 
 // origin marks the corner from which positions are measured.

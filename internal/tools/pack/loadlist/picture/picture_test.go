@@ -63,3 +63,10 @@ func TestAPileIsACompleteSVGFileOnOneLine(t *testing.T) {
 		t.Errorf("%v in %s", err, svg)
 	}
 }
+
+func TestARowIsDrawnOnceWithItsCount(t *testing.T) {
+	wall := string(cubes([3]event.Quantity{0, 0, 0}, [3]event.Quantity{1, 0, 0}, [3]event.Quantity{0, 1, 0}).Wall([]int{0, 1, 2}, nil, 1))
+	if numbers(wall) != "1 3" || strings.Count(wall, "×") != 1 || !strings.Contains(wall, ">×2<") {
+		t.Errorf("want a row of two and a single item in %s", wall)
+	}
+}

@@ -23,11 +23,15 @@ const (
 
 type box struct{ low, high [3]event.Quantity }
 
+func boxOf(item *event.BinItem) box {
+	p := item.Position
+	return box{[3]event.Quantity{p.X, p.Y, p.Z}, [3]event.Quantity{p.X + p.Length, p.Y + p.Width, p.Z + p.Height}}
+}
+
 func boxesOf(items []event.BinItem) []box {
 	boxes := make([]box, len(items))
-	for i, item := range items {
-		p := item.Position
-		boxes[i] = box{[3]event.Quantity{p.X, p.Y, p.Z}, [3]event.Quantity{p.X + p.Length, p.Y + p.Width, p.Z + p.Height}}
+	for i := range items {
+		boxes[i] = boxOf(&items[i])
 	}
 	return boxes
 }
@@ -112,6 +116,29 @@ func Walls(items []event.BinItem) []Step {
 // follows reports whether b must stay after an earlier box in a vehicle: b is in line with that box from the door, or over its way in.
 func (b *box) follows(earlier *box) bool {
 	return b.overlapsAlong(1, earlier) && (b.overlapsAlong(2, earlier) || b.high[0] > earlier.low[0] && b.high[2] > earlier.low[2])
+}
+
+// InRows returns how many walls, from the first on, one drawing can show together: each item that hides another is
+// its equal, and stands right against the end of its row. The answer is at least 1.
+func InRows(items []event.BinItem, walls []Step, equal func(i, k int) bool) int {
+	var ends []int // of the rows
+	for count, wall := range walls {
+		for _, i := range wall {
+			next := boxOf(&items[i])
+			row := slices.IndexFunc(ends, func(k int) bool { return new(boxOf(&items[k])).inLineWith(&next, FromDoor) })
+			if row < 0 {
+				ends = append(ends, i)
+				continue
+			}
+			behind := *items[ends[row]].Position
+			behind.X += behind.Length
+			if behind != *items[i].Position || !equal(i, ends[row]) {
+				return max(count, 1)
+			}
+			ends[row] = i
+		}
+	}
+	return len(walls)
 }
 
 func byNumber(numbers []int) []Step {

@@ -113,3 +113,24 @@ func TestNoRowRunsAheadOfItsWall(t *testing.T) {
 		}
 	}
 }
+
+func TestWallsAreDrawnTogetherWhileTheyLengthenRows(t *testing.T) {
+	// A row of two long items lies under one of four short ones.
+	items := []event.BinItem{at(1, 0, 0, 20), at(1, 0, 10, 10), at(1, 10, 10, 10), at(1, 20, 0, 20), at(1, 20, 10, 10), at(1, 30, 10, 10)}
+	walls := []steps.Step{{0, 1}, {2}, {3, 4}, {5}}
+	for name, c := range map[string]struct {
+		last event.BinItem
+		want int
+	}{
+		"an equal item":   {items[5], 4},
+		"a gap":           {at(1, 31, 10, 10), 3},
+		"another length":  {at(1, 30, 10, 9), 3},
+		"another level":   {at(1, 30, 11, 10), 3},
+		"another product": {at(2, 30, 10, 10), 3},
+	} {
+		items[5] = c.last
+		if got := steps.InRows(items, walls, func(i, k int) bool { return items[i].Size == items[k].Size }); got != c.want {
+			t.Errorf("with %s at the end, %d walls go together, want %d", name, got, c.want)
+		}
+	}
+}
