@@ -128,7 +128,7 @@ func (s *session) exchange(ctx context.Context, r *Request) (*heard, error) {
 // one for half of its time at most, so that it has the other half to be answered in.
 func (g *Gateway) turnInLog(ctx context.Context, about subject) (*turn, error) {
 	if about.kind != event.KindOrder {
-		return nil, nil //nolint:nilnil // a nil turn is a valid one
+		return nil, nil
 	}
 	deadline, _ := ctx.Deadline()
 	ctx, cancel := context.WithTimeout(ctx, time.Until(deadline)/2)
