@@ -1,6 +1,7 @@
 package itemfile
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -111,8 +112,7 @@ func (f *File) chooseColumns(context.Context) (err error) {
 			return err
 		}
 	}
-	f.volumeIsOfRow = f.column(Volume).IsTotal() || f.flags.SizePer == "row" && !f.column(Volume).IsEach()
-	f.volumeIsOfRow = f.volumeIsOfRow || f.has(Volume) && f.has(Quantity) && !f.column(Volume).IsEach() && f.multiplies(f.index[Quantity], f.index[Volume])
+	f.volumeIsOfRow = cmp.Or(f.volumePer(), f.flags.SizePer) == "row"
 	f.findQuantities()
 	f.noteUnused()
 	return nil
@@ -140,7 +140,8 @@ func (f *File) judgeTable() error {
 		return c.Has(heading.Shop|heading.Money|heading.Stock) || c.Has(heading.Number) && c.Only(heading.Number|heading.Goods) && len(c.Squashed()) > 3
 	})
 	isKnownLanguage := f.column(Size).Has(heading.Weight) || f.column(Size).Unexplained() == nil
-	f.describesGoods = len(f.columns) > widestList || len(sells) > 1 && isKnownLanguage && (!f.weighsOnePiece() || f.column(Size).Has(heading.Document))
+	hintsAtCount := f.weighsOnePiece() && !f.column(Size).Has(heading.Document) // as "Unit weight" does, and "Item weight" does not
+	f.describesGoods = len(f.columns) > widestList || len(sells) > 1 && isKnownLanguage && !hintsAtCount
 	return nil
 }
 
@@ -211,6 +212,9 @@ func (f *File) distinct(column int) int {
 	}
 	return len(texts)
 }
+
+// isUnique reports whether no two of a column's values are the same.
+func (f *File) isUnique(column int) bool { return f.distinct(column) == len(f.values(column)) }
 
 // mostly reports whether at least half of a column's first values pass a test.
 func (f *File) mostly(column int, is func(grid.Cell) bool) bool {

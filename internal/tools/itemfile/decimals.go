@@ -21,6 +21,7 @@ type markEvidence struct {
 	point, comma sighting // numbers that can be read only with that mark
 	either       sighting // numbers such as 1.234 and 1,234, which the two marks read as different values
 	eitherComma  bool     // some of those has a comma
+	hundreds     bool     // there is a number such as 950, beside which 1.200 may well be 1200
 }
 
 var numericRoles = []Role{Size, Remainder, Volume, Length, Width, Height, MaxLoad, Quantity}
@@ -42,10 +43,15 @@ func (f *File) findDecimals(ctx context.Context) error {
 func (f *File) seeMarks(row *grid.Row) (depends bool) {
 	for _, r := range numericRoles {
 		isList := r == Quantity && f.has(r) && f.quantities[0].ranges != nil
-		if !f.has(r) || isList || !strings.ContainsAny(row.At(f.index[r]).Text, ".,．，") {
+		if !f.has(r) || isList {
 			continue
 		}
-		c, shown := f.cell(row, r), &f.shown[about[r].measures]
+		text, shown := row.At(f.index[r]).Text, &f.shown[about[r].measures]
+		if !strings.ContainsAny(text, ".,．，") {
+			shown.hundreds = shown.hundreds || r != MaxLoad && len(text) == 3 && measure.IsDigits(text)
+			continue
+		}
+		c := f.cell(row, r)
 		withPoint, point := c.Read(about[r].measures, '.')
 		withComma, comma := c.Read(about[r].measures, ',')
 		switch {
@@ -77,7 +83,8 @@ func (f *File) chooseMarks() error {
 		mark := byte('.')
 		withPoint, _ := d.Read(own.either.text, '.')
 		withComma, _ := d.Read(own.either.text, ',')
-		pointIsUsual := (f.separator == ',' || f.separator == grid.NoSeparator || f.fields != nil) && !own.eitherComma
+		formatHasPoints := f.separator == ',' || f.separator == grid.NoSeparator || f.fields != nil
+		pointIsUsual := formatHasPoints && !own.eitherComma && !own.hundreds
 		switch {
 		case f.flags.Decimal != "":
 			mark = decimalMarks[f.flags.Decimal]

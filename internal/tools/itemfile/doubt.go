@@ -101,12 +101,16 @@ func (f *File) readThrough(ctx context.Context, flags Flags, choose func(*doubt,
 		if bad, ok := errors.AsType[*grid.NotUTF8Error](err); ok && flags.Encoding == "" {
 			d, isDoubt = doubtOfEncoding(bad), true
 		}
-		if !isDoubt || len(d.readings) == 0 || round == mostDoubts || flags.with(d.readings[0].args) == flags {
+		if !isDoubt || len(d.readings) == 0 {
 			return nil, err
 		}
 		args := d.readings[0].args
+		if round == mostDoubts || flags.with(args) == flags { // the reading would settle nothing
+			return nil, err
+		}
 		if !d.taken {
-			if args, err = choose(d, flags); err != nil {
+			args, err = choose(d, flags)
+			if err != nil {
 				return nil, err
 			}
 		} else if d.cause != "" {

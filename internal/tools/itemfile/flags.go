@@ -27,6 +27,7 @@ type Flags struct {
 
 	QuantityColumn  string `group:"Reading the file" placeholder:"COLUMN" help:"How many items each row stands for, or their numbers as in 1-20, or none. They get the ids ID#1, ID#2 and so on."`
 	SizePer         string `group:"Reading the file" placeholder:"WHAT" help:"With a quantity, what a size is that of: item or row (default: item)."`
+	VolumePer       string `group:"Reading the file" placeholder:"WHAT" help:"The same for a volume (default: as its name says, or else as the size)."`
 	Unit            string `group:"Reading the file" placeholder:"UNIT" help:"Convert weights to g, kg, t, oz or lb."`
 	LengthUnit      string `group:"Reading the file" placeholder:"UNIT" help:"Convert sides to mm, cm, m or in, and volumes to its cube."`
 	SizeUnit        string `group:"Reading the file" placeholder:"UNIT" help:"What the file's weights are in, such as g or 100kg, whatever its heading says."`
@@ -125,6 +126,7 @@ func (f *File) checkFlags() error {
 		{"--size-unit", flags.SizeUnit, "g, kg, t, oz or lb, or a multiple such as 100kg", isSizeUnit},
 		{"--side-unit", flags.SideUnit, "mm, cm, m or in", isSideUnit},
 		{"--size-per", flags.SizePer, "item or row", flags.SizePer == "item" || flags.SizePer == "row"},
+		{"--volume-per", flags.VolumePer, "item or row", flags.VolumePer == "item" || flags.VolumePer == "row"},
 		{"--totals", flags.Totals, "skip, sure or keep", slices.Contains([]string{"skip", "sure", "keep"}, flags.Totals)},
 		{"--hidden-rows", flags.HiddenRows, "skip or keep", flags.HiddenRows == "skip" || flags.HiddenRows == "keep"},
 		{"--merged-rows", flags.MergedRows, "join or apart", flags.MergedRows == "join" || flags.MergedRows == "apart"},

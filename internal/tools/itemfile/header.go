@@ -189,10 +189,11 @@ func beginsHeader(upper, lower *grid.Row) bool {
 	for i, c := range upper.Cells {
 		above, below := heading.Parse(c.Text), lower.At(i)
 		side, _ := heading.Parse(below.Text).Side()
-		switch {
-		case c.Text == "":
-		case below.Merged, below.Text == "" && i == 0 && upper.Filled() > 1, isPart(c.Text) && isWeight(below), above.Has(heading.Sides) && side != 0,
-			above.Has(heading.Weight) && above.Only(heading.Weight) && isPart(below.Text) && !slices.ContainsFunc(lower.Cells, isWeight):
+		fillsBothRows := below.Merged || below.Text == "" && i == 0 && upper.Filled() > 1
+		overWeight := isPart(c.Text) && isWeight(below)                                                                                          // Gross over Weight
+		overSide := above.Has(heading.Sides) && side != 0                                                                                        // Dimensions over L
+		overPart := above.Has(heading.Weight) && above.Only(heading.Weight) && isPart(below.Text) && !slices.ContainsFunc(lower.Cells, isWeight) // Weight over Net
+		if c.Text != "" && (fillsBothRows || overWeight || overSide || overPart) {
 			return true
 		}
 	}

@@ -8,7 +8,7 @@
 //
 //  1. Rows: input.go and rows.go, on the package grid.
 //  2. The header: header.go.
-//  3. The meaning of columns: columns.go, size.go, sides.go, handling.go, quantity.go and units.go, on the packages heading and measure.
+//  3. The meaning of columns: columns.go, size.go, sides.go, handling.go, quantity.go, ranges.go and units.go, on the packages heading and measure.
 //  4. The doubts: decimals.go and pass.go read every row for them. A step that has a doubt returns it as its
 //     error. doubt.go then asks, or tries a reading and starts again, until it has them all.
 //  5. Items: totals.go passes over totals, line.go reads a row's values, and records.go yields them.
@@ -113,7 +113,7 @@ func OpenBytes(ctx context.Context, name string, content []byte, flags Flags, wi
 	return open(ctx, flags, with, func(*File) (*input, error) { return memoryInput(name, content), nil })
 }
 
-func open(ctx context.Context, flags Flags, with []Option, source func(*File) (*input, error)) (settled *File, err error) {
+func open(ctx context.Context, flags Flags, with []Option, source func(*File) (*input, error)) (*File, error) {
 	f := &File{flags: flags}
 	for _, option := range with {
 		option(&f.options)
@@ -121,10 +121,13 @@ func open(ctx context.Context, flags Flags, with []Option, source func(*File) (*
 	if err := f.checkFlags(); err != nil {
 		return nil, err
 	}
-	if f.input, err = source(f); err != nil {
+	in, err := source(f)
+	if err != nil {
 		return nil, err
 	}
-	if settled, err = f.settle(ctx); err == nil {
+	f.input = in
+	settled, err := f.settle(ctx)
+	if err == nil {
 		err = settled.convertLimits()
 	}
 	if err != nil {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -33,6 +34,14 @@ func (f *File) convertLimits() error {
 
 func limitsOf(s *event.Settings) [measure.Dimensions]event.Quantity {
 	return [...]event.Quantity{measure.Weight: s.Capacity, measure.Length: max(s.Length, s.Width, s.Height), measure.Volume: s.MaxVolume}
+}
+
+// fitsSomehow reports whether a box fits the bin on some face.
+func fitsSomehow(b event.Box, s *event.Settings) bool {
+	box, bin := []event.Quantity{b.Length, b.Width, b.Height}, []event.Quantity{s.Length, s.Width, s.Height}
+	slices.Sort(box)
+	slices.Sort(bin)
+	return box[0] <= bin[0] && box[1] <= bin[1] && box[2] <= bin[2]
 }
 
 // doubtOfLimits is about limits with no unit that are absurd in the file's, and about sides with no unit that are tiny in the bin's.
@@ -71,7 +80,9 @@ func (f *File) judgeLimit(d measure.Dimension, s *event.Settings, unit measure.U
 	} else if d == measure.Volume {
 		return limit <= mostCubicMM, limit >= f.seen.sum[d]/float64(f.seen.items)*own
 	}
-	return float(min(s.Length, s.Width))*base <= mostAcrossMM && limit <= mostLengthMM && float(s.Height)*base <= mostHeightMM, limit >= f.seen.longest*own
+	across, height := float(min(s.Length, s.Width))*base, float(s.Height)*base
+	isUsual = limit <= mostLengthMM && across <= mostAcrossMM && height <= mostHeightMM
+	return isUsual, limit >= f.seen.longest*own
 }
 
 // doubtOfLimit is the rule: in the file's unit, the limit is larger than real bins are, or it is too tight and would hold the items in a larger unit.
@@ -90,7 +101,9 @@ func (f *File) doubtOfLimit(d measure.Dimension, s *event.Settings) *doubt {
 	found := ask("The %s are in %s, and in that unit %s is hard to believe. A limit can also carry its unit, as in 800kg, 1200mm or 1.8m3.", plurals[d], own.Name, shown)
 	for name := range strings.FieldsSeq(names) {
 		unit := cmp.Or(d.Named(name), d.Named(name+"3"))
-		if usual, roomy := f.judgeLimit(d, s, unit); usual && roomy && (!isUsual || isTight && unit.Base() >= 10*own.Base()) {
+		usual, roomy := f.judgeLimit(d, s, unit)
+		isBetter := !isUsual || isTight && unit.Base() >= 10*own.Base()
+		if usual && roomy && isBetter {
 			found.or("the limits are in "+unit.Name, unitFlags[d].to, name)
 		}
 	}
@@ -132,8 +145,20 @@ func (f *File) outcome() string {
 	if f.needs.MaxVolume > 0 {
 		text += ", " + amount(measure.Volume)
 	}
-	if given, _ := f.limits.Units(); f.seen.over[measure.Weight] > 0 && f.limits != nil && f.limits.Capacity != nil && given[measure.Weight].IsZero() {
-		text += ", " + cli.Number(f.seen.over[measure.Weight]) + " over the capacity"
+	given, _ := f.limits.Units() // the survey compares the items with the limits as they were typed
+	for _, some := range []struct {
+		count int64
+		are   string
+		shown bool
+	}{
+		{f.seen.over[measure.Weight], "over the capacity", f.limits != nil && f.limits.Capacity != nil && given[measure.Weight].IsZero()},
+		{f.seen.over[measure.Length], "too large for the bin", f.settings != nil && f.settings.Length > 0 && given[measure.Length].IsZero()},
+		{f.seen.loadLimits, "with a limit on their load", true},
+		{f.seen.upright, "upright", true},
+	} {
+		if some.shown && some.count > 0 {
+			text += ", " + cli.Number(some.count) + " " + some.are
+		}
 	}
 	if f.seen.rejected > 0 {
 		text += ", " + cli.Count(f.seen.rejected, "row") + " rejected"

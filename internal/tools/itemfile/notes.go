@@ -52,7 +52,8 @@ func (f *File) noteUnused() {
 		{Size, "the size is not taken from %s (--size-column changes that)", func(_ int, c *column) bool { return c.numeric && c.rank >= heading.Doubtful && !c.Has(heading.Size) }},
 		{ID, "items are numbered from 1, though %s may hold their ids (--id-column takes them from there)", func(i int, c *column) bool {
 			isNumber := c.Has(heading.Number) || c.Has(heading.Package|heading.Document) && c.Only(heading.Package|heading.Document)
-			return c.Has(heading.Tracking) || isNumber && (!c.IsQuantity() || !c.numeric) && f.distinct(i) == len(f.values(i)) && 2*f.distinct(i) >= len(f.data)
+			isCount := c.IsQuantity() && c.numeric
+			return c.Has(heading.Tracking) || isNumber && !isCount && f.isUnique(i) && 2*len(f.values(i)) >= len(f.data)
 		}},
 		{Group, "items may share a bin whatever their %s (--group-column keeps them apart)", func(i int, c *column) bool {
 			return c.Has(heading.Destination) && c.Only(heading.Destination) && f.distinct(i) > 1
@@ -100,9 +101,15 @@ func (r *remarks) see(what string, line int) {
 	r.kinds[at].add(line, what)
 }
 
+const noQuantity = "a quantity of 0"
+
 // skip passes over a row, and so returns no line.
 func (p *pass) skip(row *grid.Row, reason string) *line {
-	p.remarks.see(map[bool]string{true: "skipped for ", false: "skipped as "}[strings.HasSuffix(reason, "0")]+reason, row.Line)
+	what := "skipped as " + reason
+	if reason == noQuantity {
+		what = "skipped for " + reason
+	}
+	p.remarks.see(what, row.Line)
 	if p.keepCells {
 		p.remarks.skipped = append(p.remarks.skipped, SkippedRow{Line: row.Line, Cells: p.ownCells(row), Reason: reason})
 	}

@@ -41,6 +41,7 @@ type pass struct {
 // evidence is what a pass finds about the items.
 type evidence struct {
 	records, items, rejected int64
+	loadLimits, upright      int64                       // the items that have such a rule
 	sum                      [measure.Dimensions]float64 // of the weights and the volumes
 	longest                  float64
 	over                     [measure.Dimensions]int64 // the items beyond each limit as it was typed
@@ -72,7 +73,7 @@ func (f *File) survey(ctx context.Context) error {
 
 // doubtOfTable returns the first of the doubts that rest on all the rows so far.
 func (p *pass) doubtOfTable() error {
-	if d := cmp.Or(p.doubtOfUnits(), p.doubtOfTotals(), p.doubtOfQuantity(), p.doubtOfNames()); d != nil {
+	if d := cmp.Or(p.doubtOfUnits(), p.doubtOfTotals(), p.doubtOfQuantity(), p.doubtOfVolume(), p.doubtOfNames()); d != nil {
 		return d
 	}
 	return nil
@@ -93,7 +94,9 @@ func (p *pass) prepare() {
 		if c.example != "" && (!c.numeric && !role.IsSide() && role != SizeUnit || role == ID) {
 			p.worded = append(p.worded, i)
 		}
-		if used && (role == ID || role.IsSide() || role == Volume && p.needsVolume()) || !used && c.IsPackageID() && c.Has(heading.Package) && !strings.HasPrefix(c.Squashed(), "pal") {
+		describesPackage := role == ID || role.IsSide() || role == Volume && p.needsVolume()
+		numbersCartons := c.IsPackageID() && c.Has(heading.Package) && !strings.HasPrefix(c.Squashed(), "pal") // a pallet holds many items
+		if describesPackage || !used && numbersCartons {
 			p.cartons = append(p.cartons, i)
 		}
 	}
@@ -224,7 +227,7 @@ func (p *pass) read(row *grid.Row, above *line) *line {
 		}
 	}
 	if l.Quantity == 0 {
-		return p.skip(row, "a quantity of 0")
+		return p.skip(row, noQuantity)
 	}
 	return l
 }
@@ -239,7 +242,8 @@ func (f *File) flaw(row *grid.Row) *event.Problem {
 		return nil
 	}
 	next := f.index[Size] + 1
-	isCut := f.separator == ',' && next > 0 && next < f.width && row.At(next-1).IsAmount() && measure.IsDigits(row.At(next).Text) && !f.columns[next].numeric
+	wordsFollowSize := next > 0 && next < f.width && !f.columns[next].numeric
+	isCut := f.separator == ',' && wordsFollowSize && row.At(next-1).IsAmount() && measure.IsDigits(row.At(next).Text)
 	if !isCut && !slices.ContainsFunc(row.Cells[f.width:], func(c grid.Cell) bool { return c.Text != "" }) {
 		return nil
 	}
@@ -293,12 +297,21 @@ func (p *pass) count(l *line) {
 		return
 	}
 	seen.items += l.Quantity
-	seen.records += l.Quantity - (l.Quantity-1)*oneIf(p.orders)
-	longest := max(l.Box.Length, l.Box.Width, l.Box.Height)
-	seen.longest = max(seen.longest, float(longest))
-	for d, value := range [...]event.Quantity{measure.Weight: p.share(l, Size, 1), measure.Length: longest, measure.Volume: p.share(l, Volume, 1)} {
-		seen.sum[d] += float(value) * float64(l.Quantity)
-		seen.over[d] += l.Quantity * oneIf(p.settings != nil && value > limitsOf(p.settings)[d])
+	if p.orders {
+		seen.records++
+	} else {
+		seen.records += l.Quantity
+	}
+	seen.loadLimits += l.Quantity * oneIf(l.Box.MaxLoad != nil)
+	seen.upright += l.Quantity * oneIf(l.Box.Upright)
+	seen.longest = max(seen.longest, float(max(l.Box.Length, l.Box.Width, l.Box.Height)))
+	size, volume := p.share(l, Size, 1), p.share(l, Volume, 1)
+	seen.sum[measure.Weight] += float(size) * float64(l.Quantity)
+	seen.sum[measure.Volume] += float(volume) * float64(l.Quantity)
+	if s := p.settings; s != nil {
+		seen.over[measure.Weight] += l.Quantity * oneIf(size > s.Capacity)
+		seen.over[measure.Volume] += l.Quantity * oneIf(volume > s.MaxVolume)
+		seen.over[measure.Length] += l.Quantity * oneIf(!fitsSomehow(l.Box, s))
 	}
 }
 

@@ -60,7 +60,8 @@ func (q quantityColumn) read(row *grid.Row, mark byte) (n float64, ok bool) {
 func (f *File) findQuantities() {
 	for i, c := range f.columns {
 		role, used := f.RoleOf(i)
-		if i != f.index[Quantity] && (f.has(Quantity) || used && role != ID || c.example == "" || f.ownRecords) {
+		isCandidate := !f.has(Quantity) && !f.ownRecords && c.example != "" && (!used || role == ID)
+		if i != f.index[Quantity] && !isCandidate {
 			continue
 		}
 		q := quantityColumn{index: i, ranges: f.rangesIn(i), inSize: f.hasCountInSize()}
@@ -71,8 +72,14 @@ func (f *File) findQuantities() {
 	}
 	// A count of packages comes before one of pieces, unless the size is that of a piece.
 	rank := func(q quantityColumn) int {
-		c := &f.columns[q.index]
-		return slices.Index([]bool{f.countsPackages(q) != f.weighsOnePiece() && !c.IsContents(), c.IsQuantity() && !c.IsContents(), true}, true)
+		switch c := &f.columns[q.index]; {
+		case c.IsContents():
+		case f.countsPackages(q) != f.weighsOnePiece():
+			return 0
+		case c.IsQuantity():
+			return 1
+		}
+		return 2
 	}
 	slices.SortStableFunc(f.quantities, func(a, b quantityColumn) int { return rank(a) - rank(b) })
 }
@@ -92,45 +99,6 @@ func (f *File) hasCountInSize() bool { return f.has(Size) && f.index[Size] == f.
 
 func (f *File) weighsOnePiece() bool {
 	return f.column(Size).IsEach() && !f.column(Size).Has(heading.Package)
-}
-
-// rangesIn tells whether a column numbers packages. Ranges such as 1-20 and lists such as 1,2,3 must rise from row to row.
-// Those such as 1/20, and those with their last number in the next column, must follow one another from 1.
-func (f *File) rangesIn(i int) func(*grid.Row) string {
-	c := &f.columns[i]
-	isChosen := i == f.index[Quantity]
-	if !isChosen && !c.IsPackageID() && c.Has(heading.OtherMatter|heading.Attribute|heading.Size) || !hasDigit(c.example) {
-		return nil
-	}
-	forms := []func(*grid.Row) string{
-		func(row *grid.Row) string { return row.At(i).Text },
-		func(row *grid.Row) string {
-			text := row.At(i).Text
-			return strings.ReplaceAll(text, "/", map[bool]string{true: ",", false: "-"}[strings.Count(text, "/") > 1])
-		},
-	}
-	if !c.IsQuantity() && !slices.Contains(f.index[:], i+1) && measure.IsDigits(c.example) { // a comma is then a decimal mark
-		forms = append(forms, func(row *grid.Row) string { return strings.ReplaceAll(row.At(i).Text+"-"+row.At(i+1).Text, ",", ".") })
-	}
-	for k, form := range forms {
-		var previous, read, spans, follows, falls int64
-		for _, row := range f.data {
-			n, ok := heading.Range(form(row))
-			if !ok || row.At(i).Merged {
-				continue
-			}
-			hasGaps := n.Count <= n.Last-n.First // which the next row may fill
-			isDecimal := row.At(i).IsAmount() && strings.Contains(row.At(i).Text, ",") && !c.IsPackageID() && (hasGaps || !c.Has(heading.Package))
-			read, spans = read+1, spans+oneIf(n.Count > 1 && !isDecimal)
-			follows, falls = follows+oneIf(n.First == previous+1), falls+oneIf(n.First <= previous && (n.First != 1 || !c.IsPackageID()))
-			previous = map[bool]int64{true: n.First, false: n.Last}[hasGaps]
-		}
-		rises := k == 0 && (isChosen || falls == 0 && (c.IsPackageID() && !c.Has(heading.Tracking) || c.IsUnknown() && read > 1))
-		if spans > 0 && 2*read >= int64(len(f.data)) && (rises || follows == read && (read > 1 || c.Has(heading.Package))) {
-			return form
-		}
-	}
-	return nil
 }
 
 // mayCount is the rule for a column that no flag names. It is named as a quantity, or else it has whole numbers that say
@@ -155,9 +123,14 @@ func (f *File) mayCount(i int) bool {
 	}
 	const small, fewRows = 100, 5
 	least, most := slices.Min(counts), slices.Max(counts)
-	isSerial := f.numbersRows(i) || slices.IsSorted(counts) && least < most && (len(counts) > fewRows || c.Has(heading.Number) && f.distinct(i) == len(counts))
-	isSmall := most > 1 && (least > 0 && least <= small || least < 10*small && (!c.IsUnknown() || f.weighsOnePiece()))
-	return c.Squashed() == "amount" || isOpen && isSmall && !isSerial || !c.Has(heading.Number) && f.multiplies(i, -1)
+	rises := slices.IsSorted(counts) && least < most
+	isSerial := f.numbersRows(i) || rises && (len(counts) > fewRows || c.Has(heading.Number) && f.distinct(i) == len(counts))
+	isSmall := least > 0 && least <= small
+	if !c.IsUnknown() || f.weighsOnePiece() { // with such a hint, larger counts and zeros are likely too
+		isSmall = least < 10*small
+	}
+	looksLikeCounts := isOpen && most > 1 && isSmall && !isSerial
+	return looksLikeCounts || c.Squashed() == "amount" || !c.Has(heading.Number) && f.multiplies(i, -1)
 }
 
 // wholeNumbers returns a column's values, or nil if some is no whole number.
@@ -196,7 +169,10 @@ func (f *File) multiplies(counts, product int) bool {
 			fails := func(r *grid.Row) bool {
 				return !isNear(roughly(r.At(counts))*roughly(r.At(each)), roughly(r.At(all)), rounded)
 			}
-			isCandidate := all == product && len(rows) > 0 || product < 0 && len(rows) > 1 && !f.columns[each].IsQuantity() && !f.columns[all].Has(heading.Volume|heading.AnySide)
+			isCandidate := all == product && len(rows) > 0
+			if product < 0 { // one row may be chance, and contents or sides multiply in any table
+				isCandidate = len(rows) > 1 && !f.columns[each].IsQuantity() && !f.columns[all].Has(heading.Volume|heading.AnySide)
+			}
 			if each != counts && all != counts && isCandidate && !slices.ContainsFunc(rows, fails) {
 				return true
 			}
@@ -266,6 +242,11 @@ func (p *pass) doubtOfQuantity() *doubt {
 	if len(open) == 0 {
 		return nil
 	}
+	return p.offerQuantities(open)
+}
+
+// offerQuantities asks which of some columns is the quantity, if any.
+func (p *pass) offerQuantities(open []quantityColumn) *doubt {
 	size := p.column(Size)
 	d := ask("%s is not used, but may say how many items a row is.", p.show(open[0].index))
 	for _, q := range open[:min(len(open), 3)] {
@@ -277,11 +258,17 @@ func (p *pass) doubtOfQuantity() *doubt {
 		}
 	}
 	d.or("a row is one item", Quantity.flag(), none)
-	d.mustMend = count(open, func(q quantityColumn) bool { return p.columns[q.index].IsUnknown() }) > 1 && p.weighsOnePiece()
-	if d.mustMend {
+	first := &p.columns[open[0].index]
+	countsOtherThings := p.countsPackages(open[0]) == p.weighsOnePiece() // than the size is that of
+	hasContents := p.every(func(c *column) bool { return c.IsContents() && c.numeric }) != nil
+	switch {
+	case p.weighsOnePiece() && count(open, func(q quantityColumn) bool { return p.columns[q.index].IsUnknown() }) > 1:
+		d.mustMend = true
 		d.cause += " If several columns say so together, add one with their sum."
-	}
-	if !p.countsPackages(open[0]) && !p.weighsOnePiece() && (size.Has(heading.Package) || strings.Contains(p.columns[open[0].index].Squashed(), "packing")) {
+	case countsOtherThings && size.IsEach() && hasContents && !first.IsContents():
+		d.mustMend = true
+		d.cause += " If it does not count what " + p.show(p.index[Size]) + " weighs, pieces or packages, add a column that does."
+	case countsOtherThings && !p.weighsOnePiece() && (size.Has(heading.Package) || strings.Contains(first.Squashed(), "packing")):
 		slices.Reverse(d.readings) // pieces beside a package's weight are more often what it holds
 	}
 	return d
@@ -294,7 +281,7 @@ func (p *pass) countsContents(q quantityColumn) bool {
 	return weighsPackage && !p.countsPackages(q) && !p.weighsOnePiece() && slices.ContainsFunc(p.every((*column).IsPackageID), func(i int) bool {
 		c := &p.columns[i]
 		isNumbered := c.Has(heading.Tracking|heading.Number) && c.example != "" || hasDigit(c.example)
-		return isNumbered && (c.Has(heading.Package) || c.Squashed() == "sscc") && p.rangesIn(i) == nil && p.distinct(i) == len(p.values(i))
+		return isNumbered && (c.Has(heading.Package) || c.Squashed() == "sscc") && p.rangesIn(i) == nil && p.isUnique(i)
 	})
 }
 
@@ -303,7 +290,8 @@ func (p *pass) seeQuantities(row *grid.Row) {
 	for k, q := range p.quantities {
 		n, ok := q.read(row, cmp.Or(p.marks[measure.None], '.'))
 		c, seen := row.At(q.index), &p.counts[k]
-		seen.several = seen.several || ok && n != 1 || !ok && (c.Uncalculated || c.Text != "" && measure.IsDigits(c.Text[:1]))
+		isUnreadCount := !ok && (c.Uncalculated || c.Text != "" && measure.IsDigits(c.Text[:1]))
+		seen.several = seen.several || ok && n != 1 || isUnreadCount
 		seen.sum, seen.bulky = seen.sum+n, seen.bulky+oneIf(n > 100)
 	}
 }

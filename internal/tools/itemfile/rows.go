@@ -60,7 +60,8 @@ func (f *File) findRows(ctx context.Context) error {
 		return f.chooseSheet(ctx)
 	}
 	text := f.decoded(start)
-	if start, err = firstBytes(text()); err != nil {
+	start, err = firstBytes(text())
+	if err != nil {
 		return err
 	}
 	lines := strings.FieldsFunc(strings.TrimPrefix(string(start), "\ufeff"), func(r rune) bool { return r == '\r' || r == '\n' })
@@ -151,11 +152,12 @@ func (f *File) chooseSeparator(text grid.Text, declared rune) error {
 	}
 	best := -1
 	for _, separator := range separators {
-		t := table{rows: grid.Delimited(text, separator), separator: separator}
-		var err error
-		if t.sample, err = sampleOf(t.rows); err != nil {
+		rows := grid.Delimited(text, separator)
+		sample, err := sampleOf(rows)
+		if err != nil {
 			return err
 		}
+		t := table{rows: rows, sample: sample, separator: separator}
 		likeness := f.likenessToTable(t)
 		eitherWay := separator == grid.NoSeparator && likeness == best && f.separator == ',' && f.flags.SizeColumn == ""
 		if eitherWay && f.flags.Decimal == "" && best > 0 && t.sample[0].Amounts() > 0 {
@@ -178,7 +180,8 @@ func (f *File) likenessToTable(t table) (likeness int) {
 	for i, row := range t.sample {
 		fits := len(row.Cells) > 1
 		if t.separator == grid.NoSeparator {
-			fits = row.Amounts() > 0 || !strings.ContainsAny(row.Raw, ",;|\t\"") || strings.Count(row.Raw, `"`) == 2 && strings.HasSuffix(row.Raw, `"`) && row.Raw[0] == '"'
+			isQuoted := strings.Count(row.Raw, `"`) == 2 && row.Raw[0] == '"' && strings.HasSuffix(row.Raw, `"`)
+			fits = row.Amounts() > 0 || isQuoted || !strings.ContainsAny(row.Raw, ",;|\t\"")
 		}
 		if fits && row.Amounts() > 0 {
 			likeness++

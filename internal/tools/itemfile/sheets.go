@@ -34,7 +34,8 @@ func (f *File) chooseSheet(ctx context.Context) error {
 	for _, name := range names {
 		loaded := f.input.sheets
 		if loaded.rows[name] == nil {
-			if loaded.rows[name], err = loaded.book.Sheet(name); err != nil {
+			loaded.rows[name], err = loaded.book.Sheet(name)
+			if err != nil {
 				return err
 			}
 		}
@@ -99,7 +100,8 @@ func likeliestSheets(ctx context.Context, all []*File) []*File {
 	})
 	all = prefer(all, func(s *File) bool {
 		hasSums := sizes(s) != nil && (s.columns[sizes(s)[0]].IsTotal() || s.columns[sizes(s)[0]].rank == heading.Doubtful)
-		return hasIDs(s) || (!hasSums || len(s.data) >= longest) && (!isSummary(s) || len(s.data) > longest)
+		sumsUpAnother := hasSums && len(s.data) < longest || isSummary(s) && len(s.data) <= longest
+		return hasIDs(s) || !sumsUpAnother
 	})
 	return prefer(all, func(s *File) bool { return sizes(s) != nil })
 }

@@ -1,6 +1,7 @@
 package itemfile
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -37,8 +38,9 @@ func (f *File) chooseVolume() (err error) {
 		return nil
 	}
 	found := f.unused(func(i int, c *column) bool {
-		isVolume := c.Has(heading.Volume) || !f.headingUnit(i, measure.Volume).IsZero() && c.Only(heading.Total) && len(c.Squashed()) > 1
-		return isVolume && !c.Has(heading.Weight|heading.Money|heading.Most|heading.Attribute) && (c.numeric || f.mostly(i, func(c grid.Cell) bool { return c.Measures(measure.Volume) }))
+		isBareUnit := !f.headingUnit(i, measure.Volume).IsZero() && c.Only(heading.Total) && len(c.Squashed()) > 1 // "m3", but not "L"
+		isVolume := (c.Has(heading.Volume) || isBareUnit) && !c.Has(heading.Weight|heading.Money|heading.Most|heading.Attribute)
+		return isVolume && (c.numeric || f.mostly(i, func(c grid.Cell) bool { return c.Measures(measure.Volume) }))
 	})
 	usual := slices.DeleteFunc(slices.Clone(found), func(i int) bool { return !slices.Contains([]string{"volume", "volumen", "cbm"}, f.columns[i].Stem()) })
 	if len(usual) > 0 || f.needs.MaxVolume == 0 || f.namesSides() {
@@ -48,6 +50,33 @@ func (f *File) chooseVolume() (err error) {
 		f.index[Volume], err = f.only(Volume, found)
 	}
 	return err
+}
+
+// volumePer returns "item" or "row" if a flag, the volume's name or another column says which a volume is that of.
+func (f *File) volumePer() string {
+	switch volume := f.column(Volume); {
+	case f.flags.VolumePer != "":
+		return f.flags.VolumePer
+	case volume.IsEach():
+		return "item"
+	case volume.IsTotal() || f.has(Volume) && f.has(Quantity) && f.multiplies(f.index[Quantity], f.index[Volume]):
+		return "row"
+	}
+	return ""
+}
+
+// doubtOfVolume is about a volume beside a quantity in a packing list, where it is as often the row's as the item's.
+func (p *pass) doubtOfVolume() *doubt {
+	isMultiplied := p.needs.MaxVolume > 0 && p.has(Volume) && p.has(Quantity) && p.counts[0].several
+	if !isMultiplied || p.volumePer() != "" {
+		return nil
+	}
+	isPackingList := p.totals.hasSure || p.countsPackages(p.quantities[0])
+	if !p.column(Size).IsTotal() && (!isPackingList || p.flags.SizePer != "") {
+		return nil
+	}
+	return ask("%s may be the volume of a whole row.", p.show(p.index[Volume])).
+		or("it is shared among the row's items", "--volume-per", "row").or("it is that of each item", "--volume-per", "item")
 }
 
 // chooseSides finds three columns, or one with values such as 60x40x30.
@@ -67,6 +96,11 @@ func (f *File) chooseSides() error {
 	case len(ways) > 1 && f.sidesOptional():
 		f.note("several columns could hold a side, so none is read: choose with --length-column, --width-column and --height-column")
 	case len(ways) > 1:
+		// A bin holds the outside of a package, so those sides are offered first.
+		isOuter := func(way [3]int) int64 {
+			return oneIf(f.columns[way[0]].Has(heading.Outer | heading.Package | heading.Gross))
+		}
+		slices.SortStableFunc(ways, func(a, b [3]int) int { return cmp.Compare(isOuter(b), isOuter(a)) })
 		d := ask("Several columns could hold the sides.")
 		for _, way := range ways[:min(len(ways), mostReadings)] {
 			var args []string

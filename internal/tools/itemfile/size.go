@@ -17,7 +17,8 @@ var errNoNumbers = errors.New("none holds numbers")
 // chooseSize takes the column of numbers whose name suits a size best, unless another could be it too.
 func (f *File) chooseSize() (err error) {
 	if f.flag(Size) == "" {
-		if f.index[Size], err = f.findSize(); err != nil {
+		f.index[Size], err = f.findSize()
+		if err != nil {
 			return err
 		}
 	}
@@ -105,25 +106,25 @@ func isRival(other, best *column, rank, top heading.Rank) bool {
 
 // findUnnamedSize is for a table in which no column of numbers has a name for a size.
 func (f *File) findUnnamedSize() (int, error) {
-	if found := f.unused(func(_ int, c *column) bool { return c.rank == heading.Named && c.Only(heading.Size|heading.Weight) }); found != nil {
-		if !f.orders || !f.has(Length) || f.columns[found[0]].example != "" {
-			return f.only(Size, found)
-		}
+	needsNoSize := f.orders && f.has(Length)
+	named := f.unused(func(_ int, c *column) bool { return c.rank == heading.Named && c.Only(heading.Size|heading.Weight) })
+	if named != nil && (!needsNoSize || f.columns[named[0]].example != "") {
+		return f.only(Size, named)
 	}
 	numeric := f.unused(func(_ int, c *column) bool { return c.numeric })
 	hasNames := f.every(func(c *column) bool { return c.name != "" }) != nil
 	unknown := f.unused(func(_ int, c *column) bool { return c.numeric && !c.Has(^heading.Filler) })
 	switch {
-	case f.orders && f.has(Length) && len(unknown) == 0:
+	case needsNoSize && len(unknown) == 0:
 		return -1, nil
-	case f.orders && f.has(Length):
+	case needsNoSize:
 		return -1, f.offer(ask("No column is named size or weight."), Size, unknown).or("the file has no weights", Size.flag(), none)
 	case len(numeric) == 0:
 		return -1, fmt.Errorf("no column is named size or weight, and %w. The columns are:%s", errNoNumbers, f.listColumns())
 	case len(numeric) == 1 && (!hasNames || len(f.every(func(c *column) bool { return c.name != "" || c.example != "" })) == 1):
 		return numeric[0], nil
 	}
-	return -1, f.offer(mend("No column is named size or weight: choose one with --size-column."), Size, numeric)
+	return -1, f.offer(mend("No column is named size or weight: choose one with --size-column. If none is that of a whole item, add one."), Size, numeric)
 }
 
 func (f *File) chooseRemainder() error {
@@ -132,7 +133,8 @@ func (f *File) chooseRemainder() error {
 		c := &f.columns[i]
 		isLighter := c.Has(heading.Package) && c.Has(heading.Weight) && roughly(grid.Cell{Text: c.example}) < roughly(grid.Cell{Text: f.column(Size).example})
 		isTare := (c.Has(heading.Tare) || isLighter) && c.Only(heading.Tare|heading.Weight|heading.Package) && f.column(Size).Has(heading.Net|heading.Goods)
-		switch isRemainder := i > size && f.isRemainder(size, i); {
+		isRemainder := i > size && f.isRemainder(size, i)
+		switch {
 		case isRemainder && (i <= size+2 || c.Has(heading.Weight)): // further off, ounces may be what a product holds
 			f.index[Remainder] = i
 			return nil

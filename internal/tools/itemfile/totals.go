@@ -44,8 +44,10 @@ func (c clues) verdict() (sure, perhaps bool) {
 	}
 	sure = c.formula || isLabel && confirmed
 	byLabel := c.plain && (isLabel || c.addsUp) || isLabel && c.blank
-	bySum := !c.coded && ((c.unlike || c.blank && !c.details) && c.addsUp || c.gap && (c.sumsRun || c.afterTotal) || c.apart) || c.details && c.striking
-	return sure, !sure && (byLabel || bySum)
+	standsOut := c.unlike || c.blank && !c.details
+	bySum := !c.coded && standsOut && c.addsUp || c.details && c.striking
+	byPlace := !c.coded && (c.apart || c.gap && (c.sumsRun || c.afterTotal))
+	return sure, !sure && (byLabel || bySum || byPlace)
 }
 
 // tally adds up rows in each of the ways that a total may.
@@ -90,7 +92,7 @@ func (p *pass) isTotal(row *grid.Row) bool {
 	ofRows, ofItems := p.addUp(&c, own)
 	runEnd := 0
 	if c.coded { // a column of serial numbers may have been dragged down one row too far
-		c.striking = c.exactly && len(t.recent) > 2 && row.Line == p.lastLine && !p.live && measure.IsDigits(row.At(p.key()).Text)
+		c.striking = c.exactly && p.endsList(row) && measure.IsDigits(row.At(p.key()).Text)
 	} else if c.unlike || c.details {
 		runEnd = p.compareRuns(&c, row, own.weight)
 	}
@@ -111,6 +113,11 @@ func (p *pass) isTotal(row *grid.Row) bool {
 		t.starts = slices.Delete(t.starts, 1, 2)
 	}
 	return p.flags.Totals != "keep" && (sure || p.flags.Totals != "sure")
+}
+
+// endsList reports whether a row is the file's last, and follows three items or more.
+func (p *pass) endsList(row *grid.Row) bool {
+	return len(p.totals.recent) > 2 && row.Line == p.lastLine && !p.live
 }
 
 func (t *totals) addItem(row *grid.Row, own tally) {
@@ -155,7 +162,9 @@ func (p *pass) tally(row *grid.Row) (t tally) {
 func (p *pass) addUp(c *clues, own tally) (ofRows, ofItems bool) {
 	t := &p.totals
 	hasTotals := len(t.starts) > 1
-	sumsOne := c.plain || c.label.Sense != 0 && (c.label.Subject == "" || hasTotals) || c.gap && (hasTotals || p.flags.Totals == "skip")
+	// A row that equals the one row above is most often another item, so it needs a further clue.
+	isLabelled := c.plain || c.label.Sense != 0 && (c.label.Subject == "" || hasTotals)
+	sumsOne := isLabelled || c.gap && (hasTotals || p.flags.Totals == "skip")
 	for _, start := range t.starts {
 		rows := t.sum.plus(start, -1)
 		if rows.rows > 1 || rows.rows == 1 && sumsOne {
@@ -172,7 +181,7 @@ func (p *pass) addUp(c *clues, own tally) (ofRows, ofItems bool) {
 // compareRuns looks for a run of rows beside a row that has its weight. If that run is below, it returns the line on which it ends.
 func (p *pass) compareRuns(c *clues, row *grid.Row, weight float64) (end int) {
 	t := &p.totals
-	endsBlock := c.exactly && len(t.recent) > 1 || c.addsUp && len(t.recent) > 2 && row.Line == p.lastLine && !p.live
+	endsBlock := c.exactly && len(t.recent) > 1 || c.addsUp && p.endsList(row)
 	mayHead := t.previous.Line == t.headedTo // the row is the first, or follows the rows of a total above them
 	if !c.gap && !endsBlock && !mayHead {
 		return 0
@@ -226,14 +235,9 @@ func runOf(sum float64, weights []float64) []float64 {
 // readWords finds the clues in a row's words, by comparing it with the items above.
 func (p *pass) readWords(row *grid.Row) (c clues) {
 	t := &p.totals
-	const labelPlaces = 3 // a label is among the first new words of its row
-	above, at, tried := t.previous, -1, 0
-	for i, cell := range row.Cells {
-		if at < 0 && tried < labelPlaces && cell.Text != "" && !cell.Stored && !cell.Merged && cell.Text != above.At(i).Text && !measure.IsDigits(cell.Text) {
-			c.label, tried = heading.ReadLabel(cell.Text), tried+1
-			at = map[bool]int{true: i, false: -1}[c.label.Sense != 0]
-		}
-	}
+	above := t.previous
+	label, at := findLabel(row, above)
+	c.label = label
 	for _, i := range p.worded {
 		switch text := row.At(i).Text; {
 		case i == at || row.At(i).Merged:
@@ -252,6 +256,24 @@ func (p *pass) readWords(row *grid.Row) (c clues) {
 		}
 	}
 	return c
+}
+
+// findLabel looks among the first cells with words that the row above has not, and returns the label with its column, or -1.
+func findLabel(row, above *grid.Row) (label heading.Label, column int) {
+	const places = 3
+	for i, tried := 0, 0; i < len(row.Cells) && tried < places; i++ {
+		cell := row.Cells[i]
+		isWords := cell.Text != "" && !cell.Stored && !measure.IsDigits(cell.Text)
+		if !isWords || cell.Merged || cell.Text == above.At(i).Text {
+			continue
+		}
+		tried++
+		label = heading.ReadLabel(cell.Text)
+		if label.Sense != 0 {
+			return label, i
+		}
+	}
+	return label, -1
 }
 
 // key returns the column in which items may have their codes.
@@ -290,7 +312,13 @@ func (p *pass) doubtOfTotals() *doubt {
 	if len(t.doubtful) == 0 || p.flags.Totals != "" {
 		return nil
 	}
-	lines := map[bool]string{true: "Line %s may be a total", false: "Lines %s may be totals"}[len(t.doubtful) == 1]
+	lines, keep := "Lines %s may be totals", "keep"
+	if len(t.doubtful) == 1 {
+		lines = "Line %s may be a total"
+	}
+	if t.hasSure {
+		keep = "sure"
+	}
 	return ask(lines+", such as %s.", list(t.doubtful, strconv.Itoa), t.example).
-		or("such a row is a total", "--totals", "skip").or("it is an item", "--totals", map[bool]string{true: "sure", false: "keep"}[t.hasSure])
+		or("such a row is a total", "--totals", "skip").or("it is an item", "--totals", keep)
 }

@@ -79,6 +79,13 @@ func (f *File) doubtOfHeading(r Role) *doubt {
 	unit, strange := f.column(r).Unit(d)
 	target, flag := f.targetUnit(d), unitFlags[d].from
 	switch {
+	case r == MaxLoad && heading.Parse(strings.Join(strange, " ")).Has(heading.Multiple|heading.OtherUnit):
+		return mend("In the unit of %s, %s is not understood. Write the loads in the unit of the sizes.", f.show(f.index[r]), grid.Quote(strings.Join(strange, " "))).
+			or("it limits nothing", r.flag(), none)
+	case r == Volume && len(strange) > 0 && (unit.IsKnown() || target.IsKnown()):
+		likely := cmp.Or(unit.Name, target.Name)
+		return mend("In the unit of %s, %s is not understood. Write the volumes in a unit such as m3 or l.", f.show(f.index[r]), grid.Quote(strings.Join(strange, " "))).
+			or("they are in "+likely, flag, strings.TrimSuffix(likely, "³"))
 	case r == Remainder || r == MaxLoad || r == Volume:
 		return nil
 	case unit.IsKnown() && d == measure.Weight && heading.IsThousand(strange):
@@ -111,8 +118,10 @@ func (f *File) doubtOfNotes(r Role, target measure.Unit) *doubt {
 				continue
 			}
 			note := heading.Parse(c.Text)
-			isOfUnits := note.Has(heading.Weight|heading.Sides|heading.UnitName) && (isNote || !hasDigit(c.Text)) || isNote && note.Has(heading.Filler) && !hasDigit(c.Text)
-			if stated, _ := note.Unit(d); stated.IsKnown() && stated != target && isOfUnits {
+			namesMeasure := note.Has(heading.Weight|heading.Sides|heading.UnitName) && (isNote || !hasDigit(c.Text)) // "Weights in g"
+			isBareNote := isNote && note.Has(heading.Filler) && !hasDigit(c.Text)                                    // "All in g"
+			stated, _ := note.Unit(d)
+			if stated.IsKnown() && stated != target && (namesMeasure || isBareNote) {
 				return ask("%s has no unit, but line %d speaks of %s.", f.show(f.index[r]), row.Line, stated.Name).
 					or("the numbers are in "+stated.Name, flag, stated.Name).or("they are in "+target.Name, flag, target.Name)
 			}
@@ -141,8 +150,10 @@ func (f *File) findUnitColumn(r Role) int {
 		case inHeading && !beside && !c.Has(heading.Sides):
 			return false
 		}
-		return c.Has(heading.UnitName) && 2*known >= len(cells) || beside && spelt && 2*known > len(cells) ||
-			known == len(cells) && (spelt && d != measure.Length || beside && c.name == "")
+		byName := c.Has(heading.UnitName) && 2*known >= len(cells)
+		byPlace := beside && (spelt && 2*known > len(cells) || c.name == "" && known == len(cells))
+		byValues := spelt && known == len(cells) && d != measure.Length
+		return byName || byPlace || byValues
 	})
 	found = prefer(found, func(i int) bool { return f.columns[i].Has(heading.Weight) == (d == measure.Weight) })
 	found = prefer(found, func(i int) bool { return i > f.index[r] })
@@ -216,7 +227,8 @@ func (p *pass) doubtOfUnits() *doubt {
 		u, target := &p.seen.units[d], p.targetUnit(d).Name
 		// A kilogram among bare numbers is most likely their unit spelt out, and so is a pound that most rows have.
 		likeTheRest := u.first.Name == "kg" || u.first.Name == "lb" && u.inFirst.count >= u.bare.count
-		if u.inOther.count == 0 && (u.inFirst.count == 0 || u.bare.count == 0 || likeTheRest) || !p.flags.wantedUnits()[d].IsZero() {
+		isPartlyBare := u.inFirst.count > 0 && u.bare.count > 0 && !likeTheRest
+		if u.inOther.count == 0 && !isPartlyBare || !p.flags.wantedUnits()[d].IsZero() {
 			continue
 		}
 		found := ask("The %s are in several units: %s is in %s, but %s is in %s.", plurals[d], u.inFirst, showUnit(u.first), u.inOther, showUnit(u.second))

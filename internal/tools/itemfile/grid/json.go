@@ -62,7 +62,8 @@ func JSONDocument(text Text) (Rows, error) {
 		}
 		for err == nil && decoder.More() {
 			var value json.RawMessage
-			if err = decoder.Decode(&value); err != nil {
+			err = decoder.Decode(&value)
+			if err != nil {
 				break
 			}
 			row := &Row{Line: lineAt(decoder.InputOffset() - int64(len(value))), Raw: string(value)}

@@ -163,7 +163,8 @@ func (w *Workbook) readSheet(name string) ([]Row, error) {
 		}
 		rows[i] = Row{Line: i + 1, Hidden: !visible, Cells: make([]Cell, len(values[i]))}
 		for column, value := range values[i] {
-			if rows[i].Cells[column], err = w.cell(name, column+1, i+1, value); err != nil {
+			rows[i].Cells[column], err = w.cell(name, column+1, i+1, value)
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -203,8 +204,10 @@ func (w *Workbook) cell(sheet string, column, row int, value string) (Cell, erro
 	style, styleErr := w.GetCellStyle(sheet, place)
 	c := Cell{Text: strings.TrimSpace(value), Failed: kind == excelize.CellTypeError}
 	w.hasValues = w.hasValues || formula != "" && value != ""
+	isPlaceholder := w.recalculates && (value == "0" || value == "")
+	hasNoValue := value == "" && kind != excelize.CellTypeFormula // that type is of a formula that gave a text
 	switch {
-	case formula != "" && (value == "0" && w.recalculates || value == "" && (w.recalculates || kind != excelize.CellTypeFormula)):
+	case formula != "" && (isPlaceholder || hasNoValue):
 		c = Cell{Text: "=" + formula, Uncalculated: true}
 	case value == "":
 		w.blanks = append(w.blanks, [2]int{column, row})

@@ -129,6 +129,9 @@ func (r Rule) MayImpose(text string) bool {
 // IsTop reports whether a cell says no more than "top", as one does that gives an item's place in the pile.
 func (h Heading) IsTop() bool { return h.Has(Above) && h.Only(Above) }
 
+// IsBottom reports whether the words keep an item on the floor, as "Floor only" does.
+func (h Heading) IsBottom() bool { return h.Has(Below) && h.Has(Not|Load) && h.Only(Below|Not|Load) }
+
 var ditto = regexp.MustCompile(`^[-– (]*(["“”„〃″»↑^]+|''|’’|,,|//|\|\||(?i:ditto|dito|dto|idem|item dito|ibid|same|(same as|as|see) (above|before|previous)|s\. ?o|wie (oben|vor)|desgl|dgl|igual|ídem|come sopra|j\.?w|то же)\.?|[Dd]o\.?|id\.|同上)[-– )]*$`)
 
 // IsDitto reports whether a cell says "as above".

@@ -23,7 +23,8 @@ var (
 	phrases   = map[string]Sense{"sideup": Upright, "wayup": Upright, "endup": Upright, "keepflat": Upright, "keeplevel": Upright, "ladoarriba": Upright, "seiteoben": Upright, "ontop": Load, "shipto": OtherMatter}
 	initials  = regexp.MustCompile(`\b([gnu])[./] ?([wm])\b`) // G.W., N/W, U.M.
 	perWeight = regexp.MustCompile(`(\b(per|pro|je|par|por|au|le|el)\b|/) ?\d* ?(kg|kilo\w*|g|lbs?|pounds?|oz|t|ton\w*|livres?|libras?|cwt)\b`)
-	density   = regexp.MustCompile(`\b(kg|g|lbs?|t)[ _]?(/|per|pro|par|por)[ _]?(m|m2|m3|cm3|dm3|l|ft|ft3|cbm|qm|km|h)\b`)
+	perLength = regexp.MustCompile(`(\b(per|pro|je|par|por|au) |/ ?)(m[23]?|lfm|qm|sqm|ft|foot|met(er|re|ro)|yd|yard)\b`)
+	density   = regexp.MustCompile(`\b(kg|g|lbs?|t) ?(/|per|pro|par|por) ?(m|m2|m3|cm3|dm3|l|ft|ft3|cbm|qm|km|h)\b`)
 )
 
 // Parse splits a name. One that is too long to be a name has no words.
@@ -152,12 +153,14 @@ func (h Heading) SizeRank() Rank {
 		rank = Named
 	case h.Has(Size):
 		rank = Doubtful
-	case !unit.IsZero() && (strings.ContainsAny(h.text, "([") || h.Has(Gross|Net) || len(h.words[len(h.words)-1]) > 2 || h.text == "lb" || h.text == "oz"):
-		rank = Likely // but not "Zone G" or "Ship to"
+	case !unit.IsZero() && h.meansItsUnit():
+		rank = Likely
 	default:
 		return Unrelated
 	}
-	isRate := strings.ContainsAny(h.text, "€$£%") || density.MatchString(h.text) || !h.Has(Weight|Gross|Net) && perWeight.MatchString(strings.ReplaceAll(h.text, "_", " "))
+	spaced := strings.ReplaceAll(h.text, "_", " ")
+	isPrice := strings.ContainsAny(h.text, "€$£%") || !h.Has(Weight|Gross|Net) && perWeight.MatchString(spaced)
+	isRate := isPrice || density.MatchString(spaced) || perLength.MatchString(spaced)
 	switch {
 	case isRate || h.Has(Money|Attribute|Most|Bearing|Stacking) || rank == Doubtful && h.Has(Package|Counting|Document|Stock):
 		return Misleading
@@ -165,6 +168,12 @@ func (h Heading) SizeRank() Rank {
 		return Doubtful
 	}
 	return rank
+}
+
+// meansItsUnit tells "Load (t)" and "Variant grams" from "Zone G" and "Ship to".
+func (h Heading) meansItsUnit() bool {
+	isSpeltOut := len(h.words[len(h.words)-1]) > 2 || h.text == "lb" || h.text == "oz"
+	return isSpeltOut || strings.ContainsAny(h.text, "([") || h.Has(Gross|Net)
 }
 
 // IsEach reports whether the name says that the value is that of one item or package.
@@ -209,16 +218,20 @@ func (h Heading) isPlural() bool {
 func (h Heading) IsUnknown() bool {
 	side, _ := h.Side()
 	isCode := h.Has(Number) && (h.senses == nil || h.senses[0]&Number == 0 || h.Only(Number|Goods))
-	return !h.Has(^(Filler | Goods | Number | Not)) && !isCode && side == 0 && strings.ContainsFunc(h.text, unicode.IsLetter)
+	return !h.Has(^(Filler | Goods | Number | Not | Below)) && !isCode && side == 0 && strings.ContainsFunc(h.text, unicode.IsLetter)
 }
 
 // SpeaksOfCounting reports whether a name that is not wholly understood has the words of a
 // count: "To ship", "Units despatched", "Boxes to load", "# of HUs" or a bare "Number".
 func (h Heading) SpeaksOfCounting() bool {
-	if h.Has(OtherMatter|Money|Stock|Weight|Most|Attribute) || h.IsRatio() || h.Per()&Package != 0 || h.Has(Number) && !h.Has(Filler) {
+	isOtherMatter := h.Has(OtherMatter | Money | Stock | Weight | Gross | Net | Most | Attribute)
+	isCode := h.Has(Number) && !h.Has(Filler)
+	if isOtherMatter || isCode || h.IsRatio() || h.Per()&Package != 0 {
 		return h.text == "#" || slices.Contains([]string{"number", "no", "nos", "num", "n", "numero"}, h.Squashed())
 	}
-	return h.Has(Pieces) || h.Has(Package|Number) && strings.Contains(h.text+" ", "s ") || h.Has(Counting) && h.Only(Counting) && !h.Has(Document|Total) && h.text != "to"
+	hasPlural := h.Has(Package|Number) && strings.Contains(h.text+" ", "s ")
+	onlyCounts := h.Has(Counting) && h.Only(Counting) && !h.Has(Document|Total) && h.text != "to"
+	return h.Has(Pieces) || hasPlural || onlyCounts
 }
 
 // IsContents reports whether the name counts what one package holds, as "Qty/Ctn" does.

@@ -36,6 +36,7 @@ const (
 	Load
 	Bearing
 	Above
+	Below
 	Stacking
 	Layers
 	Fragile
@@ -108,6 +109,7 @@ var lexicon = map[Sense]string{
 	Load:     "load loads loading charge carga carico last weight wt gewicht poids peso strength pressure druck " + bearsLoad,
 	Bearing:  "bear* support* carry carries withstand* soport* " + above + bearsLoad,
 	Above:    above,
+	Below:    "floor bottom boden unten sol bas suelo abajo terra vloer onderop",
 	Stacking: "stack* *stackable *stapelbar stapel* gerb* empil* apil* impil* sovrappon* remont* pietrow* stohov* stapl* stables stabelbar pinot* pinoa* istif* штабел* 堆",
 	Layers:   "layers tiers high levels count factor lagen *faktor couches niveaux capas niveles alturas strati",
 	Fragile:  "fragil* breakable delicate crushable zerbrechlich* breekbaar kruch* хрупк* unstackable nonstack* nostack* unstapelbar ingerbable 易碎",

@@ -82,11 +82,20 @@ func SplitSides(text string, order []Sense, loose bool) (sides [3]string, ok boo
 	if len(text) > longest || !isNumber(measure.Plain(text)) {
 		return sides, false
 	}
+	if first, second := measure.CutAlternative(text); second != "" {
+		if _, isAlternative := SplitSides(second, order, false); isAlternative {
+			text = first
+		}
+	}
 	text = strings.ReplaceAll(measure.Fold(measure.Plain(text)), "approx", "about")
 	text = times.ReplaceAllString(text, " × ")
 	hasTimes := strings.Contains(text, "×")
 	if threeRun.MatchString(text) { // 60/40/30 or 60,40,30
-		text = strings.ReplaceAll(text, map[bool]string{true: "/", false: ","}[strings.Contains(text, "/")], " ")
+		between := ","
+		if strings.Contains(text, "/") {
+			between = "/"
+		}
+		text = strings.ReplaceAll(text, between, " ")
 	}
 	var amounts, words []string
 	var shared, previous string // a unit at either end is that of the sides that have none

@@ -3,6 +3,7 @@ package measure
 import (
 	"math"
 	"math/big"
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -32,6 +33,9 @@ func (d Dimension) Read(text string, mark byte) (sum Amount, ok bool) {
 	if d == None || len(text) > longestAmount || !strings.ContainsAny(Plain(text), "0123456789") {
 		return sum, false
 	}
+	if first, second := CutAlternative(text); second != "" {
+		return d.readTwice(first, second, mark)
+	}
 	text = Plain(text)
 	if name, number, _ := strings.Cut(text, " "); len(name) > 1 && unitStart(name) == 0 {
 		text = number + " " + name
@@ -59,6 +63,32 @@ func (d Dimension) Read(text string, mark byte) (sum Amount, ok bool) {
 		text, smallest = rest[end:], unit.rough
 	}
 	return sum, ok
+}
+
+var alternative = regexp.MustCompile(`^(.*\d.*?[\pL".]) *(?:\((\d.*)\)|/ *(\d.*))$`)
+
+// CutAlternative splits "5 lb (2.3 kg)" or "5 lb / 2.3 kg" in two. For any other text, second is empty.
+func CutAlternative(text string) (first, second string) {
+	if !strings.ContainsAny(text, "(/") {
+		return text, ""
+	}
+	match := alternative.FindStringSubmatch(text)
+	if match == nil {
+		return text, ""
+	}
+	return match[1], match[2] + match[3]
+}
+
+// readTwice reads an amount that is given in two units, which must agree but for rounding.
+func (d Dimension) readTwice(first, second string, mark byte) (Amount, bool) {
+	const rounding = 0.05
+	a, isFirst := d.Read(first, mark)
+	b, isSecond := d.Read(second, mark)
+	if !isFirst || !isSecond || a.Unit == b.Unit {
+		return Amount{}, false
+	}
+	own, other := a.Float()*a.Unit.rough, b.Float()*b.Unit.rough
+	return a, math.Abs(own-other) < own*rounding
 }
 
 // unitStart returns where the number at the start of a text ends. An apostrophe is part
