@@ -420,6 +420,21 @@ paths:
           description: The consumer accepts no token, and HTTP_ADDR or the Host header is not loopback.
           content: { text/plain: {} }
 
+  /station:
+    get:
+      operationId: getStation
+      summary: The packer's screen.
+      responses:
+        "200":
+          description: The page.
+          content: { text/html: {} }
+        "401":
+          description: The same page, which holds no data and asks for the token.
+          content: { text/html: {} }
+        "403":
+          description: There is no API_TOKEN, and HTTP_ADDR or the Host header is not loopback.
+          content: { text/plain: {} }
+
   /healthz:
     get:
       operationId: getHealth

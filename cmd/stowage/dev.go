@@ -69,6 +69,7 @@ func (c *devCommand) welcome(streams cli.Streams, running *config.Consumer) {
 	cli.Printf(streams.Err, `Stowage is ready. Ctrl-C stops it, and drops its data.
 
   Dashboard      http://%s
+  Station        http://%[1]s/station
   KAFKA_BROKERS  %s
   REDIS_URL      %s
   Items topic    %s

@@ -5,10 +5,12 @@ import (
 	"net/http"
 )
 
-// The files hold no tenant's data: the page asks the API for that.
+// The files hold no tenant's data: a page asks the API for that.
 var (
 	//go:embed dashboard/index.html
-	page []byte
+	dashboardPage []byte
+	//go:embed dashboard/station.html
+	stationPage []byte
 	//go:embed dashboard/*.js dashboard/*.css dashboard/*.svg
 	assets embed.FS
 )
@@ -17,9 +19,9 @@ var (
 const contentPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
 	"base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'"
 
-// dashboard serves the page. A browser's address bar cannot send a token, so the page is
-// also the body of the 401, and then asks for one.
-func dashboard(gate *gate) http.HandlerFunc {
+// servePage serves the dashboard or the station. A browser's address bar cannot send a token,
+// so the page is also the body of the 401, and then asks for one.
+func servePage(gate *gate, page []byte) http.HandlerFunc {
 	const htmlType = "text/html; charset=utf-8"
 	return func(w http.ResponseWriter, r *http.Request) {
 		_, refused := gate.identify(r)

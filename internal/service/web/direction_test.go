@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"testing"
+
+	"github.com/stowage/stowage/test/browser"
 )
 
 // inReadingOrder is whether the Latin letters and digits of some elements lie from left to right, as the browser lays them out.
@@ -18,7 +20,7 @@ const inReadingOrder = `[...document.querySelectorAll(%q)].map(e => {
 	return places.length > 1 && places.every((at, i) => i === 0 || at.left > places[i-1].left || at.top >= places[i-1].bottom - 2);
 })`
 
-func letsNoNameTurnALine(browser context.Context, t *testing.T) {
+func letsNoNameTurnALine(chromium context.Context, t *testing.T) {
 	const turning, shown, hebrew = "a\u2069\u202ebc", `a\u2069\u202ebc`, "קופסה"
 	box := func(id string, height int) string {
 		return fmt.Sprintf(`{"item_id":%q,"group":%q,"size":0.1,"length":10,"width":20,"height":%d}`, id, turning, height)
@@ -27,13 +29,13 @@ func letsNoNameTurnALine(browser context.Context, t *testing.T) {
 	s.sendRejecting(1, turning,
 		fmt.Sprintf(`{"type":"configure","settings":{"algorithm":"3d","length":10,"width":20,"height":30,"bin_types":[{"name":%q,"cost":12}]}}`, turning),
 		box("whole", 30), box(turning, 4), box(turning, 5))
-	page := openTab(browser, s, "/")
-	page.awaitTexts("#name, #pile-item", shown, shown+": 10 × 20 × 4 at x 0, y 0, z 0")
-	page.await(fmt.Sprintf(inReadingOrder, "#name, #last-rejection-message, #pile-item"), []bool{true, true, true})
-	page.await(`/[\u202e]/.test(document.documentElement.outerHTML)`, false)
-	page.photograph("direction")
+	page := browser.Open(chromium, t, s.url, "/")
+	page.AwaitTexts("#name, #pile-item", shown, shown+": 10 × 20 × 4 at x 0, y 0, z 0")
+	page.Await(fmt.Sprintf(inReadingOrder, "#name, #last-rejection-message, #pile-item"), []bool{true, true, true})
+	page.Await(`/[\u202e]/.test(document.documentElement.outerHTML)`, false)
+	page.Photograph("direction")
 
 	s.send(turning, box(hebrew, 6))
-	page.awaitTexts("#pile-item", hebrew+": 10 × 20 × 6 at x 0, y 0, z 4")
-	page.await(fmt.Sprintf(inReadingOrder, "#pile-item"), []bool{true})
+	page.AwaitTexts("#pile-item", hebrew+": 10 × 20 × 6 at x 0, y 0, z 4")
+	page.Await(fmt.Sprintf(inReadingOrder, "#pile-item"), []bool{true})
 }

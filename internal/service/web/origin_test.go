@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/chromedp/chromedp"
+	"github.com/stowage/stowage/test/browser"
 )
 
 // In Chromium, pages send a flush to `stowage dev` in each way that needs no consent of the server.
@@ -33,7 +34,7 @@ func TestOnlyItsOwnPagesCanMakeABrowserWriteUnderDev(t *testing.T) {
 	renamed := func(url string) string { return strings.Replace(url, "127.0.0.1", "rebound.test", 1) }
 
 	const admitted = http.StatusServiceUnavailable // since the site has no Kafka
-	browser := newBrowser(t)
+	chromium := browser.New(t)
 	for _, c := range []struct {
 		name, page, target string
 		want               int
@@ -48,7 +49,7 @@ func TestOnlyItsOwnPagesCanMakeABrowserWriteUnderDev(t *testing.T) {
 			`void navigator.sendBeacon(%q, "{}")`,
 			`document.body.appendChild(Object.assign(document.createElement("form"), {method: "post", action: %q})).submit()`,
 		} {
-			tab, closeTab := chromedp.NewContext(browser)
+			tab, closeTab := chromedp.NewContext(chromium)
 			t.Cleanup(closeTab)
 			script = fmt.Sprintf(script, c.target+"/api/v1/tenants/acme/flush")
 			must(t, chromedp.Do(tab, chromedp.Navigate(c.page), chromedp.Evaluate[chromedp.Void](script)))

@@ -45,7 +45,8 @@ func table(config Config, gate *gate) []route {
 		{pattern: "GET /readyz", reach: public, serve: plain(probe(config.Ready))},
 		{pattern: "GET /metrics", reach: public, serve: plain(config.Metrics.ServeHTTP)},
 
-		{pattern: "GET /{$}", reach: public, serve: plain(dashboard(gate))},
+		{pattern: "GET /{$}", reach: public, serve: plain(servePage(gate, dashboardPage))},
+		{pattern: "GET /station", reach: public, serve: plain(servePage(gate, stationPage))},
 		{pattern: "GET /assets/{file}", reach: public, serve: plain(asset)},
 
 		{pattern: "GET /api/v1/caller", reach: noTenant, serve: statusAPI.serve(whoCalls)},

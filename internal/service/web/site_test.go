@@ -20,12 +20,15 @@ import (
 	"github.com/stowage/stowage/internal/service/access"
 	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/internal/service/metrics"
+	"github.com/stowage/stowage/internal/service/outputs"
 	"github.com/stowage/stowage/internal/service/partition"
 	"github.com/stowage/stowage/internal/service/recent"
 	"github.com/stowage/stowage/internal/service/status"
 	"github.com/stowage/stowage/state"
 	"github.com/stowage/stowage/state/cache"
 )
+
+const patience = 2 * time.Minute
 
 // site is a running server, with a real state machine behind its cache.
 type site struct {
@@ -47,6 +50,7 @@ func newSite(t *testing.T, token string) *site {
 	t.Helper()
 	s := &site{t: t, redis: miniredis.RunT(t)}
 	s.config = Config{Addr: "127.0.0.1:0", Access: access.Config{Token: token}, Ready: func() error { return nil }, Metrics: metrics.New().Handler()}
+	s.config.Outputs = new(outputs.Follower) // which has not started, since the site has no log
 	s.stalls.Store(new([]status.Partition))
 	s.connect(s.redis.Addr())
 	defaults := state.Defaults{Settings: event.DefaultSettings(), DedupeWindow: 100}

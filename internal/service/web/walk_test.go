@@ -42,6 +42,7 @@ var walked = map[string]step{
 	"GET /readyz":        {},
 	"GET /metrics":       {},
 	"GET /assets/{file}": {},
+	"GET /station":       {whose: page},
 	"GET /{$}":           {whose: page},
 
 	"GET /api/v1/caller":     {whose: nobodys},

@@ -65,6 +65,13 @@ export function setNamedText(parent, name, rest) {
 }
 
 /**
+ * @param {string} text
+ * @param {string} href
+ * @param {string} title
+ */
+export const link = (text, href, title) => Object.assign(element("a", text), { href, title });
+
+/**
  * One entry of a description list.
  * @param {string} name
  * @param {Node | string} value

@@ -3,7 +3,7 @@
 /** @import {BinsPage} from "./api.js" */
 import { byId, element, fact, setChildren, setText } from "./dom.js";
 import { count, excess, number, sides } from "./format.js";
-import { sidesOf } from "./items.js";
+import { limitsOf } from "./items.js";
 
 /** @param {BinsPage} tenant */
 export function showFigures(tenant) {
@@ -36,7 +36,7 @@ export function showFigures(tenant) {
 
 /** @param {BinsPage} tenant */
 function settings({ settings: s, configured }) {
-  const binSides = sidesOf(s);
+  const binSides = limitsOf(s).sides;
   return [
     fact("algorithm", s.algorithm),
     fact("capacity", number(s.capacity)),

@@ -50,3 +50,6 @@ export const timeOfDay = (time) => (new Date(time).toDateString() === new Date()
 
 /** @param {import("./api.js").Sides} box */
 export const sides = ({ length, width, height }) => `${number(length)} × ${number(width)} × ${number(height)}`;
+
+/** @param {import("./api.js").Position} at */
+export const place = (at) => `${sides(at)} at x ${number(at.x)}, y ${number(at.y)}, z ${number(at.z)}`;

@@ -1,86 +1,97 @@
 // How much of a bin an item takes, and the colour that shows it.
 
-/** @import {Bin, Item, Settings, Sides} from "./api.js" */
+/** @import {ClosedBin, Item, Settings, Sides} from "./api.js" */
 /** @import {Box} from "./pile.js" */
 
 /**
- * The bin's inside under the algorithm 3d.
- * @param {Settings} settings
- * @returns {Sides | undefined}
+ * @typedef {object} Limits
+ * @property {number} capacity
+ * @property {number} maxVolume 0 for none
+ * @property {Sides | undefined} sides if the items have positions
+ * @property {boolean} apart whether weight and volume are each held by themselves
  */
-export function sidesOf({ algorithm, length = 0, width = 0, height = 0 }) {
-  return algorithm === "3d" ? { length, width, height } : undefined;
+
+/**
+ * The limits of a tenant's open bins.
+ * @param {Settings} settings
+ * @returns {Limits}
+ */
+export function limitsOf({ algorithm, capacity, max_volume: maxVolume, length = 0, width = 0, height = 0 }) {
+  const sides = algorithm === "3d" ? { length, width, height } : undefined;
+  return { capacity, maxVolume, sides, apart: algorithm === "vector" || sides !== undefined };
+}
+
+/**
+ * The limits of what a closed bin ships in.
+ * @param {ClosedBin} bin
+ * @returns {Limits}
+ */
+export function limitsOfClosed(bin) {
+  const maxVolume = (bin.type_capacity === undefined ? bin.max_volume : bin.type_max_volume) ?? 0;
+  const sides = bin.type_sides ?? bin.bin_sides;
+  return { capacity: bin.type_capacity ?? bin.capacity, maxVolume, sides, apart: maxVolume > 0 || sides !== undefined };
 }
 
 /**
  * The share of a bin's volume that an item takes, or 0 if nothing limits that.
  * @param {Item} item
- * @param {Settings} settings
+ * @param {Limits} limits
  */
-export function volumeShare({ position, volume = 0 }, settings) {
-  const bin = sidesOf(settings);
-  if (bin && position) {
-    return (position.length / bin.length) * (position.width / bin.width) * (position.height / bin.height);
+export function volumeShare({ position, volume = 0 }, { sides, maxVolume }) {
+  if (sides && position) {
+    return (position.length / sides.length) * (position.width / sides.width) * (position.height / sides.height);
   }
-  return settings.max_volume > 0 ? volume / settings.max_volume : 0;
+  return maxVolume > 0 ? volume / maxVolume : 0;
 }
 
 /**
  * The share of a bin that an item takes: by size or by volume, whichever is more.
  * @param {Item} item
- * @param {Settings} settings
+ * @param {Limits} limits
  */
-const largerShare = (item, settings) => Math.max(item.size / settings.capacity, volumeShare(item, settings));
+const largerShare = (item, limits) => Math.max(item.size / limits.capacity, volumeShare(item, limits));
 
 /**
- * One function for each limit that the algorithm holds by itself, which gives an item's share of it.
- * @param {Settings} settings
+ * One function for each limit that is held by itself, which gives an item's share of it.
+ * @param {Limits} limits
  * @returns {((item: Item) => number)[]}
  */
-export function measuresOf(settings) {
-  if (settings.algorithm === "vector" || sidesOf(settings)) {
-    return [(item) => item.size / settings.capacity, (item) => volumeShare(item, settings)];
-  }
-  return [(item) => largerShare(item, settings)];
+export function measuresOf(limits) {
+  return limits.apart ? [(item) => item.size / limits.capacity, (item) => volumeShare(item, limits)] : [(item) => largerShare(item, limits)];
 }
 
 /**
- * @param {Bin} bin
+ * @param {Item[]} items
  * @param {(item: Item) => number} measure
  */
-export const totalShare = (bin, measure) => bin.items.reduce((sum, item) => sum + measure(item), 0);
+export const totalShare = (items, measure) => items.reduce((sum, item) => sum + measure(item), 0);
 
 /**
  * Returns a function that names the colour of each of a bin's items, which is also its class. It goes by
  * the item's share of a bin, and in a pile, which shows that already, by its weight beside the heaviest.
- * @param {Bin} bin
- * @param {Settings} settings
- * @param {string} search in lower case
+ * @param {Item[]} items
+ * @param {Limits} limits
+ * @param {Set<Item>} lit if any of the items is lit, the others are grey
  * @returns {(item: Item) => string}
  */
-export function colouring(bin, settings, search) {
-  const heaviest = sidesOf(settings) && Math.max(...bin.items.map((item) => item.size));
+export function colouring(items, limits, lit) {
+  if (items.some((item) => lit.has(item))) {
+    return (item) => (lit.has(item) ? "found" : "dimmed");
+  }
+  const heaviest = limits.sides && Math.max(...items.map((item) => item.size));
   const steps = heaviest === undefined ? [1 / 2, 1 / 4, 1 / 10] : [3 / 4, 1 / 2, 1 / 4];
   return (item) => {
-    if (search !== "" && item.item_id.toLowerCase().includes(search)) {
-      return "found";
-    }
-    const share = heaviest === undefined ? largerShare(item, settings) : item.size / heaviest;
+    const share = heaviest === undefined ? largerShare(item, limits) : item.size / heaviest;
     return ["large", "medium", "small"][steps.findIndex((step) => share > step)] ?? "tiny";
   };
 }
 
 /**
- * A pile's boxes, in loading order. During a search, those not found are grey.
- * @param {Bin} bin
- * @param {Settings} settings
- * @param {string} search in lower case
+ * A pile's boxes, in loading order.
+ * @param {Item[]} items
+ * @param {(item: Item) => string} colourOf
  * @returns {Box[]}
  */
-export function boxesOf(bin, settings, search) {
-  const colourOf = colouring(bin, settings, search);
-  return bin.items.flatMap((item) => {
-    const lit = colourOf(item) === "found";
-    return item.position ? [{ position: item.position, colour: search === "" || lit ? colourOf(item) : "dimmed", lit }] : [];
-  });
+export function boxesOf(items, colourOf) {
+  return items.flatMap((item) => (item.position ? [{ position: item.position, colour: colourOf(item), lit: colourOf(item) === "found" }] : []));
 }

@@ -1,21 +1,21 @@
 // Asks the API about once a second for what the address names, and shows it.
 
-import { Refusal, getBins, getRecent, getRejections, getStatus, getTenants, hasToken, noTenant, setToken } from "./api.js";
-import { choose, clearBins, showBins } from "./bins.js";
+import { Refusal, allTenants, getBins, getCaller, getRecent, getRejections, getStatus, getTenants, noTenant, refusalOf } from "./api.js";
+import "./bins.js";
 import { Pager, byId, inputById, printable, setText } from "./dom.js";
 import { showFigures } from "./figures.js";
-import { age, count } from "./format.js";
+import { noteAnswer, noteFailure, notePartitions, noteQuestion } from "./freshness.js";
+import { askForToken, isAskingForToken, onToken } from "./login.js";
+import { closeManifest } from "./manifest.js";
 import { showRecent } from "./recent.js";
-import { currentRoute, linkTo } from "./route.js";
+import { currentRoute, linkTo, linkToStation } from "./route.js";
+import { forget, update } from "./selection.js";
 import { showStalls } from "./stalls.js";
 import { showTenants, titleOf } from "./tenants.js";
+import "./viewer.js";
 
 const refreshMilliseconds = 1000;
-// An owner renews its view every few seconds, and a very large one about twice a minute.
-const liveSeconds = 10;
-const staleSeconds = 60;
 
-const login = /** @type {HTMLDialogElement} */ (byId("login"));
 const tenantSearch = inputById("tenant-search");
 const itemSearch = inputById("item-search");
 const tenantPages = new Pager(byId("tenant-pages"), refreshSoon);
@@ -24,8 +24,6 @@ const binPages = new Pager(byId("bin-pages"), refreshSoon);
 let timer = 0;
 // Counts the reader's changes, so that an answer to an earlier question is dropped.
 let question = 0;
-/** @type {"" | "Stalled" | "Halted"} the worst that any partition is */
-let worstPartition = "";
 
 /** Waits a moment, so that typing a word asks once. */
 function refreshSoon() {
@@ -35,16 +33,19 @@ function refreshSoon() {
 }
 
 async function refresh() {
-  if (document.hidden || login.open) {
+  if (document.hidden || isAskingForToken()) {
     return;
   }
   const asked = question;
   const started = performance.now();
   const route = currentRoute();
+  // A search looks in every group.
+  const filter = route.item === "" ? { group: route.group } : { search: route.item };
+  noteQuestion();
   const [tenants, rejections, bins, recent] = await Promise.allSettled([
     getTenants(tenantSearch.value, tenantPages.after),
     getRejections(tenantSearch.value, tenantPages.after),
-    route.tenant === "" ? undefined : getBins(route.tenant, { item: route.item, group: route.group, after: binPages.after }),
+    route.tenant === "" ? undefined : getBins(route.tenant, { ...filter, after: binPages.after }),
     route.tenant === "" ? undefined : getRecent(route.tenant),
     refreshStalls(),
   ]);
@@ -67,9 +68,9 @@ async function refresh() {
     const onlyRejected = bins.status === "rejected" && bins.reason instanceof Refusal && bins.reason.status === 404 && Boolean(events?.rejections.length);
     const tenant = onlyRejected ? undefined : valueOf(bins);
     showTenant(route, tenant, events);
-    showFreshness((tenant ?? page).age_seconds, page.missing_partitions ?? []);
+    noteAnswer((tenant ?? page).age_seconds, page.missing_partitions ?? []);
   } catch (error) {
-    showFailure(error, route.tenant);
+    showFailure(refusalOf(error), route.tenant);
   }
 }
 
@@ -85,12 +86,13 @@ function valueOf(result) {
   return result.value;
 }
 
-/** Shows its answer at once, since this is the one request that works without Redis. If it fails, so do the others. */
+/** Shows its answer at once, since these requests work without Redis. If they fail, so do the others. */
 async function refreshStalls() {
-  const status = await getStatus();
+  const seesAll = (await getCaller()).tenant === allTenants;
+  tenantSearch.hidden = !seesAll;
+  const status = seesAll ? await getStatus() : { partitions: [], complete: true };
   showStalls(status);
-  const states = status.partitions.map((partition) => partition.state);
-  worstPartition = states.includes("halted") ? "Halted" : states.length > 0 ? "Stalled" : "";
+  notePartitions(status.partitions);
 }
 
 /**
@@ -104,65 +106,33 @@ function showTenant(route, tenant, events) {
   setText(byId("name"), titleOf(route.tenant));
   setText(byId("nothing-placed"), route.tenant === noTenant ? "These records named no tenant that could be read." : "Nothing has been placed: this tenant's records were rejected.");
   if (events) {
-    showRecent(events);
+    showRecent(route.tenant, events);
   }
   if (tenant) {
     showFigures(tenant);
-    showBins(tenant, route);
+    update(tenant, route, events?.closed_bins ?? []);
     binPages.show(tenant.next);
   } else {
-    clearBins();
+    forget();
   }
 }
 
 /**
- * @param {number} seconds
- * @param {number[]} missing
- */
-function showFreshness(seconds, missing) {
-  const status = seconds > liveSeconds ? `${age(seconds)} old` : "Live";
-  if (seconds > staleSeconds) {
-    showStatus(status, `This view is ${status}. Its partition has no owner, has halted, or cannot write to Redis.`);
-  } else if (missing.length > 0) {
-    showStatus(status, `The list lacks the tenants of ${count(missing.length, "partition")} with no view in Redis: ${missing.join(", ")}.`);
-  } else {
-    showStatus(status, "");
-  }
-}
-
-/**
- * @param {unknown} error
+ * @param {Refusal} refusal
  * @param {string} tenant
  */
-function showFailure(error, tenant) {
-  if (!(error instanceof Refusal)) {
-    throw error;
-  }
-  if (error.status === 401) {
-    byId("login-refused").hidden = !hasToken();
-    login.showModal();
-  } else if (error.status === 404) {
-    clearBins();
+function showFailure(refusal, tenant) {
+  if (refusal.status === 403 || refusal.status === 404) {
+    forget();
     byId("tenant").hidden = true;
-    showStatus("Live", `There is no tenant “${titleOf(tenant)}”.`);
-  } else {
-    byId("tenant").hidden ||= byId("name").textContent !== printable(titleOf(tenant));
-    showStatus("Retrying", `Not up to date: ${error.message}.`);
+    noteAnswer(0, [], refusal.status === 404 ? `There is no tenant “${titleOf(tenant)}”.` : `Not allowed: ${refusal.message}.`);
+    return;
   }
-}
-
-/**
- * @param {string} status
- * @param {string} notice
- */
-function showStatus(status, notice) {
-  const shown = status === "Retrying" || worstPartition === "" ? status : worstPartition;
-  setText(byId("status"), shown);
-  byId("status").classList.toggle("live", shown === "Live");
-  byId("status").classList.toggle("halted", shown === "Halted");
-  document.body.classList.toggle("stale", status !== "Live" && notice !== "");
-  setText(byId("notice"), notice);
-  byId("notice").hidden = notice === "";
+  byId("tenant").hidden ||= byId("name").textContent !== printable(titleOf(tenant));
+  noteFailure(refusal.message);
+  if (refusal.status === 401) {
+    askForToken();
+  }
 }
 
 /**
@@ -181,7 +151,8 @@ function followRoute() {
     itemSearch.value = route.item;
   }
   setText(byId("group-filter"), `Group ${route.group}`);
-  byId("group-filter").hidden = route.group === "";
+  byId("group-filter").hidden = route.group === "" || route.item !== "";
+  byId("station-link").setAttribute("href", linkToStation(route.tenant === noTenant ? "" : route.tenant));
   binPages.rewind();
   refreshSoon();
 }
@@ -189,8 +160,8 @@ function followRoute() {
 addEventListener("hashchange", followRoute);
 document.addEventListener("visibilitychange", refreshSoon);
 document.addEventListener("keydown", (event) => {
-  if (event.key === "Escape") {
-    choose();
+  if (event.key === "Escape" && !isAskingForToken()) {
+    closeManifest();
   }
 });
 tenantSearch.addEventListener("input", () => {
@@ -203,12 +174,5 @@ itemSearch.addEventListener("input", () => {
 byId("group-filter").addEventListener("click", () => {
   go({ group: "" });
 });
-byId("manifest-close").addEventListener("click", () => {
-  choose();
-});
-login.addEventListener("submit", () => {
-  setToken(inputById("token").value);
-  inputById("token").value = "";
-});
-login.addEventListener("close", refreshSoon);
+onToken(refreshSoon);
 followRoute();

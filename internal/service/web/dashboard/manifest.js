@@ -1,56 +1,120 @@
 // The facts and items of the chosen bin.
 
-/** @import {Bin, Settings} from "./api.js" */
-/** @import {Route} from "./route.js" */
-import { byId, element, fact, setChildren, setText } from "./dom.js";
+/** @import {Bin, ClosedBin} from "./api.js" */
+/** @import {Limits} from "./items.js" */
+/** @import {Chosen, Selection} from "./selection.js" */
+import { KeyedList, byId, element, fact, link, setChildren, setText } from "./dom.js";
 import { moment, number, percent } from "./format.js";
-import { colouring, sidesOf, totalShare, volumeShare } from "./items.js";
-import { linkTo } from "./route.js";
+import { colouring, totalShare, volumeShare } from "./items.js";
+import { linkTo, linkToStation } from "./route.js";
+import { choose, onSelection, pick, pin } from "./selection.js";
 
-/**
- * @param {Bin} bin
- * @param {Settings} settings
- * @param {Route} route
- */
-export function showManifest(bin, settings, route) {
-  const byVolume = settings.max_volume > 0;
-  const piled = sidesOf(settings) !== undefined;
-  const group = element("a", bin.group ?? "");
-  group.href = linkTo({ ...route, group: bin.group ?? "" });
-  group.title = "Show only this group";
+const manifest = byId("manifest");
+const scroller = byId("manifest-rows");
 
-  setText(byId("manifest-title"), `Bin ${bin.bin_id}`);
-  setChildren(byId("manifest-facts"), [
-    fact("Load", `${number(bin.load)} of ${number(settings.capacity)}`),
-    byVolume && fact("Volume", `${number(bin.volume ?? 0)} of ${number(settings.max_volume)}`),
-    piled && fact("Volume", percent(totalShare(bin, (item) => volumeShare(item, settings)))),
-    fact("Room", number(bin.room)),
-    bin.group !== undefined && fact("Group", group),
-    bin.opened_at !== undefined && fact("Opened", moment(bin.opened_at)),
-  ].filter((entry) => entry !== false));
+const rows = new KeyedList(byId("manifest-items"), () => {
+  const view = { id: "", name: element("button"), step: element("td"), volume: element("td"), size: element("td") };
+  const root = element("tr", element("td", view.name), view.step, view.volume, view.size);
+  root.addEventListener("click", () => {
+    pick(view.id);
+  });
+  return Object.assign(view, { root });
+});
+
+/** @param {Selection} selection */
+function showManifest({ page, route, chosen, lit }) {
+  manifest.hidden = !chosen;
+  const { bin, limits } = chosen ?? {};
+  const items = bin?.items ?? [];
+  setText(byId("manifest-title"), chosen ? `Bin ${chosen.id}` : "");
+  setText(byId("manifest-stage"), chosen ? describeStage(chosen) : "");
+  setChildren(byId("manifest-facts"), bin && limits ? facts(bin, limits, page.tenant) : []);
+  scroller.hidden = !bin;
+
+  const [byVolume, piled] = [Boolean(limits?.maxVolume), Boolean(limits?.sides)];
+  const colourOf = limits && colouring(items, limits, lit);
   byId("volume-column").hidden = !byVolume;
   byId("step-column").hidden = !piled;
-  const colourOf = colouring(bin, settings, route.item.toLowerCase());
-  setChildren(byId("manifest-items"), bin.items.map((item, index) => {
-    const amounts = [piled && index + 1, byVolume && (item.volume ?? 0), item.size].filter((amount) => amount !== false);
-    const row = element("tr", element("td", item.item_id), ...amounts.map((amount) => element("td", number(amount))));
-    row.className = colourOf(item);
-    return row;
-  }));
-  revealFound(JSON.stringify([route.tenant, bin.bin_id, route.item]));
+  rows.show([...items.entries()], ([index]) => index, (view, [index, item]) => {
+    view.id = item.item_id;
+    view.root.className = colourOf?.(item) ?? "";
+    view.name.ariaPressed = String(item.item_id === chosen?.picked);
+    [view.step.hidden, view.volume.hidden] = [!piled, !byVolume];
+    setText(view.name, item.item_id);
+    setText(view.step, number(index + 1));
+    setText(view.volume, number(item.volume ?? 0));
+    setText(view.size, number(item.size));
+  });
+  scrollFor(JSON.stringify([page.tenant, chosen?.id]), JSON.stringify([route.item, chosen?.picked, items.some((item) => lit.has(item))]));
 }
 
-let lastRevealed = "";
+/** @param {Chosen} chosen */
+function describeStage({ bin, stage, trouble }) {
+  if (stage === "open") {
+    return "";
+  }
+  if (bin && "reason" in bin) {
+    return `Closed (${bin.reason}).`;
+  }
+  const cause = trouble ? ` Its final list cannot be read: ${trouble.message}.` : "";
+  return bin ? `Closed. This is how it was last seen.${cause}` : `Closed.${cause || " Reading its list…"}`;
+}
 
 /**
- * Scrolls the manifest, and not the page, to the first item found. It does so once, to leave the reader's own scrolling alone.
- * @param {string} search names the bin and the text searched for
+ * @param {Bin | ClosedBin} bin
+ * @param {Limits} limits
+ * @param {string} tenant
  */
-function revealFound(search) {
-  const [manifest, row] = [byId("manifest"), byId("manifest-items").querySelector(".found")];
-  if (search !== lastRevealed && row) {
-    const beyondEnd = row.getBoundingClientRect().bottom - manifest.getBoundingClientRect().bottom + manifest.scrollTop;
-    manifest.scrollTop = beyondEnd > 0 ? beyondEnd + manifest.clientHeight / 2 : 0;
+function facts(bin, limits, tenant) {
+  const closed = "reason" in bin ? bin : undefined;
+  return [
+    closed?.order_id !== undefined && fact("Order", link(closed.order_id, linkToStation(tenant, closed.order_id), "Open at the station")),
+    closed?.bin_type !== undefined && fact("Type", closed.bin_type),
+    fact("Load", `${number(bin.load)} of ${number(limits.capacity)}`),
+    limits.sides ? fact("Volume", percent(totalShare(bin.items, (item) => volumeShare(item, limits))))
+      : limits.maxVolume > 0 && fact("Volume", `${number(bin.volume ?? 0)} of ${number(limits.maxVolume)}`),
+    "room" in bin && fact("Room", number(bin.room)),
+    bin.group !== undefined && fact("Group", link(bin.group, linkTo({ tenant, group: bin.group }), "Show only this group")),
+    closed?.closed_at === undefined ? bin.opened_at !== undefined && fact("Opened", moment(bin.opened_at)) : fact("Closed", moment(closed.closed_at)),
+  ].filter((entry) => entry !== false);
+}
+
+let scrolledFor = { bin: "", question: "" };
+
+/**
+ * Scrolls the rows, and not the page: to the top for another bin, and to the first lit item for another question.
+ * Otherwise the reader's own scrolling is left alone.
+ * @param {string} bin
+ * @param {string} question
+ */
+function scrollFor(bin, question) {
+  if (bin === scrolledFor.bin && question === scrolledFor.question) {
+    return;
   }
-  lastRevealed = search;
+  if (bin !== scrolledFor.bin) {
+    scroller.scrollTop = 0;
+  }
+  scrolledFor = { bin, question };
+  const row = scroller.querySelector(".found")?.getBoundingClientRect();
+  const top = byId("item-column").getBoundingClientRect().bottom;
+  const { bottom } = scroller.getBoundingClientRect();
+  if (row && (row.top < top || row.bottom > bottom)) {
+    scroller.scrollTop += row.top - (top + bottom - row.height) / 2;
+  }
+}
+
+/** Closes the manifest. If that takes away the keyboard's focus, the focus goes to what opens the same bin. */
+export function closeManifest() {
+  const opener = document.querySelector(":is(#bins, #closings) [aria-pressed=true]") ?? byId("item-search");
+  const hadFocus = [manifest, byId("viewer")].some((part) => part.contains(document.activeElement));
+  choose();
+  if (hadFocus && opener instanceof HTMLElement) {
+    opener.focus();
+  }
+}
+
+onSelection(showManifest);
+byId("manifest-close").addEventListener("click", closeManifest);
+for (const touch of ["pointerdown", "wheel", "focusin"]) {
+  manifest.addEventListener(touch, pin, { passive: true });
 }

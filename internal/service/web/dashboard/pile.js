@@ -2,13 +2,13 @@
 
 /** @import {Position, Sides} from "./api.js" */
 /** @import {Angle} from "./raster.js" */
-import { Camera, facesPerBox, rasterize } from "./raster.js";
+import { Camera, facesPerBox, hides, rasterize } from "./raster.js";
 
 /**
  * @typedef {object} Box
  * @property {Position} position
  * @property {string} colour the name of one of the page's colours
- * @property {boolean} lit whether it shows through those that hide it
+ * @property {boolean} lit whether the boxes that hide it are drawn as glass
  */
 
 /** @type {Angle} From the bin's low corner, where x runs to the right and y to the left. */
@@ -16,7 +16,7 @@ export const firstAngle = { yaw: 0.6, pitch: 0.45 };
 
 export const darkScheme = matchMedia("(prefers-color-scheme: dark)");
 
-// With more lit boxes than this, their outlines would hide the pile.
+// With more lit boxes than this, clearing the view of each would leave nothing of the pile.
 const mostOutlined = 12;
 
 /**
@@ -25,7 +25,7 @@ const mostOutlined = 12;
  * @param {Sides} bin
  * @param {Box[]} boxes
  * @param {Angle} angle
- * @returns {(column: number, row: number) => number} gives the index of the box at a pixel; no box has it if there is none
+ * @returns {(column: number, row: number) => number} gives the index of the box at a pixel, or -1
  */
 export function paintPile(canvas, bin, boxes, angle) {
   const { width, height } = canvas;
@@ -36,7 +36,10 @@ export function paintPile(canvas, bin, boxes, angle) {
   const camera = new Camera(bin, angle, width, height);
   const floorHeight = Math.min(width, height) / 60 / camera.scale;
   const floor = { position: { ...bin, x: 0, y: 0, z: -floorHeight, height: floorHeight }, colour: "floor", lit: false };
-  const solids = [...boxes, floor];
+  const allLit = boxes.filter((box) => box.lit);
+  const lit = allLit.length <= mostOutlined ? allLit : [];
+  const glass = new Set(boxes.filter((box) => !box.lit && lit.some((behind) => hides(box.position, behind.position, angle))));
+  const solids = [...boxes.filter((box) => !glass.has(box)), floor];
   const codes = rasterize(solids.map((box) => box.position), camera);
   context.putImageData(shade(codes, solids, camera), 0, 0);
 
@@ -45,12 +48,17 @@ export function paintPile(canvas, bin, boxes, angle) {
   context.globalCompositeOperation = "destination-over";
   paintFaces(context, camera, { ...bin, x: 0, y: 0, z: 0 }, "far", "muted", 0.07, 0.45);
   context.globalCompositeOperation = "source-over";
-  const lit = boxes.filter((box) => box.lit);
+  for (const box of glass) {
+    paintFaces(context, camera, box.position, "near", "muted", 0.04, 0.5);
+  }
   context.lineWidth *= 2;
-  for (const box of lit.length <= mostOutlined ? lit : []) {
+  for (const box of lit) {
     paintFaces(context, camera, box.position, "near", box.colour, 0.35, 1);
   }
-  return (column, row) => Math.floor((codes[Math.floor(column) * height + Math.floor(row)] ?? 0) / facesPerBox) - 1;
+  return (column, row) => {
+    const solid = solids[Math.floor((codes[Math.floor(column) * height + Math.floor(row)] ?? 0) / facesPerBox) - 1];
+    return solid ? boxes.indexOf(solid) : -1;
+  };
 }
 
 /**
@@ -153,7 +161,7 @@ function paintFaces(context, camera, { x, y, z, length, width, height }, faces, 
 const knownColours = new Map();
 
 /**
- * The red, green and blue of one of page.css's colours, in the present scheme.
+ * The red, green and blue of one of base.css's colours, in the present scheme.
  * @param {string} name
  */
 function channels(name) {

@@ -123,3 +123,26 @@ function outline({ x, y, z, length, width, height }, index, camera) {
     topRow: camera.row(z + height),
   };
 }
+
+/**
+ * Whether one box covers a part of another: that is, whether the other would run into it on its way to the viewer.
+ * @param {Position} front
+ * @param {Position} behind
+ * @param {Angle} angle
+ */
+export function hides(front, behind, { yaw, pitch }) {
+  /** @type {[number, number, number, number][]} along each axis: how far the front box starts from the other, their sides, and the speed */
+  const axes = [
+    [front.x - behind.x, front.length, behind.length, -Math.sin(yaw) * Math.cos(pitch) || 1e-12],
+    [front.y - behind.y, front.width, behind.width, -Math.cos(yaw) * Math.cos(pitch) || 1e-12],
+    [front.z - behind.z, front.height, behind.height, Math.sin(pitch)],
+  ];
+  let [meets, parts] = [0, Infinity];
+  for (const [offset, frontSide, behindSide, speed] of axes) {
+    const times = [(offset - behindSide) / speed, (offset + frontSide) / speed];
+    meets = Math.max(meets, Math.min(...times));
+    parts = Math.min(parts, Math.max(...times));
+  }
+  const roundingError = 1e-6 * Math.min(behind.length, behind.width, behind.height);
+  return parts - meets > roundingError;
+}

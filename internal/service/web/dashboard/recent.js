@@ -1,8 +1,11 @@
-// A tenant's latest closed bins and rejections.
+// A tenant's latest orders, closed bins and rejections.
 
-/** @import {Closing, Recent, Rejection} from "./api.js" */
-import { byId, element, setChildren, setNamedText, setText } from "./dom.js";
+/** @import {Closing, Recent, RecentOrder, Rejection} from "./api.js" */
+import { cureFor } from "./cures.js";
+import { KeyedList, byId, element, link, setChildren, setNamedText, setText } from "./dom.js";
 import { ago, moment, number, percent, timeOfDay } from "./format.js";
+import { linkToStation } from "./route.js";
+import { choose, onSelection } from "./selection.js";
 
 // For this long after a rejection, it is also shown as a warning.
 const warnSeconds = 15 * 60;
@@ -10,58 +13,71 @@ const warnSeconds = 15 * 60;
 /** @param {Rejection} rejection */
 export const isFresh = (rejection) => Date.now() - Date.parse(rejection.seen_at) < warnSeconds * 1000;
 
-/** @param {Recent} recent */
-export function showRecent({ closed_bins: closings, rejections }) {
-  const grouped = closings.some((closing) => closing.group !== undefined);
-  const typed = closings.some((closing) => closing.bin_type !== undefined);
-  const headings = ["Bin", "Closed", "Reason", grouped && "Group", typed && "Type", typed && "Cost", "Items", "Fill"];
-  setChildren(byId("closing-headings"), headings.filter((text) => text !== false).map((text) => element("th", text)));
-  showRows("closings", closings.map((closing) => closingRow(closing, grouped, typed)));
-  showRows("rejections", rejections.map(rejectionRow));
+// The rows are kept, so that a link or a button keeps the keyboard's focus as newer ones arrive.
+const orderRows = new KeyedList(byId("orders"), () => ({ root: element("tr") }));
+const closingRows = new KeyedList(byId("closings"), () => ({ root: element("tr") }));
+
+/**
+ * @param {string} tenant
+ * @param {Recent} recent
+ */
+export function showRecent(tenant, { orders, closed_bins: closings, rejections }) {
+  orderRows.show(orders, (order) => JSON.stringify([tenant, order]), ({ root }, order) => {
+    if (!root.hasChildNodes()) {
+      fillOrder(root, tenant, order);
+    }
+  });
+  closingRows.show(closings, (closing) => JSON.stringify([tenant, closing]), ({ root }, closing) => {
+    if (!root.hasChildNodes()) {
+      fillClosing(root, closing);
+    }
+  });
+  setChildren(byId("rejections"), rejections.map(rejectionRow));
+  byId("closings-card").classList.toggle("priced", closings.some((closing) => closing.bin_type !== undefined || closing.cost !== undefined));
 
   const last = rejections[0];
   byId("last-rejection").hidden = !last || !isFresh(last);
   if (last) {
     setText(byId("last-rejection-age"), `Rejected ${ago(last.seen_at)}`);
     setNamedText(byId("last-rejection-message"), last.item_id ?? "", last.item_id === undefined ? last.message : `: ${last.message}`);
+    setText(byId("last-rejection-cure"), cureFor(last));
   }
 }
 
 /**
- * @param {string} id
- * @param {HTMLElement[]} rows
+ * @param {HTMLElement} row
+ * @param {string} tenant
+ * @param {RecentOrder} order
  */
-function showRows(id, rows) {
-  setChildren(byId(id), rows);
-  byId(id).closest(".card")?.classList.toggle("none", rows.length === 0);
+function fillOrder(row, tenant, order) {
+  const leftBehind = order.units_left_behind === undefined ? "" : element("em", `${number(order.units_left_behind)} left behind`);
+  const about = element("div", link(order.order_id, linkToStation(tenant, order.order_id), "Open at the station"), time(order.time), leftBehind);
+  row.append(...[about, number(order.cost), number(order.bin_count)].map((cell) => element("td", cell)));
 }
 
 /**
+ * @param {HTMLElement} row
  * @param {Closing} closing
- * @param {boolean} grouped
- * @param {boolean} typed
  */
-function closingRow(closing, grouped, typed) {
-  const cells = [
-    `#${closing.bin_id}`,
-    time(closing.closed_at),
-    element("code", closing.reason),
-    grouped && element("bdi", closing.group ?? ""),
-    typed && element("bdi", closing.bin_type ?? ""),
-    typed && (closing.bin_type === undefined ? "" : number(closing.cost ?? 0)),
-    number(closing.item_count),
-    percent(closing.fill),
-  ];
-  const row = element("tr", ...cells.filter((cell) => cell !== false).map((cell) => element("td", cell)));
+function fillClosing(row, closing) {
+  const opener = Object.assign(element("button", `#${closing.bin_id}`), { value: String(closing.bin_id), ariaLabel: `Show bin ${closing.bin_id}` });
+  const names = [closing.group, closing.bin_type].filter((name) => name !== undefined).map((name) => element("bdi", name));
+  const about = element("div", opener, time(closing.closed_at), element("code", closing.reason), ...names);
+  row.append(...[about, number(closing.cost ?? 0), number(closing.item_count), percent(closing.fill)].map((cell) => element("td", cell)));
   const volume = closing.max_volume === undefined ? "" : `, volume ${number(closing.volume ?? 0)} of ${number(closing.max_volume)}`;
   row.title = `Load ${number(closing.load)} of ${number(closing.capacity)}${volume}`;
-  return row;
+  row.addEventListener("click", () => {
+    choose(closing.bin_id, "closed");
+    byId("manifest").focus({ preventScroll: true });
+    byId("open").scrollIntoView();
+  });
 }
 
 /** @param {Rejection} rejection */
-function rejectionRow({ seen_at: seenAt, reason, item_id: id, message, source }) {
-  const cause = element("td", id === undefined ? "" : element("b", id), element("span", message));
-  const row = element("tr", element("td", time(seenAt)), element("td", element("code", reason)), cause);
+function rejectionRow(rejection) {
+  const { seen_at: seenAt, reason, item_id: id, message, source } = rejection;
+  const about = element("div", id === undefined ? "" : element("b", id), time(seenAt), element("code", reason));
+  const row = element("tr", element("td", about, element("span", message), element("small", cureFor(rejection))));
   row.title = `Partition ${source.partition}, offset ${source.offset}`;
   return row;
 }
@@ -72,3 +88,9 @@ function time(at) {
   made.title = at === undefined ? "" : moment(at);
   return made;
 }
+
+onSelection(({ chosen }) => {
+  for (const opener of byId("closings").querySelectorAll("button")) {
+    opener.ariaPressed = String(Number(opener.value) === chosen?.id);
+  }
+});

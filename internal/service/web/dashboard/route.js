@@ -8,7 +8,13 @@ export function currentRoute() {
   return { tenant: parts.get("tenant") ?? "", group: parts.get("group") ?? "", item: parts.get("item") ?? "" };
 }
 
-/** @param {Partial<Route>} route */
+/** @param {Record<string, string>} route */
 export function linkTo(route) {
   return `#${new URLSearchParams(Object.entries(route).filter(([, value]) => value !== "")).toString()}`;
 }
+
+/**
+ * @param {string} tenant
+ * @param {string} order
+ */
+export const linkToStation = (tenant, order = "") => `station${linkTo({ tenant, order })}`;
