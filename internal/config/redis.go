@@ -102,7 +102,7 @@ func (r Redis) single(c redisCredentials) (redis.UniversalClient, error) {
 	o.ContextTimeoutEnabled, o.ReadTimeout, o.DialerRetries = true, cmp.Or(o.ReadTimeout, redisTransferTimeout), cmp.Or(o.DialerRetries, 1)
 	o.Dialer = c.dialer(o.TLSConfig, o.DialTimeout)
 	o.ConnMaxIdleTime = cmp.Or(o.ConnMaxIdleTime, redisSilenceLimit)
-	return followingFailovers(redis.NewClient(o)), nil
+	return withHooks(redis.NewClient(o)), nil
 }
 
 func (r Redis) cluster(c redisCredentials) (redis.UniversalClient, error) {
@@ -113,7 +113,9 @@ func (r Redis) cluster(c redisCredentials) (redis.UniversalClient, error) {
 	o.CredentialsProvider = c.login(o.Username, o.Password)
 	o.ContextTimeoutEnabled, o.ReadTimeout, o.DialerRetries = true, cmp.Or(o.ReadTimeout, redisTransferTimeout), cmp.Or(o.DialerRetries, 1)
 	o.Dialer = c.dialer(o.TLSConfig, o.DialTimeout)
-	return redis.NewClusterClient(o), nil
+	client := redis.NewClusterClient(o)
+	client.OnNewNode(func(node *redis.Client) { node.AddHook(protectedMode{}) })
+	return client, nil
 }
 
 func (r Redis) sentinel(c redisCredentials) (redis.UniversalClient, error) {
@@ -130,7 +132,7 @@ func (r Redis) sentinel(c redisCredentials) (redis.UniversalClient, error) {
 	o.ContextTimeoutEnabled, o.ReadTimeout, o.DialerRetries = true, cmp.Or(o.ReadTimeout, redisTransferTimeout), cmp.Or(o.DialerRetries, 1)
 	o.Dialer = c.dialer(o.TLSConfig, o.DialTimeout)
 	o.ConnMaxIdleTime = cmp.Or(o.ConnMaxIdleTime, redisSilenceLimit)
-	return followingFailovers(redis.NewFailoverClient(o)), nil
+	return withHooks(redis.NewFailoverClient(o)), nil
 }
 
 // Check connects and tries a transaction. Its error is one line, with the cause and the variable to look at.
@@ -166,6 +168,8 @@ func (r Redis) cure(err error) string {
 	switch {
 	case says("REDIS_ALLOW_CLEARTEXT"):
 		return "the login to Redis was not sent"
+	case says("protected mode"):
+		return "Redis refused the connection"
 	case refused && says("sentinel"):
 		return "the Redis Sentinels refused the login: check REDIS_SENTINEL_PASSWORD and REDIS_SENTINEL_USERNAME"
 	case refused:

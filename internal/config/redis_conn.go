@@ -26,8 +26,9 @@ type redisConns struct {
 	open sync.Map // of *redisConn
 }
 
-// followingFailovers adds the hook to a client.
-func followingFailovers(client *redis.Client) *redis.Client {
+// withHooks adds redisConns and protectedMode to a client.
+func withHooks(client *redis.Client) *redis.Client {
+	client.AddHook(protectedMode{})
 	client.AddHook(new(redisConns))
 	return client
 }
