@@ -12,7 +12,6 @@ import (
 	"io"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"strings"
 	"syscall"
 
@@ -121,19 +120,4 @@ func (e usageError) Unwrap() error { return e.error }
 // from a command's Validate method does so too.
 func Usagef(format string, args ...any) error {
 	return usageError{fmt.Errorf(format, args...)}
-}
-
-// version is set by the linker, in scripts/dist.
-var version string
-
-// Version returns the version of a release's archive, or else the module version that the
-// Go toolchain stamped on the binary.
-func Version() string {
-	if version != "" {
-		return version
-	}
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		return info.Main.Version
-	}
-	return "(devel)"
 }
