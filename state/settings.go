@@ -34,6 +34,12 @@ func (s *State) configure(r *event.Record) *event.Problem {
 	return nil
 }
 
+// SettingsOf returns a tenant's settings, or the defaults if it is not configured.
+func (s *State) SettingsOf(tenant string) (settings event.Settings, configured bool) {
+	t := s.byName[tenant]
+	return s.rulesOf(t).Clone(), t != nil && t.configured
+}
+
 // rulesOf returns a tenant's rules, or for nil those that a new tenant would get.
 func (s *State) rulesOf(t *tenant) *rules {
 	if t == nil {

@@ -14,14 +14,19 @@ import (
 type configureCommand struct {
 	Target   target           `embed:""`
 	Defaults bool             `help:"Return the tenant to the pipeline's defaults."`
+	File     string           `placeholder:"YAML" help:"Give the tenants in this file its settings; - is standard input."`
+	DryRun   bool             `help:"With --file, only show the difference."`
 	Settings cli.SettingFlags `embed:""`
 }
 
 func (*configureCommand) Help() string {
 	return `The tenant keeps the settings that are not given. A new capacity, algorithm, classes or max-volume closes its open bins, and so under 3d does a change to the settings of 3d. If the settings do not go together, the consumer rejects the command, as --wait shows.
 
+With --file, it prints how the pipeline differs from the file, sends only that, and waits. A setting that the file leaves out returns to the pipeline's default, and a tenant that it leaves out is not touched. If any entry is wrong, nothing is sent.
+
 Examples:
 
+  producer configure --file tenants.yaml --dry-run
   producer configure --tenant acme --capacity 500 --max-age 15m
   producer configure --tenant acme --bin-type name=whole,cost=10 --bin-type name=half,cost=6,capacity=250`
 }
@@ -40,6 +45,12 @@ func (c *configureCommand) Run(ctx context.Context, streams cli.Streams) error {
 	switch {
 	case err != nil:
 		return err
+	case c.File != "" && (len(names) > 0 || c.Defaults || c.Target.Tenant != "default"):
+		return cli.Usagef("--file goes with no setting, --tenant or --defaults: put the tenants and their settings in the file")
+	case c.File != "":
+		return c.applyFile(ctx, streams)
+	case c.DryRun:
+		return cli.Usagef("--dry-run needs --file")
 	case c.Defaults && len(names) > 0:
 		return cli.Usagef("--defaults goes with no setting: send it first, and the settings after")
 	case c.Defaults:

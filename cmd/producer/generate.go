@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"strings"
@@ -22,6 +23,7 @@ type generateCommand struct {
 	Tenant     string     `placeholder:"NAME" help:"The tenant (default: the set's name in lower case). Several are numbered: du2-1, du2-2 and so on."`
 	Rate       float64    `placeholder:"N" help:"Items a second (default: as fast as Kafka takes them)."`
 	Capacity   string     `default:"1" env:"PACK_CAPACITY" help:"The tenants' capacity, to which the sizes are scaled."`
+	AsOrder    bool       `help:"Send the items as the lines of one order."`
 	Connection connection `embed:""`
 }
 
@@ -50,6 +52,10 @@ func (c *generateCommand) stream() (send.Stream, error) {
 		err = fmt.Errorf("--tenants %d: give 1 or more", c.Tenants)
 	case c.Rate < 0 || math.IsNaN(c.Rate):
 		err = fmt.Errorf("--rate %v: give items a second, or 0 for no limit", c.Rate)
+	case c.AsOrder && (c.Tenants > 1 || c.Rate > 0):
+		err = errors.New("--as-order sends one record: leave out --tenants and --rate")
+	case c.AsOrder && (c.Count < 1 || c.Count > event.MaxOrderUnits):
+		err = fmt.Errorf("--count %d: an order has 1 to %d units", c.Count, event.MaxOrderUnits)
 	case err == nil && c.Tenants > 1:
 		_, err = itemfile.Name("--tenant", fmt.Sprint(tenant, "-", c.Tenants))
 	}
@@ -64,6 +70,11 @@ func (c *generateCommand) Run(ctx context.Context, streams cli.Streams) error {
 	tenants, watched := "tenant "+stream.Tenant, stream.Tenant
 	if c.Tenants > 1 {
 		tenants, watched = fmt.Sprintf("tenants %s-1 to %[1]s-%d", stream.Tenant, c.Tenants), ""
+	}
+	if c.AsOrder {
+		return c.Connection.use(ctx, streams, 0, func(s *session) (sent, error) {
+			return sent{what: "an order of " + cli.Count(c.Count, "item") + " of " + tenants, tenant: watched}, s.GenerateOrder(ctx, stream)
+		})
 	}
 	return c.Connection.use(ctx, streams, int64(c.Count), func(s *session) (sent, error) {
 		if err := s.Generate(ctx, stream); err != nil {

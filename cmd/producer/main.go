@@ -16,7 +16,7 @@ Example:
 type commands struct {
 	Send      sendCommand      `cmd:"" help:"Send a file's items."`
 	Generate  generateCommand  `cmd:"" help:"Send items drawn from one of the paper's distributions."`
-	Configure configureCommand `cmd:"" help:"Change a tenant's settings."`
+	Configure configureCommand `cmd:"" help:"Change a tenant's settings, or those of a file's tenants."`
 	Flush     flushCommand     `cmd:"" help:"Close a tenant's open bins, or those of one group."`
 	Close     closeCommand     `cmd:"" help:"Close one bin."`
 	Cancel    cancelCommand    `cmd:"" help:"Take an item out of its open bin."`

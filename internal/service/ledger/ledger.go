@@ -57,7 +57,7 @@ type Runtime interface {
 // Env is where a pipeline's records are, and the means to reach them.
 type Env struct {
 	Log      Log
-	Cache    Cache
+	Cache    Cache   // may be nil for [Load]
 	Runtime  Runtime // nil for the real one
 	Topics   config.Topics
 	TopicIDs TopicIDs // to which Log is pinned; [Begin] sets them

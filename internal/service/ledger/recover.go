@@ -115,6 +115,9 @@ func (r *Recovery) restoreCached(ctx context.Context, store Store, after Rank) b
 
 // fetchCached returns the snapshot in Redis, with no body if there is none.
 func (s Store) fetchCached(ctx context.Context) (stored, error) {
+	if s.env.Cache == nil {
+		return stored{}, nil
+	}
 	ctx, cancel := context.WithTimeout(ctx, loadTimeout)
 	defer cancel()
 	data, err := s.env.Cache.Load(ctx, s.index, s.pipeline)

@@ -27,7 +27,7 @@ type Stream struct {
 
 // Generate sends a stream. Its ids are new on each run, so a second run is placed too.
 func (s *Sender) Generate(ctx context.Context, stream Stream) error {
-	run, start, sent := strings.ToLower(rand.Text()[:10]), time.Now(), 0
+	run, start, sent := newRunID(), time.Now(), 0
 	for size := range stream.Set.Sizes(stream.Count, stream.Seed) {
 		if stream.Rate > 0 {
 			due := time.Duration(min(float64(sent)/stream.Rate*float64(time.Second), 1<<62))
@@ -50,6 +50,21 @@ func (s *Sender) Generate(ctx context.Context, stream Stream) error {
 	}
 	return s.Sync(ctx)
 }
+
+// GenerateOrder sends a stream's items as one order, with a new id on each run.
+func (s *Sender) GenerateOrder(ctx context.Context, stream Stream) error {
+	order := event.Order{ID: newRunID()}
+	for size := range stream.Set.Sizes(stream.Count, stream.Seed) {
+		order.Lines = append(order.Lines, event.Line{ItemID: strconv.Itoa(len(order.Lines) + 1), Quantity: 1, Size: stream.scale(size)})
+	}
+	record := event.Record{Kind: event.KindOrder, Tenant: stream.Tenant, Order: &order}
+	if err := s.Send(ctx, stream.Tenant, record.AppendJSON(nil)); err != nil {
+		return err
+	}
+	return s.Sync(ctx)
+}
+
+func newRunID() string { return strings.ToLower(rand.Text()[:10]) }
 
 // scale rounds down, so that sizes which filled a bin still fit one.
 func (stream *Stream) scale(size int64) event.Quantity {
