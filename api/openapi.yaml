@@ -32,7 +32,7 @@ paths:
               schema: { $ref: "#/components/schemas/TenantsPage" }
         "400": { $ref: "#/components/responses/BadQuery" }
         "401": { $ref: "#/components/responses/NoToken" }
-        "403": { $ref: "#/components/responses/NotLoopback" }
+        "403": { $ref: "#/components/responses/Forbidden" }
         "503": { $ref: "#/components/responses/NoView" }
 
   /api/v1/tenants/{tenant}:
@@ -50,7 +50,7 @@ paths:
               schema: { $ref: "#/components/schemas/Tenant" }
         "400": { $ref: "#/components/responses/BadQuery" }
         "401": { $ref: "#/components/responses/NoToken" }
-        "403": { $ref: "#/components/responses/NotLoopback" }
+        "403": { $ref: "#/components/responses/Forbidden" }
         "404": { $ref: "#/components/responses/NoTenant" }
         "503": { $ref: "#/components/responses/NoView" }
 
@@ -75,7 +75,7 @@ paths:
               schema: { $ref: "#/components/schemas/BinsPage" }
         "400": { $ref: "#/components/responses/BadQuery" }
         "401": { $ref: "#/components/responses/NoToken" }
-        "403": { $ref: "#/components/responses/NotLoopback" }
+        "403": { $ref: "#/components/responses/Forbidden" }
         "404": { $ref: "#/components/responses/NoTenant" }
         "503": { $ref: "#/components/responses/NoView" }
 
@@ -95,7 +95,7 @@ paths:
               schema: { $ref: "#/components/schemas/RecentEvents" }
         "400": { $ref: "#/components/responses/BadQuery" }
         "401": { $ref: "#/components/responses/NoToken" }
-        "403": { $ref: "#/components/responses/NotLoopback" }
+        "403": { $ref: "#/components/responses/Forbidden" }
         "503": { $ref: "#/components/responses/NoRedis" }
 
   /api/v1/rejections:
@@ -116,7 +116,7 @@ paths:
               schema: { $ref: "#/components/schemas/RejectionsPage" }
         "400": { $ref: "#/components/responses/BadQuery" }
         "401": { $ref: "#/components/responses/NoToken" }
-        "403": { $ref: "#/components/responses/NotLoopback" }
+        "403": { $ref: "#/components/responses/Forbidden" }
         "503": { $ref: "#/components/responses/NoRedis" }
 
   /api/v1/caller:
@@ -131,7 +131,7 @@ paths:
               schema: { $ref: "#/components/schemas/Caller" }
         "400": { $ref: "#/components/responses/BadQuery" }
         "401": { $ref: "#/components/responses/NoToken" }
-        "403": { $ref: "#/components/responses/NotLoopback" }
+        "403": { $ref: "#/components/responses/Forbidden" }
 
   /api/v1/status:
     get:
@@ -146,7 +146,7 @@ paths:
               schema: { $ref: "#/components/schemas/Status" }
         "400": { $ref: "#/components/responses/BadQuery" }
         "401": { $ref: "#/components/responses/NoToken" }
-        "403": { $ref: "#/components/responses/NotLoopback" }
+        "403": { $ref: "#/components/responses/Forbidden" }
 
   /api/v1/tenants/{tenant}/items:
     post:
@@ -166,7 +166,7 @@ paths:
           content: { application/json: { schema: { $ref: "#/components/schemas/Placement" } } }
         "400": { $ref: "#/components/responses/BadBody" }
         "401": { $ref: "#/components/responses/NoToken" }
-        "403": { $ref: "#/components/responses/NotLoopback" }
+        "403": { $ref: "#/components/responses/Forbidden" }
         "404": { $ref: "#/components/responses/NoWrites" }
         "408": { $ref: "#/components/responses/BodyTooSlow" }
         "409": { $ref: "#/components/responses/Conflict" }
@@ -194,7 +194,7 @@ paths:
           content: { application/json: { schema: { $ref: "#/components/schemas/Cancelled" } } }
         "400": { $ref: "#/components/responses/BadBody" }
         "401": { $ref: "#/components/responses/NoToken" }
-        "403": { $ref: "#/components/responses/NotLoopback" }
+        "403": { $ref: "#/components/responses/Forbidden" }
         "404": { $ref: "#/components/responses/NoWrites" }
         "422": { $ref: "#/components/responses/Rejected" }
         "429": { $ref: "#/components/responses/TooMany" }
@@ -219,7 +219,7 @@ paths:
           content: { application/json: { schema: { $ref: "#/components/schemas/Plan" } } }
         "400": { $ref: "#/components/responses/BadBody" }
         "401": { $ref: "#/components/responses/NoToken" }
-        "403": { $ref: "#/components/responses/NotLoopback" }
+        "403": { $ref: "#/components/responses/Forbidden" }
         "404": { $ref: "#/components/responses/NoWrites" }
         "408": { $ref: "#/components/responses/BodyTooSlow" }
         "409": { $ref: "#/components/responses/Conflict" }
@@ -246,7 +246,7 @@ paths:
           content: { application/json: { schema: { $ref: "#/components/schemas/Plan" } } }
         "400": { $ref: "#/components/responses/BadQuery" }
         "401": { $ref: "#/components/responses/NoToken" }
-        "403": { $ref: "#/components/responses/NotLoopback" }
+        "403": { $ref: "#/components/responses/Forbidden" }
         "404": { $ref: "#/components/responses/NoOrder" }
         "422": { $ref: "#/components/responses/Rejected" }
         "429": { $ref: "#/components/responses/TooMany" }
@@ -270,7 +270,7 @@ paths:
           content: { application/json: { schema: { $ref: "#/components/schemas/Plan" } } }
         "400": { $ref: "#/components/responses/BadBody" }
         "401": { $ref: "#/components/responses/NoToken" }
-        "403": { $ref: "#/components/responses/NotLoopback" }
+        "403": { $ref: "#/components/responses/Forbidden" }
         "408": { $ref: "#/components/responses/BodyTooSlow" }
         "413": { $ref: "#/components/responses/BodyTooLarge" }
         "422": { $ref: "#/components/responses/Rejected" }
@@ -291,7 +291,7 @@ paths:
           content: { application/json: { schema: { $ref: "#/components/schemas/Plan" } } }
         "400": { $ref: "#/components/responses/BadBody" }
         "401": { $ref: "#/components/responses/NoToken" }
-        "403": { $ref: "#/components/responses/NotLoopback" }
+        "403": { $ref: "#/components/responses/Forbidden" }
         "408": { $ref: "#/components/responses/BodyTooSlow" }
         "413": { $ref: "#/components/responses/BodyTooLarge" }
         "422": { $ref: "#/components/responses/Rejected" }
@@ -318,7 +318,7 @@ paths:
           content: { text/event-stream: { schema: { type: string } } }
         "400": { $ref: "#/components/responses/BadQuery" }
         "401": { $ref: "#/components/responses/NoToken" }
-        "403": { $ref: "#/components/responses/NotLoopback" }
+        "403": { $ref: "#/components/responses/Forbidden" }
         "409":
           description: The tenant has not reached that seq.
           content: { application/json: { schema: { $ref: "#/components/schemas/Error" } } }
@@ -346,7 +346,7 @@ paths:
           content: { application/json: { schema: { $ref: "#/components/schemas/ClosedBins" } } }
         "400": { $ref: "#/components/responses/BadBody" }
         "401": { $ref: "#/components/responses/NoToken" }
-        "403": { $ref: "#/components/responses/NotLoopback" }
+        "403": { $ref: "#/components/responses/Forbidden" }
         "404": { $ref: "#/components/responses/NoWrites" }
         "408": { $ref: "#/components/responses/BodyTooSlow" }
         "413": { $ref: "#/components/responses/BodyTooLarge" }
@@ -371,7 +371,7 @@ paths:
           content: { application/json: { schema: { $ref: "#/components/schemas/ClosedBins" } } }
         "400": { $ref: "#/components/responses/BadBody" }
         "401": { $ref: "#/components/responses/NoToken" }
-        "403": { $ref: "#/components/responses/NotLoopback" }
+        "403": { $ref: "#/components/responses/Forbidden" }
         "404": { $ref: "#/components/responses/NoWrites" }
         "422": { $ref: "#/components/responses/Rejected" }
         "429": { $ref: "#/components/responses/TooMany" }
@@ -396,7 +396,7 @@ paths:
           content: { application/json: { schema: { $ref: "#/components/schemas/Settings" } } }
         "400": { $ref: "#/components/responses/BadBody" }
         "401": { $ref: "#/components/responses/NoToken" }
-        "403": { $ref: "#/components/responses/NotLoopback" }
+        "403": { $ref: "#/components/responses/Forbidden" }
         "404": { $ref: "#/components/responses/NoWrites" }
         "408": { $ref: "#/components/responses/BodyTooSlow" }
         "413": { $ref: "#/components/responses/BodyTooLarge" }
@@ -538,7 +538,7 @@ components:
     NoToken:
       description: The token is missing, wrong or expired.
       content: { application/json: { schema: { $ref: "#/components/schemas/Error" } } }
-    NotLoopback:
+    Forbidden:
       description: |
         The token lacks the scope, or is not for the tenant that the request names. Or a page on another origin sent the request.
         Or the consumer accepts no token, and HTTP_ADDR or the Host header is not loopback.

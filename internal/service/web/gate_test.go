@@ -1,6 +1,7 @@
 package web
 
 import (
+	"context"
 	"net/http"
 	"net/http/httptest"
 	"strings"
@@ -71,5 +72,27 @@ func TestDevWritesOnlyOnLoopback(t *testing.T) {
 	routes(config, newGate(config, false)).ServeHTTP(recorder, request)
 	if recorder.Code != http.StatusNotFound {
 		t.Errorf("got %d %s", recorder.Code, recorder.Body)
+	}
+}
+
+func TestOneTenantsQueriesCannotTakeEveryPlace(t *testing.T) {
+	queries := newAPI(Config{}, newUnsent(maxUnsentBytes))
+	serve := queries.serve(func(context.Context, request) (any, *refusal) { return "ok", nil })
+	ask := func(tenant string) *refusal {
+		r := httptest.NewRequestWithContext(t.Context(), http.MethodGet, "/", nil)
+		return serve(httptest.NewRecorder(), r, request{caller: access.Caller{Tenant: tenant}})
+	}
+	release, _ := queries.asking.take("acme", maxTenantQueries)
+	if refused := ask("acme"); refused == nil || refused.status != http.StatusTooManyRequests {
+		t.Errorf("a query beyond the tenant's bound gets %v", refused)
+	}
+	if refused := ask("globex"); refused != nil {
+		t.Errorf("another tenant's query gets %v", refused)
+	}
+	release()
+	for range maxTenantQueries + 1 {
+		if refused := ask("acme"); refused != nil {
+			t.Fatalf("one query at a time gets %v", refused)
+		}
 	}
 }

@@ -33,7 +33,7 @@ type Servers struct {
 
 // Start returns once both servers accept connections. If a port is taken, the error wraps the listener's.
 func Start(config Config) (*Servers, error) {
-	kafka, err := kfake.NewCluster(kfake.Ports(config.KafkaPort), kfake.GroupMinSessionTimeout(minSessionTimeout))
+	kafka, err := kfake.NewCluster(kfake.Ports(config.KafkaPort), kfake.GroupMinSessionTimeout(minSessionTimeout), kfake.ListenFn(listenForKafka))
 	if err != nil {
 		return nil, fmt.Errorf("start the embedded broker: %w", err)
 	}
