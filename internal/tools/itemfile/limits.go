@@ -90,7 +90,7 @@ func (f *File) doubtOfLimit(d measure.Dimension, s *event.Settings) *doubt {
 	own := f.units[d]
 	shown := [...]string{"", "a capacity of " + s.Capacity.String(), fmt.Sprintf("a bin of %s × %s × %s", s.Length, s.Width, s.Height), "a volume of " + s.MaxVolume.String()}[d]
 	names := [...]string{"", "kg g", "mm cm m in", "m dm cm mm"}[d]
-	if own.Name == "oz" || own.Name == "lb" {
+	if strings.HasSuffix(own.Name, "oz") || strings.HasSuffix(own.Name, "lb") {
 		names = "lb kg"
 	}
 	isUsual, isRoomy := f.judgeLimit(d, s, own)
@@ -110,6 +110,9 @@ func (f *File) doubtOfLimit(d measure.Dimension, s *event.Settings) *doubt {
 	found.mustMend = found.readings == nil
 	if found.mustMend && isUsual {
 		return nil
+	}
+	if !d.Has(own.Name) { // a multiple such as 1000lb, to which no flag converts
+		return found
 	}
 	return found.or("the limits are in "+own.Name, unitFlags[d].to, strings.TrimSuffix(own.Name, "³"))
 }

@@ -26,6 +26,7 @@ func TestSeveralColumnsLimitHandling(t *testing.T) {
 		{name: "a column for the floor", file: boxes + "floor_only" + a + "true" + b + "false", needs: pile, fails: "on the floor"},
 		{name: "a remark for the floor", file: boxes + "Notes" + a + "Nur unten", needs: pile, fails: "pack such items apart"},
 		{name: "the floor of a house", file: boxes + "Notes" + a + "Second floor", needs: pile, items: "a/5 1x2x3"},
+		{name: "words for a load", file: boxes + "Max load" + a + "9" + b + "no" + b + "nothing" + b + "none" + b + "n/a", needs: pile, items: "a/5 1x2x3 max 9 | b/6 1x2x3 max 0 | line 4: invalid | line 5: invalid | b/6 1x2x3"},
 		{name: "loads in thousands", file: boxes + "Max load (tsd kg)" + a + "2", needs: pile, fails: `"tsd" is not understood`},
 	})
 }
@@ -42,6 +43,12 @@ func TestWhatANumberIsThatOf(t *testing.T) {
 		{name: "cartons of pieces", file: "id|Cartons|Pcs per carton|Unit weight / a|2|10|5", fails: "add a column that does"},
 		{name: "pieces in cartons", file: "id|Qty|Pcs/Ctn|Weight per carton / a|20|10|5", fails: "add a column that does"},
 		{name: "a weight per metre", file: "id|Length|Weight per m (kg) / a|6|5", fails: "If none is that of a whole item"},
+		{name: "a numbered case's net weight", file: "Case No|Qty|Net (kg) / 1|2|80 / 2|40|120", items: "1/80 | 2/120"},
+		{name: "a count that cannot be read", file: "id|Qty|Weight / a|1|5 / b|ca. 20|6", choice: "--quantity-column Qty", items: "a#1/5 | line 3: invalid"},
+		{name: "counts in words", file: "id|Qty|Weight / a|one|5 / b|two|6", choice: "--quantity-column none", items: "a/5 | b/6"},
+		{name: "a count in a name", file: "Goods|Weight / Chair, qty 2|5", advice: "--quantity-column Goods", items: "1#1/5 | 1#2/5"},
+		{name: "a power of ten", file: "id|Weight (10^3 kg) / a|2", flags: inKilograms, advice: "--size-unit t", items: "a/2000"},
+		{name: "cubic centimetres", file: "id|Weight|Volume (cubic cm) / a|5|3000", flags: flags{LengthUnit: "dm"}, needs: roomy, items: "a/5//3"},
 		{name: "a gross weight is no count", file: "id|Weight|Pallet gross kg / a|5|60 / b|6|55", flags: flags{SizeColumn: "2"}, items: "a/5 | b/6"},
 	})
 }
@@ -58,14 +65,20 @@ func TestTwoWaysToWriteIt(t *testing.T) {
 	check(t, []reading{{name: "thousands beside hundreds", file: "id,Weight\na,1.200\nb,950\n", choice: "--decimal comma", items: "a/1200 | b/950"}})
 }
 
-func TestSidesThatFitOnlyInAnotherUnit(t *testing.T) {
-	var limits cli.SettingFlags
-	_, err := kong.Must(&limits).Parse(strings.Fields("--algorithm 3d --length 1203 --width 235 --height 239 --capacity 26000"))
-	must(t, err)
-	settings := event.DefaultSettings()
-	must(t, limits.ApplyIn(cli.Units{}, settings.Set))
-	_, _, err = read(t.Context(), "Weight,Length (mm),Width (mm),Height (mm)\n10,500,400,300\n", flags{}, itemfile.For(pile), itemfile.Within(&settings, &limits))
-	if err == nil || !strings.HasSuffix(err.Error(), "--length-unit cm") || !strings.Contains(err.Error(), "1 too large for the bin") {
-		t.Errorf("got %v", err)
+func TestAdviceOnLimits(t *testing.T) {
+	const container = "--algorithm 3d --length 1203 --width 235 --height 239 --capacity 26000"
+	for _, c := range []struct{ limits, file, says, advice string }{
+		{container, "Weight,Length (mm),Width (mm),Height (mm)\n10,500,400,300\n", "1 too large for the bin", "--length-unit cm"},
+		{"--capacity 24000", "Weight ('000 lb)\n2\n", "2,000 lb", "--size-unit 1000lb --unit lb"},
+	} {
+		var limits cli.SettingFlags
+		_, err := kong.Must(&limits).Parse(strings.Fields(c.limits))
+		must(t, err)
+		settings := event.DefaultSettings()
+		must(t, limits.ApplyIn(cli.Units{}, settings.Set))
+		_, _, err = read(t.Context(), c.file, flags{}, itemfile.For(itemfile.NeedsOf(settings)), itemfile.Within(&settings, &limits))
+		if err == nil || !strings.HasSuffix(err.Error(), c.advice) || !strings.Contains(err.Error(), c.says) || strings.Contains(err.Error(), "--unit 'units") {
+			t.Errorf("got %v, want %q and %s", err, c.says, c.advice)
+		}
 	}
 }

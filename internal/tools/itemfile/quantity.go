@@ -106,8 +106,9 @@ func (f *File) weighsOnePiece() bool {
 func (f *File) mayCount(i int) bool {
 	c := &f.columns[i]
 	if c.IsQuantity() {
-		isNumbering := i == 0 && c.Has(heading.Package) && len(f.items) > 2 && f.numbersRows(i) // "Colis" is a singular too
-		return (!c.IsContents() || f.weighsOnePiece()) && !isNumbering && slices.ContainsFunc(f.values(i), mayBeCount)
+		isNumbering := i == 0 && c.Has(heading.Package) && len(f.items) > 2 && f.numbersRows(i)                          // "Colis" is a singular too
+		hasCounts := c.Has(heading.Quantity) && c.Only(heading.Quantity) || slices.ContainsFunc(f.values(i), mayBeCount) // "Qty unit" has none
+		return (!c.IsContents() || f.weighsOnePiece()) && !isNumbering && hasCounts
 	}
 	isOpen := c.SpeaksOfCounting() || f.isStrange(c) && f.every(func(c *column) bool { return c.IsQuantity() && !c.IsContents() }) == nil
 	const others = heading.Money | heading.Stock | heading.Number | heading.Weight | heading.AnySide | heading.Sides | heading.Size | heading.Volume | heading.Attribute | heading.Most
@@ -277,7 +278,7 @@ func (p *pass) offerQuantities(open []quantityColumn) *doubt {
 // countsContents reports whether each row is a numbered package with its own weight, so that a count is of what it holds.
 func (p *pass) countsContents(q quantityColumn) bool {
 	size := p.column(Size)
-	weighsPackage := size.Has(heading.Package|heading.Gross|heading.Total) || p.totals.ofRows && !p.totals.ofItems || p.multiplies(q.index, p.index[Size])
+	weighsPackage := size.Has(heading.Package|heading.Gross|heading.Net|heading.Total) || p.totals.ofRows && !p.totals.ofItems || p.multiplies(q.index, p.index[Size])
 	return weighsPackage && !p.countsPackages(q) && !p.weighsOnePiece() && slices.ContainsFunc(p.every((*column).IsPackageID), func(i int) bool {
 		c := &p.columns[i]
 		isNumbered := c.Has(heading.Tracking|heading.Number) && c.example != "" || hasDigit(c.example)
@@ -289,8 +290,9 @@ func (p *pass) countsContents(q quantityColumn) bool {
 func (p *pass) seeQuantities(row *grid.Row) {
 	for k, q := range p.quantities {
 		n, ok := q.read(row, cmp.Or(p.marks[measure.None], '.'))
-		c, seen := row.At(q.index), &p.counts[k]
-		isUnreadCount := !ok && (c.Uncalculated || c.Text != "" && measure.IsDigits(c.Text[:1]))
+		text, column, seen := row.At(q.index).Text, &p.columns[q.index], &p.counts[k]
+		isFilled := strings.Trim(text, "-–") != "" && text != column.name
+		isUnreadCount := !ok && isFilled && (column.IsQuantity() || column.numeric || measure.IsDigits(text[:1])) // such as "ca. 20" or "two"
 		seen.several = seen.several || ok && n != 1 || isUnreadCount
 		seen.sum, seen.bulky = seen.sum+n, seen.bulky+oneIf(n > 100)
 	}

@@ -53,7 +53,7 @@ var (
 	noes  = strings.Fields("no n false 0 nein falsch non faux falso nee nie nao nej nei ne ei nem nu hayır нет 否")
 	yeses = strings.Fields("yes y true 1 x ✓ ✔ ja j wahr oui o vrai si s verdadero sim tak ano igen da evet kylla да 是")
 	// noLimit has the squashed texts that impose nothing.
-	noLimit = []string{"", "any", "all", "free", "none", "ok", "unlimited", "nolimit", "beliebig", "frei", "libre", "standard", "normal"}
+	noLimit = []string{"", "na", "any", "all", "free", "none", "ok", "unlimited", "nolimit", "beliebig", "frei", "libre", "standard", "normal"}
 )
 
 // YesOrNo reads a cell such as "yes", "nein" or "x".
@@ -107,12 +107,15 @@ func (r Rule) Imposed(h Heading) bool {
 // Read tells whether a cell under a heading imposes the rule. An empty cell imposes nothing,
 // and nor does a remark on another matter in a column that is not about the rule.
 func (r Rule) Read(column Heading, text string) (imposed, ok bool) {
+	isOfLoads := r == BearsNothing && column.Has(Load) && column.Has(Most|Bearing)
+	isAbout := isOfLoads || r.IsAbout(column)
 	if yes, ok := YesOrNo(text); ok {
-		return yes == (r.Imposed(column) || !r.IsAbout(column)), true
+		return yes == (r.Imposed(column) || !isAbout), true
 	}
 	cell := Parse(text)
-	free := slices.Contains(noLimit, cell.Squashed())
-	return r.Imposed(cell), free || cell.Has(r.limit|r.freedom) || !r.IsAbout(column)
+	isAmbiguous := isOfLoads && cell.Squashed() == "none" // no limit, or no load
+	free := slices.Contains(noLimit, cell.Squashed()) && !isAmbiguous
+	return r.Imposed(cell), free || cell.Has(r.limit|r.freedom) || !isAbout
 }
 
 // MayImpose reports whether a remark may impose the rule in words that Imposed does not know. Any
@@ -192,12 +195,12 @@ func SplitTimes(text string) (count, size string) {
 	return match[1] + match[4], match[2] + match[3]
 }
 
-var timesGoods = regexp.MustCompile(`^(\d+) ?[x×] \pL{3}\D*$|^\D*\pL{3} \(?[x×] ?(\d+)\)?$`)
+var timesGoods = regexp.MustCompile(`^(\d+) ?[x×] \pL{3}\D*$|^\D*\pL{3} \(?[x×] ?(\d+)\)?$|\b(?i:qty|quantity)[ .:=]*(\d+)\b`)
 
-// CountInName returns the count in a name of goods such as "4 x Mug" or "Mug (x4)", or "".
+// CountInName returns the count in a name of goods such as "4 x Mug", "Mug (x4)" or "Mug, qty 4", or "".
 func CountInName(text string) string {
 	if match := timesGoods.FindStringSubmatch(text); match != nil {
-		return match[1] + match[2]
+		return match[1] + match[2] + match[3]
 	}
 	return ""
 }

@@ -33,7 +33,7 @@ func Parse(name string) Heading {
 	if len(name) > longest {
 		return Heading{}
 	}
-	h := Heading{text: measure.Fold(splitCamelCase(name))}
+	h := Heading{text: measure.Fold(splitCamelCase(strings.ReplaceAll(name, "^", "")))}
 	if strings.ContainsAny(h.text, "./") {
 		h.text = initials.ReplaceAllString(h.text, "$1$2")
 	}

@@ -33,7 +33,7 @@ func (h Heading) Unit(d measure.Dimension) (unit measure.Unit, strange []string)
 			strange = append(strange, word)
 		case d == measure.Weight && strings.Contains(h.text, "(st)"): // stones, or Stück
 			return unit, []string{"st"}
-		case slices.Contains(marked, word) && h.senses[i]&understood == 0 && (d != measure.Length || strings.Trim(word, "xlwbhdtpac") != ""):
+		case slices.Contains(marked, word) && h.senses[i]&understood == 0 && (d == measure.Weight || strings.Trim(word, "xlwbhdtpac") != ""):
 			strange = append(strange, word)
 		}
 	}
@@ -83,6 +83,9 @@ func (h Heading) unitWords(d measure.Dimension) []string {
 // IsThousand reports whether the words that Unit did not understand say "thousands".
 func IsThousand(strange []string) bool {
 	words := Parse(strings.Join(strange, " "))
+	if words.Squashed() == "103" { // 10³ or 10^3
+		return true
+	}
 	return words.Has(Multiple) && !words.Has(OtherUnit) && !slices.Contains(strange, "10") && !slices.Contains(strange, "100")
 }
 

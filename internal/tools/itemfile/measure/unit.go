@@ -53,11 +53,11 @@ var names = [...][]string{
 	},
 	Volume: {
 		"1 mm³ mm3",
-		"1000 cm³ cm3 ccm cc ml",
+		"1000 cm³ cm3 ccm cc ml cubiccm cubiccentimeters cubiccentimetres",
 		"1000000 dm³ dm3 cdm l ltr liter liters litre litres litro litros",
-		"1000000000 m³ m3 cbm mtq cubicmeters cubicmetres kubikmeter metrescubes metroscubicos",
+		"1000000000 m³ m3 cbm cum mtq cubicm cubicmeter cubicmetre cubicmeters cubicmetres kubikmeter metrescubes metroscubicos",
 		"16387.064 in³ in3 cuin cubicinches",
-		"28316846.592 ft³ ft3 cuft cft cbf cubicfeet",
+		"28316846.592 ft³ ft3 cuft cft cbf cubicft cubicfeet",
 	},
 }
 
