@@ -82,3 +82,14 @@ func TestAdviceOnLimits(t *testing.T) {
 		}
 	}
 }
+
+func TestRarerLayouts(t *testing.T) {
+	checkFormats(t, []reading{
+		{name: "so many times a carton", file: "Goods|Carton|Weight / a|x2|5", advice: "--quantity-column Carton", items: "1#1/5 | 1#2/5"},
+		{name: "sizes of clothes", file: "Size|Weight / M|5 / L|6 / 42|8", items: "1/5 | 2/6 | 3/8"},
+		{name: "a heading over equal items", file: "Code|Weight / Leeds|20 / a1|10 / a2|10", advice: "--totals skip", items: "1/10 | 2/10"},
+		{name: "the sum of equal items", file: "Goods|Weight / Rice|5 / Salt|5 / Tea|5 / Leeds|15", advice: "--totals skip", items: "1/5 | 2/5 | 3/5"},
+		{name: "units far from the weights", file: "Weight|Goods|Birim / 750|Rice|gram / 1|Salt|kg", flags: inKilograms, items: "1/0.75 | 2/1"},
+		{name: "a name less its unit", file: "Net weight|Weight (kg) / 4|5", flags: flags{SizeColumn: "weight"}, items: "1/5"},
+	})
+}
