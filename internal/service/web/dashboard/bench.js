@@ -34,7 +34,7 @@ export function showStep(job, step) {
   const which = `Carton ${carton + 1} of ${bins.length}`;
   if (bin && unit) {
     const facts = entriesOf(unit.meta).filter(([, text]) => text !== nameOf(unit));
-    const stage = `${which} · ${cartonName(bin)} · Unit ${number(step.inCarton + 1)} of ${number(bin.items.length)}`;
+    const stage = [which, bin.bin_type, `Unit ${number(step.inCarton + 1)} of ${number(bin.items.length)}`].filter(Boolean).join(" · ");
     showTask(stage, unit.item_id, nameOf(unit), [...facts, ...whereAndWeight(unit, bin.items.slice(0, step.inCarton))]);
   } else if (bin) {
     showTask(`${which} · Take`, cartonName(bin), "", [...cartonFacts(bin), ...(carton === 0 ? entriesOf(job.plan.meta) : [])]);
@@ -151,8 +151,8 @@ const row = (id, name, amount) => element("li", element("b", id), element("bdi",
 function showContents(job, { bin, unit, inCarton }) {
   const list = part("contents", "ul");
   byId("contents").hidden = job.plan.bins.length === 0;
-  setText(part("contents", "h2"), bin ? "In this carton" : "Cartons");
   if (!bin) {
+    setText(part("contents", "h2"), "Cartons");
     setChildren(list, job.plan.bins.map((packed, i) => row(`${i + 1}. ${cartonName(packed)}`, packed.group ?? "", count(packed.items.length, "unit"))));
     return;
   }
@@ -163,6 +163,7 @@ function showContents(job, { bin, unit, inCarton }) {
     const { placed, all } = lines.get(job.lineOf(item)) ?? { placed: 0, all: 0 };
     lines.set(job.lineOf(item), { name: nameOf(item), colour: colourOf(item), placed: placed + Number(index < inCarton), all: all + 1 });
   }
+  setText(part("contents", "h2"), unit ? "In this carton" : `${count(lines.size, "line")} to pack`);
   setChildren(list, [...lines].map(([id, { name, colour, placed, all }]) => {
     const made = row(id, name, unit ? `${number(placed)} of ${number(all)}` : `× ${number(all)}`);
     made.classList.toggle(colour, !unit); // as the picture of the whole carton has it
