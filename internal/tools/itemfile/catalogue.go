@@ -83,7 +83,10 @@ func (f *File) catalogueFields() ([]string, error) {
 	fields := make([]string, len(f.columns))
 	for i := range f.columns {
 		c := &f.columns[i]
-		outer := map[bool]string{true: "outer_"}[c.Has(heading.Outer)]
+		outer := ""
+		if c.Has(heading.Outer) {
+			outer = "outer_"
+		}
 		side, _ := c.Side()
 		switch {
 		case c.example == "":

@@ -82,21 +82,8 @@ func SplitSides(text string, order []Sense, loose bool) (sides [3]string, ok boo
 	if len(text) > longest || !isNumber(measure.Plain(text)) {
 		return sides, false
 	}
-	if first, second := measure.CutAlternative(text); second != "" {
-		if _, isAlternative := SplitSides(second, order, false); isAlternative {
-			text = first
-		}
-	}
-	text = strings.ReplaceAll(measure.Fold(measure.Plain(text)), "approx", "about")
-	text = times.ReplaceAllString(text, " × ")
+	text = plainSides(text, order)
 	hasTimes := strings.Contains(text, "×")
-	if threeRun.MatchString(text) { // 60/40/30 or 60,40,30
-		between := ","
-		if strings.Contains(text, "/") {
-			between = "/"
-		}
-		text = strings.ReplaceAll(text, between, " ")
-	}
 	var amounts, words []string
 	var shared, previous string // a unit at either end is that of the sides that have none
 	height := -1                // the place of a lone label, as in 60 x h30 x 40
@@ -142,6 +129,23 @@ func SplitSides(text string, order []Sense, loose bool) (sides [3]string, ok boo
 		}
 	}
 	return sides, loose || hasTimes || labels != nil || text[0] == '['
+}
+
+// plainSides folds a cell, drops the same sides in a second unit, and leaves only × or spaces between the sides.
+func plainSides(text string, order []Sense) string {
+	first, second := measure.CutAlternative(text)
+	if _, isAlternative := SplitSides(second, order, false); isAlternative {
+		text = first
+	}
+	text = strings.ReplaceAll(measure.Fold(measure.Plain(text)), "approx", "about")
+	text = times.ReplaceAllString(text, " × ")
+	switch {
+	case !threeRun.MatchString(text):
+		return text
+	case strings.Contains(text, "/"): // 60/40/30
+		return strings.ReplaceAll(text, "/", " ")
+	}
+	return strings.ReplaceAll(text, ",", " ") // 60,40,30
 }
 
 func isNumber(token string) bool { return strings.ContainsAny(token, "0123456789") }
