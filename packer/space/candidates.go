@@ -191,7 +191,7 @@ func (l *lister) try(x, y, z int64, orientation int) {
 		if !l.scoring {
 			l.scoring = true
 			l.assess(l.bin, &l.assessed[l.rank])
-			l.use(l.weights.screening[:], l.bin)
+			l.use(l.suitedWeights().screening[:], l.bin)
 		}
 		c.score = l.placeScore(&c)
 	} else {

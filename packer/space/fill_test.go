@@ -61,10 +61,13 @@ func TestFillIsAtLeast(t *testing.T) {
 	check(t, boxes.B().Open(2), 60, 90.5)
 	check(t, boxes.C(), 100, 71)
 	check(t, boxes.D(), 100, 67.5)
-	check(t, boxes.OddCases().Open(4).Tilted(10), 30, 72)
+	check(t, boxes.OddCases().Open(4).Tilted(10), 30, 75)
+	check(t, boxes.LongCases().Open(4).Tilted(10), 30, 72)
+	check(t, boxes.LongCases().Tilted(10), 60, 46)
+	check(t, boxes.Cartons().Open(4).Tilted(10), 20, 74)
 	t.Run("E", func(t *testing.T) {
 		check(t, streamE(t).Open(4), 30, 68)
-		check(t, streamE(t).Open(4).Tilted(10), 30, 68)
+		check(t, streamE(t).Open(4).Tilted(10), 30, 75)
 	})
 }
 

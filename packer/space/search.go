@@ -203,7 +203,7 @@ func (s *search) choose() (best candidate, found bool) {
 		}
 		if c.bin != weighed {
 			weighed = c.bin
-			s.use(s.weights.final[:], c.bin)
+			s.use(s.suitedWeights().final[:], c.bin)
 		}
 		c.score = s.finalScore(&c)
 		if s.override != nil {

@@ -140,6 +140,17 @@ func (c *Config) weights() *weights {
 	}
 }
 
+// highVariety lies between that of grocery cases, about a third, and that of a shop's mixed cartons, nearly one.
+const highVariety = one * 5 / 8
+
+// suitedWeights returns the Packer's weights, unless another set was tuned for items like the sample's.
+func (s *search) suitedWeights() *weights {
+	if s.weights == &tunedForTilt && s.forecast.variety > highVariety {
+		return &tunedForVariety
+	}
+	return s.weights
+}
+
 // conditions returns how much each part of a weight counts in a bin, out of one.
 func (s *search) conditions(b *bin) [partCount]int64 {
 	factors := [...]int64{always: one, byFill: b.volume / (fullShare / one), notEmptiest: one, bySmallness: s.smallness, byVariety: s.forecast.variety}

@@ -28,19 +28,30 @@ func LessonsAtRest() []Lesson {
 	}
 }
 
-// LessonsForTilt are for several open bins under a tilt. Those are mostly pallets, four at a time, and often with no tolerance.
+// LessonsForTilt are for boxes of like volumes in several open bins under a tilt. Those are mostly pallets, four at a time, and often with no tolerance.
 func LessonsForTilt() []Lesson {
 	return tilted([]Lesson{
 		{OddCases().Open(4), 0.8, 1, 25},
-		{LongCases().Open(4), 1.2, 1, 25},
-		{Groceries().Open(4), 0.8, 1, 25},
-		{Groceries().exact(1800).Open(4), 0.4, 1, 25},
-		{OddCases().Open(2), 0.3, 0.8, 20},
-		{Cartons().Open(4), 1.4, 1.1, 25},
-		{Cartons().exact(1200).Open(3), 0.3, 1, 25},
-		{Parcels().Open(3), 0.2, 1, 20},
-		{Flats().Open(4), 0.4, 1, 30},
+		{LongCases().Open(4), 0.8, 1, 25},
+		{LongCases().withHeight(1800).Open(4), 0.8, 1, 25},
+		{Groceries().Open(4), 0.6, 1, 25},
+		{LongCases().exact(1800).Open(4), 0.4, 1, 25},
+		{Groceries().exact(1800).Open(4), 0.3, 1, 25},
+		{OddCases().Open(2), 0.4, 0.8, 20},
 		{FewKinds().Open(3), 0.2, 0.7, 25},
+	})
+}
+
+// LessonsForVariety are as LessonsForTilt, for boxes of very unequal volumes.
+func LessonsForVariety() []Lesson {
+	return tilted([]Lesson{
+		{Cartons().Open(4), 1, 1, 30},
+		{Cartons().withHeight(1500).Open(4), 1, 1, 30},
+		{Cartons().withHeight(1800).Open(4), 0.6, 1, 30},
+		{Cartons().exact(1200).Open(4), 0.5, 1, 30},
+		{Cartons().Open(2), 0.4, 1, 20},
+		{Parcels().Open(3), 0.2, 1, 20},
+		{Flats().Open(4), 0.6, 1, 30},
 	})
 }
 

@@ -17,13 +17,14 @@ import (
 var lessons = map[string]func() []boxes.Lesson{
 	"tuned":         boxes.LessonsAtRest,
 	"tuned_tilt":    boxes.LessonsForTilt,
+	"tuned_variety": boxes.LessonsForVariety,
 	"tuned_one_bin": boxes.LessonsForOneBin,
 }
 
 func main() {
 	tuner := boxes.Tuner{New: func(config space.Config) boxes.Tunable { return newTunable(config) }}
 	rounds := flag.Int("rounds", 100, "how many rounds to tune for")
-	set := flag.String("set", "tuned_tilt", "the weights to tune: tuned, tuned_tilt or tuned_one_bin")
+	set := flag.String("set", "tuned_tilt", "the weights to tune: tuned, tuned_tilt, tuned_variety or tuned_one_bin")
 	flag.Uint64Var(&tuner.Seed, "seed", 1, "the seed of the streams")
 	flag.Float64Var(&tuner.Step, "step", 0.01, "how much a round changes the choices")
 	flag.IntVar(&tuner.Items, "items", 4000, "about how many items a round takes from each stream")
@@ -34,7 +35,7 @@ func main() {
 	tuner.Lessons = lessons[*set]()
 
 	file := "packer/space/" + *set + ".go"
-	source, err := os.ReadFile(file) //nolint:gosec // one of three known files
+	source, err := os.ReadFile(file) //nolint:gosec // one of four known files
 	if err != nil {
 		log.Fatal(err)
 	}
