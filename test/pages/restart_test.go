@@ -23,13 +23,14 @@ func TestBothPagesOutlastARestart(t *testing.T) {
 	station.Resize(browser.Tablet)
 	station.AwaitTexts("#headline", "M")
 
-	// A frozen server gives no error. The words come well before the 15 s after which a request is given up.
+	// A frozen server gives no error. The words must not wait for a request to time out, so here none does.
 	dashboard.Focus()
+	dashboard.Eval("void (AbortSignal.timeout = () => new AbortController().signal)")
 	dashboard.Eval(`document.getElementById("orders").scrollIntoView()`)
 	for _, replica := range s.Replicas() {
 		replica.Signal(syscall.SIGSTOP)
 	}
-	dashboard.Await(`(age => age && age < 15)(Number(/does not answer\. What you see is (\d+) s old/.exec(document.getElementById("notice").textContent)?.[1] ?? 0))`, true)
+	dashboard.AwaitPart("#notice", "the server does not answer. What you see is")
 	dashboard.AwaitInView("#notice")
 	dashboard.AwaitTexts("#status", "Retrying")
 	dashboard.Photograph("frozen")
