@@ -1,5 +1,4 @@
 FROM --platform=$BUILDPLATFORM golang:1.26 AS build
-# The producer reads large spreadsheets through temporary files.
 RUN install -d -m 1777 /image/tmp
 WORKDIR /src
 COPY go.mod go.sum ./
@@ -7,7 +6,12 @@ RUN go mod download
 COPY . .
 ARG TARGETOS TARGETARCH
 ENV CGO_ENABLED=0 GOOS=$TARGETOS GOARCH=$TARGETARCH
-RUN go build -trimpath -ldflags=-s -o /image/bin/ ./cmd/...
+# Without it, the commands give the release that the sources name.
+ARG VERSION
+# All three get the consumer's profile, or Go would compile each package twice: with it and without.
+RUN --mount=type=cache,target=/root/.cache/go-build \
+    go build -trimpath -pgo=cmd/consumer/default.pgo -gcflags=all=-dwarf=false \
+    -ldflags="-s -X $(go list -m)/internal/cli.version=$VERSION" -o /image/bin/ ./cmd/...
 
 FROM scratch
 COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/

@@ -29,7 +29,7 @@ test-real: ## Run the tests that use servers on Apache Kafka and redis-server, w
 	CGO_ENABLED=1 scripts/real-stack go test -race -count=1 -timeout 15m $(STACK_TESTS)
 	scripts/real-stack go test -count=1 ./test/e2e -run TestAStateFarOverTheMessageLimit
 
-test-deploy: ## Check the Dockerfile, the compose file and the Kubernetes manifests
+test-deploy: ## Check the Dockerfile, the compose file, the Kubernetes manifests, the chart and the workflow
 	scripts/check-deploy
 
 lint: lint-go lint-shell lint-clients lint-web lint-java ## Run every linter

@@ -9,6 +9,7 @@ x-stowage: &stowage
     REDIS_URL: redis://redis:6379/0
     API_TOKEN: ${API_TOKEN:-trial}
   read_only: true
+  tmpfs: [/tmp]
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
 

@@ -16,6 +16,8 @@ import (
 	meta "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"sigs.k8s.io/json"
 	"sigs.k8s.io/kustomize/api/krusty"
+	"sigs.k8s.io/kustomize/api/provider"
+	"sigs.k8s.io/kustomize/api/resmap"
 	"sigs.k8s.io/kustomize/kyaml/filesys"
 )
 
@@ -28,7 +30,8 @@ var overlays = map[string][]string{
 	"monitoring": {".", "monitoring"},
 	"keda":       {".", "keda"},
 	"strimzi":    {".", "strimzi"},
-	"everything": {".", "monitoring", "keda", "strimzi", "keda-strimzi"},
+	"secure":     {".", "monitoring", "tls", "keda"},
+	"everything": {".", "monitoring", "tls", "keda", "strimzi", "keda-strimzi"},
 }
 
 // kinds gives a new object for each apiVersion and kind that the manifests may use.
@@ -37,6 +40,10 @@ var kinds = map[string]func() meta.Object{
 	"v1 Namespace":                            func() meta.Object { return new(core.Namespace) },
 	"v1 Secret":                               func() meta.Object { return new(core.Secret) },
 	"v1 Service":                              func() meta.Object { return new(core.Service) },
+	"v1 Pod":                                  func() meta.Object { return new(core.Pod) },
+	"v1 ServiceAccount":                       func() meta.Object { return new(core.ServiceAccount) },
+	"batch/v1 CronJob":                        func() meta.Object { return new(batch.CronJob) },
+	"networking.k8s.io/v1 Ingress":            func() meta.Object { return new(networking.Ingress) },
 	"apps/v1 Deployment":                      func() meta.Object { return new(apps.Deployment) },
 	"batch/v1 Job":                            func() meta.Object { return new(batch.Job) },
 	"networking.k8s.io/v1 NetworkPolicy":      func() meta.Object { return new(networking.NetworkPolicy) },
@@ -55,8 +62,8 @@ type manifests struct {
 	objects []meta.Object
 }
 
-// build builds an overlay and decodes it strictly, as the API server would.
-func build(t *testing.T, overlay string) manifests {
+// build builds an overlay. The edits are pairs of an old and a new text in its kustomization.yaml.
+func build(t *testing.T, overlay string, edits ...string) manifests {
 	t.Helper()
 	directory := t.TempDir()
 	must(t, os.CopyFS(directory, os.DirFS("../k8s")))
@@ -64,7 +71,7 @@ func build(t *testing.T, overlay string) manifests {
 
 	// Components are switched on as a user would do it.
 	path := filepath.Join(directory, "kustomization.yaml")
-	text := read(t, path)
+	text := strings.NewReplacer(edits...).Replace(read(t, path))
 	for _, component := range overlays[overlay][1:] {
 		line := "  - components/" + component
 		if !strings.Contains(text, "# "+line) {
@@ -76,9 +83,17 @@ func build(t *testing.T, overlay string) manifests {
 
 	resources, err := krusty.MakeKustomizer(krusty.MakeDefaultOptions()).Run(filesys.MakeFsOnDisk(), directory)
 	must(t, err)
-	var m manifests
-	m.yaml, err = resources.AsYaml()
+	data, err := resources.AsYaml()
 	must(t, err)
+	return decode(t, data)
+}
+
+// decode reads manifests strictly, as the API server would. No two may have the same kind and name.
+func decode(t *testing.T, data []byte) manifests {
+	t.Helper()
+	resources, err := resmap.NewFactory(provider.NewDefaultDepProvider().GetResourceFactory()).NewResMapFromBytes(data)
+	must(t, err)
+	m := manifests{yaml: data}
 	for _, resource := range resources.Resources() {
 		create, known := kinds[resource.GetApiVersion()+" "+resource.GetKind()]
 		if !known {
@@ -139,6 +154,24 @@ func (m manifests) environment(t *testing.T, container core.Container) map[strin
 func (m manifests) container(t *testing.T, deployment string) core.Container {
 	t.Helper()
 	return named[*apps.Deployment](t, m, deployment).Spec.Template.Spec.Containers[0]
+}
+
+// pods returns the pod of each workload, by the workload's name.
+func (m manifests) pods() map[string]core.PodTemplateSpec {
+	pods := map[string]core.PodTemplateSpec{}
+	for _, object := range m.objects {
+		switch workload := object.(type) {
+		case *apps.Deployment:
+			pods[workload.Name] = workload.Spec.Template
+		case *batch.Job:
+			pods[workload.Name] = workload.Spec.Template
+		case *batch.CronJob:
+			pods[workload.Name] = workload.Spec.JobTemplate.Spec.Template
+		case *core.Pod:
+			pods[workload.Name] = core.PodTemplateSpec{ObjectMeta: workload.ObjectMeta, Spec: workload.Spec}
+		}
+	}
+	return pods
 }
 
 func read(t *testing.T, path string) string {

@@ -19,6 +19,7 @@ import (
 	"github.com/moby/patternmatcher"
 	"github.com/moby/patternmatcher/ignorefile"
 
+	"github.com/stowage/stowage/internal/cli"
 	"github.com/stowage/stowage/test/teststack"
 )
 
@@ -31,7 +32,7 @@ type image struct {
 
 // buildImage runs the Dockerfile's go build on the files that .dockerignore lets through.
 func buildImage(t *testing.T) image {
-	dockerfile := read(t, root+"/Dockerfile")
+	dockerfile := strings.ReplaceAll(read(t, root+"/Dockerfile"), "\\\n", "")
 	line := func(pattern string) []string {
 		match := regexp.MustCompile("(?m)^" + pattern + "$").FindStringSubmatch(dockerfile)
 		if match == nil {
@@ -47,11 +48,13 @@ func buildImage(t *testing.T) image {
 		name, value, _ := strings.Cut(pair, "=")
 		built.environment[name] = value
 	}
-	// Without -trimpath, which changes no behaviour, the build shares its cache with the other tests.
-	arguments := slices.DeleteFunc(line(`RUN go (build .*)`), func(word string) bool { return word == "-trimpath" })
-	arguments[slices.Index(arguments, "/image/bin/")] = built.bin
-	command := exec.CommandContext(t.Context(), "go", arguments...)
-	command.Dir, command.Env = buildContext(t), append(os.Environ(), line(`ENV (CGO_ENABLED=\d).*`)...)
+	// The profile changes no behaviour, and without it the build shares its cache with the other tests.
+	sources, profile := buildContext(t), line(`RUN .* -pgo=(\S+) .*`)[0]
+	_, err := os.Stat(filepath.Join(sources, profile))
+	must(t, err)
+	script := strings.NewReplacer(profile, "off", "/image/bin/", built.bin).Replace(strings.Join(line(`RUN --mount=type=cache\S+ +(go build .*)`), " "))
+	command := exec.CommandContext(t.Context(), "sh", "-c", script)
+	command.Dir, command.Env = sources, slices.Concat(os.Environ(), line(`ENV (CGO_ENABLED=\d).*`), []string{"VERSION="})
 	if output, err := command.CombinedOutput(); err != nil {
 		t.Fatalf("%s: %v\n%s", command, err, output)
 	}
@@ -62,6 +65,10 @@ func buildImage(t *testing.T) image {
 			t.Errorf("%s is not static, so it cannot run in an empty image", name)
 		}
 		must(t, binary.Close())
+		version, err := exec.CommandContext(t.Context(), filepath.Join(built.bin, name), "--version").Output()
+		if want := name + " " + cli.Release + "\n"; err != nil || string(version) != want {
+			t.Errorf("the version is %q, want %q (%v)", version, want, err)
+		}
 	}
 	return built
 }

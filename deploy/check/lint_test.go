@@ -2,28 +2,20 @@ package check
 
 import (
 	"bytes"
-	"os"
-	"os/exec"
-	"path/filepath"
 	"strings"
 	"testing"
 
-	monitoring "github.com/prometheus-operator/prometheus-operator/pkg/apis/monitoring/v1"
 	scoreconfig "github.com/zegl/kube-score/config"
 	"github.com/zegl/kube-score/domain"
 	"github.com/zegl/kube-score/parser"
 	"github.com/zegl/kube-score/score"
 	"github.com/zegl/kube-score/score/checks"
 	"github.com/zegl/kube-score/scorecard"
-	apps "k8s.io/api/apps/v1"
 	batch "k8s.io/api/batch/v1"
 	core "k8s.io/api/core/v1"
 	"k8s.io/apimachinery/pkg/api/resource"
 	"k8s.io/pod-security-admission/api"
 	"k8s.io/pod-security-admission/policy"
-	"sigs.k8s.io/yaml"
-
-	"github.com/stowage/stowage/test/teststack/shared"
 )
 
 func TestOverlays(t *testing.T) {
@@ -73,31 +65,31 @@ func lint(t *testing.T, m manifests) {
 	}
 }
 
-// admit puts each pod to Kubernetes' own admission checks, at the level that the namespace enforces.
+// admit puts each pod to Kubernetes' own admission checks, at their strictest level.
 func admit(t *testing.T, m manifests) {
-	namespace := all[*core.Namespace](m)[0]
-	if level := namespace.Labels[api.EnforceLevelLabel]; level != string(api.LevelRestricted) {
-		t.Errorf("the namespace enforces %q", level)
-	}
 	evaluator, err := policy.NewEvaluator(policy.DefaultChecks())
 	must(t, err)
-	for _, object := range m.objects {
-		if object != namespace && object.GetNamespace() != namespace.Name {
-			t.Errorf("%s is outside the namespace", object.GetName())
-		}
-		var pod core.PodTemplateSpec
-		switch workload := object.(type) {
-		case *apps.Deployment:
-			pod = workload.Spec.Template
-		case *batch.Job:
-			pod = workload.Spec.Template
-		default:
-			continue
-		}
+	for name, pod := range m.pods() {
 		results := evaluator.EvaluatePod(api.LevelVersion{Level: api.LevelRestricted, Version: api.LatestVersion()}, &pod.ObjectMeta, &pod.Spec)
 		if result := policy.AggregateCheckResults(results); !result.Allowed {
-			t.Errorf("%s: %s", object.GetName(), result.ForbiddenDetail())
+			t.Errorf("%s: %s", name, result.ForbiddenDetail())
 		}
+	}
+}
+
+func TestOnlyTheTrialOwnsItsNamespace(t *testing.T) {
+	if namespaces := all[*core.Namespace](build(t, "everything")); len(namespaces) > 0 {
+		t.Error("kubectl delete -k would delete the namespace, with all that others have put in it")
+	}
+	trial := named[*core.Namespace](t, build(t, "trial"), "stowage-trial")
+	if level := trial.Labels[api.EnforceLevelLabel]; level != string(api.LevelRestricted) {
+		t.Errorf("the trial's namespace enforces %q", level)
+	}
+}
+
+func TestTheTrialCanBeAppliedWithAnotherTag(t *testing.T) {
+	for _, job := range all[*batch.Job](build(t, "trial")) {
+		t.Errorf("%s is a Job, whose image cannot be changed", job.Name)
 	}
 }
 
@@ -108,28 +100,5 @@ func TestGoCollectsGarbageBeforeThePodIsKilled(t *testing.T) {
 	must(t, err)
 	if share := float64(soft.Value()) / float64(container.Resources.Limits.Memory().Value()); share < 0.75 || share > 0.95 {
 		t.Errorf("GOMEMLIMIT is %.0f%% of the memory limit, want 75%% to 95%%", 100*share)
-	}
-}
-
-func TestAlerts(t *testing.T) {
-	rules := named[*monitoring.PrometheusRule](t, build(t, "monitoring"), "stowage").Spec
-	manual := read(t, root+"/docs/troubleshooting.md")
-	for _, rule := range rules.Groups[0].Rules {
-		if !strings.Contains(manual, "### "+rule.Alert+"\n") {
-			t.Errorf("docs/troubleshooting.md has no section on %s", rule.Alert)
-		}
-	}
-
-	if _, err := exec.LookPath("promtool"); err != nil {
-		shared.Missing(t, "promtool: run scripts/check-deploy")
-	}
-	directory := t.TempDir()
-	must(t, os.CopyFS(directory, os.DirFS("testdata")))
-	data, err := yaml.Marshal(rules)
-	must(t, err)
-	must(t, os.WriteFile(filepath.Join(directory, "rules.yaml"), data, 0o600))
-	output, err := exec.CommandContext(t.Context(), "promtool", "test", "rules", filepath.Join(directory, "alerts.yaml")).CombinedOutput()
-	if err != nil {
-		t.Errorf("promtool: %v\n%s", err, output)
 	}
 }

@@ -8,6 +8,7 @@ import (
 
 	apps "k8s.io/api/apps/v1"
 	autoscaling "k8s.io/api/autoscaling/v2"
+	core "k8s.io/api/core/v1"
 	meta "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 	"github.com/stowage/stowage/internal/config"
@@ -42,6 +43,7 @@ type scaledObject struct {
 			Metadata          struct {
 				BrokersFrom          string `json:"bootstrapServersFromEnv"`
 				GroupFrom            string `json:"consumerGroupFromEnv"`
+				Group                string `json:"consumerGroup"`
 				Topic                string `json:"topic"`
 				LagThreshold         int64  `json:"lagThreshold,string"`
 				OffsetResetPolicy    string `json:"offsetResetPolicy"`
@@ -83,7 +85,8 @@ type kafkaUser struct {
 			ACLs []struct {
 				Resource struct {
 					reference
-					Type string `json:"type"`
+					Type        string `json:"type"`
+					PatternType string `json:"patternType"`
 				} `json:"resource"`
 				Operations []string `json:"operations"`
 			} `json:"acls"`
@@ -143,9 +146,11 @@ func TestStrimzisCertificatesAreMountedWhereTheConsumerLooks(t *testing.T) {
 	pod := named[*apps.Deployment](t, m, "stowage").Spec.Template.Spec
 	variables := m.environment(t, pod.Containers[0])
 	mounted := map[string]string{}
-	for _, source := range pod.Volumes[0].Projected.Sources {
+	mount := pod.Containers[0].VolumeMounts[0]
+	volume := pod.Volumes[slices.IndexFunc(pod.Volumes, func(v core.Volume) bool { return v.Name == mount.Name })]
+	for _, source := range volume.Projected.Sources {
 		for _, item := range source.Secret.Items {
-			mounted[pod.Containers[0].VolumeMounts[0].MountPath+"/"+item.Path] = source.Secret.Name + " " + item.Key
+			mounted[mount.MountPath+"/"+item.Path] = source.Secret.Name + " " + item.Key
 		}
 	}
 	user := all[*kafkaUser](m)[0]
@@ -157,5 +162,33 @@ func TestStrimzisCertificatesAreMountedWhereTheConsumerLooks(t *testing.T) {
 		if got := mounted[variables[name]]; got != want {
 			t.Errorf("%s leads to %q, want %q", name, got, want)
 		}
+	}
+}
+
+func TestAResetUnderStrimziHasAUserThatCanFence(t *testing.T) {
+	m := build(t, "strimzi")
+	operator := all[*kafkaUser](decode(t, []byte(read(t, "../k8s/components/strimzi/operator.yaml"))))[0]
+	var acls []string
+	for _, acl := range operator.Spec.Authorization.ACLs {
+		acls = append(acls, acl.Resource.Type+" "+strings.Join(acl.Operations, " "))
+	}
+	if !slices.Contains(acls, "cluster ClusterAction") {
+		t.Errorf("the operator's ACLs are %q", acls)
+	}
+	if slices.ContainsFunc(all[*kafkaUser](m), func(user *kafkaUser) bool { return user.Name == operator.Name }) {
+		t.Error("the operator's user exists at all times")
+	}
+
+	secrets := map[string]string{}
+	reset := m.pods()["stowage-reset"].Spec.Containers[0]
+	for _, variable := range reset.Env {
+		secrets[variable.Name] = variable.ValueFrom.SecretKeyRef.Name
+	}
+	if secrets["KAFKA_TLS_CERT"] != operator.Name || secrets["KAFKA_TLS_KEY"] != operator.Name {
+		t.Errorf("the reset logs in with %v", secrets)
+	}
+	consumer := m.container(t, "stowage")
+	if reset.Image != consumer.Image || reset.EnvFrom[0].ConfigMapRef.Name != consumer.EnvFrom[0].ConfigMapRef.Name {
+		t.Errorf("the reset has not the consumer's image and variables: %+v", reset)
 	}
 }

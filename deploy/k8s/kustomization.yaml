@@ -1,4 +1,4 @@
-# Set the image and the two addresses, then: kubectl apply -k deploy/k8s
+# Create the namespace, and set the image and the two addresses. Then: kubectl apply -k deploy/k8s
 # docs/operations.md explains the Secret and the components.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
@@ -7,13 +7,14 @@ resources:
   - base
 # components:
 #   - components/monitoring
+#   - components/tls
 #   - components/keda
 #   - components/strimzi
 #   - components/keda-strimzi # with both of those
 images:
   - name: stowage
     newName: registry.example.com/stowage
-    newTag: 0.1.0
+    newTag: 0.3.0
 configMapGenerator:
   - name: stowage
     behavior: merge

@@ -4,7 +4,7 @@ tests:
   - name: healthy, with a short backlog, a short stall, one failed tick and one cache error
     interval: 1m
     input_series:
-      - {series: 'stowage_owned_partitions{job="stowage"}', values: 12x30}
+      - {series: 'stowage_owned_partitions{namespace="stowage",job="stowage"}', values: 12x30}
       - {series: 'stowage_partition_halted{partition="3"}', values: 0x30}
       - {series: 'stowage_lag_records{partition="3"}', values: 0x26 90000x3}
       - {series: 'stowage_stalled_seconds{partition="3"}', values: 0x27 5 50 0}
@@ -21,7 +21,7 @@ tests:
   - name: failing
     interval: 1m
     input_series:
-      - {series: 'stowage_owned_partitions{job="stowage"}', values: 0x30}
+      - {series: 'stowage_owned_partitions{namespace="stowage",job="stowage"}', values: 0x30}
       - {series: 'stowage_partition_halted{partition="3"}', values: 1x30}
       - {series: 'stowage_lag_records{partition="3"}', values: 0+5000x30}
       - {series: 'stowage_stalled_seconds{partition="4"}', values: 0+60x30}
@@ -80,3 +80,12 @@ tests:
           - exp_labels: {severity: warning, namespace: held, partition: "3"}
             exp_annotations:
               summary: Partition 3 has had no checkpoint for 1h 30m 0s, because the level has not risen. An older replica or a halted partition holds it down.
+  - name: no replica has ever been scraped
+    interval: 1m
+    alert_rule_test:
+      - alertname: StowageDown
+        eval_time: 4m
+        exp_alerts:
+          - exp_labels: {severity: critical, namespace: stowage, job: stowage}
+            exp_annotations:
+              summary: No replica owns a partition, so nothing is being packed.

@@ -4,8 +4,8 @@ metadata:
   name: stowage
 spec:
   podSelector:
-    matchLabels:
-      app.kubernetes.io/name: stowage
+    matchExpressions:
+      - {key: app.kubernetes.io/name, operator: In, values: [stowage, stowage-reset]}
   policyTypes: [Ingress, Egress]
   ingress:
     - from:
@@ -15,10 +15,18 @@ spec:
               stowage-client: "true"
       ports:
         - port: 8080
-  egress: # by port, because Kafka and Redis may be outside the cluster
+  egress: # by port, because the servers may be outside the cluster; add any other that you configure
     - ports:
         - {port: 53, protocol: UDP}
         - {port: 53, protocol: TCP}
-        - {port: 9092, endPort: 9096} # Kafka
+        - {port: 9092, endPort: 9098} # Kafka; Amazon MSK has IAM on 9098
+        - {port: 9194, endPort: 9198} # Amazon MSK's public listeners
         - {port: 6379, endPort: 6380} # Redis
         - {port: 26379} # Sentinel
+        - {port: 443} # OAuth, JWKS, a schema registry and AWS's STS
+        - {port: 8443} # those in this cluster, where the pod's port counts and not the Service's
+        - {port: 8080, endPort: 8081}
+    - to: # EKS Pod Identity's agent
+        - ipBlock: {cidr: 169.254.170.23/32}
+      ports:
+        - {port: 80}

@@ -1,14 +1,18 @@
-apiVersion: batch/v1
-kind: Job
+# It fails until the topics exist, and when they are replaced, and is then started again.
+apiVersion: apps/v1
+kind: Deployment
 metadata:
   name: sample
+  annotations:
+    kube-score/ignore: deployment-replicas,deployment-strategy
 spec:
-  backoffLimit: 20 # it fails until Kafka is up
+  replicas: 1
+  selector:
+    matchLabels: {app.kubernetes.io/name: sample}
   template:
     metadata:
       labels: {app.kubernetes.io/name: sample}
     spec:
-      restartPolicy: OnFailure
       automountServiceAccountToken: false
       enableServiceLinks: false
       securityContext:

@@ -7,6 +7,7 @@ resources:
   - user.yaml
 patches:
   - path: certificates.yaml
+  - path: reset.yaml
   - target: {group: kafka.strimzi.io}
     patch: |
       - {op: add, path: /metadata/labels, value: {strimzi.io/cluster: kafka}}

@@ -1,0 +1,5 @@
+apiVersion: v1
+kind: ConfigMap
+{{ include "stowage.metadata" (list . "-env") }}
+data:
+  {{- include "stowage.env" . | nindent 2 }}
