@@ -79,7 +79,8 @@ func TestFillTable(t *testing.T) {
 	cases, cartons, products := streamE(t).Tilted(10), boxes.Cartons().Tilted(10), streamOfProducts(t).Tilted(10)
 	for _, s := range []boxes.Stream{
 		boxes.A(), boxes.A().Open(2), boxes.B(), boxes.B().Open(2), boxes.C(), boxes.D(),
-		cases, cases.Open(4), cases.Open(4).Tilted(0), cartons, cartons.Open(4), cartons.Open(4).Tilted(0), products, products.Open(4), products.Open(4).Tilted(0),
+		cases, cases.Tilted(0), cases.Open(4), cases.Open(4).Tilted(0), cartons, cartons.Open(4), cartons.Open(4).Tilted(0),
+		products, products.Open(4), products.Open(4).Tilted(0),
 	} {
 		t.Run(fmt.Sprintf("%s,%d,tilt=%d", s.Name, s.Config.MaxOpenBins, s.Config.Tilt), func(t *testing.T) {
 			report := func(name string, start boxes.Fill, newPacker func(space.Config) (*space.Packer, error)) {

@@ -4,7 +4,7 @@ package space
 // Stored logs replay with them, so released weights must stay as they are.
 //
 // The tuner judges only fill, on which cornerDistance has no measurable effect. Its weights are set
-// after tuning, to keep a small pile near the origin, where a smaller bin type can hold it.
+// apart from the tuning, to keep a small pile near the origin, where a smaller bin type can hold it.
 var tuned = weights{
 	screening: [placeTermCount]weight{
 		constant:           {0, 4069, 758},
