@@ -24,6 +24,8 @@ type Message struct {
 	Key       string
 	Value     string
 	Headers   []Header
+
+	Translation *Translation // nil unless the key or the value is Avro or Protobuf
 }
 
 // Header is one header of a Kafka record.

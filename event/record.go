@@ -76,11 +76,11 @@ func DecodeQuoted(m *Message) (r Record, p *Problem) {
 
 func (r *Record) decode(m *Message, at int, w Wrappings) (p *Problem) {
 	var f fields
-	unreadable := f.readValue(m.Value, at, w)
+	unreadable := f.readMessage(m, at, w)
 	r.Traceparent = traceparent(m, f.traceparent)
 	tenant, noTenant := readName("tenant", f.tenant)
 	if tenant == "" && noTenant == nil {
-		tenant, noTenant = keyAsTenant(m.Key, w)
+		tenant, noTenant = m.keyTenant(w)
 	}
 	r.Tenant = tenant
 	if unreadable != nil {

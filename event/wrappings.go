@@ -35,9 +35,8 @@ func ForwardWrappings(at, sourceLevel int) Wrappings {
 
 // cutRegistryPrefix takes off the zero and the schema's id with which Confluent's serializers start.
 func cutRegistryPrefix(text string) (rest string, found bool) {
-	const prefixBytes = 5
-	if len(text) > prefixBytes && text[0] == 0 {
-		return text[prefixBytes:], true
+	if len(text) > RegistryPrefixBytes && text[0] == 0 {
+		return text[RegistryPrefixBytes:], true
 	}
 	return text, false
 }

@@ -43,7 +43,7 @@ func (s *State) apply(m *event.Message) error {
 	wrappings := WrappingsOf(m, s.config.Pipeline, s.Level())
 	record, problem := event.DecodeWith(m, s.Level(), wrappings)
 	if record.Tenant == "" && wrappings == event.ValueWrappings {
-		problem = explainRefusedKey(problem, m.Header(refusedKeyHeader))
+		problem = explainRefusedKey(problem, m)
 	}
 	if record.Kind.IsOwn() {
 		if done, err := s.followLevel(); done || err != nil {

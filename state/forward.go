@@ -38,11 +38,14 @@ func WrappingsOf(m *event.Message, pipeline string, at int) event.Wrappings {
 }
 
 // explainRefusedKey returns the problem that the source found in a key, in place of the one that the key is missing.
-func explainRefusedKey(problem *event.Problem, key string) *event.Problem {
+func explainRefusedKey(problem *event.Problem, m *event.Message) *event.Problem {
 	if problem == nil || problem.Cause != event.KeyProblem("").Cause {
 		return problem
 	}
-	return cmp.Or(event.KeyProblem(key), problem)
+	if t := m.Translation; t != nil {
+		return cmp.Or(t.KeyProblem, event.KeyProblem(t.Key), problem)
+	}
+	return cmp.Or(event.KeyProblem(m.Header(refusedKeyHeader)), problem)
 }
 
 // home returns the partition that answers a record. One that names no tenant, or
@@ -84,7 +87,7 @@ func (s *State) forward(home int32, r *event.Record) {
 		f.Key = m.Key[:min(len(m.Key), keyBytes)]
 	}
 	limit := event.MaxValueBytes
-	if r.Kind == event.KindOrder {
+	if r.Kind == event.KindOrder || m.Translation != nil { // Avro may be longer than its JSON
 		limit = event.MaxOrderBytes
 	}
 	f.Value = m.Value[:min(len(m.Value), limit+1)]

@@ -50,8 +50,9 @@ func (t *Terms) Level() int { return t.state.Level() }
 // ChangesTerms reports whether a message in a pipeline's items topic may change any terms, at the newest level. The tenant is
 // that of a configure, and "" for the pipeline's defaults. It passes over an ordinary record without decoding it.
 func ChangesTerms(m *event.Message, pipeline string) (tenant string, changes bool) {
-	has := func(text string) bool { return strings.Contains(m.Value, text) }
-	showsItsType := strings.HasPrefix(m.Value, "{") && !has(`\`) && !has("data_base64")
+	value := m.ReadValue()
+	has := func(text string) bool { return strings.Contains(value, text) }
+	showsItsType := strings.HasPrefix(value, "{") && !has(`\`) && !has("data_base64")
 	if showsItsType && !has("configure") && !has("defaults") {
 		return "", false
 	}

@@ -57,7 +57,7 @@ func (t *target) spellings(ctx context.Context, streams cli.Streams, s *session,
 	if t.Exact || !typed.HasOtherSpellings() {
 		return []find.Names{typed}
 	}
-	spelled, found := find.Spelling(ctx, s.client, s.topics.Items, typed)
+	spelled, found := find.Spelling(ctx, s.client, s.topics, typed)
 	switch {
 	case spelled != typed.Composed():
 		cli.Printf(streams.Err, "Another client wrote these names without composing their accents, so the command spells them as it did.\n")

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/schema/registry"
 	"github.com/stowage/stowage/internal/service/access"
 	"github.com/stowage/stowage/state"
 )
@@ -22,6 +23,7 @@ type Consumer struct {
 	Kafka
 
 	Redis    Redis
+	Registry *registry.Client // nil for none
 	Defaults state.Defaults
 	HTTPAddr string
 	HTTPTLS  *tls.Config // nil for plain HTTP
@@ -61,6 +63,7 @@ func loadConsumer(environ map[string]string, checkSettings func(event.Settings) 
 	settings, settingsErr := loadSettings(environ, checkSettings)
 	tokens, accessErr := loadAccess(environ)
 	serverTLS, tlsErr := loadServerTLS(environ)
+	schemaRegistry, registryErr := loadRegistry(environ)
 	v, err := parse[consumerVariables](environ)
 	var failoverAfter, upgradeAfter time.Duration
 	if err == nil {
@@ -73,13 +76,14 @@ func loadConsumer(environ map[string]string, checkSettings func(event.Settings) 
 	return Consumer{
 		Kafka:         kafka,
 		Redis:         v.Redis,
+		Registry:      schemaRegistry,
 		Defaults:      state.Defaults{Settings: settings, DedupeWindow: int(v.DedupeWindow), ConfiguredOnly: v.AdmitTenants == "configured"},
 		HTTPAddr:      v.HTTPAddr,
 		Access:        tokens,
 		HTTPTLS:       serverTLS,
 		FailoverAfter: failoverAfter,
 		UpgradeAfter:  upgradeAfter,
-	}, errors.Join(kafkaErr, settingsErr, accessErr, tlsErr, err)
+	}, errors.Join(kafkaErr, settingsErr, accessErr, tlsErr, registryErr, err)
 }
 
 func parseFailoverAfter(text string) (time.Duration, error) {

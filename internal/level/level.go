@@ -21,16 +21,17 @@ const (
 	BinTypes    = 2
 	Space       = 2 // the algorithm 3d and its settings
 
-	Acknowledgements = 3 // of the commands that ask for one; and a closing names its source
-	Orders           = 3 // the record order, and its settings and fields of bin types
-	OwnTypes         = 3 // a type may be turned, none need hold a full bin, and a closing gives the type's limits and its centre of gravity
-	OwnIDs           = 3 // a tenant's latest ids, and those in its open bins, outlast the duplicate window
-	AgeRestarts      = 3 // when max_age is turned on again
-	TenantBytes      = 3 // a tenant is limited by bytes, and not only by items
-	Wrappings        = 3 // keys are unwrapped; Glue's header, decimals and Debezium's envelope are read
-	Tilt             = 3 // a pile stands a push and rests on true contacts, and a bin of equal cartons is a grid
-	Admission        = 3 // a pipeline may admit only configured tenants
-	FourPiles        = 3 // 3d takes the default max_open_bins as four
+	Acknowledgements = 3         // of the commands that ask for one; and a closing names its source
+	Orders           = 3         // the record order, and its settings and fields of bin types
+	OwnTypes         = 3         // a type may be turned, none need hold a full bin, and a closing gives the type's limits and its centre of gravity
+	OwnIDs           = 3         // a tenant's latest ids, and those in its open bins, outlast the duplicate window
+	AgeRestarts      = 3         // when max_age is turned on again
+	TenantBytes      = 3         // a tenant is limited by bytes, and not only by items
+	Wrappings        = 3         // keys are unwrapped; Glue's header, decimals and Debezium's envelope are read
+	Schemas          = Wrappings // Avro and Protobuf are read through a schema registry
+	Tilt             = 3         // a pile stands a push and rests on true contacts, and a bin of equal cartons is a grid
+	Admission        = 3         // a pipeline may admit only configured tenants
+	FourPiles        = 3         // 3d takes the default max_open_bins as four
 )
 
 // Brings says what raising a pipeline to each level gives its users, a sentence each.
@@ -48,6 +49,7 @@ var Brings = [Newest + 1][]string{
 		"ADMIT_TENANTS=configured, under which a misspelt tenant is rejected.",
 		"An id in an open bin always counts as placed, and a busy tenant cannot push a quiet one's ids out of the duplicate window.",
 		"A key in quotes or in an envelope names the tenant inside it, and a row's primary key is rejected. Decimals from Kafka Connect, Debezium's new rows and AWS Glue's header are read.",
+		"Avro and Protobuf are read, with the schemas from SCHEMA_REGISTRY_URL.",
 	},
 }
 

@@ -39,7 +39,7 @@ type pipeline struct {
 	tools   string // where test/clients/tools has installed the clients
 }
 
-func start(t *testing.T) *pipeline {
+func start(t *testing.T, env ...string) *pipeline {
 	teststack.RequireReal(t)
 	p := &pipeline{Stack: teststack.New(t), t: t, address: teststack.FreeAddress(t)}
 	p.topics = config.TopicsFor(p.Prefix)
@@ -53,6 +53,7 @@ func start(t *testing.T) *pipeline {
 
 	consumer := exec.CommandContext(t.Context(), teststack.Binary(t, "consumer"))
 	consumer.Env = append(p.Env(), "HTTP_ADDR="+p.address, "API_JWT_SECRET="+secret, fmt.Sprint("PARTITIONS=", partitions))
+	consumer.Env = append(consumer.Env, env...)
 	teststack.Start(t, consumer).Await("ready")
 	return p
 }
@@ -138,9 +139,9 @@ func TestEveryClientAndWrapping(t *testing.T) {
 	if want := map[string]bool{"java": false, "python": true, "kcat": true}; !maps.Equal(forwarded, want) {
 		t.Errorf("forwarded: %v, want %v", forwarded, want)
 	}
-	for _, e := range p.await(p.topics.Rejected, 2*len(tenants)) { // Avro and Protobuf
-		if rejected := e.(*event.Rejected); rejected.Reason != event.Malformed || !strings.Contains(rejected.Message, "JSON") {
-			t.Errorf("%s should say that JSON is expected", e.AppendJSON(nil))
+	for _, e := range p.await(p.topics.Rejected, 2*len(tenants)) { // Avro and Protobuf, with no registry
+		if rejected := e.(*event.Rejected); rejected.Reason != event.Malformed || !strings.Contains(rejected.Message, "SCHEMA_REGISTRY_URL, or send JSON") {
+			t.Errorf("%s should ask for a registry or JSON", e.AppendJSON(nil))
 		}
 	}
 

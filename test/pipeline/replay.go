@@ -62,9 +62,27 @@ func (p *Pipeline) Compare() {
 	}
 	// The outputs come first, so that the cause of each is in the input that is read after.
 	published := p.catchUp(p.outputs(), p.Admin.ListEndOffsets)
-	p.Must(p.replay.apply(p.catchUp(p.inputs(), p.Admin.ListCommittedOffsets)))
+	input := p.catchUp(p.inputs(), p.Admin.ListCommittedOffsets)
+	p.Must(p.replay.apply(input))
+	if p.replay.lack != nil {
+		p.replay.schemas = p.schemas()
+		p.Must(p.replay.apply(input))
+	}
 	p.replay.anyWording = p.ranRelease
 	p.Must(p.replay.match(published))
+}
+
+// schemas returns the pipeline's notes about schemas, as they are now.
+func (p *Pipeline) schemas() (schemas *ledger.Schemas) {
+	p.tb.Helper()
+	genesis := p.Genesis()
+	client := kafka.New(kafka.Config{Brokers: p.Brokers})
+	defer client.Close()
+	p.Await(func() (err error) {
+		schemas, err = ledger.ReadSchemas(p.tb.Context(), client, p.Topics, genesis)
+		return err
+	})
+	return schemas
 }
 
 // replay applies the items topic to state machines that never fail, and keeps the books on answers.
@@ -73,6 +91,8 @@ type replay struct {
 	topics   config.Topics
 	states   []*state.State
 	applying int32
+	schemas  *ledger.Schemas
+	lack     *ledger.Lack // of a record at which the last apply stopped
 
 	anyWording bool // a release has run the pipeline, and words its rejections in its own way
 
@@ -86,7 +106,7 @@ type published struct{ key, value, traceparent string }
 
 func newReplay(genesis ledger.Genesis, topics config.Topics) (*replay, error) {
 	r := &replay{
-		pipeline: genesis.Pipeline, topics: topics,
+		pipeline: genesis.Pipeline, topics: topics, schemas: ledger.NewSchemas(nil, topics, genesis.Pipeline, ""),
 		done: map[kafka.Partition]int{}, unmatched: map[kafka.Partition][]published{},
 		owed: map[event.Source]int{}, commands: map[event.Source]bool{},
 	}
@@ -102,12 +122,22 @@ func newReplay(genesis ledger.Genesis, topics config.Topics) (*replay, error) {
 
 // apply takes the whole input so far, and goes on from where it last stopped.
 func (r *replay) apply(input logs) error {
+	r.lack = nil
 	byIndex := func(a, b kafka.Partition) int { return cmp.Compare(a.Index, b.Index) }
 	for _, partition := range slices.SortedFunc(maps.Keys(input), byIndex) { // levelAt needs the first partition's level
 		messages := input[partition]
 		r.applying = partition.Index
 		for _, message := range messages[r.done[partition]:] {
-			r.noteExpected(&message, r.levelAt(messages, &message))
+			at := r.levelAt(messages, &message)
+			if at >= level.Schemas {
+				lack := r.schemas.Translate(&message, partition.Index)
+				if lack != nil {
+					r.lack = lack
+					break
+				}
+			}
+			r.done[partition]++
+			r.noteExpected(&message, at)
 			if int(partition.Index) >= len(r.states) {
 				continue // A partition that was added later only forwards.
 			}
@@ -115,7 +145,6 @@ func (r *replay) apply(input logs) error {
 				return fmt.Errorf("replay %s at %d: %w", partition, message.Offset, err)
 			}
 		}
-		r.done[partition] = len(messages)
 	}
 	return nil
 }
@@ -227,6 +256,9 @@ func SameButForWording(a, b string) bool {
 
 // outstanding returns nil if nothing is left to publish, forward or answer.
 func (r *replay) outstanding() error {
+	if r.lack != nil {
+		return fmt.Errorf("schema id %d has no note", r.lack.ID)
+	}
 	for partition, events := range r.unmatched {
 		if len(events) > 0 {
 			return fmt.Errorf("%s lacks %d events, from %.600v", partition, len(events), events[0])

@@ -23,6 +23,7 @@ func serve(ctx context.Context, m *member, env partition.Env, follower *outputs.
 		genesis, rise, err := begin(ctx, topics, &env, upgradeAfter)
 		if err == nil {
 			topics.started = true
+			env.Schemas = ledger.NewSchemas(env.Log, env.Topics, genesis.Pipeline, env.TopicIDs.Items)
 			endFollowing := follower.Begin(genesis, env.TopicIDs)
 			pipeline, _ := follower.Pipeline() // there is one after Begin
 			endWrites := writes.Begin(pipeline, rise.Risen)

@@ -58,6 +58,9 @@ func Run(ctx context.Context, settings config.Consumer, logger zerolog.Logger, o
 		LargeCopy: new(sync.Mutex),
 		Ahead:     semaphore.NewWeighted(int64(runtime.GOMAXPROCS(0) - 1)), // which leaves a core to send the batches
 	}
+	if settings.Registry != nil {
+		env.Registry = settings.Registry
+	}
 	recentEvents := recent.NewStore(redis, settings.Topics.Checkpoints)
 	recorder := recent.Record(&env, recentEvents)
 	member := newMember(client, settings.Kafka, failoverSettings{settings.FailoverAfter, heartbeats}, logger)

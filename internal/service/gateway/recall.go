@@ -1,6 +1,7 @@
 package gateway
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -107,10 +108,13 @@ func (s *session) closingsOf(ctx context.Context, home int32, offset int64, answ
 
 // recordAt returns the record at an offset of a tenant's home, or nil if that is no longer a record about the subject.
 func (s *session) recordAt(ctx context.Context, about subject, offset int64) (found *event.Record, err error) {
-	reader := s.Client.Scan(s.items(s.Home(about.tenant)), offset)
+	var notesErr error
+	home := s.Home(about.tenant)
+	reader := s.Client.Scan(s.items(home), offset)
 	_, err = kafka.WalkReader(ctx, reader, offset, offset+1, func(r *kafka.Record) bool {
 		m := r.Message
-		m.Value = strings.Clone(m.Value) // so that the record keeps no more of the fetch alive
+		m.Value = strings.Clone(m.Value)                      // so that the record keeps no more of the fetch alive
+		_, notesErr = s.Schemas.TranslateFresh(ctx, &m, home) // with no translation, it has a problem
 		record, problem := event.DecodeWith(&m, level.Newest, state.WrappingsOf(&m, s.Genesis.Pipeline, level.Newest))
 		if problem == nil && subjectOf(&record) == about {
 			found = &record
@@ -120,5 +124,5 @@ func (s *session) recordAt(ctx context.Context, about subject, offset int64) (fo
 	if errors.Is(err, kafka.ErrOutOfRange) {
 		err = nil
 	}
-	return found, err
+	return found, cmp.Or(err, notesErr)
 }

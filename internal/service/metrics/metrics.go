@@ -15,13 +15,15 @@ import (
 
 // Metrics holds one replica's metrics. It is safe for concurrent use.
 type Metrics struct {
-	latency      prometheus.Histogram
-	recovery     *prometheus.HistogramVec
-	cacheErrors  prometheus.Counter
-	takeovers    prometheus.Counter
-	tickErrors   prometheus.Counter
-	unfitTopics  prometheus.Gauge
-	upgradeAfter prometheus.Gauge
+	latency        prometheus.Histogram
+	recovery       *prometheus.HistogramVec
+	cacheErrors    prometheus.Counter
+	takeovers      prometheus.Counter
+	tickErrors     prometheus.Counter
+	unfitTopics    prometheus.Gauge
+	upgradeAfter   prometheus.Gauge
+	registryErrors prometheus.Counter
+
 	requests     *prometheus.CounterVec
 	requestTimes *prometheus.HistogramVec
 
@@ -67,6 +69,10 @@ func New() *Metrics {
 			Name: "stowage_tick_errors_total",
 			Help: "Failed attempts to write a tick or the defaults to the items topic. No bin closes by age without ticks.",
 		}),
+		registryErrors: prometheus.NewCounter(prometheus.CounterOpts{
+			Name: "stowage_registry_errors_total",
+			Help: "Failed attempts to get a schema from the registry. The partition that needs it waits meanwhile.",
+		}),
 		unfitTopics: prometheus.NewGauge(prometheus.GaugeOpts{
 			Name: "stowage_unfit_topics",
 			Help: "Topics that have been given a setting with which the consumer would refuse to start.",
@@ -95,7 +101,7 @@ func (m *Metrics) Handler() http.Handler {
 		m.recovery.WithLabelValues(from) // start at 0, or rate() would miss the first recovery
 	}
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(m.latency, m.recovery, m.cacheErrors, m.takeovers, m.tickErrors, m.unfitTopics, m.upgradeAfter, prometheus.CollectorFunc(m.collect),
+	registry.MustRegister(m.latency, m.recovery, m.cacheErrors, m.takeovers, m.tickErrors, m.registryErrors, m.unfitTopics, m.upgradeAfter, prometheus.CollectorFunc(m.collect),
 		m.requests, m.requestTimes, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	return promhttp.HandlerFor(registry, promhttp.HandlerOpts{})
 }
@@ -136,6 +142,9 @@ func (m *Metrics) CacheError() { m.cacheErrors.Inc() }
 
 // TickError counts a failed write of a tick or of the defaults.
 func (m *Metrics) TickError() { m.tickErrors.Inc() }
+
+// RegistryError counts a failed attempt to get a schema.
+func (m *Metrics) RegistryError() { m.registryErrors.Inc() }
 
 // SetUnfitTopics notes how many topics have a setting that breaks a promise.
 func (m *Metrics) SetUnfitTopics(count int) { m.unfitTopics.Set(float64(count)) }

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/service/ledger"
 )
 
 // finishOrders gives the state the input that is left, so that it finishes the orders which are partly published.
@@ -26,10 +27,20 @@ func (r *Reset) finishOrders(ctx context.Context, abandoned int) (left int, err 
 	return abandoned - finished.Bins, err
 }
 
+// readSchemas returns the notes as they are now. They cover every record that an owner has applied.
+func (r *Reset) readSchemas(ctx context.Context) (*ledger.Schemas, error) {
+	schemas := ledger.NewSchemas(r.env.Log, r.env.Topics, r.genesis.Pipeline, r.env.TopicIDs.Items)
+	return schemas, schemas.Update(ctx)
+}
+
 // readInput visits the records that are left of the input since the snapshot, until visit returns false.
 func (r *Reset) readInput(ctx context.Context, visit func(*event.Message) bool) error {
 	start, end, err := r.env.Log.Offsets(ctx, r.items())
 	if err != nil || max(r.Next, start) >= end {
+		return err
+	}
+	schemas, err := r.readSchemas(ctx)
+	if err != nil {
 		return err
 	}
 	input := r.env.Log.Follow(r.items(), max(r.Next, start))
@@ -37,6 +48,7 @@ func (r *Reset) readInput(ctx context.Context, visit func(*event.Message) bool) 
 	for {
 		chunk, err := input.Read(ctx, time.Second)
 		for i := range chunk.Records {
+			schemas.Translate(&chunk.Records[i].Message, r.index) // a record that lacks its schema has caused no event
 			if !visit(&chunk.Records[i].Message) {
 				return nil
 			}

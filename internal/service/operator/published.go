@@ -8,6 +8,7 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/state"
 )
@@ -157,12 +158,20 @@ func (r *Reset) replay(ctx context.Context, before []byte, until int64, p *delet
 		}
 		return p.left, err
 	}
+	schemas, err := r.readSchemas(ctx)
+	if err != nil {
+		return 0, err
+	}
 	input := r.env.Log.Follow(r.items(), r.Next)
 	defer input.Close()
 	for p.left > 0 {
 		chunk, err := input.Read(ctx, time.Second)
 		for i := 0; i < len(chunk.Records) && chunk.Records[i].Offset < until && err == nil; i++ {
-			err = s.Apply(&chunk.Records[i].Message, p)
+			m := &chunk.Records[i].Message
+			if s.Level() >= level.Schemas && schemas.Translate(m, r.index) != nil {
+				return 0, nil // no owner has got past this record
+			}
+			err = s.Apply(m, p)
 		}
 		if err != nil || chunk.Next >= min(chunk.End, end, until) {
 			return 0, err

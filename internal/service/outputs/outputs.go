@@ -63,6 +63,7 @@ func (f *Follower) Begin(genesis ledger.Genesis, ids ledger.TopicIDs) (end func(
 		replaced: genesis.TopicIDs.ReplacedIn(ids, f.topics),
 	}
 	ids.Pin(p.Client, f.topics)
+	p.Schemas = ledger.NewSchemas(p.Client, f.topics, genesis.Pipeline, ids.Items)
 	f.current.Store(p)
 	return func() {
 		f.current.Store(nil)
@@ -76,6 +77,8 @@ type Pipeline struct {
 	Topics  config.Topics
 	// Client is not the one that packs, so no subscription interrupts a fetch of items.
 	Client *kafka.Client
+	// Schemas translates the items topic's Avro and Protobuf.
+	Schemas *ledger.Schemas
 
 	logger   zerolog.Logger
 	replaced []ledger.ReplacedError // the topics that are not those of the genesis

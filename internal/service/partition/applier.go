@@ -17,6 +17,8 @@ const (
 	// prefetchRecords are enough to keep main memory busy, and few enough to stay in the nearest cache.
 	// Cheap records share one reading of the clock among as many.
 	prefetchRecords = 32
+	// cheapBytes of Avro or Protobuf are translated about as quickly as the clock is read.
+	cheapBytes = 1 << 10
 )
 
 // applier applies the input to the state in turns, each of which is published before long. Where a turn
@@ -36,6 +38,7 @@ type applier struct {
 	chunk     kafka.Chunk // with only the records that are not yet applied in full
 	applied   int64       // the offset of the first such record, or else the one after the chunk
 	midRecord bool
+	lack      *ledger.Lack  // what the first such record waits for, or nil
 	took      time.Duration // the last turn
 	work      time.Duration // all the turns, since takeWork
 
@@ -105,8 +108,11 @@ func (a *applier) applyRecords() error {
 		}
 		a.state.Prefetch(messages)
 		for _, m := range messages {
+			if state.MayBeFramed(m) && !a.translate(m) {
+				return nil
+			}
 			a.runner.packing.Store(m)
-			a.costly = false
+			a.costly = m.Translation != nil && len(m.Value) > cheapBytes
 			if err := a.state.Apply(m, a); err != nil {
 				return ledger.NeedsUpgrade(err)
 			}

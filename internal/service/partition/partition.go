@@ -34,6 +34,10 @@ type Env struct {
 
 	// Risen, if set, reports whether the pipeline has reached the newest level.
 	Risen func() bool
+	// Registry, if set, is asked for the schemas that have no note yet.
+	Registry ledger.Registry
+	// Schemas, if set, saves each partition from reading the notes for itself.
+	Schemas *ledger.Schemas
 	// NewListener, if set, is called each time that a partition is recovered.
 	NewListener func(partition int32) Listener
 	// LargeCopy, if set, is held by the one partition that is copying a large state to Redis, which bounds the

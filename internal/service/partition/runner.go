@@ -31,6 +31,9 @@ type Runner struct {
 func NewRunner(env Env, genesis ledger.Genesis, index int32) *Runner {
 	env = env.withDefaults()
 	env.Logger = env.Logger.With().Int32("partition", index).Logger()
+	if env.Schemas == nil {
+		env.Schemas = ledger.NewSchemas(env.Log, env.Topics, genesis.Pipeline, env.TopicIDs.Items)
+	}
 	r := &Runner{env: env, genesis: genesis, index: index}
 	r.store = ledger.NewStore(&r.env.Env, &r.genesis, index)
 	r.progress = progress{next: genesis.Origin(index, 0).Next, commit: kafka.Commit{Offset: -1}, activity: activity{partition: r.store.Partition}}

@@ -73,6 +73,9 @@ func (s *session) run(ctx context.Context) error {
 
 func (s *session) pack(ctx context.Context) error {
 	for wait := time.Duration(0); ; {
+		if err := s.awaitSchema(ctx); err != nil {
+			return err
+		}
 		if err := s.fetch(ctx, wait); err != nil {
 			return err
 		}

@@ -56,12 +56,14 @@ const (
 	comparing
 	writing
 	replaying
+	lookingUp
 )
 
 // activity is what a runner is waiting for.
 type activity struct {
 	step      step
 	partition kafka.Partition // that the step is about
+	schemaID  uint32          // that is being looked up
 	failure   error           // of the last attempt; nil if that succeeded
 }
 
@@ -70,6 +72,9 @@ func (s Status) WaitsFor() (what string, failure error) {
 	if m := s.packing; m != nil {
 		record, _ := event.Decode(m, cmp.Or(s.Level, level.Newest))
 		return fmt.Sprintf("the packing of offset %d, a record of tenant %q", m.Offset, record.Tenant), nil
+	}
+	if s.activity.step == lookingUp {
+		return fmt.Sprintf("schema id %d, which the next record of %s needs", s.activity.schemaID, s.activity.partition), s.activity.failure
 	}
 	formats := [...]string{
 		loading:           "its snapshot, from %s or Redis",

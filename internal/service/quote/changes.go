@@ -1,6 +1,7 @@
 package quote
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -81,12 +82,22 @@ func (c *changes) readToEnd(ctx context.Context) error {
 		err = outputs.ErrOvertaken
 	}
 	if err == nil {
-		c.next, err = c.pipeline.WalkItems(ctx, c.home, c.next, end, c.note)
+		err = c.readTo(ctx, end)
 	}
 	if err == nil {
 		c.finished = number
 	}
 	return err
+}
+
+// readTo stops early at a record whose schema has no note. No owner has got past that, so nothing after it has been answered.
+func (c *changes) readTo(ctx context.Context, end int64) (err error) {
+	var notesErr error
+	c.next, err = c.pipeline.WalkItems(ctx, c.home, c.next, end, func(r *kafka.Record) (translated bool) {
+		translated, notesErr = c.pipeline.Schemas.TranslateFresh(ctx, &r.Message, c.home)
+		return translated && c.note(r)
+	})
+	return cmp.Or(err, notesErr)
 }
 
 func (c *changes) note(r *kafka.Record) (goOn bool) {
@@ -123,6 +134,10 @@ func clone(m *event.Message) (copied event.Message, bytes int) {
 	copied = *m
 	copied.Key, copied.Value, copied.Headers = strings.Clone(m.Key), strings.Clone(m.Value), nil
 	bytes = changeOverhead + len(m.Key) + len(m.Value)
+	if t := m.Translation; t != nil {
+		copied.Translation = &event.Translation{Key: strings.Clone(t.Key), Value: strings.Clone(t.Value)} // a configure has no problem
+		bytes += len(t.Key) + len(t.Value)
+	}
 	for _, h := range m.Headers {
 		copied.Headers = append(copied.Headers, event.Header{Key: strings.Clone(h.Key), Value: strings.Clone(h.Value)})
 		bytes += headerOverhead + len(h.Key) + len(h.Value)

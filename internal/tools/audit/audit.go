@@ -58,6 +58,7 @@ type auditor struct {
 	orders  map[event.Source]*order
 	piles   piles
 	inputs  []*input // by partition
+	schemas *ledger.Schemas
 }
 
 func (a *auditor) run(ctx context.Context) error {
@@ -74,6 +75,10 @@ func (a *auditor) run(ctx context.Context) error {
 		homes = append(homes, h)
 	}
 	count, err := a.Log.Partitions(ctx, a.Topics.Items)
+	if err != nil {
+		return err
+	}
+	a.schemas, err = ledger.ReadSchemas(ctx, a.Log, a.Topics, a.Genesis)
 	if err != nil {
 		return err
 	}

@@ -75,6 +75,9 @@ func (in *input) walk(ctx context.Context, index int32) (err error) {
 		if forwarded {
 			ifRisen = event.ForwardWrappings(level.Newest, sourceLevel)
 		}
+		if min(in.wrappings, ifRisen) != event.BasicWrappings || in.mayHaveRisen {
+			in.schemas.Translate(&stored.Message, index) // the notes were read after the events, so a record that lacks one has no answer yet
+		}
 		r := decode(&stored.Message, min(in.wrappings, ifRisen))
 		if in.isAmbiguous(&r, ifRisen) {
 			in.passOver(&r, source, forwarded)

@@ -30,7 +30,7 @@ var verbatim = regexp.MustCompile(`^[\w#.:/-]+$`)
 // checkpoints topic, and a tenant whose name has one spelling.
 func Item(ctx context.Context, client *kafka.Client, topics config.Topics, tenant, itemID string, progress func(records int64)) (*Result, error) {
 	s := &search{client: client, typed: Names{Tenant: tenant, ItemID: itemID}, traces: map[Names]*trace{}, progress: progress}
-	s.composed = s.typed.Composed()
+	s.composed, s.translate = s.typed.Composed(), newTranslator(client, topics)
 	if verbatim.MatchString(itemID) {
 		s.quotedID = `"` + itemID + `"`
 	}
@@ -67,6 +67,7 @@ type search struct {
 	quotedID        string // a text that every event about the item has, or ""
 	traces          map[Names]*trace
 	progress        func(records int64)
+	translate       translator
 }
 
 // readHome reads one partition of each output topic. Closings come after placements, so
@@ -84,7 +85,7 @@ func (s *search) readHome(ctx context.Context, topics config.Topics, index int32
 		}
 		_, err = s.client.Visit(ctx, p, start, end, func(record *kafka.Record) {
 			closingsFrom = min(closingsFrom, record.Time)
-			s.visit(index, record)
+			s.visit(ctx, index, record)
 		})
 		if err != nil {
 			return err
@@ -98,7 +99,7 @@ func (s *search) readHome(ctx context.Context, topics config.Topics, index int32
 	return nil
 }
 
-func (s *search) visit(home int32, record *kafka.Record) {
+func (s *search) visit(ctx context.Context, home int32, record *kafka.Record) {
 	s.progress(1)
 	foreign := s.genesis != nil && record.Producer.ID != s.genesis.ProducerID
 	if foreign || !strings.Contains(record.Value, s.quotedID) || grid.Tidy(record.Key) != s.composed.Tenant {
@@ -113,7 +114,7 @@ func (s *search) visit(home int32, record *kafka.Record) {
 			if s.traces[names] == nil {
 				s.traces[names] = &trace{home: home}
 			}
-			s.traces[names].add(e, record.Time)
+			s.traces[names].add(e, record.Time, func(r *event.Rejected) event.Kind { return s.translate.kindOf(ctx, r) })
 		}
 	}
 }

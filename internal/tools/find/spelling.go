@@ -10,6 +10,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
 	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/tools/itemfile/grid"
@@ -58,12 +59,14 @@ func (n Names) choose(known []Names) Names {
 
 // Spelling returns the names as the items on the items topic spell them. It reports false if it finds no item of such
 // a tenant in time, or may not read the topic. If it finds the tenant but not the group or item, it composes those.
-func Spelling(ctx context.Context, client *kafka.Client, topic string, typed Names) (spelled Names, found bool) {
+func Spelling(ctx context.Context, client *kafka.Client, topics config.Topics, typed Names) (spelled Names, found bool) {
 	ctx, cancel := context.WithTimeout(ctx, spellingTimeout)
 	defer cancel()
 	composed := typed.Composed()
 	tenants, whole := map[Names]bool{}, map[Names]bool{}
-	_ = scanNewestFirst(ctx, client, topic, func() bool { return whole[typed] }, func(record *kafka.Record) { // what was seen before a failure still counts
+	translate := newTranslator(client, topics)
+	_ = scanNewestFirst(ctx, client, topics.Items, func() bool { return whole[typed] }, func(record *kafka.Record) { // what was seen before a failure still counts
+		translate(ctx, &record.Message)
 		r, _ := event.Decode(&record.Message, level.Newest)
 		if !event.IsPlainKey(record.Key) && grid.Tidy(r.Tenant) != composed.Tenant { // in a forward, or below level 3, the key was the name
 			r, _ = event.DecodeWith(&record.Message, level.Newest, event.ValueWrappings)

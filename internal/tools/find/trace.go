@@ -2,7 +2,6 @@ package find
 
 import (
 	"github.com/stowage/stowage/event"
-	"github.com/stowage/stowage/internal/level"
 )
 
 // trace holds the latest events of each type about one item.
@@ -23,7 +22,7 @@ type trace struct {
 }
 
 // add takes the events of each topic in their order.
-func (t *trace) add(e event.Event, published event.Time) {
+func (t *trace) add(e event.Event, published event.Time, kindOf func(*event.Rejected) event.Kind) {
 	if t.published == nil {
 		t.published = map[*event.Source]event.Time{}
 	}
@@ -38,11 +37,10 @@ func (t *trace) add(e event.Event, published event.Time) {
 	case *event.OrderPacked:
 		t.order = e
 	case *event.Rejected:
-		record, _ := event.Decode(&event.Message{Value: string(e.Original)}, level.Newest)
 		switch {
 		case e.OrderID != "":
 			t.orderRejection = e
-		case record.Kind == event.KindCancel:
+		case kindOf(e) == event.KindCancel:
 			t.refusal = e
 		default:
 			t.rejection = e

@@ -1,0 +1,118 @@
+package schema
+
+import (
+	"encoding/json"
+	"fmt"
+	"strings"
+
+	"github.com/twmb/avro"
+)
+
+// avroType is a schema's node, with its references resolved.
+type avroType struct {
+	*avro.SchemaNode
+
+	parts []*avroType // a record's fields, a union's branches, or the elements of an array or a map
+}
+
+func compileAvro(source Source) (func(*writer, string) error, error) {
+	var cache avro.SchemaCache
+	for _, r := range source.References {
+		if _, err := parseAvro(&cache, r.Text); err != nil {
+			return nil, fmt.Errorf("%s: %w", r.Name, err)
+		}
+	}
+	parsed, err := parseAvro(&cache, source.Text)
+	if err != nil {
+		return nil, err
+	}
+	root, err := avroNames{}.link(parsed.Root(), "")
+	return func(out *writer, payload string) error { return translateAvro(out, root, payload) }, err
+}
+
+// parseAvro is as lenient as registries are about names and defaults, which play no part in what a writer has written.
+func parseAvro(cache *avro.SchemaCache, text string) (*avro.Schema, error) {
+	var tree any
+	if err := json.Unmarshal([]byte(text), &tree); err != nil {
+		return nil, err
+	}
+	dropDefaults(tree)
+	plain, err := json.Marshal(tree)
+	if err != nil {
+		return nil, err
+	}
+	return cache.Parse(string(plain), avro.WithLaxNames(func(string) error { return nil }))
+}
+
+func dropDefaults(tree any) {
+	switch tree := tree.(type) {
+	case map[string]any:
+		delete(tree, "default")
+		for _, member := range tree {
+			dropDefaults(member)
+		}
+	case []any:
+		for _, element := range tree {
+			dropDefaults(element)
+		}
+	}
+}
+
+// avroNames has the named types by their full names.
+type avroNames map[string]*avroType
+
+func (names avroNames) link(node *avro.SchemaNode, namespace string) (*avroType, error) {
+	t := &avroType{SchemaNode: node}
+	var parts []*avro.SchemaNode
+	switch node.Type {
+	case "null", "boolean", "int", "long", "float", "double", "bytes", "string":
+	case "record", "error", "enum", "fixed":
+		name := fullName(node.Namespace, node.Name)
+		names[name], namespace = t, name[:max(strings.LastIndexByte(name, '.'), 0)]
+		for i := range node.Fields {
+			parts = append(parts, &node.Fields[i].Type)
+		}
+	case "array":
+		parts = append(parts, node.Items)
+	case "map":
+		parts = append(parts, node.Values)
+	case "union":
+		for i := range node.Branches {
+			parts = append(parts, &node.Branches[i])
+		}
+	default:
+		return names.find(node.Type, namespace)
+	}
+	for _, part := range parts {
+		if part == nil { // a reference to a type that is named after a kind
+			return names.find(node.Type, namespace)
+		}
+		linked, err := names.link(part, namespace)
+		if err != nil {
+			return nil, err
+		}
+		t.parts = append(t.parts, linked)
+	}
+	return t, nil
+}
+
+func (names avroNames) find(name, namespace string) (*avroType, error) {
+	for _, candidate := range []string{fullName(namespace, name), strings.TrimPrefix(name, ".")} {
+		if t := names[candidate]; t != nil {
+			return t, nil
+		}
+	}
+	return nil, fmt.Errorf("the type %s is not defined", name)
+}
+
+func fullName(namespace, name string) string {
+	if namespace == "" || strings.Contains(name, ".") {
+		return strings.TrimPrefix(name, ".")
+	}
+	return namespace + "." + name
+}
+
+// isVariableDecimal reports whether a record is what Debezium writes for a column with no fixed scale.
+func (t *avroType) isVariableDecimal() bool {
+	return strings.HasSuffix(t.Name, "VariableScaleDecimal") && len(t.parts) == 2 && t.parts[0].Type == "int" && t.parts[1].Type == "bytes"
+}
