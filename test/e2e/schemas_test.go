@@ -62,7 +62,6 @@ func (r standIn) failWith(status int) {
 }
 
 func TestAvroAndProtobufKeepTheirOrderAmongJSONAndReplayWithTheRegistryWiped(t *testing.T) {
-	t.Parallel()
 	registry, tenant := newStandIn(t), tenants[1]
 	p := newPipeline(t, registry.env()...)
 	replica := p.Start()
@@ -168,7 +167,6 @@ func TestQuotesAndLookupsSeeWhatWasSentInAvro(t *testing.T) {
 }
 
 func TestAResetReplaysAvroForEventsThatWereDeleted(t *testing.T) {
-	t.Parallel()
 	registry := newStandIn(t)
 	p := withHistory(t)
 	replica := p.Start(registry.env()...)
