@@ -65,7 +65,6 @@ func TestAvroAndProtobufKeepTheirOrderAmongJSONAndReplayWithTheRegistryWiped(t *
 	registry, tenant := newStandIn(t), tenants[1]
 	p := newPipeline(t, registry.env()...)
 	replica := p.Start()
-	p.Send(pipeline.Item(tenants[0], "before the checkpoint", 0.1))
 	damaged := registry.record(avroID, tenant, `{"item_id":"damaged","size":1}`)
 	damaged.Value = damaged.Value[:12]
 	p.SendTo(0, // not the tenant's home
@@ -76,7 +75,7 @@ func TestAvroAndProtobufKeepTheirOrderAmongJSONAndReplayWithTheRegistryWiped(t *
 		registry.record(laterID, tenant, `{"item_id":"early","size":0.1}`),
 		damaged,
 		registry.record(protobufID, tenant, `{"item_id":"c","size":0.1}`),
-		registry.record(avroID, tenant, `{"type":"cancel","item_id":"a"}`),
+		registry.record(avroID, tenant, `{"type":"cancel","item_id":"ghost"}`),
 	)
 	p.Settle()
 	registry.SeedSchema("later", 1, laterID, sr.Schema{Schema: framing.Shipped(t, "record.avsc")})
@@ -96,7 +95,7 @@ func TestAvroAndProtobufKeepTheirOrderAmongJSONAndReplayWithTheRegistryWiped(t *
 	p.SendTo(0, registry.record(avroID, tenant, `{"type":"flush"}`))
 	p.Settle()
 	p.MustRun("stowage", "audit")
-	contains(t, "find", p.MustRun("stowage", "find", "--tenant", tenant, "a").Stdout, "cancel")
+	contains(t, "an id that only a cancel had", p.Run("stowage", "find", "--json", "--tenant", tenant, "ghost").Stdout, `"status":"unknown"`)
 	p.Verify()
 
 	var bins []string
@@ -115,7 +114,7 @@ func TestAvroAndProtobufKeepTheirOrderAmongJSONAndReplayWithTheRegistryWiped(t *
 	}
 	equal(t, "rejections", len(p.Rejections()), 3)
 	contains(t, "the rejections", fmt.Sprint(rejections), "malformed the value is Avro or Protobuf, and its schema id 4 is unknown",
-		"malformed the value of schema id 1 is damaged", string(damaged.Value), "too_late")
+		"malformed the value of schema id 1 is damaged", string(damaged.Value), "unknown_item")
 }
 
 func TestARegistryThatIsAwayStallsOnlyWhatNeedsItAndSaysSo(t *testing.T) {
@@ -125,7 +124,7 @@ func TestARegistryThatIsAwayStallsOnlyWhatNeedsItAndSaysSo(t *testing.T) {
 	s := newShop(t, registry.env()...)
 	s.SendTo(0, pipeline.Item(tenants[0], "a", 0.1), registry.record(avroID, tenants[0], `{"item_id":"b","size":0.1}`), pipeline.Item(tenants[0], "c", 0.1))
 	s.Send(pipeline.Item(tenants[1], "elsewhere", 0.1))
-	s.AwaitCount(2, s.Topics.Placements)
+	s.AwaitCount(2, s.Topics.Placements, tenants...)
 	s.replica.Await("SCHEMA_REGISTRY_PASSWORD")
 	s.want("POST "+tenants[0]+"/quote", `{"items":[{"item_id":"q","size":0.1}]}`, 200)
 	s.MustRun("stowage", "audit")
@@ -155,7 +154,7 @@ func TestQuotesAndLookupsSeeWhatWasSentInAvro(t *testing.T) {
 	for capacity := 5; capacity < 15; capacity++ {
 		s.SendTo(int32(capacity%2), registry.record(uint32(avroID+capacity/10), tenant, fmt.Sprintf(`{"type":"configure","settings":{"capacity":%d}}`, capacity)),
 			pipeline.Item(tenant, fmt.Sprint(capacity), 1))
-		s.AwaitCount(capacity-4, s.Topics.Placements)
+		s.AwaitCount(capacity-4, s.Topics.Placements, tenant)
 		s.want("POST "+tenant+"/quote", "{"+goods, 200, fmt.Sprintf(`"capacity":%d,`, capacity))
 	}
 	s.SendTo(1, registry.record(avroID, tenant, `{"type":"order","order_id":"A7",`+goods))
@@ -176,6 +175,7 @@ func TestAResetReplaysAvroForEventsThatWereDeleted(t *testing.T) {
 	p.WipeCache()
 	deleteBefore(t, p, p.Ends(p.Topics.Placements))
 	replica = startHalted(t, p)
-	contains(t, "the reset", p.MustRun("stowage", "reset", "--partition", "0", "--yes").Stdout, "Open bins: 4.")
+	result := p.MustRun("stowage", "reset", "--partition", "0", "--yes")
+	contains(t, "the reset", result.Stdout+result.Stderr, "Open bins: 4.")
 	replica.AwaitMetric(`stowage_partition_halted{partition="0"}`, 0)
 }

@@ -23,6 +23,7 @@ func (w *world) judgeAnswers(answers map[event.Source]int) {
 // judgeAnswersIn judges the records of one partition, and deletes their answers.
 func (w *world) judgeAnswersIn(s *assignment, answers map[event.Source]int, arrivals map[event.Source]bool) {
 	wrappings, resumed := event.WrappingsAt(w.genesis.Level()), w.resumptions(s)
+	translate := w.translatorFor(len(w.deleted[names.Items]))
 	for m := range w.topics[names.Items][s.index].committed(0) {
 		for len(resumed) > 0 && resumed[0].next <= m.Offset {
 			wrappings, resumed = resumed[0].wrappings, resumed[1:]
@@ -34,7 +35,7 @@ func (w *world) judgeAnswersIn(s *assignment, answers map[event.Source]int, arri
 			continue
 		}
 		source := event.Source{Partition: s.index, Offset: m.Offset}
-		record, problem := event.DecodeWith(m, level.Newest, wrappings)
+		record, problem := event.DecodeWith(translate(m, s.index, level.Newest), level.Newest, wrappings)
 		command := problem == nil && record.Kind.IsCommand()
 		asked := m.Header(event.AcknowledgeHeader) != "" && w.upgrades.risen() && m.Offset >= s.newestFrom
 		lost, forwarded := arrivals[source]

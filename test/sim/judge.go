@@ -125,8 +125,9 @@ func (w *world) judgeEvents(s *assignment, used usedUp) *state.State {
 	for epoch := 0; err == nil; epoch++ {
 		want := replay{}
 		input, current := w.inputOf(s, epoch)
+		translate := w.translatorFor(s.inputsBefore(epoch))
 		for m := range input.committed(next) {
-			err = cmp.Or(err, machine.Apply(m, want))
+			err = cmp.Or(err, machine.Apply(translate(m, s.index, machine.Level()), want))
 		}
 		for _, topic := range names.Outputs() {
 			var got []event.Message

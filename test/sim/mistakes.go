@@ -36,11 +36,16 @@ func (w *world) history(topic string, index int32) (logs []*partitionLog) {
 
 // inputOf returns the log that a home partition read in an epoch, and whether that still exists.
 func (w *world) inputOf(s *assignment, epoch int) (l *partitionLog, current bool) {
-	logs, deleted := w.history(names.Items, s.index), 0
-	if epoch > 0 {
-		deleted = s.inputs[epoch-1]
-	}
+	logs, deleted := w.history(names.Items, s.index), s.inputsBefore(epoch)
 	return logs[deleted], deleted == len(logs)-1
+}
+
+// inputsBefore returns how many items topics came before the one that an epoch reads.
+func (s *assignment) inputsBefore(epoch int) int {
+	if epoch == 0 {
+		return 0
+	}
+	return s.inputs[epoch-1]
 }
 
 func (w *world) hasOldPins(o *owner) bool {

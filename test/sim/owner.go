@@ -108,6 +108,7 @@ func (w *world) startProcess(s *assignment) *owner {
 func (c *client) environment() partition.Env {
 	env := c.env
 	env.Log, env.Runtime, env.Cache = c, c, &cacheClient{c, map[redisKey]cache.Mark{}}
+	env.Registry = c
 	env.Defaults, env.Logger = c.defaults, zerolog.New(c).Level(zerolog.InfoLevel)
 	return env
 }

@@ -40,6 +40,7 @@ var mustMeet = []string{
 	"batch refused", "batch acknowledged again", "sequence wrap", "applied ahead", "producer forgotten", "foreign output record",
 	"torn checkpoint", "compaction", "recovery from redis", "recovery from kafka", "recovery from genesis",
 	"slow cache", "lost cache reply", "stale or foreign snapshot", "damaged snapshot", "cache wiped, down or set back", "earlier pipeline",
+	"schema fetched", "schema refused",
 	"forward", "forward repeated", "added partition", "transaction", "changed defaults",
 	"retention", "input lost", "output lost", "asleep through a reset", "replay differs", "reset", "audit under load",
 	"items topic replaced", "output topic replaced", "topic replaced while running", "topic replaced while down", "checkpoints lost", "topics mirrored",

@@ -87,6 +87,9 @@ func (w *workload) record() kafka.Record {
 	if w.chance(0.2) {
 		w.wrap(&m)
 	}
+	if w.chance(0.1) {
+		w.frame(&m)
+	}
 	if w.chance(0.5) { // it means something only on a command
 		m.Headers = append(m.Headers, event.Header{Key: event.AcknowledgeHeader, Value: "1"})
 	}

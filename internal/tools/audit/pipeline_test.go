@@ -84,6 +84,8 @@ func newEmptyPipeline(t *testing.T, at int) *pipeline {
 	return p
 }
 
+func (*pipeline) TopicID(context.Context, string) (string, error) { return "id", nil }
+
 func item(id string, size int) string {
 	return fmt.Sprintf(`{"item_id":%q,"size":%d,"volume":1}`, id, size)
 }

@@ -15,6 +15,7 @@ from typing import Any
 from confluent_kafka import Producer
 from confluent_kafka.schema_registry import Schema, SchemaReference, SchemaRegistryClient
 from confluent_kafka.schema_registry.avro import AvroSerializer
+from confluent_kafka.schema_registry.error import SchemaRegistryError
 from confluent_kafka.schema_registry.protobuf import ProtobufSerializer
 from confluent_kafka.serialization import MessageField, SerializationContext
 from google.protobuf import (  # type: ignore[import-untyped]
@@ -23,6 +24,7 @@ from google.protobuf import (  # type: ignore[import-untyped]
     message_factory,
 )
 
+NO_AVRO_REFERENCES = 44302  # Karapace 3 has references only for Protobuf
 WEIGHT = {"type": "bytes", "logicalType": "decimal", "precision": 20, "scale": 6}
 ORDER = {
     "type": "order",
@@ -64,7 +66,12 @@ def avro_values(registry: SchemaRegistryClient, topic: str) -> Iterator[bytes | 
     text = record("Order", type=kind, order_id="string", items=lines)
     schema = Schema(text, "AVRO", [SchemaReference("shop.Line", f"{topic}-line", 1)])
     order = {"type": "ORDER", "order_id": "referring", "items": [{"item_id": 7, "size": 0.1}]}
-    yield write("order", schema, order)
+    try:
+        yield write("order", schema, order)
+    except SchemaRegistryError as error:
+        if error.error_code != NO_AVRO_REFERENCES:
+            raise
+        yield write("order", text.replace('"shop.Line"', line), order)
 
 
 def protobuf_values(
