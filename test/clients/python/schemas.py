@@ -92,7 +92,9 @@ def protobuf_values(
 def main(brokers: str, topic: str, url: str, descriptors: str) -> None:
     """Produce the values for one tenant, whose name is a key in Avro."""
     registry = SchemaRegistryClient({"url": url})
-    key = AvroSerializer(registry, '"string"')("acme", SerializationContext(topic, MessageField.KEY))
+    key = AvroSerializer(registry, '"string"')(
+        "acme", SerializationContext(topic, MessageField.KEY)
+    )
     producer = Producer({"bootstrap.servers": brokers})
     for value in *avro_values(registry, topic), *protobuf_values(registry, topic, descriptors):
         producer.produce(topic, key=key, value=value)
