@@ -168,6 +168,10 @@ func (c *sendCommand) describe(file *itemfile.File, contents *send.Contents) sen
 	if len(contents.Tenants) == 1 {
 		s.tenant = contents.Tenants[0]
 	}
+	s.cureForDuplicates = "An id is placed once. If rows that share one are different items, give --id-column none."
+	if !file.HasIDs() {
+		s.cureForDuplicates = "A row with no id is placed once for each file name. If these rows are new items, give --batch a new name."
+	}
 	if contents.Items+contents.Orders > usualDedupeWindow {
 		s.warning = c.sendingAgain(file, contents)
 	}

@@ -33,6 +33,8 @@ type sent struct {
 	what    string // follows the word "Sent"
 	tenant  string // "" if there are several
 	warning string // a further line, or ""
+
+	cureForDuplicates string // follows the answers if some item was a duplicate, or ""
 }
 
 // use connects, lets run send about that many records, and says what was sent. Then it gives the answers, or says how to see them.
@@ -86,6 +88,9 @@ func (c connection) await(ctx context.Context, streams cli.Streams, answers *sen
 	outcome, err := answers.Await(ctx, c.Timeout)
 	notice.Stop()
 	outcome.Write(streams.Err)
+	if outcome.HasDuplicates() && result.cureForDuplicates != "" {
+		cli.Linef(streams.Err, "%s", result.cureForDuplicates)
+	}
 	switch {
 	case err != nil:
 		return fmt.Errorf("%w\nKafka has what was sent, so do not send it again. See the answers later with `%s`", err, result.watchCommand())

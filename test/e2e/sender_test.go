@@ -58,6 +58,11 @@ func TestASenderHearsBack(t *testing.T) {
 `)
 	produce(t, p, 1, "send "+faulty, "2 invalid, on lines 1, 3", "1 invalid, on line 2")
 	produce(t, p, 0, "generate DU2 --count 5000 --tenants 4", "Placed 5,000 items in ")
+
+	unnamed := "send --tenant acme " + writeFile(t, "unnamed.csv", "weight\n4\n5\n")
+	produce(t, p, 0, unnamed, "Placed 2 items")
+	produce(t, p, 1, unnamed, "2 duplicate", "give --batch a new name")
+	produce(t, p, 0, unnamed+" --batch second", "Placed 2 items")
 	p.Verify()
 }
 

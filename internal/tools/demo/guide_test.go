@@ -14,6 +14,7 @@ import (
 	"github.com/stowage/stowage/internal/tools/itemfile"
 	"github.com/stowage/stowage/state"
 	"github.com/stowage/stowage/test/teststack"
+	"github.com/stowage/stowage/test/teststack/shared"
 )
 
 func readGuide(t *testing.T) string {
@@ -30,12 +31,16 @@ func TestGuideCommandsPrintWhatItShows(t *testing.T) {
 	if _, err := exec.LookPath("sh"); err != nil {
 		t.Skip("the guide's commands need a POSIX shell")
 	}
+	if _, err := exec.LookPath("curl"); err != nil {
+		shared.Missing(t, "curl")
+	}
 	guide := readGuide(t)
 	steps := guideStep.FindAllStringSubmatch(guide, -1)
 	if len(steps) < 8 || len(steps) != strings.Count(guide, "```sh") {
 		t.Fatalf("found %d blocks of commands", len(steps))
 	}
 	stowage, directory, broker := teststack.Binary(t, "stowage"), t.TempDir(), teststack.FreeAddress(t)
+	web := teststack.FreeAddress(t)
 	must(t, os.CopyFS(filepath.Join(directory, "examples"), os.DirFS("../../../examples")))
 	path := strings.Join([]string{filepath.Dir(stowage), filepath.Dir(teststack.Binary(t, "producer")), os.Getenv("PATH")}, string(os.PathListSeparator))
 	environ := []string{"PATH=" + path, "KAFKA_BROKERS=" + broker}
@@ -43,12 +48,12 @@ func TestGuideCommandsPrintWhatItShows(t *testing.T) {
 		commands, shown := step[1], step[2]
 		if commands == "stowage dev\n" {
 			_, port, _ := strings.Cut(broker, ":")
-			dev := exec.CommandContext(t.Context(), stowage, "dev", "--kafka-port="+port, "--redis-port=0", "--http-addr=127.0.0.1:0")
+			dev := exec.CommandContext(t.Context(), stowage, "dev", "--kafka-port="+port, "--redis-port=0", "--http-addr="+web)
 			dev.Env = environ
 			teststack.Start(t, dev).Await("Stowage is ready")
 			continue
 		}
-		shell := exec.CommandContext(t.Context(), "sh", "-ec", commands)
+		shell := exec.CommandContext(t.Context(), "sh", "-ec", strings.ReplaceAll(commands, "curl localhost:8080", "curl --fail-with-body "+web))
 		shell.Dir, shell.Env = directory, environ
 		process, want := teststack.Start(t, shell), 0
 		if strings.Contains(commands, "# exits with 1") {

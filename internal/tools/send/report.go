@@ -68,10 +68,10 @@ func (o *Outcome) Write(w io.Writer) {
 	if o.tooLargeTenant != "" {
 		cli.Linef(w, "If a bin holds more, say so, as with `producer configure --tenant %s --capacity SIZE`. Then send the rejected items again.", ShellWord(o.tooLargeTenant))
 	}
-	if o.hasDuplicates {
-		cli.Linef(w, "An id is placed once. If rows that share one are different items, give --id-column none.")
-	}
 }
+
+// HasDuplicates reports whether some item was rejected for its id.
+func (o *Outcome) HasDuplicates() bool { return o.hasDuplicates }
 
 // describeClosings counts the closed bins by reason, and names them if they are one tenant's.
 func (o *Outcome) describeClosings() string {

@@ -28,7 +28,9 @@ type Causes struct {
 type cause struct {
 	first event.Problem
 	count int64
-	lines []int
+	lines []int // the first few, each once: a row with a quantity has several items
+
+	listed int64 // how many of the rejections are on those lines
 }
 
 // Add counts the rejection of the record on a line.
@@ -47,8 +49,11 @@ func (c *Causes) Add(line int, problem event.Problem) {
 	}
 	c.Total++
 	found.count++
-	if len(found.lines) < mostLines {
+	if len(found.lines) < mostLines && !slices.Contains(found.lines, line) {
 		found.lines = append(found.lines, line)
+	}
+	if slices.Contains(found.lines, line) {
+		found.listed++
 	}
 }
 
@@ -71,8 +76,8 @@ func (c *Causes) Write(w io.Writer) {
 	width := len(cli.Number(c.Total))
 	for _, cause := range causes {
 		message := cli.Printable(cause.first.Message)
-		if cause.count == 1 {
-			cli.Printf(w, "  %*d %s, on line %d: %s\n", width, 1, cause.first.Reason, cause.lines[0], message)
+		if len(cause.lines) == 1 {
+			cli.Printf(w, "  %*s %s, on line %d: %s\n", width, cli.Number(cause.count), cause.first.Reason, cause.lines[0], message)
 			continue
 		}
 		cli.Printf(w, "  %*s %s, on lines %s\n", width, cli.Number(cause.count), cause.first.Reason, cause.listLines())
@@ -86,7 +91,7 @@ func (c *cause) listLines() string {
 		numbers[i] = strconv.Itoa(line)
 	}
 	list := strings.Join(numbers, ", ")
-	if more := c.count - int64(len(c.lines)); more > 0 {
+	if more := c.count - c.listed; more > 0 {
 		return fmt.Sprintf("%s and %s more", list, cli.Number(more))
 	}
 	return list

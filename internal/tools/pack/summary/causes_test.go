@@ -41,3 +41,22 @@ func TestCausesAreFew(t *testing.T) {
 		t.Errorf("got\n%s", &got)
 	}
 }
+
+func TestCausesNameALineOnceForAllItsItems(t *testing.T) {
+	var causes summary.Causes
+	for _, line := range []int{2, 2, 2, 5, 5} {
+		causes.Add(line, *event.NewProblem(event.TooLarge, "too heavy"))
+	}
+	for range 3 {
+		causes.Add(7, *event.NewProblem(event.Invalid, "no sides"))
+	}
+	var got strings.Builder
+	causes.Write(&got)
+	const want = `  5 too_large, on lines 2, 5
+    line 2: too heavy
+  3 invalid, on line 7: no sides
+`
+	if got.String() != want {
+		t.Errorf("got\n%swant\n%s", &got, want)
+	}
+}
