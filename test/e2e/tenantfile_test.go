@@ -51,3 +51,12 @@ func TestAGeneratedOrderIsPackedOnEachRun(t *testing.T) {
 		produce(t, p, 0, "generate DU2 --as-order --count 20", "Packed 1 order.")
 	}
 }
+
+func TestAFileOfTenantsSeesAConfigureInAvro(t *testing.T) {
+	registry := newStandIn(t)
+	p := newPipeline(t, registry.env()...)
+	p.Start()
+	p.SendTo(0, registry.record(avroID, tenants[1], `{"type":"configure","settings":{"capacity":30}}`)) // not the tenant's home
+	p.Settle()
+	produce(t, p, 0, "configure --file "+writeFile(t, "tenants.yaml", "tenants: {"+tenants[1]+": {capacity: 30}}"), "Nothing to change")
+}

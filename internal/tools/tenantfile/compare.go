@@ -15,6 +15,7 @@ import (
 	"github.com/stowage/stowage/internal/cli"
 	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
+	"github.com/stowage/stowage/internal/level"
 	"github.com/stowage/stowage/internal/service/ledger"
 	"github.com/stowage/stowage/state"
 )
@@ -47,7 +48,7 @@ func (d *Difference) Write(w io.Writer) {
 }
 
 // Compare returns the tenants whose settings must change, by name. It reads only Kafka, and counts
-// every configure record there, even one that no consumer has read. It fails if the pipeline would reject any tenant's settings.
+// every configure record there, even one in JSON that no consumer has read. It fails if the pipeline would reject any tenant's settings.
 func Compare(ctx context.Context, client *kafka.Client, topics config.Topics, genesis *ledger.Genesis, tenants []Tenant) ([]Difference, error) {
 	byHome := map[int32][]Tenant{}
 	for _, tenant := range tenants {
@@ -55,10 +56,14 @@ func Compare(ctx context.Context, client *kafka.Client, topics config.Topics, ge
 		byHome[home] = append(byHome[home], tenant)
 	}
 	env := ledger.Env{Log: client, Topics: topics, Logger: zerolog.Nop()}.WithDefaults()
+	schemas, err := ledger.ReadSchemas(ctx, client, topics, *genesis)
+	if err != nil {
+		return nil, err
+	}
 	var differences []Difference
 	var problems []error
 	for _, home := range slices.Sorted(maps.Keys(byHome)) {
-		present, err := presentSettings(ctx, &env, genesis, home)
+		present, err := presentSettings(ctx, &env, genesis, schemas, home)
 		if err != nil {
 			return nil, fmt.Errorf("read the settings in partition %d: %w", home, err)
 		}
@@ -89,18 +94,24 @@ func compareWith(present *state.State, tenants []Tenant) (differences []Differen
 }
 
 // presentSettings returns a state that has a partition's settings as of the end of its input. Its bins are out of date.
-func presentSettings(ctx context.Context, env *ledger.Env, genesis *ledger.Genesis, home int32) (*state.State, error) {
+func presentSettings(ctx context.Context, env *ledger.Env, genesis *ledger.Genesis, schemas *ledger.Schemas, home int32) (*state.State, error) {
 	recovered, err := ledger.Load(ctx, env, genesis, home)
 	if err != nil {
 		return nil, err
 	}
 	items := kafka.Partition{Topic: env.Topics.Items, Index: home}
 	_, end, err := env.Log.Offsets(ctx, items)
+	if err == nil {
+		err = schemas.Update(ctx)
+	}
 	if err != nil {
 		return nil, err
 	}
 	var tooNew error
 	_, err = kafka.Walk(ctx, env.Log, items, recovered.Next, end, func(record *kafka.Record) bool {
+		if recovered.State.Level() >= level.Schemas {
+			schemas.Translate(&record.Message, home) // a record that lacks its schema has changed nothing yet
+		}
 		if mayChangeSettings(&record.Message, genesis.Pipeline) {
 			tooNew = recovered.State.Apply(&record.Message, noOutput{})
 		}
