@@ -151,7 +151,7 @@ func (r *avroReader) record(t *avroType, at place) {
 		r.value(t.parts[i], at.member(name))
 		if string(r.out.json[start:]) == "null" && !at.inMeta && name != "settings" {
 			r.out.json = r.out.json[:before]
-			r.out.values += len(name) / 32 // a long name is work too, though it leaves no bytes
+			r.out.spend(len(name))
 		}
 	}
 	r.out.raw("}")

@@ -90,7 +90,8 @@ func isGiven(m protoreflect.Message, field protoreflect.FieldDescriptor) bool {
 	}
 	symbol := field.Enum().Values().ByNumber(m.Get(field).Enum())
 	if symbol != nil && symbol.Number() == 0 {
-		name := strings.ToUpper(string(symbol.Name()))
+		name := string(symbol.Name())
+		name = strings.ToUpper(name[max(len(name)-len("UNSPECIFIED"), 0):])
 		if strings.HasSuffix(name, "UNSPECIFIED") || strings.HasSuffix(name, "UNKNOWN") {
 			return false
 		}

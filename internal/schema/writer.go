@@ -65,6 +65,9 @@ func (w *writer) admit(at place) error {
 	return nil
 }
 
+// spend counts the work on a name that may leave no bytes in the JSON.
+func (w *writer) spend(bytes int) { w.values += bytes / 32 }
+
 func (w *writer) raw(text string) { w.json = append(w.json, text...) }
 
 // separate writes a comma, unless an object or an array has just been opened.
@@ -154,10 +157,12 @@ func (w *writer) symbol(enum, symbol string, at place) error {
 	if at.inMeta || !slices.Contains(wordFields, at.field) {
 		return w.text(symbol)
 	}
-	words := strings.Split(strings.ToLower(symbol), "_")
-	for i := 1; i < len(words); i++ {
-		if strings.EqualFold(strings.Join(words[:i], ""), enum) {
-			words = words[i:]
+	w.spend(len(enum) + len(symbol))
+	words, prefix := strings.Split(strings.ToLower(symbol), "_"), strings.ToLower(enum)
+	for i := 0; i < len(words)-1 && strings.HasPrefix(prefix, words[i]); i++ {
+		prefix = prefix[len(words[i]):]
+		if prefix == "" {
+			words = words[i+1:]
 			break
 		}
 	}

@@ -128,6 +128,8 @@ func TestARegistryThatIsAwayStallsOnlyWhatNeedsItAndSaysSo(t *testing.T) {
 	s.replica.Await("SCHEMA_REGISTRY_PASSWORD")
 	s.want("POST "+tenants[0]+"/quote", `{"items":[{"item_id":"q","size":0.1}]}`, 200)
 	s.MustRun("stowage", "audit")
+	check := s.Run("consumer", "--check")
+	contains(t, "the check", check.Stdout+check.Stderr, "SCHEMA_REGISTRY_PASSWORD")
 	registry.failWith(http.StatusServiceUnavailable)
 	s.Await(func() error {
 		_, status, err := s.call(s.replica, "GET /api/v1/status", "")
@@ -140,6 +142,7 @@ func TestARegistryThatIsAwayStallsOnlyWhatNeedsItAndSaysSo(t *testing.T) {
 	equal(t, "the stall is measured", s.replica.Metric(`stowage_stalled_seconds{partition="0"}`) > 0, true)
 	equal(t, "readiness", s.replica.Ready(), nil)
 	registry.ClearInterceptors()
+	contains(t, "the check", s.Run("consumer", "--check").Stdout, "answers requests for schemas")
 	s.Verify()
 	equal(t, "placements", s.Count(s.Topics.Placements, tenants[0]), 3)
 	equal(t, "rejections", len(s.Rejections()), 0)

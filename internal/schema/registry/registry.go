@@ -54,6 +54,15 @@ func (c Client) Fetch(ctx context.Context, id uint32) (source schema.Source, err
 	return source, err
 }
 
+// Check returns an error unless the registry answers, and takes the login. It asks for the last id that could be issued.
+func (c Client) Check(ctx context.Context) error {
+	_, err := c.Fetch(ctx, math.MaxInt32)
+	if errors.Is(err, schema.ErrUnknown) {
+		return nil
+	}
+	return err
+}
+
 func fetchFrom(ctx context.Context, url string, config Config, transport http.RoundTripper, id int) (schema.Source, error) {
 	options := []sr.ClientOpt{sr.URLs(url), sr.UserAgent("stowage"), sr.HTTPClient(&http.Client{
 		Transport: boundedTransport{transport}, Timeout: requestTimeout,

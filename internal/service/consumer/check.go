@@ -42,6 +42,9 @@ func Check(ctx context.Context, settings config.Consumer) iter.Seq[Finding] {
 				yield(checkGroup(ctx, client, settings.Kafka)) &&
 				yieldAll(checkWrites(ctx, client, settings.Kafka)...)
 		}
+		if more && settings.Registry != nil {
+			more = yield(Finding{Subject: "registry", Detail: "answers requests for schemas", Err: settings.Registry.Check(ctx)})
+		}
 		if more {
 			yield(Finding{Subject: "Redis", Detail: "connected", Err: settings.Redis.Check(ctx)})
 		}
