@@ -29,7 +29,7 @@ Example:
 }
 
 func (c *devCommand) Run(ctx context.Context, streams cli.Streams) error {
-	environ := environment(append([]string{"TOPIC_", "PARTITIONS", "KAFKA_GROUP", "API_", "ADMIT_TENANTS", "LOG_"}, packingVariables...)...)
+	environ := environment(append([]string{"TOPIC_", "PARTITIONS", "KAFKA_GROUP", "API_", "SCHEMA_REGISTRY_", "ADMIT_TENANTS", "LOG_"}, packingVariables...)...)
 	environ["HTTP_ADDR"] = c.HTTPAddr
 	local, err := loadLocal(ctx, environ, &c.Settings)
 	if err == nil {

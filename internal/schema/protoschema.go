@@ -6,10 +6,17 @@ import (
 	"encoding/base64"
 	"errors"
 	"io/fs"
+	"slices"
 	"strings"
 
 	"github.com/bufbuild/protocompile"
+	"github.com/bufbuild/protocompile/parser"
+	"github.com/bufbuild/protocompile/protoutil"
+	"github.com/bufbuild/protocompile/reporter"
 	"google.golang.org/protobuf/proto"
+	"google.golang.org/protobuf/reflect/protodesc"
+	"google.golang.org/protobuf/reflect/protoreflect"
+	"google.golang.org/protobuf/reflect/protoregistry"
 	"google.golang.org/protobuf/types/descriptorpb"
 )
 
@@ -28,7 +35,7 @@ func compileProtobuf(source Source) (func(*writer, string) error, error) {
 	find := func(path string) (protocompile.SearchResult, error) {
 		text, given := texts[path]
 		if given {
-			return protobufFile(path, text), nil
+			return protobufFile(path, text)
 		}
 		known, err := knownImports.Open("imports/" + path)
 		if errors.Is(err, fs.ErrNotExist) {
@@ -41,16 +48,74 @@ func compileProtobuf(source Source) (func(*writer, string) error, error) {
 	if err != nil {
 		return nil, err
 	}
-	return func(out *writer, payload string) error { return translateProtobuf(out, files[0], []byte(payload)) }, nil
+	file, err := validated(files[0], new(protoregistry.Files))
+	return func(out *writer, payload string) error { return translateProtobuf(out, file, []byte(payload)) }, err
+}
+
+// validated rebuilds a file and its imports with the runtime's own checks. The compiler
+// makes only some of those on a descriptor, and the runtime panics on a map with no key.
+func validated(file protoreflect.FileDescriptor, done *protoregistry.Files) (protoreflect.FileDescriptor, error) {
+	rebuilt, err := done.FindFileByPath(file.Path())
+	if err == nil {
+		return rebuilt, nil
+	}
+	for i := range file.Imports().Len() {
+		if _, err := validated(file.Imports().Get(i).FileDescriptor, done); err != nil {
+			return nil, err
+		}
+	}
+	descriptor := protoutil.ProtoFromFileDescriptor(file)
+	rebuilt, err = protodesc.NewFile(descriptor, done)
+	if err != nil {
+		return nil, err
+	}
+	return rebuilt, done.RegisterFile(rebuilt)
 }
 
 // protobufFile takes a file's text, or its descriptor in base64. Some serializers register that, and some registries return it as it is.
-func protobufFile(path, text string) protocompile.SearchResult {
+func protobufFile(path, text string) (protocompile.SearchResult, error) {
 	descriptor := new(descriptorpb.FileDescriptorProto)
 	encoded, err := base64.StdEncoding.DecodeString(text)
-	if err != nil || proto.Unmarshal(encoded, descriptor) != nil {
-		return protocompile.SearchResult{Source: strings.NewReader(text)}
+	if err == nil {
+		err = proto.Unmarshal(encoded, descriptor)
 	}
-	descriptor.Name = &path
-	return protocompile.SearchResult{Proto: descriptor}
+	switch {
+	case err == nil:
+		descriptor.Name = &path
+		return protocompile.SearchResult{Proto: descriptor}, nil
+	case strings.Contains(text, mapEntryOption):
+		return withMapEntries(path, text)
+	default:
+		return protocompile.SearchResult{Source: strings.NewReader(text)}, nil
+	}
+}
+
+const mapEntryOption = "map_entry"
+
+// withMapEntries parses a file that a registry has printed from a descriptor, with each
+// map's entry spelled out as a message. The compiler refuses that in a text.
+func withMapEntries(path, text string) (found protocompile.SearchResult, err error) {
+	tree, err := parser.Parse(path, strings.NewReader(text), reporter.NewHandler(nil))
+	if err != nil {
+		return found, err
+	}
+	parsed, err := parser.ResultFromAST(tree, false, reporter.NewHandler(nil))
+	if err != nil {
+		return found, err
+	}
+	found.Proto = parsed.FileDescriptorProto()
+	markMapEntries(found.Proto.GetMessageType())
+	return found, nil
+}
+
+func markMapEntries(messages []*descriptorpb.DescriptorProto) {
+	isMark := func(option *descriptorpb.UninterpretedOption) bool {
+		return option.GetName()[0].GetNamePart() == mapEntryOption && option.GetIdentifierValue() == "true"
+	}
+	for _, message := range messages {
+		if slices.ContainsFunc(message.GetOptions().GetUninterpretedOption(), isMark) {
+			message.Options = &descriptorpb.MessageOptions{MapEntry: new(true)}
+		}
+		markMapEntries(message.GetNestedType())
+	}
 }

@@ -95,6 +95,8 @@ func protobufTranslations(tb testing.TB) []translation {
 		{"message indexes", nested, long(2) + long(1) + long(1) + "\x0a\x01x", `{"d":"x"}`},
 		{"a field that the schema lacks", nested, "\x00\x0a\x01x\x10\x01", `{"a":"x"}`},
 		{"a descriptor in base64", Source{Format: Protobuf, Text: base64.StdEncoding.EncodeToString(descriptor)}, "\x00\x0a\x01x", `{"a":"x"}`},
+		{"a map as a registry prints it", protoFile(`package p; option java_package = "p"; message M { repeated .p.M.MetaEntry meta = 1; optional double volume = 2;
+			message MetaEntry { option map_entry = true; string key = 1; string value = 2; } }`), "\x00\x0a\x06\x0a\x01k\x12\x01v\x11" + strings.Repeat("\x00", 8), `{"meta":{"k":"v"},"volume":0}`},
 		{"a reference", protoFile(`import "shop/line.proto"; message O { repeated shop.Line items = 1; }`, Reference{"shop/line.proto", `syntax = "proto3"; package shop; message Line { string item_id = 1; }`}), "\x00\x0a\x03\x0a\x01x", `{"items":[{"item_id":"x"}]}`},
 		{"types that a registry knows", protoFile(`import "confluent/type/decimal.proto"; import "confluent/meta.proto"; import "google/type/decimal.proto";
 			message M { confluent.type.Decimal a = 1 [(confluent.field_meta) = { params: [{ key: "scale", value: "1" }] }]; google.type.Decimal b = 2; }`), "\x00\x0a\x05\x0a\x01\x7d\x18\x01\x12\x05\x0a\x032.5", `{"a":12.5,"b":"2.5"}`},
@@ -168,6 +170,7 @@ func TestASchemaThatCannotBeUsedSaysWhy(t *testing.T) {
 		"the import other.proto":         protoFile(`import "other.proto";`),
 		"nesting":                        protoFile(strings.Repeat("message M {", 5000) + strings.Repeat("}", 5000)),
 		"cycle":                          protoFile(`import "a";`, Reference{"a", `import "b";`}, Reference{"b", `import "a";`}),
+		"map":                            protoFile(`message M { repeated AEntry a = 1; message AEntry { option map_entry = true; } }`),
 		"THRIFT":                         {Format: "THRIFT"},
 	} {
 		if _, err := Compile(source); err == nil || !strings.Contains(err.Error(), want) {
@@ -226,12 +229,16 @@ func FuzzATranslationIsBoundedJSONAndAlwaysTheSame(f *testing.F) {
 	})
 }
 
-func FuzzAnyAvroSchemaIsRefusedOrGivesJSON(f *testing.F) {
-	for _, c := range avroTranslations() {
-		f.Add(c.source.Text, c.payload)
+func FuzzAnySchemaIsRefusedOrGivesJSON(f *testing.F) {
+	for _, c := range append(avroTranslations(), protobufTranslations(f)...) {
+		f.Add(c.source.Format == Avro, c.source.Text, c.payload)
 	}
-	f.Fuzz(func(t *testing.T, schema, payload string) {
-		decoder, err := Compile(Source{Format: Avro, Text: schema})
+	f.Fuzz(func(t *testing.T, isAvro bool, schema, payload string) {
+		source := Source{Format: Protobuf, Text: schema}
+		if isAvro {
+			source.Format = Avro
+		}
+		decoder, err := Compile(source)
 		if err != nil {
 			return
 		}
