@@ -22,6 +22,7 @@ func TestASecretGoesInTheClearOnlyToLoopback(t *testing.T) {
 		plain    = "KAFKA_SASL_MECHANISM=PLAIN" + password
 		token    = "KAFKA_SASL_MECHANISM=OAUTHBEARER KAFKA_OAUTH_TOKEN=" + loginSecret
 		endpoint = "KAFKA_SASL_MECHANISM=OAUTHBEARER KAFKA_OAUTH_CLIENT_ID=ops KAFKA_OAUTH_CLIENT_SECRET=" + loginSecret + " KAFKA_OAUTH_TOKEN_URL="
+		iam      = "KAFKA_SASL_MECHANISM=AWS_MSK_IAM AWS_REGION=us-gov-west-1"
 		remote   = " KAFKA_BROKERS=localhost,kafka.invalid"
 	)
 	for variables, allowedBy := range map[string]string{ // "" if nothing is refused
@@ -29,6 +30,8 @@ func TestASecretGoesInTheClearOnlyToLoopback(t *testing.T) {
 		plain + remote:                     "KAFKA_ALLOW_CLEARTEXT",
 		token + remote:                     "KAFKA_ALLOW_CLEARTEXT",
 		plain + remote + " KAFKA_TLS=true": "",
+		iam + remote:                       "KAFKA_ALLOW_CLEARTEXT",
+		iam + remote + " KAFKA_TLS=true":   "",
 		"KAFKA_SASL_MECHANISM=SCRAM-SHA-256" + password + remote: "",
 
 		endpoint + "http://[::1]:8080/token":                                                         "",

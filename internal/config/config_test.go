@@ -114,6 +114,7 @@ func TestVariablesAreRead(t *testing.T) {
 
 func TestErrorsNameTheVariableAndNoSecret(t *testing.T) {
 	const secret = "hunter2"
+	const iam = "KAFKA_SASL_MECHANISM=aws_msk_iam"
 	const oauth, client, clientSecret = "KAFKA_SASL_MECHANISM=OAUTHBEARER", "KAFKA_OAUTH_CLIENT_ID=ops", "KAFKA_OAUTH_CLIENT_SECRET=" + secret
 	for _, variables := range [][]string{ // the first is the one to name
 		{"KAFKA_BROKERS=,"},
@@ -165,6 +166,10 @@ func TestErrorsNameTheVariableAndNoSecret(t *testing.T) {
 		{"KAFKA_OAUTH_TOKEN_URL=https://ops:" + secret + "@127.0.0.1", oauth, client, clientSecret},
 		{"KAFKA_OAUTH_TLS_CA=" + secret, oauth, client, clientSecret, "KAFKA_OAUTH_TOKEN_URL=https://127.0.0.1"},
 		{"KAFKA_OAUTH_EXTENSIONS=" + secret, oauth, "KAFKA_OAUTH_TOKEN=" + secret},
+		{"AWS_REGION=", iam},
+		{"AWS_REGION=eu-west-1a", iam},
+		{"AWS_REGION=" + secret, iam},
+		{"KAFKA_SASL_PASSWORD=" + secret, iam, "AWS_REGION=eu-west-1"},
 		{"ADMIT_TENANTS=known"},
 		{"API_JWT_SECRET=" + secret},
 		{"API_JWT_SECRET=" + strings.Repeat(secret, 5), "API_TOKEN=" + strings.Repeat(secret, 5)},
@@ -230,6 +235,7 @@ func TestEveryVariableIsDocumented(t *testing.T) {
 	fields, err := env.GetFieldParams(new(struct {
 		Kafka    kafkaVariables
 		OAuth    oauthVariables
+		IAM      iamVariables
 		Consumer consumerVariables
 		Access   accessVariables
 		TLS      serverTLSVariables

@@ -24,7 +24,7 @@ type saslVariables struct {
 
 // mechanism returns nil for no login. Each login reads the variables' files again.
 func (v saslVariables) mechanism(environ map[string]string) (sasl.Mechanism, error) {
-	const choices = "PLAIN, SCRAM-SHA-256, SCRAM-SHA-512 or OAUTHBEARER"
+	const choices = "PLAIN, SCRAM-SHA-256, SCRAM-SHA-512, OAUTHBEARER or AWS_MSK_IAM"
 	hasPassword := v.Username != "" || v.Password != ""
 	switch name := strings.ToUpper(v.Mechanism); name {
 	case "":
@@ -32,9 +32,12 @@ func (v saslVariables) mechanism(environ map[string]string) (sasl.Mechanism, err
 			return nil, errors.New("KAFKA_SASL_MECHANISM is not set, but a username or password is: set it to PLAIN, SCRAM-SHA-256 or SCRAM-SHA-512")
 		}
 		return nil, nil
-	case "OAUTHBEARER":
+	case "OAUTHBEARER", kafka.MechanismIAM:
 		if hasPassword {
-			return nil, errors.New("KAFKA_SASL_MECHANISM is OAUTHBEARER, which takes no KAFKA_SASL_USERNAME or KAFKA_SASL_PASSWORD: unset them")
+			return nil, fmt.Errorf("KAFKA_SASL_MECHANISM is %s, which takes no KAFKA_SASL_USERNAME or KAFKA_SASL_PASSWORD: unset them", name)
+		}
+		if name == kafka.MechanismIAM {
+			return iamMechanism(environ)
 		}
 		settings, err := reloadingVariables(environ, oauthVariables.settings)
 		return kafka.OAuthBearer(settings), err
@@ -73,6 +76,26 @@ func (m reloadingMechanism) Name() string { return m.name }
 
 func (m reloadingMechanism) Start(ctx context.Context) (sasl.StateMachine, []byte, error) {
 	return m.current().Start(ctx)
+}
+
+// iamVariables are read only under AWS_MSK_IAM. AWS's SDK reads its other variables itself.
+type iamVariables struct {
+	Region string `env:"AWS_REGION"`
+}
+
+var awsRegion = regexp.MustCompile(`^[a-z]+(-[a-z]+)+-\d+$`)
+
+func iamMechanism(environ map[string]string) (sasl.Mechanism, error) {
+	v, err := parse[iamVariables](environ)
+	switch {
+	case err != nil:
+		return nil, err
+	case v.Region == "":
+		return nil, errors.New("KAFKA_SASL_MECHANISM is AWS_MSK_IAM: set AWS_REGION to the cluster's region, such as eu-west-1")
+	case !awsRegion.MatchString(v.Region):
+		return nil, errors.New("AWS_REGION names no region: write it like eu-west-1")
+	}
+	return kafka.IAM(v.Region), nil
 }
 
 // oauthVariables are read only under OAUTHBEARER.

@@ -28,11 +28,11 @@ type OAuth struct {
 func OAuthBearer(settings func() OAuth) sasl.Mechanism { return &oauthBearer{settings: settings} }
 
 type oauthBearer struct {
+	bearerExchange
+
 	settings func() OAuth
 	tokens   tokenCache
 }
-
-func (*oauthBearer) Name() string { return "OAUTHBEARER" }
 
 func (o *oauthBearer) Start(ctx context.Context) (_ sasl.StateMachine, message []byte, err error) {
 	settings := o.settings()
@@ -43,15 +43,24 @@ func (o *oauthBearer) Start(ctx context.Context) (_ sasl.StateMachine, message [
 			return nil, nil, err
 		}
 	}
-	message = fmt.Appendf(nil, "n,,\x01auth=Bearer %s\x01", token)
-	for _, extension := range settings.Extensions {
+	return o, bearerMessage(token, settings.Extensions), nil
+}
+
+// bearerExchange is the part of OAUTHBEARER that is the same for every kind of token.
+type bearerExchange struct{}
+
+func (bearerExchange) Name() string { return "OAUTHBEARER" }
+
+func bearerMessage(token string, extensions []string) []byte {
+	message := fmt.Appendf(nil, "n,,\x01auth=Bearer %s\x01", token)
+	for _, extension := range extensions {
 		message = fmt.Appendf(message, "%s\x01", extension)
 	}
-	return o, append(message, 1), nil
+	return append(message, 1)
 }
 
 // Next takes the broker's answer, which is empty if it accepts the token.
-func (*oauthBearer) Next(_ context.Context, challenge []byte) (done bool, response []byte, err error) {
+func (bearerExchange) Next(_ context.Context, challenge []byte) (done bool, response []byte, err error) {
 	if len(challenge) > 0 {
 		return false, nil, kafkago.SASLAuthenticationFailed
 	}

@@ -8,92 +8,29 @@ import (
 	"net"
 	"net/http"
 	"slices"
-	"sync"
 	"time"
 
 	"golang.org/x/oauth2"
 	"golang.org/x/oauth2/clientcredentials"
 )
 
-const (
-	tokenTimeout = 30 * time.Second
-	// tokenPause is the least time from one answer of the endpoint to the next request.
-	tokenPause = time.Second
-	// renewalWait is how long a login waits for a new token while the old one is still good.
-	renewalWait = time.Second
-)
-
-var errNoToken = errors.New("no OAuth token")
-
-// tokenCache keeps an endpoint's token, and asks for the next once half of its life has
-// passed. While the endpoint fails, the old token serves until it expires. oauth2's own
-// cache would drop it, and would hold every login up until the endpoint answers.
-type tokenCache struct {
-	mu        sync.Mutex
-	token     string
-	expiresAt time.Time
-	err       error         // of the last request
-	pauseEnd  time.Time     // tokenPause after the last request
-	renewAt   time.Time     // not before pauseEnd
-	renewing  chan struct{} // closed when the request in flight ends; nil if there is none
-}
+// tokenCache keeps an endpoint's token, and asks for the next once half of its life has passed.
+type tokenCache struct{ renewal[string] }
 
 func (c *tokenCache) get(ctx context.Context, settings OAuth) (string, error) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if c.renewing == nil && !time.Now().Before(c.renewAt) {
-		c.renewing = make(chan struct{})
-		// The request outlives this login, so that a slow endpoint serves a later one.
-		go c.renew(context.WithoutCancel(ctx), settings)
-	}
-	if renewing := c.renewing; renewing != nil {
-		var useOld <-chan time.Time
-		if time.Until(c.expiresAt) > 2*renewalWait {
-			useOld = time.After(renewalWait)
+	return c.current(ctx, func(ctx context.Context) (lease[string], error) {
+		token, err := requestToken(ctx, settings)
+		if err != nil {
+			return lease[string]{}, err
 		}
-		c.mu.Unlock()
-		select {
-		case <-renewing:
-		case <-useOld:
-		case <-ctx.Done():
-		}
-		c.mu.Lock()
-	}
-	switch {
-	case time.Now().Before(c.expiresAt):
-		return c.token, nil
-	case c.err != nil:
-		return "", c.err
-	}
-	return "", noToken("has not answered yet: check KAFKA_OAUTH_TOKEN_URL, and that the server is healthy")
-}
-
-func (c *tokenCache) renew(ctx context.Context, settings OAuth) {
-	token, err := requestToken(ctx, settings)
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	now := time.Now()
-	c.err, c.pauseEnd, c.renewAt = err, now.Add(tokenPause), now.Add(tokenPause)
-	if err == nil {
-		life := max(token.Expiry.Sub(now), tokenPause) // a token of unknown life is not kept
-		c.token, c.expiresAt, c.renewAt = token.AccessToken, now.Add(life), now.Add(max(life/2, tokenPause))
-	}
-	close(c.renewing)
-	c.renewing = nil
-}
-
-// renewSoon makes the next login ask for a new token, as soon as tokenPause allows.
-func (c *tokenCache) renewSoon() {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.renewAt = c.pauseEnd
+		life := time.Until(token.Expiry) // a token of unknown life is not kept
+		return lease[string]{token.AccessToken, life, life / 2}, nil
+	}, noToken("has not answered yet: check KAFKA_OAUTH_TOKEN_URL, and that the server is healthy"))
 }
 
 // requestToken asks the endpoint by the client credentials grant. It follows no redirect,
 // which could carry the secret to another host.
 func requestToken(ctx context.Context, settings OAuth) (*oauth2.Token, error) {
-	ctx, cancel := context.WithTimeout(ctx, tokenTimeout)
-	defer cancel()
 	ctx = context.WithValue(ctx, oauth2.HTTPClient, &http.Client{
 		Transport:     &http.Transport{Proxy: http.ProxyFromEnvironment, TLSClientConfig: settings.TLS, DisableKeepAlives: true},
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },

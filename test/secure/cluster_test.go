@@ -1,5 +1,5 @@
 // Package secure tests the three commands against an Apache Kafka that demands
-// TLS, logins and ACLs. It runs under scripts/real-stack.
+// TLS, logins and ACLs. That runs under scripts/real-stack. The tests of AWS_MSK_IAM have a stand-in, and run always.
 package secure
 
 import (
@@ -160,8 +160,10 @@ func (p pipeline) start(variables []string, input, commandLine string) *teststac
 	cmd.Stdin = strings.NewReader(input)
 	process := teststack.Start(p.T, cmd)
 	p.Cleanup(func() {
-		if output := process.Output(); strings.Contains(output, password) || strings.Contains(output, tokenHeader) || strings.Contains(output, "PRIVATE KEY") {
-			p.Errorf("%s wrote a secret:\n%s", commandLine, output)
+		for _, secret := range []string{password, tokenHeader, "PRIVATE KEY", awsSecret, signedURLStart} {
+			if output := process.Output(); strings.Contains(output, secret) {
+				p.Errorf("%s wrote a secret:\n%s", commandLine, output)
+			}
 		}
 	})
 	return process

@@ -57,7 +57,7 @@ func describeConnection(cluster kafka.Config, brokers []string) string {
 		detail += " with TLS"
 	}
 	if cluster.SASL != nil {
-		detail += ", logged in by " + cluster.SASL.Name()
+		detail += ", logged in by " + cluster.Mechanism()
 	}
 	if len(brokers) < kafka.SafeReplicas {
 		detail += fmt.Sprintf("; the guarantees assume %d replicas, and so as many brokers", kafka.SafeReplicas)
