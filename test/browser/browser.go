@@ -15,9 +15,11 @@ import (
 
 	"github.com/chromedp/cdproto/cdp"
 	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/cdproto/network"
 	cdppage "github.com/chromedp/cdproto/page"
 	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
 
 	"github.com/stowage/stowage/test/teststack/shared"
 )
@@ -79,6 +81,8 @@ func New(t *testing.T) context.Context {
 type Tab struct {
 	T  *testing.T
 	Do func(...chromedp.Action[chromedp.Void])
+
+	typedAt *time.Time // what the keyboard's clock said at the last key
 }
 
 // Open shows a path of the site at an origin, until the test ends.
@@ -108,7 +112,7 @@ func Open(browser context.Context, t *testing.T, origin, path string) Tab {
 		<-done
 		<-done
 	})
-	opened := Tab{t, func(actions ...chromedp.Action[chromedp.Void]) {
+	opened := Tab{T: t, typedAt: new(time.Now()), Do: func(actions ...chromedp.Action[chromedp.Void]) {
 		t.Helper()
 		limited, cancel := context.WithTimeout(ctx, time.Minute+*patience)
 		defer cancel()
@@ -196,10 +200,36 @@ func (page Tab) Eval(script string) {
 	page.Do(chromedp.Evaluate[chromedp.Void](script))
 }
 
-// Type presses keys wherever the focus is, as a barcode scanner does. "\r" is Enter.
+// Type presses keys wherever the focus is, as a barcode scanner does. "\r" is Enter, and "\n" is Ctrl+J.
+// However busy the machine is, the page sees all the keys at one instant, at least a second after those of the last call.
 func (page Tab) Type(keys string) {
 	page.T.Helper()
-	page.Do(chromedp.KeyEvent(keys))
+	*page.typedAt = page.typedAt.Add(max(time.Second, time.Since(*page.typedAt)))
+	page.Do(chromedp.Func(func(ctx context.Context, _ *chromedp.Target) error {
+		for _, r := range keys {
+			for _, key := range strokesOf(r) {
+				key.Timestamp = input.TimeSinceEpoch(float64(page.typedAt.UnixMilli()) / 1000)
+				if _, err := chromedp.Call(ctx, input.DispatchKeyEvent, *key); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
+	}))
+}
+
+// strokesOf returns a key's press and release. The press carries the text, so that a page which prevents it gets no text, as with a real keyboard.
+func strokesOf(r rune) []*input.DispatchKeyEventParams {
+	if r == '\n' {
+		strokes := kb.Encode('j')
+		down, up := strokes[0], strokes[len(strokes)-1]
+		down.Modifiers, up.Modifiers = int64(chromedp.ModifierCtrl), int64(chromedp.ModifierCtrl)
+		return []*input.DispatchKeyEventParams{down, up}
+	}
+	strokes := kb.Encode(r)
+	down, up := strokes[0], strokes[len(strokes)-1]
+	down.Text = strokes[1].Text // the stroke between them, if the key has a text
+	return []*input.DispatchKeyEventParams{down, up}
 }
 
 // Focus brings the tab to the front. A page behind another does not refresh.

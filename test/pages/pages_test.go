@@ -93,6 +93,8 @@ func TestPages(t *testing.T) {
 		"the station leads through an order":       leadsThroughAnOrder,
 		"the station takes keys and taps":          takesKeysAndTaps,
 		"the station says what cannot be packed":   saysWhatCannotBePacked,
+		"the station takes every ending of a code": takesEveryEnding,
+		"the station tells numbered lines apart":   tellsNumberedLinesApart,
 		"the station prints":                       printsTheList,
 		"the station packs by weight":              packsByWeight,
 		"the station shows markup as text":         showsMarkupAsText,

@@ -23,21 +23,21 @@ func leadsThroughAnOrder(t *testing.T, s *site) {
 	page.OnEveryScreen("lobby", "#scan, #lobby-title")
 
 	page.Type("A7\r")
-	page.AwaitTexts(task, "Carton 1 of 2 · Take", "M")
+	page.AwaitTexts(task, "Bin 1 of 2 · Take", "M")
 	page.AwaitTexts("#facts dd", "300 × 200 × 200", "1", "4.5", "web")
 	page.Await(`parseFloat(getComputedStyle(document.getElementById("headline")).fontSize) > 100`, true)
 	page.Type("S\r")
-	page.AwaitTexts("#wrong > *", "Wrong carton", "That is S. Take M.")
+	page.AwaitTexts("#wrong > *", "Wrong bin", "That is S. Take M.")
 	page.Type("M\r")
 	page.AwaitTexts("#headline, #subject, #wrong", "pot", "Enamel casserole")
 	page.Type("2000000000114\r")
-	page.AwaitTexts("#headline, #wrong span", "pot", "mug#1 (Stoneware mug) goes in carton 2. Take pot (Enamel casserole).")
+	page.AwaitTexts("#headline, #wrong span", "pot", "mug#1 (Stoneware mug) goes in bin 2. Take pot (Enamel casserole).")
 
 	page.Type("0036000291452\r") // its UPC, as an EAN-13
-	page.AwaitTexts("#just-packed b, "+task, "Carton 1 is packed. Close it.", "Carton 2 of 2 · Take", "S")
+	page.AwaitTexts("#just-packed b, "+task, "Bin 1 is packed.", "Bin 2 of 2 · Take", "S")
 	page.OnEveryScreen("take", "#headline, #next")
 	page.Type("\r")
-	page.AwaitTexts(task, "Carton 2 of 2 · S · Unit 1 of 5", "book")
+	page.AwaitTexts(task, "Bin 2 of 2 · S · Unit 1 of 5", "book")
 	page.Type("77001\r") // the mugs have the same supplier
 	page.AwaitTexts("#headline, #wrong span", "book", "77001 is not a unit to pack in this order. Take book (Cookbook).")
 	page.Type("B-17\rmug#1\rmug\r")
@@ -53,7 +53,7 @@ func leadsThroughAnOrder(t *testing.T, s *site) {
 	page.Do(chromedp.Reload())
 	page.AwaitTexts("#headline", "mug#3")
 	page.Type("2000000000114\r2000000000114\r")
-	page.AwaitTexts("#headline, #subject", "Packed", "6 units in 2 cartons")
+	page.AwaitTexts("#headline, #subject", "Packed", "6 units in 2 bins")
 	page.OnEveryScreen("packed", "#headline, #next")
 	page.Type("A8\r")
 	page.AwaitTexts("#order", "Order A8")
@@ -95,6 +95,34 @@ func takesKeysAndTaps(t *testing.T, s *site) {
 	page.AwaitTexts("#headline", "pot")
 }
 
+func takesEveryEnding(t *testing.T, s *site) {
+	s.order("ends", "E1", `"settings":{"capacity":30},`, `{"item_id":"mug","quantity":6,"size":1}`)
+	page := s.open(t, "ends", "/station#order=E1&step=1")
+	page.AwaitTexts("#headline", "mug#1")
+	page.Type("cup\r\r")
+	page.AwaitTexts("#headline, #wrong b", "mug#1", "Wrong unit")
+	for i, ending := range []string{"\r\r", "\r\n", "\n", "\t", "\t\r"} {
+		page.Type("mug" + ending)
+		page.AwaitTexts("#headline, #wrong", fmt.Sprint("mug#", i+2))
+		page.AwaitFocus("#scan")
+	}
+	page.Type("\r")
+	page.AwaitTexts("#headline", "Packed")
+	page.Type("\t") // with no code before it, Tab still moves the focus
+	page.AwaitFocus("#leave")
+}
+
+func tellsNumberedLinesApart(t *testing.T, s *site) {
+	const bolt = `{"item_id":"bolt#%d","size":1,"meta":{"sku":%q}}`
+	s.order("bolts", "N1", `"settings":{"capacity":30},`, fmt.Sprintf(bolt, 1, "M6"), fmt.Sprintf(bolt, 2, "M8"), `{"item_id":"cle\u0301","quantity":2,"size":0.5}`)
+	page := s.open(t, "bolts", "/station#order=N1&step=1")
+	page.AwaitTexts("#headline, #contents b", "bolt#1", "bolt#1", "bolt#2", "cle\u0301")
+	page.Type("M8\r")
+	page.AwaitTexts("#headline, #wrong span", "bolt#1", "bolt#2 is unit 2 of this bin. Take bolt#1.")
+	page.Type("M6\rM8\rcl\u00e9#1\rcl\u00e9\r")
+	page.AwaitTexts("#headline", "Packed")
+}
+
 func saysWhatCannotBePacked(t *testing.T, s *site) {
 	page := s.open(t, "shop", "/station#order=a7")
 	page.AwaitTexts("#lobby-title, #bench", "Order a7 is unknown")
@@ -107,7 +135,7 @@ func saysWhatCannotBePacked(t *testing.T, s *site) {
 	page.Type("A8\r")
 	page.AwaitTexts("#headline, #left-behind :is(b, span)", "M", "pot", "× 2")
 	page.Type("pot\r")
-	page.AwaitTexts("#headline, #subject, #left-behind span", "Packed in part", "1 unit in 1 carton, 2 left behind", "× 2")
+	page.AwaitTexts("#headline, #subject, #left-behind span", "Packed in part", "1 unit in 1 bin, 2 left behind", "× 2")
 	page.OnEveryScreen("left-behind", "#headline, #left-behind li")
 
 	page.Eval(`location.hash = "tenant=other&order=A7"`)
@@ -119,7 +147,7 @@ func saysWhatCannotBePacked(t *testing.T, s *site) {
 func printsTheList(t *testing.T, s *site) {
 	page := s.open(t, "shop", "/station#order=A7&step=2")
 	page.AwaitTexts("#headline, #sheet", "S")
-	page.Eval(`window.printed = []; window.print = () => printed.push([...document.querySelectorAll("#sheet td:nth-child(2)")].map(e => e.textContent).join(" "))`)
+	page.Eval(`window.printed = []; window.print = () => printed.push([...document.querySelectorAll("#sheet tbody td:nth-child(2)")].map(e => e.textContent).join(" "))`)
 	page.Click("#print-packed")
 	page.Click("#print")
 	page.Await("printed", []string{"pot", "book mug#1 mug#2 mug#3 mug#4"})
@@ -128,14 +156,15 @@ func printsTheList(t *testing.T, s *site) {
 		_, err := chromedp.Call(ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Media: "print"})
 		return err
 	}))
-	page.AwaitTexts("h1, h2, button, input", "Order A7", "Carton 2 of 2: S")
+	page.AwaitTexts("h1, h2, button, input", "Order A7", "Bin 2 of 2: S")
 	page.AwaitTexts("#sheet tbody tr:first-child :is(dd, td:last-child)", "Cookbook", "B-17", "77001", "240 × 180 × 30 at x 0, y 0, z 0")
+	page.AwaitTexts("#sheet tfoot", "Order A7 · Bin 2 of 2")
 }
 
 func packsByWeight(t *testing.T, s *site) {
 	s.order("sacks", "W1", `"settings":{"capacity":30},`, `{"item_id":"flour","quantity":2,"size":12,"meta":{"sscc":340123451234567895}}`)
 	page := s.open(t, "sacks", "/station#order=W1")
-	page.AwaitTexts(task+", #pile", "Carton 1 of 1 · Take", "Standard carton")
+	page.AwaitTexts(task+", #pile", "Bin 1 of 1 · Take", "Standard bin")
 	page.Type("340123451234567895\r") // more digits than JavaScript's numbers have
 	page.AwaitTexts("#headline, #facts dd", "flour#2", "340123451234567895", "12")
 	page.Await(`[...document.querySelectorAll("#stacks i")].map(i => i.className + " " + i.style.height)`, []string{"dimmed 40%", "found 40%"})

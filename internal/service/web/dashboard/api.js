@@ -19,6 +19,10 @@
  * @property {number} [tolerance]
  * @property {boolean} [balance]
  * @property {number} [tilt]
+ * @property {string} [bin_kind]
+ * @property {number} [padding]
+ * @property {unknown[]} [rates]
+ * @property {number} [dim_divisor]
  */
 
 /**

@@ -1,4 +1,6 @@
-// Draws one step of an order: the carton to take, the unit to place, or the end.
+// Draws one step of an order: the bin to take, the unit to place, or the end.
+//
+// A plan does not say whether a bin is a carton, a pallet or a vehicle, so only the name of its type tells the packer.
 
 /** @import {ClosedBin, Item} from "./api.js" */
 /** @import {Job, Step} from "./job.js" */
@@ -19,30 +21,30 @@ const mostNamedBelow = 3;
  * @param {Step} step
  */
 export function showStep(job, step) {
-  const { carton, bin, unit, inOrder } = step;
+  const { binIndex, bin, unit, inOrder } = step;
   const { bins, left_behind: leftBehind = [] } = job.plan;
   byId("bench").dataset.task = unit ? "place" : bin ? "take" : leftBehind.length > 0 ? "short" : "done";
   Object.assign(byId("progress"), { ariaValueMax: String(job.units), ariaValueNow: String(inOrder) });
   byId("progress").style.setProperty("--share", String(inOrder / Math.max(job.units, 1)));
-  byId("just-packed").hidden = !bin || unit !== undefined || carton === 0;
-  setText(part("just-packed", "b"), `Carton ${carton} is packed. Close it.`);
+  byId("just-packed").hidden = !bin || unit !== undefined || binIndex === 0;
+  setText(part("just-packed", "b"), `Bin ${binIndex} is packed.`);
   byId("back").toggleAttribute("disabled", step === job.steps[0]);
   byId("print").toggleAttribute("disabled", bins.length === 0);
   setText(byId("print"), bin || bins.length < 2 ? "Print list" : "Print lists");
   setText(byId("next"), unit ? "Placed" : bin ? "Start" : "Next order");
 
-  const which = `Carton ${carton + 1} of ${bins.length}`;
+  const which = `Bin ${binIndex + 1} of ${bins.length}`;
   if (bin && unit) {
     const facts = entriesOf(unit.meta).filter(([, text]) => text !== nameOf(unit));
-    const stage = [which, bin.bin_type, `Unit ${number(step.inCarton + 1)} of ${number(bin.items.length)}`].filter(Boolean).join(" · ");
-    showTask(stage, unit.item_id, nameOf(unit), [...facts, ...whereAndWeight(unit, bin.items.slice(0, step.inCarton))]);
+    const stage = [which, bin.bin_type, `Unit ${number(step.inBin + 1)} of ${number(bin.items.length)}`].filter(Boolean).join(" · ");
+    showTask(stage, unit.item_id, nameOf(unit), [...facts, ...whereAndWeight(unit, bin.items.slice(0, step.inBin))]);
   } else if (bin) {
-    showTask(`${which} · Take`, cartonName(bin), "", [...cartonFacts(bin), ...(carton === 0 ? entriesOf(job.plan.meta) : [])]);
+    showTask(`${which} · Take`, binName(bin), "", [...binFacts(bin), ...(binIndex === 0 ? entriesOf(job.plan.meta) : [])]);
   } else {
     const missing = leftBehind.reduce((sum, { quantity }) => sum + quantity, 0);
-    const packed = `${count(job.units, "unit")} in ${count(bins.length, "carton")}`;
+    const packed = `${count(job.units, "unit")} in ${count(bins.length, "bin")}`;
     const headline = bins.length === 0 ? "Nothing to pack" : missing > 0 ? "Packed in part" : "Packed";
-    showTask(bins.length > 0 ? "Close the carton, and scan the next order" : "Scan the next order", headline, missing > 0 ? `${packed}, ${number(missing)} left behind` : packed, []);
+    showTask("Scan the next order", headline, missing > 0 ? `${packed}, ${number(missing)} left behind` : packed, []);
   }
   byId("left-behind").hidden = leftBehind.length === 0;
   setChildren(part("left-behind", "ul"), leftBehind.map(({ item_id: id, quantity }) => row(id, "", `× ${number(quantity)}`)));
@@ -68,13 +70,13 @@ export function showWrong(title = "", advice = "") {
 const part = (id, tag) => /** @type {HTMLElement} */ (byId(id).querySelector(tag));
 
 /** @param {ClosedBin} bin */
-export const cartonName = (bin) => bin.bin_type ?? (bin.bin_sides ? sides(bin.bin_sides) : "Standard carton");
+export const binName = (bin) => bin.bin_type ?? (bin.bin_sides ? sides(bin.bin_sides) : "Standard bin");
 
 /**
  * @param {ClosedBin} bin
  * @returns {[string, string][]}
  */
-export function cartonFacts(bin) {
+export function binFacts(bin) {
   const weight = bin.gross ?? bin.load;
   return known([
     ["Inside", bin.bin_type !== undefined && bin.bin_sides && sides(bin.bin_sides)],
@@ -144,16 +146,16 @@ function showTask(stage, headline, subject, facts) {
 const row = (id, name, amount) => element("li", element("b", id), element("bdi", name), element("span", amount));
 
 /**
- * Lists the carton's lines with how many of each are in, or at the end the cartons.
+ * Lists the bin's lines with how many of each are in, or at the end the bins.
  * @param {Job} job
  * @param {Step} step
  */
-function showContents(job, { bin, unit, inCarton }) {
+function showContents(job, { bin, unit, inBin }) {
   const list = part("contents", "ul");
   byId("contents").hidden = job.plan.bins.length === 0;
   if (!bin) {
-    setText(part("contents", "h2"), "Cartons");
-    setChildren(list, job.plan.bins.map((packed, i) => row(`${i + 1}. ${cartonName(packed)}`, packed.group ?? "", count(packed.items.length, "unit"))));
+    setText(part("contents", "h2"), "Bins");
+    setChildren(list, job.plan.bins.map((packed, i) => row(`${i + 1}. ${binName(packed)}`, packed.group ?? "", count(packed.items.length, "unit"))));
     return;
   }
   /** @type {Map<string, {name: string, colour: string, placed: number, all: number}>} */
@@ -161,12 +163,12 @@ function showContents(job, { bin, unit, inCarton }) {
   const colourOf = colouring(bin.items, limitsOfClosed(bin), new Set());
   for (const [index, item] of bin.items.entries()) {
     const { placed, all } = lines.get(job.lineOf(item)) ?? { placed: 0, all: 0 };
-    lines.set(job.lineOf(item), { name: nameOf(item), colour: colourOf(item), placed: placed + Number(index < inCarton), all: all + 1 });
+    lines.set(job.lineOf(item), { name: nameOf(item), colour: colourOf(item), placed: placed + Number(index < inBin), all: all + 1 });
   }
-  setText(part("contents", "h2"), unit ? "In this carton" : `${count(lines.size, "line")} to pack`);
+  setText(part("contents", "h2"), unit ? "In this bin" : `${count(lines.size, "line")} to pack`);
   setChildren(list, [...lines].map(([id, { name, colour, placed, all }]) => {
     const made = row(id, name, unit ? `${number(placed)} of ${number(all)}` : `× ${number(all)}`);
-    made.classList.toggle(colour, !unit); // as the picture of the whole carton has it
+    made.classList.toggle(colour, !unit); // as the picture of the whole bin has it
     made.classList.toggle("placed", placed === all);
     made.classList.toggle("current", unit !== undefined && job.lineOf(unit) === id);
     return made;
@@ -176,11 +178,11 @@ function showContents(job, { bin, unit, inCarton }) {
 }
 
 /**
- * Shows the units so far with the present one lit, or the carton as it will be.
+ * Shows the units so far with the present one lit, or the bin as it will be.
  * @param {ClosedBin | undefined} bin
  * @param {Step} step
  */
-function showPicture(bin, { unit, inCarton }) {
+function showPicture(bin, { unit, inBin }) {
   const limits = bin && limitsOfClosed(bin);
   byId("picture").hidden = !bin;
   byId("pile").hidden = !limits?.sides;
@@ -188,10 +190,10 @@ function showPicture(bin, { unit, inCarton }) {
   if (!bin || !limits) {
     return;
   }
-  const items = unit ? bin.items.slice(0, inCarton + 1) : bin.items;
+  const items = unit ? bin.items.slice(0, inBin + 1) : bin.items;
   const colourOf = colouring(items, limits, new Set(unit ? [unit] : []));
   if (limits.sides) {
-    byId("pile").ariaLabel = `The carton with ${count(items.length, "unit")}. The arrow keys turn it, and Home turns it back.`;
+    byId("pile").ariaLabel = `The bin with ${count(items.length, "unit")}. The arrow keys turn it, and Home turns it back.`;
     turntable.show(limits.sides, boxesOf(items, colourOf), false);
     return;
   }

@@ -1,17 +1,23 @@
-// What to do about a rejection. Its message gives the cause.
+// What to do about a rejection, beyond what its message says. Most messages end in their own cure.
+
+const resend = "The corrected record may have the same id.";
 
 /** @type {Record<string, string | undefined>} */
 const cures = {
+  malformed: resend,
+  invalid: resend,
+  limit: resend,
   too_large: "Check the size and its unit. If they are right, split the goods or configure a larger bin, and send it again.",
-  duplicate: "If it was sent twice, do nothing. If it is new, send it under a new id.",
-  unknown_bin: "Close only bins that are open.",
-  unknown_item: "Cancel only items that are in an open bin.",
-  unknown_tenant: "Check the tenant's name, or configure the tenant, and send it again.",
+  duplicate: "If it was only sent twice, do nothing.",
+  unknown_bin: "Only an open bin can be closed.",
   too_late: "The bin's list is final: correct it in your own system.",
-  blocked: "Cancel the items that came after it first.",
-  interrupted: "Unpack its bins, and send it again.",
-  limit: "Bring it within the limit, and send it again.",
 };
 
-/** @param {{reason: string}} rejection */
-export const cureFor = ({ reason }) => cures[reason] ?? "Correct the record, and send it again.";
+// Where bin types are the cause of too_large, the message says how to change them.
+const curesBinTypes = /: (add|raise) a (bin )?type/;
+
+/**
+ * Returns "" if the message says it all.
+ * @param {{reason: string, message: string}} rejection
+ */
+export const cureFor = ({ reason, message }) => (reason === "too_large" && curesBinTypes.test(message) ? resend : (cures[reason] ?? ""));

@@ -45,9 +45,11 @@ function settings({ settings: s, configured }) {
       fact("rotation", s.rotation ?? ""),
       fact("min_support", `${s.min_support ?? 0}%`),
       fact("tolerance", number(s.tolerance ?? 0)),
-      fact("balance", String(s.balance)),
-      fact("tilt", `${s.tilt ?? 0}%`),
+      // Walls hold the pile of any other kind than the default, a pallet.
+      ...(s.bin_kind === undefined ? [fact("balance", String(s.balance)), fact("tilt", `${s.tilt ?? 0}%`)] : []),
     ] : []),
+    s.bin_kind !== undefined && fact("bin_kind", s.bin_kind),
+    s.padding !== undefined && fact("padding", number(s.padding)),
     !binSides && s.algorithm !== "vector" && fact("classes", number(s.classes)),
     fact("max_open_bins", s.max_open_bins === 0 ? "no limit" : number(s.max_open_bins)),
     fact("max_items", number(s.max_items)),
@@ -55,6 +57,8 @@ function settings({ settings: s, configured }) {
     fact("max_age", s.max_age),
     !binSides && fact("max_volume", s.max_volume === 0 ? "off" : number(s.max_volume)),
     s.bin_types !== undefined && fact("bin_types", s.bin_types.map(({ name, cost }) => `${name} at ${number(cost)}`).join(", ")),
+    s.rates !== undefined && fact("rates", count(s.rates.length, "band")),
+    s.dim_divisor !== undefined && fact("dim_divisor", number(s.dim_divisor)),
     fact("set by", configured ? "configure" : "the defaults"),
   ].filter((entry) => entry !== false);
 }

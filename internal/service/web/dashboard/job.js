@@ -4,21 +4,51 @@
 
 /**
  * @typedef {object} Step
- * @property {number} carton its index in the plan; past the last once the order is packed
+ * @property {number} binIndex its index in the plan; past the last once the order is packed
  * @property {ClosedBin} [bin] none once the order is packed
- * @property {Item} [unit] none while the carton is being taken
- * @property {number} inCarton how many units are in the carton already
- * @property {number} inOrder how many in all cartons
+ * @property {Item} [unit] none while the bin is being taken
+ * @property {number} inBin how many units are in the bin already
+ * @property {number} inOrder how many in all bins
  */
 
 // Under such a key, a value names the goods even if other lines have it too.
 const barcodeKey = /barcode|gtin|^(ean|upc|isbn|sku)/i;
 
 /**
- * A scanner may give a UPC as an EAN-13 or a GTIN-14, with zeros before it, and a JSON number has none.
+ * A scanner may give a UPC as an EAN-13 or a GTIN-14, with zeros before it, and a JSON number has none. And é has two spellings.
  * @param {string} code
  */
-const normal = (code) => (/^\d{8,14}$/.test(code.trim()) ? code.trim().padStart(14, "0") : code.trim());
+const normal = (code) => (/^\d{8,14}$/.test(code.trim()) ? code.trim().padStart(14, "0") : code.trim().normalize());
+
+/**
+ * Is the same for units that a packer cannot tell apart, however each is turned.
+ * @param {Item} unit
+ */
+const goodsOf = ({ size, meta, position: at }) => JSON.stringify([size, meta, at && [at.length, at.width, at.height].sort((a, b) => a - b)]);
+
+/**
+ * Returns each unit's line by the unit's id: mug for mug#2. A plan does not name the lines, and a line's own id may
+ * end in such a number. So numbered units count as one line only if they are equal goods, numbered from 1 with no gap.
+ * @param {Item[]} units
+ */
+function linesOf(units) {
+  const byId = new Map(units.map((unit) => [unit.item_id, unit]));
+  const lines = new Map(units.map(({ item_id: id }) => [id, id]));
+  for (const first of units.filter(({ item_id: id }) => id.endsWith("#1"))) {
+    const line = first.item_id.slice(0, -"#1".length);
+    const numbered = [];
+    for (let unit = byId.get(first.item_id); unit; unit = byId.get(`${line}#${numbered.length + 1}`)) {
+      numbered.push(unit);
+    }
+    const goods = goodsOf(first);
+    const equal = numbered.filter((unit) => goodsOf(unit) === goods);
+    const isLine = !byId.has(line) && (equal.length > 1 || numbered.length === 1);
+    for (const unit of isLine ? equal : []) {
+      lines.set(unit.item_id, line);
+    }
+  }
+  return lines;
+}
 
 /**
  * The texts and numbers in a meta, at any depth, each with its nearest key.
@@ -54,8 +84,8 @@ export function entriesOf(meta) {
 export class Job {
   /** @type {Step[]} */
   steps = [];
-  /** @type {Set<string>} */
-  #unitIds;
+  /** @type {Map<string, string>} by a unit's id */
+  #lines;
   /** @type {Map<string, Set<string>>} for each code, the lines that it names */
   #linesByCode = new Map();
 
@@ -63,14 +93,14 @@ export class Job {
   constructor(plan) {
     this.plan = plan;
     let inOrder = 0;
-    for (const [carton, bin] of plan.bins.entries()) {
-      this.steps.push({ carton, bin, inCarton: 0, inOrder }, ...bin.items.map((unit, i) => ({ carton, bin, unit, inCarton: i, inOrder: inOrder + i })));
+    for (const [binIndex, bin] of plan.bins.entries()) {
+      this.steps.push({ binIndex, bin, inBin: 0, inOrder }, ...bin.items.map((unit, i) => ({ binIndex, bin, unit, inBin: i, inOrder: inOrder + i })));
       inOrder += bin.items.length;
     }
-    this.steps.push({ carton: plan.bins.length, inCarton: 0, inOrder });
+    this.steps.push({ binIndex: plan.bins.length, inBin: 0, inOrder });
     this.units = inOrder;
     const units = plan.bins.flatMap((bin) => bin.items);
-    this.#unitIds = new Set(units.map((unit) => unit.item_id));
+    this.#lines = linesOf(units);
     this.#learnCodes(new Map(units.map((unit) => [this.lineOf(unit), unit.meta])));
   }
 
@@ -99,9 +129,7 @@ export class Job {
    * @param {Item} unit
    */
   lineOf({ item_id: id }) {
-    const line = id.replace(/#\d+$/, "");
-    const isNumbered = this.#unitIds.has(`${line}#1`) && !this.#unitIds.has(line);
-    return isNumbered ? line : id;
+    return this.#lines.get(id) ?? id;
   }
 
   /**
@@ -112,7 +140,7 @@ export class Job {
     const lines = this.#linesByCode.get(normal(code));
     /** @type {((unit: Item) => boolean)[]} */
     const tests = [
-      (unit) => unit.item_id.trim() === code,
+      (unit) => unit.item_id.trim().normalize() === code.normalize(),
       (unit) => normal(this.lineOf(unit)) === normal(code),
       (unit) => lines?.has(this.lineOf(unit)) ?? false,
     ];

@@ -35,8 +35,8 @@ export function showMessage(title, { cause = "", cure = "", tone } = {}) {
 
 /** @param {string} tenant */
 export function offerOrders(tenant) {
-  offer("Latest orders", async () => (await getRecent(tenant)).orders.map(({ order_id: order, bin_count: cartons, time }) => ({
-    href: linkTo({ tenant, order }), name: order, about: `${count(cartons, "carton")}${time === undefined ? "" : ` · ${timeOfDay(time)}`}`,
+  offer("Latest orders", async () => (await getRecent(tenant)).orders.map(({ order_id: order, bin_count: bins, time }) => ({
+    href: linkTo({ tenant, order }), name: order, about: `${count(bins, "bin")}${time === undefined ? "" : ` · ${timeOfDay(time)}`}`,
   })));
 }
 

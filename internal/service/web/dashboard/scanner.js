@@ -1,8 +1,12 @@
-// A barcode scanner is a keyboard: it types a code and presses Enter, wherever the focus is.
+// A barcode scanner is a keyboard: it types a code and ends it, wherever the focus is.
 
 import { byId, inputById } from "./dom.js";
 
 const field = inputById("scan");
+// A scanner that ends a code with two keys, as for CR LF, sends them within this time. A hand is slower.
+const endingMilliseconds = 200;
+/** When the last code ended, by the keyboard's clock, which a busy page does not delay. */
+let endedAt = -Infinity;
 
 /** @param {(code: string) => void} scanned is given "" for Enter alone */
 export function onScan(scanned) {
@@ -52,11 +56,25 @@ function isForField({ key, target, ctrlKey, altKey, metaKey }) {
   return key === "Enter" || key === " " ? !pressesControl : key.length === 1;
 }
 
+/**
+ * Whether a scanner may end a code with a key. Some send LF as Ctrl+J, and CR as Ctrl+M.
+ * @param {KeyboardEvent} event
+ */
+const isEnding = ({ key, shiftKey, ctrlKey, altKey }) => key === "Enter" || (key === "Tab" && !shiftKey) || (ctrlKey && !altKey && /^[jm]$/i.test(key));
+
 document.addEventListener("keydown", (event) => {
+  if (isForField(event)) {
+    awaitScan();
+  }
+  const mayEnd = isEnding(event) && !event.isComposing && document.activeElement === field;
   if (event.key === "Enter" && event.repeat) {
     event.preventDefault(); // a held key would run through the order
-  } else if (isForField(event)) {
-    awaitScan();
+  } else if (mayEnd && field.value !== "") {
+    event.preventDefault();
+    endedAt = event.timeStamp;
+    field.form?.requestSubmit();
+  } else if (mayEnd && event.timeStamp - endedAt < endingMilliseconds) {
+    event.preventDefault(); // as an Enter of its own, it would pass a unit that nobody has scanned
   }
 });
 // After a tap on a button, Enter goes on, and does not press that button again.

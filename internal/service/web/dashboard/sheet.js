@@ -1,13 +1,13 @@
-// The lists of cartons as they are printed, each on pages of its own.
+// The lists of bins as they are printed, each on pages of its own.
 
 /** @import {ClosedBin, Item, Plan} from "./api.js" */
-import { cartonFacts, cartonName } from "./bench.js";
+import { binFacts, binName } from "./bench.js";
 import { byId, element, fact } from "./dom.js";
 import { number, place } from "./format.js";
 import { entriesOf } from "./job.js";
 
 /**
- * Makes these the cartons that the browser prints, in place of the screen.
+ * Makes these the bins that the browser prints, in place of the screen.
  * @param {Plan | undefined} plan
  * @param {ClosedBin[]} bins
  */
@@ -22,11 +22,15 @@ export function setSheet(plan, bins) {
 function listOf(plan, bin) {
   const headings = ["Step", "Unit", "Details", bin.bin_sides ? "Position" : "Weight"];
   const leftBehind = (plan.left_behind ?? []).map(({ item_id: id, quantity }) => element("li", element("bdi", id), ` × ${number(quantity)}`));
+  const which = `Bin ${plan.bins.indexOf(bin) + 1} of ${plan.bins.length}`;
+  // A browser repeats a table's foot on every page, so a loose page still says where it belongs.
+  const foot = Object.assign(element("td", "Order ", element("bdi", plan.order_id), ` · ${which}`), { colSpan: headings.length });
   return element("article",
     element("h1", "Order ", element("bdi", plan.order_id)),
-    element("h2", `Carton ${plan.bins.indexOf(bin) + 1} of ${plan.bins.length}: `, element("bdi", cartonName(bin))),
-    element("dl", fact("Bin", String(bin.bin_id)), ...[...cartonFacts(bin), ...entriesOf(plan.meta)].map(([name, text]) => fact(name, text))),
-    element("table", element("thead", element("tr", ...headings.map((text) => element("th", text)))), element("tbody", ...bin.items.map(unitRow))),
+    element("h2", `${which}: `, element("bdi", binName(bin))),
+    element("dl", fact("Bin id", String(bin.bin_id)), ...[...binFacts(bin), ...entriesOf(plan.meta)].map(([name, text]) => fact(name, text))),
+    element("table", element("thead", element("tr", ...headings.map((text) => element("th", text)))), element("tbody", ...bin.items.map(unitRow)),
+      element("tfoot", element("tr", foot))),
     ...(leftBehind.length > 0 ? [element("h2", "Left behind"), element("ul", ...leftBehind)] : []));
 }
 

@@ -147,13 +147,13 @@ function goTo(index) {
   history.replaceState(null, "", linkTo({ tenant, order: job.plan.order_id, step: stepIndex === 0 ? "" : String(stepIndex) }));
   showWrong();
   showStep(job, step);
-  if (step.carton !== before?.carton || !byId("sheet").hasChildNodes()) {
+  if (step.binIndex !== before?.binIndex || !byId("sheet").hasChildNodes()) {
     restoreSheet();
   }
   byId("scan").setAttribute("placeholder", step.bin ? "Scan the unit, or press Enter" : "Scan the next order");
 }
 
-/** The browser's own command prints the present carton's list, and at the end all of them. */
+/** The browser's own command prints the present bin's list, and at the end all of them. */
 function restoreSheet() {
   const bin = job?.steps[stepIndex]?.bin;
   setSheet(job?.plan, bin ? [bin] : (job?.plan.bins ?? []));
@@ -218,7 +218,7 @@ function describeWrong(job, code, named, due) {
   const called = (/** @type {import("./api.js").Item} */ unit) => (nameOf(unit) === "" ? unit.item_id : `${unit.item_id} (${nameOf(unit)})`);
   const advice = wanted?.unit ? ` Take ${called(wanted.unit)}.` : "";
   if (later?.unit) {
-    const when = later.carton === wanted?.carton ? `is unit ${later.inCarton + 1} of this carton` : `goes in carton ${later.carton + 1}`;
+    const when = later.binIndex === wanted?.binIndex ? `is unit ${later.inBin + 1} of this bin` : `goes in bin ${later.binIndex + 1}`;
     return ["Wrong unit", `${called(later.unit)} ${when}.${advice}`];
   }
   const earlier = job.steps[named.at(-1) ?? -1]?.unit;
@@ -226,7 +226,7 @@ function describeWrong(job, code, named, due) {
     return ["Wrong unit", `${called(earlier)} is packed already.${advice}`];
   }
   if (stepIndex < due && job.plan.bins.some((bin) => bin.bin_type === code)) {
-    return ["Wrong carton", `That is ${code}. Take ${wanted?.bin?.bin_type ?? ""}.`];
+    return ["Wrong bin", `That is ${code}. Take ${wanted?.bin?.bin_type ?? ""}.`];
   }
   return ["Wrong unit", `${code} ${job.isLeftBehind(code) ? "is left behind" : "is not a unit to pack in this order"}.${advice}`];
 }
@@ -247,8 +247,8 @@ byId("print").addEventListener("click", () => {
   print();
 });
 byId("print-packed").addEventListener("click", () => {
-  const carton = job?.steps[stepIndex]?.carton ?? 0;
-  setSheet(job?.plan, job?.plan.bins.slice(carton - 1, carton) ?? []);
+  const binIndex = job?.steps[stepIndex]?.binIndex ?? 0;
+  setSheet(job?.plan, job?.plan.bins.slice(binIndex - 1, binIndex) ?? []);
   print();
 });
 byId("leave").addEventListener("click", () => {
