@@ -49,6 +49,10 @@ const cutOff = `[document.documentElement, ...document.querySelectorAll("body *"
 	return clips && e.checkVisibility() && !e.matches("input") && style.textOverflow !== "ellipsis" && e.scrollWidth > e.clientWidth + 1;
 }).map(e => e.tagName + "#" + e.id + "." + e.className)`
 
+// unusedFeatures begins with those that chromedp turns off. The others each start a renderer that no test uses, for every window.
+const unusedFeatures = "Translate,BlinkGenPropertyTrees," +
+	"InitialWebUI,PreloadTopChromeWebUI,SpareRendererForSitePerProcess,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,WebUIOmniboxPopup,WebUIReloadButton"
+
 func must(t *testing.T, err error) {
 	t.Helper()
 	if err != nil {
@@ -65,7 +69,8 @@ func New(t *testing.T) context.Context {
 			continue
 		}
 		options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(path),
-			chromedp.Flag("host-resolver-rules", "MAP rebound.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"), chromedp.Flag("no-proxy-server", true))
+			chromedp.Flag("host-resolver-rules", "MAP rebound.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"), chromedp.Flag("no-proxy-server", true),
+			chromedp.DisableGPU, chromedp.Flag("disable-features", unusedFeatures))
 		allocator, stop := chromedp.NewExecAllocator(context.WithoutCancel(t.Context()), options...)
 		t.Cleanup(stop)
 		browser, quit := chromedp.NewContext(allocator)
