@@ -18,9 +18,10 @@ import (
 	"github.com/stowage/stowage/internal/wait"
 )
 
+const overKafkaClient figure = "p50 over the Kafka client's"
+
 const (
-	overKafkaClient figure = "p50 over the Kafka client's"
-	apiSecret              = "the benchmark's, for loopback only" //nolint:gosec // It guards nothing.
+	apiSecret = "the benchmark's, for loopback only"
 	// maxInFlight is below the requests that a replica lets wait. An item that is held back by it counts as late.
 	maxInFlight = 200
 )

@@ -63,7 +63,7 @@ func TestHTTPSServesRenewedFiles(t *testing.T) {
 			}
 			return nil
 		}
-		dialer := tls.Dialer{Config: &tls.Config{InsecureSkipVerify: true, VerifyConnection: compare}} //nolint:gosec // compare is stricter
+		dialer := tls.Dialer{Config: &tls.Config{InsecureSkipVerify: true, VerifyConnection: compare}}
 		conn, err := dialer.DialContext(t.Context(), "tcp", server.Addr())
 		must(err)
 		must(conn.Close())

@@ -54,10 +54,14 @@ func avroTranslations() []translation {
 		{"a string as a key", Source{Format: Avro, Text: `"string"`}, text("a\"\n"), `"a\"\u000a"`},
 		{"floats", avroRecord(`{"name":"f","type":"float"},{"name":"d","type":"double"}`), "\xcd\xcc\xcc\x3d\x9a\x99\x99\x99\x99\x99\xb9\x3f", `{"f":0.1,"d":0.1}`},
 		{"a whole double and NaN", avroRecord(`{"name":"d","type":"double"},{"name":"f","type":"float"}`), "\x00\x00\x00\x00\xd0\x12\x63\x41\x00\x00\xc0\x7f", `{"d":10000000,"f":"NaN"}`},
-		{"decimals", avroRecord(`{"name":"a","type":` + decimal + `},{"name":"b","type":["null",` + decimal + `]},{"name":"c","type":{"type":"fixed","name":"F","size":2,"logicalType":"decimal","precision":4,"scale":2}},{"name":"d","type":"F"}`),
-			text("\x30\xd4") + long(1) + text("\xff") + "\x00\x00\x03\xe8", `{"a":12.5,"b":-0.001,"c":0,"d":10}`},
-		{"decimals with their own scale", avroRecord(`{"name":"a","type":{"type":"bytes","logicalType":"big-decimal"}},{"name":"b","type":{"type":"record","name":"io.debezium.data.VariableScaleDecimal","fields":[{"name":"scale","type":"int"},{"name":"value","type":"bytes"}]}}`),
-			text(text("\x7d")+long(-2)) + long(1) + text("\x7d"), `{"a":12500,"b":12.5}`},
+		{
+			"decimals", avroRecord(`{"name":"a","type":` + decimal + `},{"name":"b","type":["null",` + decimal + `]},{"name":"c","type":{"type":"fixed","name":"F","size":2,"logicalType":"decimal","precision":4,"scale":2}},{"name":"d","type":"F"}`),
+			text("\x30\xd4") + long(1) + text("\xff") + "\x00\x00\x03\xe8", `{"a":12.5,"b":-0.001,"c":0,"d":10}`,
+		},
+		{
+			"decimals with their own scale", avroRecord(`{"name":"a","type":{"type":"bytes","logicalType":"big-decimal"}},{"name":"b","type":{"type":"record","name":"io.debezium.data.VariableScaleDecimal","fields":[{"name":"scale","type":"int"},{"name":"value","type":"bytes"}]}}`),
+			text(text("\x7d")+long(-2)) + long(1) + text("\x7d"), `{"a":12500,"b":12.5}`,
+		},
 		{"nulls", avroRecord(`{"name":"group","type":["string","null"]},{"name":"settings","type":"null"},{"name":"meta","type":{"type":"record","name":"M","fields":[{"name":"a","type":"null"}]}}`), long(1), `{"settings":null,"meta":{"a":null}}`},
 		{"a null setting is kept", avroRecord(`{"name":"settings","type":{"type":"record","name":"S","fields":[{"name":"capacity","type":["null","int"]},{"name":"tilt","type":["null","int"]}]}}`), long(0) + long(1) + long(0), `{"settings":{"tilt":0}}`},
 		{"a null in a map takes the default", avroRecord(`{"name":"settings","type":{"type":"map","values":["null","int"]}}`), long(1) + text("tilt") + long(0) + long(0), `{"settings":{"tilt":null}}`},

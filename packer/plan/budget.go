@@ -84,9 +84,9 @@ func (p *Planner) isParcel() bool {
 	case Pallet:
 		few := p.units <= tinyUnits || p.units <= parcelUnits && p.floors() >= cartonFloors
 		return few && slices.ContainsFunc(p.order.Containers, isLow)
-	default:
-		return false
+	case Vehicle:
 	}
+	return false
 }
 
 // isLow reports whether a container is no higher than it is wide, as most cartons are, and few pallets.

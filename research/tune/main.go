@@ -35,7 +35,7 @@ func main() {
 	tuner.Lessons = lessons[*set]()
 
 	file := "packer/space/" + *set + ".go"
-	source, err := os.ReadFile(file) //nolint:gosec // one of four known files
+	source, err := os.ReadFile(file)
 	if err != nil {
 		log.Fatal(err)
 	}

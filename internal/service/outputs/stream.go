@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	// Latest, as StreamConfig.After, stands for the tenant's last seq when the stream is opened.
+	// Latest is the StreamConfig.After that stands for the tenant's last seq when the stream is opened.
 	Latest = math.MaxInt64
 	// GapType is the Type of the event with which a stream passes over seqs that were never published. Its Seq is the last of them.
 	GapType = "gap"

@@ -208,6 +208,6 @@ func TestATenantsStreamsThatReadHistoryHoldUpNobodyElse(t *testing.T) {
 	check(t, err)
 	stop()
 	for range greedy {
-		<-done
+		_ = <-done // the walk was stopped, so any error will do
 	}
 }

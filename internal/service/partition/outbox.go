@@ -98,10 +98,7 @@ func (o *outbox) writeRise(ctx context.Context) error {
 func (o *outbox) publish(ctx context.Context, passed func(event.Event) bool, applyMore func() error) error {
 	defer func() { o.countAppended(o.oldest) }()
 	for {
-		err := o.writeRise(ctx)
-		if err == nil {
-			err = o.verify(ctx, passed)
-		}
+		err := o.prepare(ctx, passed)
 		if err == nil && o.pauses.wasPaused() {
 			err = o.pauses.checkForReset(ctx)
 			if err == nil {
@@ -139,6 +136,14 @@ func (o *outbox) publish(ctx context.Context, passed func(event.Event) bool, app
 		o.listener.Published()
 	}
 	return nil
+}
+
+// prepare does what must come before any event is sent.
+func (o *outbox) prepare(ctx context.Context, passed func(event.Event) bool) error {
+	if err := o.writeRise(ctx); err != nil {
+		return err
+	}
+	return o.verify(ctx, passed)
 }
 
 // countAppended passes the events that this runner has appended to the metrics. Those that

@@ -95,19 +95,22 @@ func (c *changes) readTo(ctx context.Context, end int64) (err error) {
 	var notesErr error
 	c.next, err = c.pipeline.WalkItems(ctx, c.home, c.next, end, func(r *kafka.Record) (translated bool) {
 		translated, notesErr = c.pipeline.Schemas.TranslateFresh(ctx, &r.Message, c.home)
-		return translated && c.note(r)
+		if translated {
+			c.note(r)
+		}
+		return translated
 	})
 	return cmp.Or(err, notesErr)
 }
 
-func (c *changes) note(r *kafka.Record) (goOn bool) {
+func (c *changes) note(r *kafka.Record) {
 	tenant, changes := state.ChangesTerms(&r.Message, c.pipeline.Genesis.Pipeline)
 	if !changes {
-		return true
+		return
 	}
 	if tenant == "" { // what new defaults do to a tenant takes more than its terms to tell
 		c.forgetBefore(r.Offset + 1)
-		return true
+		return
 	}
 	own := c.byTenant[tenant]
 	if own == nil {
@@ -126,7 +129,6 @@ func (c *changes) note(r *kafka.Record) (goOn bool) {
 	if c.bytes > maxBytes {
 		c.forgetBefore(r.Offset + 1)
 	}
-	return true
 }
 
 // clone returns a message that keeps none of its batch alive, and about how much memory it takes.

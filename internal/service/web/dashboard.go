@@ -39,5 +39,5 @@ func servePage(gate *gate, page []byte) http.HandlerFunc {
 }
 
 func asset(w http.ResponseWriter, r *http.Request) {
-	http.ServeFileFS(w, r, assets, "dashboard/"+r.PathValue("file")) //nolint:gosec // only the embedded files can be reached
+	http.ServeFileFS(w, r, assets, "dashboard/"+r.PathValue("file"))
 }

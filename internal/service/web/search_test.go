@@ -34,7 +34,8 @@ func TestATenantIsFoundByAnyPartInAnyCase(t *testing.T) {
 	for _, name := range []string{"1", "2", "3", "Acme", "north-acme", "Ölwerk"} {
 		s.sendRejecting(1, name, item("p-1", 0.5, ""), "{}")
 	}
-	for search, want := range map[string][2]string{"acme": {"Acme", "Acme"}, "Acme ": {"Acme", "Acme"}, "H-A": {"north-acme", ""}, "öl": {"Ölwerk", ""}} {
+	for _, c := range [][3]string{{"acme", "Acme", "Acme"}, {"Acme ", "Acme", "Acme"}, {"H-A", "north-acme", ""}, {"öl", "Ölwerk", ""}} {
+		search, want := c[0], [2]string(c[1:])
 		query := "?limit=1&search=" + url.QueryEscape(search)
 		tenants, rejections := get[tenantsPage](s, "/api/v1/tenants"+query), get[rejectionsPage](s, "/api/v1/rejections"+query)
 		if got := [2]string{tenants.Tenants[0].Tenant, tenants.Next}; got != want {

@@ -266,7 +266,7 @@ func (f *File) only(r Role, found []int) (int, error) {
 // offer adds a reading for each of the columns.
 func (f *File) offer(d *doubt, r Role, columns []int) *doubt {
 	for _, i := range columns[:min(len(columns), mostReadings)] {
-		d.or(fmt.Sprintf("the %s is %s", r, f.showWithExample(i)), r.flag(), f.flagValue(i))
+		d.add(fmt.Sprintf("the %s is %s", r, f.showWithExample(i)), r.flag(), f.flagValue(i))
 	}
 	return d
 }

@@ -40,9 +40,14 @@ func mend(format string, args ...any) *doubt {
 	return &doubt{cause: fmt.Sprintf(format, args...), mustMend: true}
 }
 
-// or adds a reading.
-func (d *doubt) or(meaning string, args ...string) *doubt {
+// add adds a reading.
+func (d *doubt) add(meaning string, args ...string) {
 	d.readings = append(d.readings, reading{meaning: meaning, args: args})
+}
+
+// or is add, for a chain of calls.
+func (d *doubt) or(meaning string, args ...string) *doubt {
+	d.add(meaning, args...)
 	return d
 }
 

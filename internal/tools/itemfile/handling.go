@@ -179,11 +179,11 @@ func (f *File) doubtOfRule(r Role, i int, row *grid.Row) *doubt {
 	case isNumber || !understood:
 		return mend("%s It cannot be read: add a column %s.", d.cause, rule.write)
 	}
-	d.or(rule.imposes, r.flag(), f.flagValue(i))
+	d.add(rule.imposes, r.flag(), f.flagValue(i))
 	for _, k := range f.rules[r] { // under the reading above, a column of loads would go unread
 		other := &f.columns[k]
 		if r == MaxLoad && other.numeric && !limitsLayers(other) && !f.mostly(k, isYesOrNo) {
-			d.or(rule.imposes+", and "+f.show(k)+" limits the others", r.flag(), f.flagValue(k))
+			d.add(rule.imposes+", and "+f.show(k)+" limits the others", r.flag(), f.flagValue(k))
 		}
 	}
 	return d

@@ -77,7 +77,8 @@ func (f *File) judgeLimit(d measure.Dimension, s *event.Settings, unit measure.U
 	limit := float(limitsOf(s)[d]) * base
 	if d == measure.Weight {
 		return limit <= mostGrams, limit >= leastGrams
-	} else if d == measure.Volume {
+	}
+	if d == measure.Volume {
 		return limit <= mostCubicMM, limit >= f.seen.sum[d]/float64(f.seen.items)*own
 	}
 	across, height := float(min(s.Length, s.Width))*base, float(s.Height)*base
@@ -104,7 +105,7 @@ func (f *File) doubtOfLimit(d measure.Dimension, s *event.Settings) *doubt {
 		usual, roomy := f.judgeLimit(d, s, unit)
 		isBetter := !isUsual || isTight && unit.Base() >= 10*own.Base()
 		if usual && roomy && isBetter {
-			found.or("the limits are in "+unit.Name, unitFlags[d].to, name)
+			found.add("the limits are in "+unit.Name, unitFlags[d].to, name)
 		}
 	}
 	found.mustMend = found.readings == nil
@@ -125,7 +126,7 @@ func (f *File) doubtOfBareSides(binSide float64) *doubt {
 	d := ask("The sides have no unit. In mm, the longest is tiny beside the bin's %v.", binSide)
 	for _, name := range []string{"cm", "mm", "m", "in"} {
 		if f.seen.longest*measure.Length.Named(name).Base() <= binSide {
-			d.or("the sides are in "+name, "--side-unit", name)
+			d.add("the sides are in "+name, "--side-unit", name)
 		}
 	}
 	return d
@@ -141,12 +142,12 @@ func (f *File) outcome() string {
 		}
 		return map[measure.Dimension]string{measure.Weight: "a total weight of ", measure.Volume: "a total volume of "}[d] + text
 	}
-	text := cli.Count(f.seen.items, "item")
+	parts := []string{cli.Count(f.seen.items, "item")}
 	if f.has(Size) {
-		text += ", " + amount(measure.Weight)
+		parts = append(parts, amount(measure.Weight))
 	}
 	if f.needs.MaxVolume > 0 {
-		text += ", " + amount(measure.Volume)
+		parts = append(parts, amount(measure.Volume))
 	}
 	given, _ := f.limits.Units() // the survey compares the items with the limits as they were typed
 	for _, some := range []struct {
@@ -160,11 +161,11 @@ func (f *File) outcome() string {
 		{f.seen.upright, "upright", true},
 	} {
 		if some.shown && some.count > 0 {
-			text += ", " + cli.Number(some.count) + " " + some.are
+			parts = append(parts, cli.Number(some.count)+" "+some.are)
 		}
 	}
 	if f.seen.rejected > 0 {
-		text += ", " + cli.Count(f.seen.rejected, "row") + " rejected"
+		parts = append(parts, cli.Count(f.seen.rejected, "row")+" rejected")
 	}
-	return text
+	return strings.Join(parts, ", ")
 }

@@ -259,7 +259,7 @@ func (p *pass) watchSize(row *grid.Row) {
 	if _, each := heading.SplitTimes(size.Text); each != size.Text && (grid.Cell{Text: each}).IsAmount() {
 		d, name := ask("%s on line %d has both a count and a size.", grid.Quote(size.Text), row.Line), p.flagValue(p.index[Size])
 		if len(p.quantities) == 0 && p.flag(Quantity) == "" {
-			d.or("a row is that many items of that size", Size.flag(), name, Quantity.flag(), name)
+			d.add("a row is that many items of that size", Size.flag(), name, Quantity.flag(), name)
 		} else { // the count may be of what each item holds
 			d = mend("%s Write the weight of one item there.", d.cause)
 		}

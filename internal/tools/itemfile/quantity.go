@@ -253,12 +253,13 @@ func (p *pass) offerQuantities(open []quantityColumn) *doubt {
 	for _, q := range open[:min(len(open), 3)] {
 		that, name := "a row is as many items as "+p.show(q.index)+" says", p.flagValue(q.index)
 		if size.IsEach() || !p.has(Size) || p.flags.SizePer != "" || p.whySizeMayBeOfRow(q) != "" { // the last is the next doubt
-			d.or(that, Quantity.flag(), name)
+			d.add(that, Quantity.flag(), name)
 		} else {
-			d.or(that+", each of its size", Quantity.flag(), name).or(that+", which share its size", Quantity.flag(), name, "--size-per", "row")
+			d.add(that+", each of its size", Quantity.flag(), name)
+			d.add(that+", which share its size", Quantity.flag(), name, "--size-per", "row")
 		}
 	}
-	d.or("a row is one item", Quantity.flag(), none)
+	d.add("a row is one item", Quantity.flag(), none)
 	first := &p.columns[open[0].index]
 	countsOtherThings := p.countsPackages(open[0]) == p.weighsOnePiece() // than the size is that of
 	hasContents := p.every(func(c *column) bool { return c.IsContents() && c.numeric }) != nil

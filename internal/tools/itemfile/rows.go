@@ -121,7 +121,7 @@ func doubtOfEncoding(bad *grid.NotUTF8Error) *doubt {
 	for _, name := range []string{"windows-1252", "windows-1250", "windows-1251"} {
 		page, _ := htmlindex.Get(name)
 		read, _ := page.NewDecoder().String(word)
-		d.or("it reads "+grid.Quote(read), "--encoding", name)
+		d.add("it reads "+grid.Quote(read), "--encoding", name)
 	}
 	return d
 }

@@ -52,7 +52,7 @@ func (f *File) chooseSheet(ctx context.Context) error {
 	if len(likeliest) > 1 {
 		d := ask("%d sheets could hold the items.", len(likeliest))
 		for _, sheet := range likeliest {
-			d.or("they are on "+grid.Quote(sheet.sheet), "--sheet", sheet.sheet)
+			d.add("they are on "+grid.Quote(sheet.sheet), "--sheet", sheet.sheet)
 		}
 		return d
 	}

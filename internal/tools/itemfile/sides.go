@@ -107,7 +107,7 @@ func (f *File) chooseSides() error {
 			for i, column := range slices.Compact(way[:]) {
 				args = append(args, (Length + Role(i)).flag(), f.flagValue(column))
 			}
-			d.or("they are those with "+f.showWithExample(way[0]), args...)
+			d.add("they are those with "+f.showWithExample(way[0]), args...)
 		}
 		return d
 	case f.ownRecords: // the pipeline judges each record

@@ -211,11 +211,12 @@ func (p *pass) seeUnit(row *grid.Row, r Role, unit measure.Unit, c grid.Cell) {
 	}
 	found := ask("%s is in %s, but for %s on line %d the unit is given as %s.", p.show(p.index[r]), source.heading.Name, grid.Quote(c.Text), row.Line, showUnit(unit))
 	if source.column >= 0 && r == Size {
-		found.or("the heading is right", SizeUnit.flag(), none).or(p.show(source.column)+" is right", SizeUnit.flag(), p.flagValue(source.column))
+		found.add("the heading is right", SizeUnit.flag(), none)
+		found.add(p.show(source.column)+" is right", SizeUnit.flag(), p.flagValue(source.column))
 	} else {
-		found.or("the heading is right", unitFlags[d].from, source.heading.Name)
+		found.add("the heading is right", unitFlags[d].from, source.heading.Name)
 		if unit.IsKnown() {
-			found.or("they are all in "+unit.Name, unitFlags[d].from, unit.Name)
+			found.add("they are all in "+unit.Name, unitFlags[d].from, unit.Name)
 		}
 	}
 	p.raise("", p.excuse(d, found))
@@ -240,7 +241,7 @@ func (p *pass) doubtOfUnits() *doubt {
 		names := []string{target, map[measure.Dimension]string{measure.Weight: "kg"}[d], u.first.Name, u.second.Name}
 		for i, name := range names {
 			if d.Named(name).IsKnown() && slices.Index(names, name) == i && !strings.HasPrefix(name, "ft") {
-				found.or("the limits, and numbers with no unit, are in "+name, unitFlags[d].to, strings.TrimSuffix(name, "³"))
+				found.add("the limits, and numbers with no unit, are in "+name, unitFlags[d].to, strings.TrimSuffix(name, "³"))
 			}
 		}
 		return p.excuse(d, found)
