@@ -432,7 +432,7 @@ paths:
           description: The same page, which holds no data and asks for the token.
           content: { text/html: {} }
         "403":
-          description: There is no API_TOKEN, and HTTP_ADDR or the Host header is not loopback.
+          description: The consumer accepts no token, and HTTP_ADDR or the Host header is not loopback.
           content: { text/plain: {} }
 
   /healthz:

@@ -69,7 +69,7 @@ func TestOnlyConfiguredTenantsAreAdmitted(t *testing.T) {
 	s.want("POST acne/items", `{"item_id":"b","size":0.5}`, 422, unknown)
 	s.want("PATCH acme/settings", `{"settings":null}`, 200)
 	s.want("POST acme/quote", order, 422, unknown)
-	s.want("PATCH acne/settings", `{"settings":{}}`, 200)
+	s.want("PATCH acne/settings", `{}`, 200)
 	s.want("POST acne/items", `{"item_id":"b","size":0.5}`, 200, `"seq":1,`)
 	s.Verify()
 	contains(t, "the audit", s.MustRun("stowage", "audit").Stdout, "No breach.")

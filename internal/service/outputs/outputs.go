@@ -60,7 +60,8 @@ func (f *Follower) Begin(genesis ledger.Genesis, ids ledger.TopicIDs) (end func(
 		answerWalkers: semaphore.NewWeighted(answerWalkers), streamWalkers: semaphore.NewWeighted(streamWalkers),
 		itemWalkers: semaphore.NewWeighted(itemWalkers), pace: rate.NewLimiter(chunksPerSecond, chunkBurst),
 		tails: map[int32]*tail{}, recent: recent{limit: recentBytes}, idleFor: idleFor,
-		replaced: genesis.TopicIDs.ReplacedIn(ids, f.topics),
+		largeStreams: semaphore.NewWeighted(allLargeStreams),
+		replaced:     genesis.TopicIDs.ReplacedIn(ids, f.topics),
 	}
 	ids.Pin(p.Client, f.topics)
 	p.Schemas = ledger.NewSchemas(p.Client, f.topics, genesis.Pipeline, ids.Items)
@@ -86,7 +87,7 @@ type Pipeline struct {
 	idleFor  time.Duration // the constant, which tests shorten
 	readers  sync.WaitGroup
 
-	answerWalkers, streamWalkers, itemWalkers *semaphore.Weighted
+	answerWalkers, streamWalkers, itemWalkers, largeStreams *semaphore.Weighted
 
 	mu     sync.Mutex // guards the tails, their feeds and their batches too
 	tails  map[int32]*tail

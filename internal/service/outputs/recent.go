@@ -23,6 +23,7 @@ const (
 type feed struct {
 	subscriptions map[*Subscription]struct{}
 	streamWalker  *semaphore.Weighted          // the tenant's streams queue for Kafka as one, so that tenants alternate
+	largeStreams  *semaphore.Weighted          // the tenant's places for streams that hold large events
 	batches       [ledger.OutputCount][]*batch // oldest first
 	from          Offsets                      // the batches hold all the tenant's events from here to the tail's next
 }

@@ -157,9 +157,8 @@ func (s *Stream) search(ctx context.Context, output Output, low int64) (boundary
 // probe reads from an offset up to the tenant's first event beyond the seq. It stops short of that, at next,
 // if it has met an earlier event and read a fetch's worth.
 func (s *Stream) probe(ctx context.Context, output Output, from, limit int64) (before, after *Event, next int64, err error) {
-	var last kafka.Record
 	next, err = s.subscription.walk(ctx, output, from, limit, func(r *kafka.Record) bool {
-		if last.Value != "" && r.Offset-from >= probeRecords {
+		if before != nil && r.Offset-from >= probeRecords {
 			return false
 		}
 		if r.Key != s.config.Tenant {
@@ -167,19 +166,21 @@ func (s *Stream) probe(ctx context.Context, output Output, from, limit int64) (b
 		}
 		switch seq := SeqOf(r); {
 		case seq > s.after:
-			after = new(EventOf(output, r))
+			after = placeOf(output, r)
 		case seq > 0:
-			last = *r
+			before = placeOf(output, r)
 		}
 		return after == nil
 	})
-	if last.Value != "" {
-		before = new(EventOf(output, &last))
-	}
 	if err == nil && before == nil && after == nil && next < limit {
 		err = errLeaderBehind
 	}
 	return before, after, next, err
+}
+
+// placeOf returns an event without its text, which may take a megabyte and which a search does not need.
+func placeOf(output Output, r *kafka.Record) *Event {
+	return &Event{Output: output, Offset: r.Offset, Time: r.Time, Seq: SeqOf(r)}
 }
 
 // checkPlace gives Latest its meaning, and refuses a seq that the tenant is known not to have reached, or whose sequel is known to be gone.

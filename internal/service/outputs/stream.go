@@ -66,6 +66,8 @@ type Stream struct {
 	drained [len(All)]bool // the last read of the output found no more to read
 	ready   []Event
 
+	largePlace lane // nil unless the stream may hold large events
+
 	// What the last seek found.
 	bookmark           *bookmark
 	liveFrom           Offsets // the outputs' ends
@@ -113,12 +115,15 @@ func (s *Stream) Start() int64 { return s.start }
 
 // Close ends the stream.
 func (s *Stream) Close() {
+	clear(s.queues[:])
+	s.leaveLargePlace()
 	if s.subscription != nil {
 		s.subscription.Close()
 	}
 }
 
-// Next waits for the next events, for as long as Kafka is away too. The error is [ErrExpired], [ErrAhead], [ErrNotStarted] or the context's.
+// Next waits for the next events, for as long as Kafka is away too. The caller must have dropped those of the last call.
+// The error is [ErrExpired], [ErrAhead], [ErrNotStarted] or the context's.
 func (s *Stream) Next(ctx context.Context) ([]Event, error) {
 	pauses := wait.Backoff{First: firstPause, Longest: longestPause}
 	overtaken := false
@@ -175,6 +180,8 @@ func (s *Stream) rest(ctx context.Context, longest time.Duration) error {
 
 // fill reads on in each output whose queue is empty.
 func (s *Stream) fill(ctx context.Context) error {
+	defer s.leaveLargePlace()
+	s.leaveLargePlace() // so that a stream with many large events takes turns with the others
 	for _, output := range All {
 		if len(s.queues[output]) > 0 {
 			continue
@@ -182,7 +189,7 @@ func (s *Stream) fill(ctx context.Context) error {
 		if output != Rejections && s.isPastBookmark() {
 			s.subscription.At[output] = max(s.subscription.At[output], s.bookmark.at[output])
 		}
-		events, behind, err := s.subscription.takeSome(ctx, output)
+		events, behind, err := s.take(ctx, output)
 		if err != nil {
 			return err
 		}

@@ -45,7 +45,10 @@ func (p *Pipeline) Subscribe(ctx context.Context, tenant string) (*Subscription,
 	}
 	f := t.feeds[tenant]
 	if f == nil {
-		f = &feed{subscriptions: map[*Subscription]struct{}{}, streamWalker: semaphore.NewWeighted(1), from: t.next}
+		f = &feed{
+			subscriptions: map[*Subscription]struct{}{}, from: t.next,
+			streamWalker: semaphore.NewWeighted(1), largeStreams: semaphore.NewWeighted(tenantLargeStreams),
+		}
 		t.feeds[tenant] = f
 	}
 	s := &Subscription{At: t.next, tenant: tenant, tail: t, feed: f, lane: lane{p.answerWalkers}, changed: make(chan struct{}, 1)}
@@ -108,13 +111,14 @@ func (s *Subscription) takeSome(ctx context.Context, output Output) (events []Ev
 	return events, true, err
 }
 
-// firstRecent returns the tenant's oldest event with a seq that is in memory, if any.
+// firstRecent returns the tenant's oldest event with a seq that is in memory, if any, without its text.
 func (s *Subscription) firstRecent(output Output) *Event {
 	s.tail.pipeline.mu.Lock()
 	defer s.tail.pipeline.mu.Unlock()
 	for _, b := range s.feed.batches[output] {
 		if i := slices.IndexFunc(b.events, func(e Event) bool { return e.Seq > 0 }); i >= 0 {
-			return &b.events[i]
+			e := &b.events[i]
+			return &Event{Output: output, Offset: e.Offset, Time: e.Time, Seq: e.Seq}
 		}
 	}
 	return nil

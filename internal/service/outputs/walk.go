@@ -78,6 +78,17 @@ func (l lane) enter(ctx context.Context) error {
 	return nil
 }
 
+func (l lane) tryEnter() (entered bool) {
+	for i, queue := range l {
+		acquired := queue.TryAcquire(1)
+		if !acquired {
+			l[:i].leave()
+			return false
+		}
+	}
+	return true
+}
+
 func (l lane) leave() {
 	for _, queue := range l {
 		queue.Release(1)

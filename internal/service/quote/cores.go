@@ -16,6 +16,10 @@ const (
 	slowAfter = 100 * time.Millisecond
 	// For each core, so many slow quotes may be unfinished. Each holds its planner's memory, and may need 2 s.
 	tenantSlowPerCore, allSlowPerCore = 4, 10
+	// maxCores keeps the slow quotes, of about 5 MB each, within a replica's memory on a large machine.
+	maxCores = 4
+	// maxPaused bounds the quotes that have needed more than one slice, and so hold a planner's memory while they wait.
+	maxPaused = 64
 )
 
 // Why a quote is refused.
@@ -38,6 +42,7 @@ type Cores struct {
 	mu       sync.Mutex
 	accounts map[string]*account // those with a quote under way
 	slow     int64
+	paused   int
 }
 
 type account struct {
@@ -46,9 +51,9 @@ type account struct {
 	quotes, slow int64
 }
 
-// NewCores lets quotes use so many cores at once.
+// NewCores lets quotes use so many cores at once, but at least one and at most maxCores.
 func NewCores(count int) *Cores {
-	n := int64(count)
+	n := int64(min(max(count, 1), maxCores))
 	return &Cores{count: n, cores: semaphore.NewWeighted(n), slowShare: semaphore.NewWeighted(n), now: time.Now, accounts: map[string]*account{}}
 }
 
@@ -89,6 +94,7 @@ type job struct {
 	held   []*semaphore.Weighted // the core is last
 	since  time.Time             // when it got the core
 	worked time.Duration         // before that
+	paused bool                  // it counts against maxPaused
 	slow   bool
 }
 
@@ -112,6 +118,9 @@ func (j *job) leave() {
 	if j.slow {
 		j.account.slow--
 		c.slow--
+	}
+	if j.paused {
+		c.paused--
 	}
 	j.account.quotes--
 	if j.account.quotes == 0 {
@@ -164,12 +173,18 @@ func (j *job) requeue(ctx context.Context) error {
 }
 
 // classify counts a quick quote that has had a slice among the slow ones, if it has worked long enough. An account that
-// has all its slow quotes is refused after that one slice, so that a flood of large quotes costs little.
+// has all its slow quotes is refused after that one slice, as is any beyond maxPaused, so that a flood of large quotes costs little.
 func (j *job) classify() (turnsSlow bool, err error) {
 	c := j.cores
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	if !j.paused && c.paused < maxPaused {
+		j.paused = true
+		c.paused++
+	}
 	switch {
+	case !j.paused:
+		return false, ErrBusy
 	case j.slow:
 		return false, nil
 	case j.account.slow >= tenantSlowPerCore*c.count:

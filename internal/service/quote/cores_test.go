@@ -99,6 +99,35 @@ func TestSlowQuotesAreBoundedAndEndWithTheirClients(t *testing.T) {
 	})
 }
 
+func TestManyTenantsHoldFewPlannersAndParcelsStillPass(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		const surplus = 20
+		l := newLoad(t, 1)
+		for i := range maxPaused + surplus {
+			l.start(t.Context(), 1, fmt.Sprint("tenant", i), false, slowAfter/2)
+		}
+		l.want(surplus, ErrBusy)
+		if err := l.work(t.Context(), "shop", false, time.Millisecond); err != nil {
+			t.Errorf("a parcel's quote failed: %v", err)
+		}
+		l.want(maxPaused, nil)
+		if l.paused != 0 {
+			t.Errorf("%d quotes still count as paused", l.paused)
+		}
+	})
+}
+
+func TestALargeMachineTakesNoMoreSlowQuotes(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		l := newLoad(t, 32)
+		l.start(t.Context(), maxCores*tenantSlowPerCore+1, "acme", true, time.Second)
+		l.want(1, ErrTenantBusy)
+		for range maxCores * tenantSlowPerCore {
+			<-l.results
+		}
+	})
+}
+
 func TestThePlannerPausesOftenAndStopsWhenTheClientHasLeft(t *testing.T) {
 	terms, err := state.DefaultTerms(event.DefaultSettings())
 	if err != nil {

@@ -12,24 +12,28 @@ import (
 const (
 	// maxConnections is well above the waiting requests, streams, quotes and queries together.
 	maxConnections = 4096
-	// sendBufferBytes bounds what the kernel holds for a client. It would take megabytes, which count against the container's limit.
-	sendBufferBytes = 64 << 10
+	// maxArrivingBytes bounds the headers of the requests that the gate has not admitted whole. Parsed, short lines take nine times their length.
+	maxArrivingBytes = 8 << 20
 )
 
 // connections bounds a server's open connections. At the bound, the one that has been quiet longest makes way for a new one.
 //
 // Only a connection whose request the gate has admitted, and which has arrived whole, is held against that, and at most three
 // quarters of all are held. So clients that stay silent, withhold a body or read no answer cannot keep a probe out.
+//
+// The bytes of headers are bounded likewise: at that bound, the connection whose header began first makes way.
 type connections struct {
-	limit int
+	limit, arrivingLimit int
 
-	mu    sync.Mutex
-	open  map[net.Conn]*list.Element // with its place in quiet, or nil while it is held
-	quiet list.List                  // of net.Conn, from the longest since a request began or ended
+	mu            sync.Mutex
+	open          map[net.Conn]*list.Element // with its place in quiet, or nil while it is held
+	quiet         list.List                  // of net.Conn, from the longest since a request began or ended
+	arriving      list.List                  // of *metered, from the first whose header began
+	arrivingBytes int
 }
 
 func newConnections(limit int) *connections {
-	return &connections{limit: limit, open: map[net.Conn]*list.Element{}}
+	return &connections{limit: limit, arrivingLimit: maxArrivingBytes, open: map[net.Conn]*list.Element{}}
 }
 
 // socket returns what lies under TLS, since closing that waits for no client.
@@ -45,15 +49,13 @@ func (c *connections) track(conn net.Conn, state http.ConnState) {
 	conn = socket(conn)
 	switch state {
 	case http.StateNew:
-		if tcp, ok := conn.(*net.TCPConn); ok {
-			_ = tcp.SetWriteBuffer(sendBufferBytes) // it fails only if the client has gone
-		}
 		surplus := c.add(conn)
 		if surplus != nil {
 			_ = surplus.Close()
 		}
 	case http.StateActive, http.StateIdle:
 		c.touch(conn)
+		c.expectHeader(conn, state == http.StateIdle)
 	case http.StateClosed, http.StateHijacked:
 		c.mu.Lock()
 		defer c.mu.Unlock()
@@ -89,6 +91,7 @@ func (c *connections) touch(conn net.Conn) {
 func (c *connections) hold(conn net.Conn) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	c.uncount(conn)
 	place, held := c.open[conn], len(c.open)-c.quiet.Len()
 	if place != nil && held < c.limit*3/4 {
 		c.quiet.Remove(place)
@@ -100,6 +103,7 @@ func (c *connections) forget(conn net.Conn) {
 	if place := c.open[conn]; place != nil {
 		c.quiet.Remove(place)
 	}
+	c.uncount(conn)
 	delete(c.open, conn)
 }
 

@@ -7,11 +7,12 @@ import (
 	"net"
 	"net/http"
 	"os"
+	"strings"
 	"testing"
 	"time"
 )
 
-const fewConnections = 8
+const fewConnections, fewHeaderBytes = 8, 10_000
 
 // crowd is a server that takes few connections and has no timeouts, so that only the bound can make room.
 // An admitted request for /wait is answered at the end of the test, or after finish is closed.
@@ -40,6 +41,7 @@ func newCrowd(t *testing.T) *crowd {
 	mux.Handle("/", server.server.Handler)
 	mux.Handle("/wait", guard.around(&route{reach: noTenant, maxBody: 100, serve: wait}))
 	server.server.Handler, server.open.limit = mux, fewConnections
+	server.open.arrivingLimit = fewHeaderBytes
 	server.server.ReadHeaderTimeout, server.server.ReadTimeout = 0, 0
 	stopped := make(chan error)
 	go func() { stopped <- server.Serve(t.Context()) }()
@@ -87,6 +89,21 @@ func (c *crowd) wantClosed(conn net.Conn) {
 	}
 }
 
+// awaitArriving waits until the server has counted so many bytes of headers.
+func (c *crowd) awaitArriving(bytes int) {
+	c.t.Helper()
+	open := c.server.open
+	for deadline := time.Now().Add(patience); time.Now().Before(deadline); time.Sleep(time.Millisecond) {
+		open.mu.Lock()
+		counted := open.arrivingBytes
+		open.mu.Unlock()
+		if counted >= bytes {
+			return
+		}
+	}
+	c.t.Fatal("the header is not counted")
+}
+
 const probeRequest = "GET /readyz HTTP/1.1\r\nHost: h\r\n\r\n"
 
 func TestIdleClientsMakeWayForProbesButNoAnswerIsCut(t *testing.T) {
@@ -115,6 +132,32 @@ func TestIdleClientsMakeWayForProbesButNoAnswerIsCut(t *testing.T) {
 	}
 }
 
+func TestLongHeadersMakeWayFromTheOldest(t *testing.T) {
+	long := "Cookie: " + strings.Repeat("a", fewHeaderBytes*2/3) + "\r\n"
+	for name, sent := range map[string]string{
+		"unfinished":         "GET /readyz HTTP/1.1\r\n" + long,
+		"a second request's": probeRequest + "GET /readyz HTTP/1.1\r\n" + long + long[:4096] + "\r\n",
+		"with no body":       "GET /readyz HTTP/1.1\r\nHost: h\r\nContent-Length: 9\r\n" + long + "\r\n",
+	} {
+		t.Run(name, func(t *testing.T) {
+			c := newCrowd(t)
+			admitted := c.connect("GET /wait HTTP/1.1\r\nHost: h\r\nAuthorization: Bearer sesame\r\n" + long + "\r\n")
+			<-c.waiting
+			oldest := c.connect(sent)
+			c.awaitArriving(fewHeaderBytes / 2)
+			keptAlive := c.connect("")
+			for range 3 { // a header that has been answered counts no more
+				_, err := io.WriteString(keptAlive, "GET /readyz HTTP/1.1\r\nHost: h\r\n"+long+"\r\n")
+				must(t, err)
+				c.wantOK(keptAlive)
+			}
+			c.wantClosed(oldest)
+			close(c.finish)
+			c.wantOK(admitted)
+		})
+	}
+}
+
 func TestAdmittedRequestsLeaveRoomForProbes(t *testing.T) {
 	c := newCrowd(t)
 	var admitted []net.Conn
@@ -127,5 +170,16 @@ func TestAdmittedRequestsLeaveRoomForProbes(t *testing.T) {
 	close(c.finish)
 	for _, conn := range admitted[:held] {
 		c.wantOK(conn)
+	}
+}
+
+func TestAHeaderOfTooManyLinesIsRefused(t *testing.T) {
+	c := newCrowd(t)
+	conn := c.connect("GET /wait HTTP/1.1\r\nHost: h\r\nAuthorization: Bearer sesame\r\n" + strings.Repeat("A:\r\n", maxHeaderLines) + "\r\n")
+	response, err := http.ReadResponse(bufio.NewReader(conn), nil)
+	must(t, err)
+	must(t, response.Body.Close())
+	if response.StatusCode != http.StatusRequestHeaderFieldsTooLarge {
+		t.Errorf("got %s", response.Status)
 	}
 }

@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	// A stream holds at most a batch of events from each output: about 400 KB, or 2 MB at the events of the largest orders.
+	// A stream holds at most a batch of events from each output: about 400 KB. Package outputs lets few hold larger events.
 	maxTenantStreams, maxAllStreams = 32, 256
 	// startTimeout is how long the status waits for the search for a stream's start. What the search finds later is told in the stream.
 	startTimeout = 3 * time.Second
@@ -114,6 +114,7 @@ func deliver(ctx context.Context, pipeline *outputs.Pipeline, config outputs.Str
 		case <-written:
 		case <-ctx.Done():
 		}
+		next.events = nil // which would otherwise live for as long as the stream is quiet
 		next.events, next.err = stream.Next(ctx)
 	}
 	deliveries <- next

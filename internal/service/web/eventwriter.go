@@ -55,8 +55,11 @@ func (o *eventWriter) write(parts ...string) {
 		_, o.err = io.WriteString(o.w, ":\n\n")     // some clients report no response until its body has begun
 	}
 	for _, part := range parts {
-		if o.err == nil {
-			_, o.err = io.WriteString(o.w, part)
+		const pieceBytes = 32 << 10 // each piece is copied, and the copy lives until the client has read it
+		for o.err == nil && part != "" {
+			piece := part[:min(len(part), pieceBytes)]
+			part = part[len(piece):]
+			_, o.err = io.WriteString(o.w, piece)
 		}
 	}
 }

@@ -52,6 +52,9 @@ func (g *guard) serve(row *route, w http.ResponseWriter, r *http.Request) *refus
 
 // accept returns what a request asks, with its body, which counts against the bounds until release is called.
 func (g *guard) accept(row *route, w http.ResponseWriter, r *http.Request) (asked request, release func(), refused *refusal) {
+	if headerLines(r.Header) > maxHeaderLines {
+		return asked, nil, refuse(http.StatusRequestHeaderFieldsTooLarge, "the header has over %d lines: send fewer", maxHeaderLines)
+	}
 	asked, refused = g.gate.admit(row, r)
 	if refused != nil || row.maxBody == 0 {
 		return asked, func() {}, refused

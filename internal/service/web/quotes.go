@@ -22,6 +22,8 @@ const (
 	termsTimeout, quoteTimeout = 5 * time.Second, 30 * time.Second
 	// Most of these wait for a core. Package quote bounds the slow ones among them far lower.
 	maxTenantQuotes, maxAllQuotes = 128, 512
+	// These bound the plans that wait for room among the unsent answers. A body of 200 bytes can have a plan of 3 MB.
+	maxTenantPlanBytes, maxAllPlanBytes = 16 << 20, 32 << 20
 )
 
 // quotes serves the routes that plan an order and write nothing.
@@ -31,6 +33,7 @@ type quotes struct {
 	finder   *quote.Finder
 	cores    *quote.Cores
 	asked    *limiter
+	planned  *limiter
 	unsent   *unsent
 	logger   zerolog.Logger
 }
@@ -38,9 +41,10 @@ type quotes struct {
 func quoteRoutes(config Config, unsent *unsent) []route {
 	q := &quotes{
 		defaults: config.Defaults, outputs: config.Outputs, finder: quote.NewFinder(config.Cache), unsent: unsent,
-		cores:  quote.NewCores(max(runtime.GOMAXPROCS(0)/2, 1)), // which leaves the other half to packing
-		asked:  newLimiter("quotes", maxTenantQuotes, maxAllQuotes),
-		logger: config.Logger.Sample(&zerolog.BurstSampler{Burst: 1, Period: 10 * time.Second}),
+		cores:   quote.NewCores(runtime.GOMAXPROCS(0) / 2), // which leaves the other half to packing
+		asked:   newLimiter("quotes", maxTenantQuotes, maxAllQuotes),
+		planned: newLimiter("bytes of quotes that wait for clients to read", maxTenantPlanBytes, maxAllPlanBytes),
+		logger:  config.Logger.Sample(&zerolog.BurstSampler{Burst: 1, Period: 10 * time.Second}),
 	}
 	return []route{
 		{pattern: "POST /api/v1/quote", scope: access.Send, reach: noTenant, maxBody: event.MaxOrderBytes, serve: q.serve},
@@ -61,11 +65,21 @@ func (q *quotes) serve(w http.ResponseWriter, r *http.Request, asked request) *r
 	if refused != nil {
 		return refused
 	}
-	ready, refused := q.unsent.admit(ctx, w, body)
+	ready, refused := q.admit(ctx, w, asked.account(), body)
 	if refused == nil {
 		ready.send(status)
 	}
 	return refused
+}
+
+// admit counts a plan while it waits for room among the unsent answers.
+func (q *quotes) admit(ctx context.Context, w http.ResponseWriter, account string, body gateway.Body) (*reply, *refusal) {
+	release, refused := q.planned.take(account, min(body.Held(), maxTenantPlanBytes))
+	if refused != nil {
+		return nil, refused
+	}
+	defer release()
+	return q.unsent.admit(ctx, w, body)
 }
 
 // answer returns the plan, or the rejection that the order would get.

@@ -1,5 +1,5 @@
-// Package web serves the consumer's HTTP routes: probes and metrics for anybody, and
-// the read API and the dashboard for those who may see tenants' data.
+// Package web serves the consumer's HTTP routes: probes and metrics for anybody,
+// and the API and the pages for those whose tokens allow them.
 package web
 
 import (
@@ -74,10 +74,11 @@ func Listen(config Config) (*Server, error) {
 	if !config.Access.NeedsToken() && !loopback {
 		config.Logger.Info().Msg(refusedOff.message)
 	}
+	gate, open := newGate(config, loopback), newConnections(maxConnections)
+	listener = meteredListener{listener, open}
 	if config.TLS != nil {
 		listener = tls.NewListener(listener, config.TLS) // with no HTTP/2, under which a connection would carry many requests
 	}
-	gate, open := newGate(config, loopback), newConnections(maxConnections)
 	// Anybody can cause a line of the server's own, such as by a failed handshake.
 	warnings := config.Logger.With().Str(zerolog.LevelFieldName, "warn").Logger().Sample(&zerolog.BurstSampler{Burst: 10, Period: time.Minute})
 	return &Server{listener: listener, verifier: gate.verifier, open: open, server: &http.Server{

@@ -77,7 +77,7 @@ func configureRecord(asked *request, _ string) []byte {
 	var members map[string]json.RawMessage
 	err := json.Unmarshal(asked.body, &members)
 	isRecord := members["settings"] != nil || members["type"] != nil || members["tenant"] != nil
-	if err != nil || isRecord || len(members) == 0 {
+	if err != nil || isRecord || members == nil {
 		return asked.body
 	}
 	return []byte(`{"settings":` + string(asked.body) + "}")
