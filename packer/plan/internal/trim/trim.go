@@ -208,7 +208,7 @@ func (l *load) slide(units []Unit) {
 func (l *load) slideBy(units []Unit, moment int64) {
 	low, high := span(units)
 	mass, own := l.sums(units)
-	distance := wide.MulDiv(min(abs(moment)/max(mass, 1), 2*half), l.width, 2*half)
+	distance := l.round(wide.MulDiv(min(abs(moment)/max(mass, 1), 2*half), l.width, 2*half))
 	if moment > 0 {
 		distance = -min(distance, low)
 	} else {
@@ -219,4 +219,13 @@ func (l *load) slideBy(units []Unit, moment int64) {
 	}
 	_, after := l.sums(units)
 	l.moment += after - own
+}
+
+// round makes a distance one that a loader can measure: a multiple of the largest power of ten within a hundredth of the width.
+func (l *load) round(distance int64) int64 {
+	step := int64(1)
+	for step <= l.width/1000 {
+		step *= 10
+	}
+	return (distance + step/2) / step * step
 }
