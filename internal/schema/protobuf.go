@@ -60,7 +60,8 @@ func cutMessageIndexes(file protoreflect.FileDescriptor, payload []byte) (descri
 }
 
 func (w *writer) message(m protoreflect.Message, at place) error {
-	if known, err := w.wellKnown(m, at); known {
+	known, err := w.wellKnown(m, at)
+	if known {
 		return err
 	}
 	w.raw("{")

@@ -32,13 +32,19 @@ func (s *Schemas) Translate(m *event.Message, partition int32) *Lack {
 	t := event.Translation{Key: framed.Key, Value: framed.Value}
 	lack := func(id uint32) *Lack { return &Lack{id, framed.Source, framed.Forwarded, m.Time} }
 	valueID, valueFramed := event.SchemaID(t.Value)
-	if valueFramed && !s.translate("value", valueID, framed.Source, &t.Value, &t.ValueProblem) {
-		return lack(valueID)
+	if valueFramed {
+		noted := s.translate("value", valueID, framed.Source, &t.Value, &t.ValueProblem)
+		if !noted {
+			return lack(valueID)
+		}
 	}
 	keyID, keyFramed := event.SchemaID(t.Key)
 	keyFramed = keyFramed && len(t.Key) <= event.MaxKeyBytes && event.NeedsKey(t.Value)
-	if keyFramed && !s.translate("key", keyID, framed.Source, &t.Key, &t.KeyProblem) {
-		return lack(keyID)
+	if keyFramed {
+		noted := s.translate("key", keyID, framed.Source, &t.Key, &t.KeyProblem)
+		if !noted {
+			return lack(keyID)
+		}
 	}
 	if valueFramed || keyFramed {
 		m.Translation = new(t)
@@ -48,7 +54,8 @@ func (s *Schemas) Translate(m *event.Message, partition int32) *Lack {
 
 // TranslateFresh is Translate that reads the latest notes if it lacks one. It reports false if no owner has applied the message.
 func (s *Schemas) TranslateFresh(ctx context.Context, m *event.Message, partition int32) (translated bool, err error) {
-	if s.Translate(m, partition) == nil {
+	lack := s.Translate(m, partition)
+	if lack == nil {
 		return true, nil
 	}
 	if err := s.Update(ctx); err != nil {

@@ -168,7 +168,8 @@ func (r *Reset) replay(ctx context.Context, before []byte, until int64, p *delet
 		chunk, err := input.Read(ctx, time.Second)
 		for i := 0; i < len(chunk.Records) && chunk.Records[i].Offset < until && err == nil; i++ {
 			m := &chunk.Records[i].Message
-			if s.Level() >= level.Schemas && schemas.Translate(m, r.index) != nil {
+			lack := schemas.Translate(m, r.index)
+			if lack != nil && s.Level() >= level.Schemas {
 				return 0, nil // no owner has got past this record
 			}
 			err = s.Apply(m, p)

@@ -108,8 +108,11 @@ func (a *applier) applyRecords() error {
 		}
 		a.state.Prefetch(messages)
 		for _, m := range messages {
-			if state.MayBeFramed(m) && !a.translate(m) {
-				return nil
+			if state.MayBeFramed(m) {
+				a.translate(m)
+				if a.lack != nil {
+					return nil
+				}
 			}
 			a.runner.packing.Store(m)
 			a.costly = m.Translation != nil && len(m.Value) > cheapBytes

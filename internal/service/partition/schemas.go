@@ -7,12 +7,11 @@ import (
 	"github.com/stowage/stowage/internal/level"
 )
 
-// translate gives a message in Avro or Protobuf its JSON. It reports false if the turn must end before the message, for lack of its schema.
-func (a *applier) translate(m *event.Message) bool {
+// translate gives a message in Avro or Protobuf its JSON, or else sets lack, and the turn must end before the message.
+func (a *applier) translate(m *event.Message) {
 	if a.state.Level() >= level.Schemas {
 		a.lack = a.env.Schemas.Translate(m, a.runner.index)
 	}
-	return a.lack == nil
 }
 
 // awaitSchema returns once the notes tell how to read the next record. The records behind that one wait, so that all keep their order.
