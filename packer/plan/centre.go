@@ -16,8 +16,8 @@ const (
 
 // leanOf returns the thousandths of the width by which a load is beyond mostLean, as it will be placed.
 func (p *Planner) leanOf(offer int, load *fill.Load) int64 {
-	c := &p.order.Containers[p.offers[offer].binType]
-	units := p.place(load, c)
+	binType := p.offers[offer].binType
+	c, units := &p.order.Containers[binType], p.place(load, binType)
 	p.problem.Work += 300 * int64(len(units))
 	return max(trim.Lean(units, c.Width-2*p.order.Padding)-mostLean, 0)
 }

@@ -39,12 +39,13 @@ func (p *Planner) share(bins []*bin, work int64) bool {
 	})
 	var shares [mostEvened][]fill.Lot
 	var bulks [mostEvened]int64
+	atOnce := p.dealtAtOnce(bins, lots)
 	for _, lot := range lots {
 		var counts [mostEvened]int
-		for range lot.Count {
-			emptiest := slices.Index(bulks[:], slices.Min(bulks[:len(bins)]))
-			counts[emptiest]++
-			bulks[emptiest] += goods[lot.Goods].Bulk
+		for left := lot.Count; left > 0; left -= atOnce {
+			emptiest, count := slices.Index(bulks[:], slices.Min(bulks[:len(bins)])), min(left, atOnce)
+			counts[emptiest] += count
+			bulks[emptiest] += int64(count) * goods[lot.Goods].Bulk
 		}
 		for i, count := range counts {
 			if count > 0 {
@@ -68,4 +69,26 @@ func (p *Planner) share(bins []*bin, work int64) bool {
 	}
 	copy(bins, shared[:])
 	return true
+}
+
+// leastLayers is the height from which pallets that differ by a layer are still about even.
+const leastLayers = 4
+
+// dealtAtOnce returns the units in a layer of the first bin, if pallets of one product need fewer layers in all when they get whole ones. Otherwise it returns 1.
+func (p *Planner) dealtAtOnce(bins []*bin, lots []fill.Lot) int {
+	if !p.problem.Pallet || len(lots) > 1 {
+		return 1
+	}
+	first, layer := &bins[0].load, 0
+	for i := range first.Blocks {
+		if b := &first.Blocks[i]; b.At[2] == 0 {
+			layer += int(b.Grid[0]) * int(b.Grid[1])
+		}
+	}
+	layers := (lots[0].Count + layer - 1) / layer
+	highest := (layers + len(bins) - 1) / len(bins)
+	if layers%len(bins) == 0 || highest < leastLayers || highest*layer > fill.Units(first.Lots) {
+		return 1
+	}
+	return layer
 }

@@ -83,7 +83,7 @@ func TestAHighPileInterlocksAboveItsColumns(t *testing.T) {
 }
 
 func TestPalletsAreFullAndThenEven(t *testing.T) {
-	for units, want := range map[int][]int{20: {20}, 65: {65}, 66: {33, 33}, 200: {50, 50, 50, 50}} {
+	for units, want := range map[int][]int{20: {20}, 65: {65}, 66: {33, 33}, 80: {41, 39}, 200: {50, 50, 50, 50}} {
 		var got []int
 		for _, bin := range mustPlan(t, loadOrder(plan.Pallet, 1200, 1000, 1000, cases(units, 350, 250, 200, 5))).Bins {
 			got = append(got, len(bin.Units))
@@ -271,5 +271,35 @@ func TestFourSizesOfPalletAreNotTakenForCartons(t *testing.T) {
 	}
 	if got := countsOf(layersOf(mustPlan(t, order).Bins[0])); !slices.Equal(got, []int{17, 17, 17}) {
 		t.Errorf("the layers have %v cartons, want three of 17", got)
+	}
+}
+
+func TestAPileIsInTheMiddleOfItsDeck(t *testing.T) {
+	for _, line := range []plan.Line{cases(1, 400, 400, 400, 9), cases(4, 350, 350, 350, 9), cases(20, 380, 280, 240, 8)} {
+		for _, deck := range [][2]int64{{1200, 800}, {800, 1200}} {
+			order := loadOrder(plan.Pallet, deck[0]+40, deck[1]+40, 1800, line)
+			order.Padding = 20
+			left, right, front, back := deck[0], deck[0], deck[1], deck[1]
+			for _, u := range mustPlan(t, order).Bins[0].Units {
+				left, right = min(left, u.X), min(right, deck[0]+40-u.X-u.Length)
+				front, back = min(front, u.Y), min(back, deck[1]+40-u.Y-u.Width)
+			}
+			if left != right || front != back {
+				t.Errorf("%+v on %v has margins of %d and %d, and of %d and %d", line, deck, left, right, front, back)
+			}
+		}
+	}
+}
+
+func TestNothingIsStackedInALorryWithFloorToSpare(t *testing.T) {
+	order := loadOrder(plan.Vehicle, 13600, 2450, 2700)
+	for i := range int64(24) {
+		order.Lines = append(order.Lines, cases(1, 1200, 800, 700+i*5%13*100, 200+i*i*37%700))
+		order.Lines[i].Stop = 1 + int(i*7%11%4)
+	}
+	for _, u := range mustPlan(t, order).Bins[0].Units {
+		if u.Z > 0 {
+			t.Errorf("%+v is not on the floor", u)
+		}
 	}
 }

@@ -62,7 +62,7 @@ func (p *Planner) binResult(b *bin) Bin {
 	if p.types[index].swapped {
 		x, y = 1, 0
 	}
-	for _, u := range p.place(&b.load, &p.order.Containers[index]) {
+	for _, u := range p.place(&b.load, index) {
 		unit, padding := p.deal(u.Goods), p.order.Padding
 		unit.X, unit.Y, unit.Z = padding+u.At[x], padding+u.At[y], padding+u.At[2]
 		unit.Length, unit.Width, unit.Height = u.Size[x], u.Size[y], u.Size[2]
@@ -77,8 +77,8 @@ func (p *Planner) binResult(b *bin) Bin {
 	return out
 }
 
-// place lists the units of a load's blocks in the order's own lengths. In a vehicle, it centres them.
-func (p *Planner) place(load *fill.Load, c *Container) []trim.Unit {
+// place lists the units of a load's blocks in the order's own lengths. It centres them in a vehicle and on a pallet, but leaves a parcel at its walls.
+func (p *Planner) place(load *fill.Load, binType int) []trim.Unit {
 	p.placed = p.placed[:0]
 	stretch := func(v [3]int64) [3]int64 { return [3]int64{v[0] * p.step, v[1] * p.step, v[2] * p.step} }
 	for i := range load.Blocks {
@@ -88,8 +88,17 @@ func (p *Planner) place(load *fill.Load, c *Container) []trim.Unit {
 			p.placed = append(p.placed, trim.Unit{Goods: block.Goods, At: stretch(at), Size: stretch(block.Turn), Weight: g.Weight, Stop: g.Stop, HasMaxLoad: g.HasMaxLoad})
 		}
 	}
-	if p.problem.Vehicle && len(p.placed) > 0 {
-		trim.Centre(p.placed, c.Width-2*p.order.Padding)
+	c := &p.order.Containers[binType]
+	deck := [2]int64{c.Length - 2*p.order.Padding, c.Width - 2*p.order.Padding}
+	if p.types[binType].swapped {
+		deck[0], deck[1] = deck[1], deck[0]
+	}
+	switch {
+	case len(p.placed) == 0:
+	case p.problem.Vehicle:
+		trim.Centre(p.placed, deck[1])
+	case p.problem.Pallet && !p.parcel:
+		trim.CentreOnDeck(p.placed, deck, p.step)
 	}
 	return p.placed
 }

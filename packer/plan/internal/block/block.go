@@ -53,6 +53,8 @@ type aim struct {
 	all bool
 	// walls builds the load from the front of a vehicle, in walls that are one unit deep.
 	walls bool
+	// floor puts nothing on another unit.
+	floor bool
 	// polish goes on after all is loaded, for a load that is better centred, and then shorter.
 	polish bool
 	// central, if above 0, is the weight from which a unit goes only along the middle of the width.
@@ -169,7 +171,7 @@ func (f *Filler) listKinds(core, units int) {
 		}
 	}
 	f.crowded = len(f.kinds) > crowdedKinds
-	f.grounded = job.MinSupport > 0 || f.crowded || f.stops || f.limited || f.aim.walls
+	f.grounded = job.MinSupport > 0 || f.crowded || f.stops || f.limited || f.aim.walls || f.aim.floor
 	f.order = f.order[:0]
 	for i := range f.kinds {
 		f.order = append(f.order, i)
@@ -209,11 +211,12 @@ func (f *Filler) Finish(job *fill.Job, load *fill.Load) {
 	if !job.Vehicle {
 		return
 	}
+	floor := job.Work < deadline && f.unstack(load, (deadline-job.Work)/4)
 	for _, walls := range [...]bool{true, false} {
 		if job.Work >= deadline {
 			return
 		}
-		f.aim, f.hold.Sides[2] = aim{all: true, walls: walls, polish: true}, load.Height()
+		f.aim, f.hold.Sides[2] = aim{all: true, walls: walls, floor: floor, polish: true}, load.Height()
 		f.run(units, units, (deadline-job.Work)/2)
 		if fill.Units(f.found.Lots) == units && f.leanOf(&f.found) <= f.leanOf(load) {
 			load.Set(&f.found)
@@ -222,6 +225,29 @@ func (f *Filler) Finish(job *fill.Job, load *fill.Load) {
 			return
 		}
 	}
+}
+
+// unstack puts every unit of a vehicle's load on the floor, and reports whether there was room.
+func (f *Filler) unstack(load *fill.Load, allowance int64) bool {
+	job := f.job
+	shift := max(bits.Len64(uint64(slices.Max(job.Hold.Sides[:])))-coarseBits, 0)
+	area := func(sides [3]int64) int64 { return (sides[0] >> shift) * (sides[1] >> shift) }
+	free := area(job.Hold.Sides)
+	for _, lot := range job.Lots {
+		turns := job.Goods[lot.Goods].Turns
+		free -= int64(lot.Count) * min(area(turns[len(turns)-1]), area(job.Hold.Sides))
+	}
+	if free < 0 {
+		return false
+	}
+	units := fill.Units(job.Lots)
+	f.aim, f.hold.Sides[2] = aim{all: true, walls: true, floor: true}, load.Height()
+	f.run(units, units, allowance)
+	if fill.Units(f.found.Lots) < units {
+		return false
+	}
+	load.Set(&f.found)
+	return true
 }
 
 // Centre loads a vehicle with all the job's lots, and those of its units that have at least this weight along the middle. It reports whether it could.

@@ -123,6 +123,9 @@ func (f *Filler) longestRows(g *fill.Goods, turn [3]int64) (deep, high int64) {
 	if f.aim.walls {
 		deep = 1
 	}
+	if f.aim.floor {
+		high = min(high, 1)
+	}
 	if g.HasMaxLoad {
 		high = min(high, 1+g.MaxLoad/g.Weight)
 	}
@@ -176,7 +179,7 @@ func (f *Filler) joinBlocks(most int, deadline int64) {
 			if x && z {
 				f.join(i, j, 1)
 			}
-			if x && y {
+			if x && y && !f.aim.floor {
 				f.join(i, j, 2)
 			}
 		}

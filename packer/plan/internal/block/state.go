@@ -269,7 +269,7 @@ func (f *Filler) Apply(s *state, m Move) bool {
 		s.moment += 2*b.mass*f.coarse(p.low[1]) + b.moment
 	}
 	f.carve(s, &p.box)
-	if f.grounded {
+	if f.grounded && !f.aim.floor {
 		f.addTop(s, &p, &space)
 	}
 	return true

@@ -1,4 +1,4 @@
-// Package trim brings a vehicle's centre of gravity towards the middle of its width, by changes that keep every other rule.
+// Package trim brings a vehicle's centre of gravity towards the middle of its width, and a pile to the middle of its deck, by changes that keep every other rule.
 // It works in the order's own lengths, since the fillers' steps may be too coarse to centre anything.
 package trim
 
