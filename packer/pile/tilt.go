@@ -2,6 +2,7 @@ package pile
 
 import (
 	"math"
+	"math/bits"
 
 	"github.com/stowage/stowage/internal/wide"
 	"github.com/stowage/stowage/packer/internal/geometry"
@@ -23,6 +24,9 @@ const (
 	exactParts, longestExact = 200, 40_000_000_000_000_000
 	// coarseParts serves longer sides. A height's shift is then rounded, by less than a part.
 	coarseParts = 8
+	// fineBits is the fewest bits in the longest side of a pushed pile, whose parts are split further if it has fewer.
+	// The search for forces rounds to whole parts, and would otherwise miss more of them where the unit is coarse.
+	fineBits = 20
 )
 
 // A stance is one way in which a pile must stand, and the coordinates in which its forces are then vertical.
@@ -45,12 +49,14 @@ func (r *Rules) stances(to []stance) []stance {
 	if !r.Balance {
 		return to
 	}
-	to = append(to, stance{parts: partsAtRest, margin: 1})
 	if r.Tilt == 0 {
-		return to
+		return append(to, stance{parts: partsAtRest, margin: 1})
 	}
-	parts := uint64(exactParts)
-	if max(r.Length, r.Width, r.Height) > longestExact {
+	longest := max(r.Length, r.Width, r.Height)
+	finer := max(fineBits-bits.Len64(uint64(longest)), 0)
+	to = append(to, stance{parts: partsAtRest << finer, margin: 1 << finer})
+	parts := uint64(exactParts) << finer
+	if longest > longestExact {
 		parts = coarseParts
 	}
 	for axis := range 2 {
@@ -69,7 +75,7 @@ func (t *stance) shift(twiceZ int64) (by [2]uint64) {
 	if t.parts == coarseParts {
 		by[t.axis] = wide.Product(uint64(twiceZ), t.tilt*coarseParts).Over(exactParts)
 	} else {
-		by[t.axis] = uint64(twiceZ) * t.tilt
+		by[t.axis] = uint64(twiceZ) * t.tilt * (t.parts / exactParts)
 	}
 	return by
 }

@@ -242,11 +242,11 @@ func TestVeryThinGoodsGoOnAPallet(t *testing.T) {
 	}
 }
 
-// Columns of these tip beyond 600 and 450, and would take three pallets.
+// Columns of these tip beyond 600 and 450, and would take three pallets. The proof sees the second as 4 × 1 × 3, which must not weaken it.
 func TestNarrowCasesAreLaidCrosswise(t *testing.T) {
-	for _, line := range []plan.Line{cases(800, 150, 60, 200, 1), cases(800, 200, 50, 150, 1)} {
-		if bins := mustPlan(t, loadOrder(plan.Pallet, 1200, 800, 1800, line)).Bins; len(bins) != 2 {
-			t.Errorf("%+v takes %d pallets, want 2", line, len(bins))
+	for line, most := range map[plan.Line]int{cases(800, 150, 60, 200, 1): 2, cases(800, 200, 50, 150, 1): 1} {
+		if bins := mustPlan(t, loadOrder(plan.Pallet, 1200, 800, 1800, line)).Bins; len(bins) > most {
+			t.Errorf("%+v takes %d pallets, want at most %d", line, len(bins), most)
 		}
 	}
 }

@@ -72,6 +72,7 @@ func BenchmarkHardStreams(b *testing.B) {
 			report := func(unit string, times float64, f func()) {
 				b.ReportMetric(processorTime(b, f).Seconds()*1000/times, unit)
 			}
+			s.config.Tilt = 10
 			h, r := newHarness(b, s.config), rand.New(rand.NewPCG(1, 4))
 			report("cpu-ms/item", items, func() { s.pack(h, r, items) })
 			b.ReportMetric(float64(len(h.piles[1])), "boxes")
