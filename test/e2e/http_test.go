@@ -109,6 +109,9 @@ func TestRoutesThatWriteAnswerWithTheEvents(t *testing.T) {
 	s.want("PATCH acme/settings", `{"settings":{"capacity":2,"algorithm":"best-fit"}}`, 200, `"capacity":2,`)
 	s.want("PATCH acme/settings", `{"max_items":50}`, 200, `"capacity":2,`, `"max_items":50`)
 	s.want("PATCH acme/settings", `{"capacity":-1}`, 422, `"reason":"invalid"`)
+	for _, noName := range []string{"%FF/flush", "%00/flush", "-/flush?name=", strings.Repeat("x", 129) + "/flush"} {
+		s.want("POST "+noName, "", 400, "cannot be a tenant's name")
+	}
 
 	placed := s.want("POST acme/items", `{"item_id":"a","size":1.5,"meta":{"x":"<"}}`, 200, `"bin_id":1,`)
 	s.want("POST acme/items", `{ "size": 1.50, "item_id": "a", "meta": {"x": "<"}, "tenant": "acme" }`, 200, placed)

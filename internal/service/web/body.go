@@ -90,6 +90,8 @@ func (r request) record(kind event.Kind, object []byte) (decoded, *refusal) {
 	d.record, d.problem = event.Decode(&d.message, level.Newest)
 	mayName := d.record.Tenant == r.account() || r.reach != namedTenant && r.caller.SeesAll()
 	switch {
+	case d.record.Tenant == "" && !isName(r.account()):
+		return decoded{}, badRequest("%.40q cannot be a tenant's name: give 1 to %d bytes of UTF-8 text, with no control character", r.account(), event.MaxNameBytes)
 	case d.record.Tenant == "" && d.problem != nil:
 		return decoded{}, badRequest("%s", d.problem.Message)
 	case !mayName:
@@ -98,6 +100,14 @@ func (r request) record(kind event.Kind, object []byte) (decoded, *refusal) {
 		return decoded{}, badRequest("the body has the type %s, and this route takes %s: leave type out of the body", d.record.Kind, kind)
 	}
 	return d, nil
+}
+
+// isName reports whether any record can reach a tenant.
+func isName(tenant string) bool {
+	var flush event.Message
+	flush.Key, flush.Value = event.Address(tenant, `{"type":"flush"}`)
+	_, problem := event.Decode(&flush, level.Newest)
+	return problem == nil
 }
 
 // withType puts a type first in an object. A type that the object has already comes later, and so wins.

@@ -36,7 +36,7 @@ func eventRoutes(config Config) []route {
 	e := &events{
 		outputs: config.Outputs, config: outputs.StreamConfig{Group: config.Group, Views: config.Cache},
 		streams: newLimiter("event streams", maxTenantStreams, maxAllStreams),
-		logger:  config.Logger.Sample(&zerolog.BurstSampler{Burst: 1, Period: 10 * time.Second}),
+		logger:  seldom(config.Logger),
 	}
 	return []route{{pattern: "GET /api/v1/tenants/{tenant}/events", scope: access.Read, reach: namedTenant, parameters: []string{"after"}, serve: e.serve}}
 }

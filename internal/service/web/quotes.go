@@ -44,7 +44,7 @@ func quoteRoutes(config Config, unsent *unsent) []route {
 		cores:   quote.NewCores(runtime.GOMAXPROCS(0) / 2), // which leaves the other half to packing
 		asked:   newLimiter("quotes", maxTenantQuotes, maxAllQuotes),
 		planned: newLimiter("bytes of quotes that wait for clients to read", maxTenantPlanBytes, maxAllPlanBytes),
-		logger:  config.Logger.Sample(&zerolog.BurstSampler{Burst: 1, Period: 10 * time.Second}),
+		logger:  seldom(config.Logger),
 	}
 	return []route{
 		{pattern: "POST /api/v1/quote", scope: access.Send, reach: noTenant, maxBody: event.MaxOrderBytes, serve: q.serve},

@@ -128,3 +128,8 @@ func (s *Server) Serve(ctx context.Context) error {
 func answerWithin(w http.ResponseWriter, wait time.Duration) {
 	_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(wait + writeTimeout)) // it fails only if the client has gone
 }
+
+// seldom returns a logger for a fault that every request may meet.
+func seldom(logger zerolog.Logger) zerolog.Logger {
+	return logger.Sample(&zerolog.BurstSampler{Burst: 1, Period: 10 * time.Second})
+}

@@ -39,7 +39,7 @@ func writeRoutes(config Config, unsent *unsent) []route {
 	x := &writes{
 		gateway: cmp.Or(config.Gateway, new(gateway.Gateway)), timeout: cmp.Or(config.AnswerTimeout, answerTimeout),
 		waiting: newLimiter("requests that wait for an answer", maxTenantWaiting, maxAllWaiting), unsent: unsent,
-		logger: config.Logger.Sample(&zerolog.BurstSampler{Burst: 1, Period: 10 * time.Second}),
+		logger: seldom(config.Logger),
 	}
 	const tenant = " /api/v1/tenants/{tenant}"
 	rows := []route{
