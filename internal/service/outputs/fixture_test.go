@@ -113,9 +113,9 @@ func (f *fixture) expire(output Output) {
 	check(f.t, deleted.Error())
 }
 
-func (f *fixture) subscribe(tenant string) *Subscription {
+func (f *fixture) subscribeToAcme() *Subscription {
 	f.t.Helper()
-	s, err := f.Subscribe(f.patience(), tenant)
+	s, err := f.Subscribe(f.patience(), "acme")
 	check(f.t, err)
 	return s
 }

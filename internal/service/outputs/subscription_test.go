@@ -14,7 +14,7 @@ func TestASubscriptionGetsItsTenantsEventsOfThisPipeline(t *testing.T) {
 	t.Parallel()
 	f := newFixture(t)
 	f.publish(placements("acme", 1, 2)...)
-	s := f.subscribe("acme")
+	s := f.subscribeToAcme()
 	defer s.Close()
 	f.publish(placements("other", 1, 50)...)
 	f.publishAs(kafka.NoProducer, placements("acme", 90, 90)...)
@@ -30,7 +30,7 @@ func TestASubscriberThatFallsBehindLosesNothingAndHoldsNoMemory(t *testing.T) {
 	t.Parallel()
 	f := newFixture(t)
 	f.recent.limit = 64 << 10
-	stuck, lost, quick := f.subscribe("acme"), f.subscribe("acme"), f.subscribe("acme")
+	stuck, lost, quick := f.subscribeToAcme(), f.subscribeToAcme(), f.subscribeToAcme()
 	for first := int64(1); first < 5000; first += 100 {
 		f.publish(append(placements("other", first, first+9), placements("acme", first, first+99)...)...)
 		f.wantSeqs(quick, first, first+99)
@@ -63,10 +63,10 @@ func TestAPartitionIsFollowedOnlyWhileItIsUsed(t *testing.T) {
 	if followed() != 0 {
 		t.Fatal("a partition is followed before any subscription")
 	}
-	f.subscribe("acme").Close()
+	f.subscribeToAcme().Close()
 	f.await("the partition is let go", func() bool { return followed() == 0 })
 
-	s := f.subscribe("acme")
+	s := f.subscribeToAcme()
 	defer s.Close()
 	f.publish(placements("acme", 1, 1)...)
 	f.wantSeqs(s, 1, 1)
@@ -80,7 +80,7 @@ func TestASubscriptionAndAStreamRideOutARestartOfApacheKafka(t *testing.T) {
 	t.Parallel()
 	cluster := teststack.Kafka(t, teststack.KafkaOptions{})
 	f := fixtureOn(t, cluster.Brokers, "restart")
-	s := f.subscribe("acme")
+	s := f.subscribeToAcme()
 	defer s.Close()
 	stream := f.stream("acme", 0)
 	f.publish(placements("acme", 1, 3)...)

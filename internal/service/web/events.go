@@ -92,7 +92,7 @@ func (e *events) serve(w http.ResponseWriter, r *http.Request, asked request) *r
 	go deliver(ctx, pipeline, config, deliveries, written)
 	defer func() {
 		cancel(nil)
-		for range deliveries { //nolint:revive // the stream counts against its bounds until deliver has ended
+		for range deliveries { // the stream counts against its bounds until deliver has ended
 		}
 	}()
 	return e.write(ctx, &eventWriter{w: w, namesStart: config.After == outputs.Latest, isHead: r.Method == http.MethodHead}, deliveries, written)

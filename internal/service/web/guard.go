@@ -65,17 +65,16 @@ func (g *guard) accept(row *route, w http.ResponseWriter, r *http.Request) (aske
 
 // serveLogged logs a change of settings before it is made, since the process may die before the answer, and then its outcome.
 func (g *guard) serveLogged(row *route, w http.ResponseWriter, r *http.Request, asked request) *refusal {
-	line := func() *zerolog.Event { // whatever LOG_LEVEL is
-		return g.logger.Log().Str(zerolog.LevelFieldName, "info").
-			Str("subject", asked.caller.Subject).Str("tenant", asked.tenant).Str("from", r.RemoteAddr)
-	}
-	line().Bytes("body", asked.body).Msg("a change of settings is asked for")
+	// Log, with the level as a field, writes a line whatever LOG_LEVEL is.
+	logger := g.logger.With().Str(zerolog.LevelFieldName, "info").
+		Str("subject", asked.caller.Subject).Str("tenant", asked.tenant).Str("from", r.RemoteAddr).Logger()
+	logger.Log().Bytes("body", asked.body).Msg("a change of settings is asked for")
 	answer := &statusRecorder{ResponseWriter: w, status: http.StatusOK}
 	refused := row.serve(answer, r, asked)
 	if refused != nil {
 		answer.status = refused.status
 	}
-	line().Int("status", answer.status).Msg("a change of settings is answered")
+	logger.Log().Int("status", answer.status).Msg("a change of settings is answered")
 	return refused
 }
 
