@@ -11,7 +11,7 @@ SCRIPTS = $(shell $(FILES) -z | xargs -0 awk 'FNR == 1 && /^\#!.*(ba)?sh$$/ { pr
 # The packages whose tests get their servers from test/teststack.
 STACK_TESTS = $(shell go list -f '{{.ImportPath}} {{join .Deps " "}} {{join .TestImports " "}} {{join .XTestImports " "}} ' ./... | awk '/ [^ ]*\/test\/teststack / { print $$1 }')
 
-.PHONY: help build dist test test-real test-deploy lint lint-go lint-shell lint-clients lint-web lint-java format bench pgo sim fuzz chaos ci clean
+.PHONY: help build dist test test-real test-deploy test-cluster lint lint-go lint-shell lint-clients lint-web lint-java format bench pgo sim fuzz chaos ci clean
 
 help:
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-12s %s\n", $$1, $$2 }' Makefile
@@ -31,6 +31,10 @@ test-real: ## Run the tests that use servers on Apache Kafka and redis-server, w
 
 test-deploy: ## Check the Dockerfile, the compose file, the Kubernetes manifests, the chart and the workflow
 	scripts/check-deploy
+
+test-cluster: ## Upgrade, roll back and kill under load, on kubectl's cluster; needs PREVIOUS_IMAGE and IMAGE
+	$(if $(and $(PREVIOUS_IMAGE),$(IMAGE)),,$(error Set PREVIOUS_IMAGE and IMAGE: docs/dev/testing.md says how to build them))
+	go test -count=1 -timeout 30m -v ./test/cluster -run TestCluster -previous '$(PREVIOUS_IMAGE)' -image '$(IMAGE)'
 
 lint: lint-go lint-shell lint-clients lint-web lint-java ## Run every linter
 
