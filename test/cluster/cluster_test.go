@@ -35,9 +35,7 @@ func TestCluster(t *testing.T) {
 	n.apply(*image, "1h")
 	n.awaitReplicas(*image)
 	l.awaitAnswers()
-	if n.atNewestLevel() {
-		t.Fatal("the pipeline is at the newest level already: is the previous image the last release's?")
-	}
+	n.awaitLevel("The newest is level") // so it has not risen
 
 	step("roll back")
 	n.kubectl("rollout", "undo", "deployment/stowage")
@@ -47,11 +45,11 @@ func TestCluster(t *testing.T) {
 	step("roll forward, until the level rises")
 	n.apply(*image, "10s")
 	n.awaitReplicas(*image)
-	await(t, "the level to rise", n.atNewestLevel)
+	n.awaitLevel(", the newest.")
 	l.awaitAnswers()
 
 	step("add orders and HTTP")
-	token := n.stowage("token", "--tenant=*", "--scope=send", "--ttl=1h", "--subject=test")
+	token := n.kubectl(inPod("token", "--tenant=*", "--scope=send", "--ttl=1h", "--subject=test")...)
 	api := httpSender{n.forward("stowage", 8080), token}
 	l.start(200*time.Millisecond, l.produce, order)
 	l.start(50*time.Millisecond, api.post, item)
@@ -70,7 +68,7 @@ func TestCluster(t *testing.T) {
 
 	step("audit and count")
 	l.stop()
-	t.Log(n.stowage("audit"))
+	t.Log(n.kubectl(inPod("audit")...))
 	l.checkCount()
 }
 

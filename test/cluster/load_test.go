@@ -75,6 +75,9 @@ func (l *load) start(interval time.Duration, send sender, create func(int64) rec
 			ctx, cancel := context.WithTimeout(l.t.Context(), patience)
 			seq, err := send(ctx, r)
 			cancel()
+			if l.t.Context().Err() != nil {
+				return // the test has failed for another reason
+			}
 			if err != nil {
 				l.t.Errorf("sending %s: %v", r.id, err)
 				return

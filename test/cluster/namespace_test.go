@@ -75,13 +75,17 @@ func (n *namespace) pipe(input string, args ...string) string {
 	return strings.TrimSpace(string(output))
 }
 
-// stowage runs that command in one of the consumers' pods.
-func (n *namespace) stowage(args ...string) string {
-	return n.kubectl(append([]string{"exec", "deployment/stowage", "--container=consumer", "--", "stowage"}, args...)...)
+// inPod gives the arguments with which kubectl runs the command stowage in one of the consumers' pods.
+func inPod(args ...string) []string {
+	return append([]string{"exec", "deployment/stowage", "--container=consumer", "--", "stowage"}, args...)
 }
 
-func (n *namespace) atNewestLevel() bool {
-	return strings.Contains(n.stowage("upgrade"), ", the newest.")
+// awaitLevel waits until stowage upgrade, which changes nothing without --yes, has these words in its report.
+func (n *namespace) awaitLevel(words string) {
+	await(n.t, fmt.Sprintf("stowage upgrade to say %q", words), func() bool {
+		report, _ := n.command(n.t.Context(), inPod("upgrade")...).Output() // below the newest level it exits with 1
+		return strings.Contains(string(report), words)
+	})
 }
 
 func (n *namespace) apply(image, upgradeAfter string) {
