@@ -5,7 +5,6 @@ import (
 	"io"
 	"io/fs"
 	"maps"
-	"net"
 	"net/http"
 	"os"
 	"os/exec"
@@ -26,7 +25,6 @@ import (
 // image is what the Dockerfile's last stage holds.
 type image struct {
 	bin         string
-	command     []string
 	environment map[string]string
 }
 
@@ -40,10 +38,11 @@ func buildImage(t *testing.T) image {
 		}
 		return strings.Fields(match[1])
 	}
+	line(`CMD \["(consumer)"\]`)
 	line(`USER ([1-9]\d*):\d+`)
 	line(`FROM \S+ golang:(` + regexp.MustCompile(`(?m)^go (\d+\.\d+)`).FindStringSubmatch(read(t, root+"/go.mod"))[1] + `) AS build`)
 
-	built := image{bin: t.TempDir(), command: line(`CMD \["(\w+)"\]`), environment: map[string]string{}}
+	built := image{bin: t.TempDir(), environment: map[string]string{}}
 	for _, pair := range line(`ENV (PATH=.*)`) {
 		name, value, _ := strings.Cut(pair, "=")
 		built.environment[name] = value
@@ -109,25 +108,16 @@ func (h host) address(container, port string) string {
 	return h.ports[name]
 }
 
-var hostAndPort = regexp.MustCompile(`([a-z]*)(?::|/)(\d{4,5})\b|^(\d{4,5})$`)
+var hostAndPort = regexp.MustCompile(`[a-z]*:\d{4,5}\b`)
 
-// localise rewrites host:port, bash's /dev/tcp/host/port and a bare port, as a container sees them.
+// localise rewrites host:port, as a container sees it.
 func (h host) localise(container, text string) string {
 	return hostAndPort.ReplaceAllStringFunc(text, func(match string) string {
-		parts := hostAndPort.FindStringSubmatch(match)
-		owner := parts[1]
+		owner, port, _ := strings.Cut(match, ":")
 		if owner == "" || owner == "localhost" {
 			owner = container
 		}
-		address := h.address(owner, parts[2]+parts[3])
-		if parts[3] != "" {
-			_, port, _ := net.SplitHostPort(address)
-			return port
-		}
-		if strings.Contains(match, "/") {
-			return strings.Replace(address, ":", "/", 1)
-		}
-		return address
+		return h.address(owner, port)
 	})
 }
 
@@ -150,46 +140,10 @@ func (h host) command(container string, words []string, variables map[string]str
 	return command
 }
 
-func (h host) start(container string, words []string, variables map[string]string) *teststack.Process {
-	if container == "kafka" {
-		return h.startKafka(variables)
-	}
-	if words[0] == "redis-server" {
-		words = append(slices.Clone(words), "--bind", "127.0.0.1")
-	}
-	return teststack.Start(h.t, h.command(container, words, variables))
-}
-
-// startKafka does as the apache/kafka image does: Kafka's own wrapper turns the environment
-// into properties and formats the storage, and the broker starts on those.
-func (h host) startKafka(variables map[string]string) *teststack.Process {
-	libraries := os.Getenv("REAL_STACK_KAFKA_LIBS")
-	defaults, mounted, final := h.t.TempDir(), h.t.TempDir(), h.t.TempDir()
-	for _, name := range []string{"server.properties", "log4j2.yaml", "tools-log4j2.yaml"} {
-		must(h.t, os.WriteFile(filepath.Join(defaults, name), nil, 0o600))
-	}
-	variables = maps.Clone(variables)
-	variables["KAFKA_LOG_DIRS"] = h.t.TempDir()
-	java := func(arguments ...string) *exec.Cmd {
-		command := h.command("kafka", []string{"java"}, variables)
-		command.Args = slices.Concat(command.Args, []string{"-Xmx512m", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-cp", libraries + "/*"}, arguments)
-		return command
-	}
-	setup := java("kafka.docker.KafkaDockerWrapper", "setup",
-		"--default-configs-dir", defaults, "--mounted-configs-dir", mounted, "--final-configs-dir", final)
-	if output, err := setup.CombinedOutput(); err != nil {
-		h.t.Fatalf("Kafka refuses its settings: %v\n%s", err, output)
-	}
-	return teststack.Start(h.t, java("kafka.Kafka", filepath.Join(final, "server.properties")))
-}
-
 // get returns the body of a container's page, or "" unless the status is 200.
-func (h host) get(container, port, path, token string) string {
+func (h host) get(container, port, path string) string {
 	request, err := http.NewRequestWithContext(h.t.Context(), http.MethodGet, "http://"+h.address(container, port)+path, nil)
 	must(h.t, err)
-	if token != "" {
-		request.Header.Set("Authorization", "Bearer "+token)
-	}
 	response, err := (&http.Client{Timeout: 10 * time.Second}).Do(request)
 	if err != nil {
 		return ""

@@ -15,40 +15,12 @@ import (
 	"github.com/stowage/stowage/test/teststack"
 )
 
-// sampleTenant is one of those that the sample producer makes up.
-const sampleTenant = "du3-1"
-
-// TestRun starts the real programs as the deployment files describe them.
+// TestRun starts the real programs as the files that make test-cluster leaves out describe them.
 func TestRun(t *testing.T) {
 	teststack.RequireReal(t)
 	built := buildImage(t)
-	for name, run := range map[string]func(*testing.T, host){"compose": composeUp, "trial": applyTrial, "operators": applyWithOperators, "chart": installChart} {
+	for name, run := range map[string]func(*testing.T, host){"operators": applyWithOperators, "chart": installChart} {
 		t.Run(name, func(t *testing.T) { run(t, host{t, built, map[string]string{}}) })
-	}
-}
-
-func applyTrial(t *testing.T, h host) {
-	m := build(t, "trial")
-	for _, name := range []string{"kafka", "redis"} {
-		container := m.container(t, name)
-		h.start(name, container.Command, m.environment(t, container))
-	}
-	// As on a cluster, the consumer starts before Kafka is up.
-	container := m.container(t, "stowage")
-	variables := m.environment(t, container)
-	consumer := startPod(t, h, container, variables)
-
-	sample := m.container(t, "sample")
-	producer := h.start("sample", sample.Command, m.environment(t, sample))
-	port := portOf(t, container, named[*core.Service](t, m, "stowage").Spec.Ports[0].TargetPort)
-	await(t, producer, "the sample's tenants", func() bool {
-		return strings.Contains(h.get("stowage", port, "/api/v1/tenants", variables["API_TOKEN"]), sampleTenant)
-	})
-	if h.get("stowage", port, "/api/v1/tenants", "") != "" {
-		t.Error("the API answers without the token")
-	}
-	if status := consumer.Stop(); status != 0 {
-		t.Errorf("SIGTERM gives status %d:\n%s", status, consumer.Output())
 	}
 }
 
@@ -79,7 +51,7 @@ func applyWithOperators(t *testing.T, h host) {
 		}
 		metric := regexp.MustCompile(`stowage_\w+`).FindString(rule.Expr.String())
 		await(t, consumer, rule.Alert+"'s metric, "+metric, func() bool {
-			return regexp.MustCompile(`(?m)^` + metric + `[ {]`).MatchString(h.get("stowage", port, endpoint.Path, ""))
+			return regexp.MustCompile(`(?m)^` + metric + `[ {]`).MatchString(h.get("stowage", port, endpoint.Path))
 		})
 	}
 }
@@ -122,13 +94,10 @@ tenants: {acme: {capacity: 5000000, max_age: off, rates: [{up_to: 2.5, cost: 0.0
 
 // startPod starts the consumer and waits until both its probes pass.
 func startPod(t *testing.T, h host, container core.Container, variables map[string]string) *teststack.Process {
-	process := h.start("stowage", slices.Concat(container.Command, container.Args), variables)
+	process := teststack.Start(t, h.command("stowage", slices.Concat(container.Command, container.Args), variables))
 	for _, probe := range []*core.Probe{container.LivenessProbe, container.ReadinessProbe} {
 		await(t, process, probe.String(), func() bool {
-			if probe.Exec != nil {
-				return h.command("stowage", probe.Exec.Command, variables).Run() == nil
-			}
-			return h.get("stowage", portOf(t, container, probe.HTTPGet.Port), probe.HTTPGet.Path, "") != ""
+			return h.get("stowage", portOf(t, container, probe.HTTPGet.Port), probe.HTTPGet.Path) != ""
 		})
 	}
 	return process
