@@ -28,8 +28,8 @@ const MechanismIAM = "AWS_MSK_IAM"
 
 const (
 	// keysKept is how long keys with no expiry serve while their file cannot be read.
-	keysKept        = time.Hour
-	giveCredentials = "give this process a role, or set AWS_PROFILE, or AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY"
+	keysKept   = time.Hour
+	howToLogIn = "give this process a role, or set AWS_PROFILE, or AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY"
 )
 
 // IAM returns the login to an Amazon MSK cluster in that region. On the wire it is OAUTHBEARER, with a signed URL as
@@ -45,13 +45,13 @@ type iam struct {
 
 func (m *iam) Start(ctx context.Context) (_ sasl.StateMachine, message []byte, err error) {
 	keys, err := m.credentials.current(ctx, m.findCredentials,
-		noCredentials("no source has answered yet: %s, and check that its source can be reached", giveCredentials))
+		noCredentials("no source has answered yet: %s, and check that its source can be reached", howToLogIn))
 	if err != nil {
 		return nil, nil, err
 	}
 	token, _, err := signer.GenerateAuthTokenFromCredentialsProvider(ctx, m.region, credentials.StaticCredentialsProvider{Value: keys})
 	if err != nil {
-		return nil, nil, noCredentials("their source gave an empty key: %s", giveCredentials)
+		return nil, nil, noCredentials("their source gave an empty key: %s", howToLogIn)
 	}
 	return m, bearerMessage(token, nil), nil
 }
@@ -81,7 +81,7 @@ func explainCredentialsFailure(provider aws.CredentialsProvider, err error) erro
 	source, cure := "the profile's source", "check the profile, as with aws sts get-caller-identity"
 	switch {
 	case aws.IsCredentialsProvider(provider, (*ec2rolecreds.Provider)(nil)): // the chain's last resort
-		return refusedCredentials("none are set, and no instance's role was found: %s", giveCredentials)
+		return refusedCredentials("none are set, and no instance's role was found: %s", howToLogIn)
 	case aws.IsCredentialsProvider(provider, (*stscreds.WebIdentityRoleProvider)(nil)):
 		source, cure = "the web identity", "check AWS_WEB_IDENTITY_TOKEN_FILE, AWS_ROLE_ARN and the role's trust policy, and that STS can be reached"
 	case aws.IsCredentialsProvider(provider, (*endpointcreds.Provider)(nil)):

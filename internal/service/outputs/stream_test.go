@@ -208,6 +208,9 @@ func TestATenantsStreamsThatReadHistoryHoldUpNobodyElse(t *testing.T) {
 	check(t, err)
 	stop()
 	for range greedy {
-		_ = <-done // the walk was stopped, so any error will do
+		err := <-done
+		if err != nil && !errors.Is(err, context.Canceled) {
+			t.Error(err)
+		}
 	}
 }

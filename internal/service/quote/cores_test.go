@@ -122,9 +122,7 @@ func TestALargeMachineTakesNoMoreSlowQuotes(t *testing.T) {
 		l := newLoad(t, 32)
 		l.start(t.Context(), maxCores*tenantSlowPerCore+1, "acme", true, time.Second)
 		l.want(1, ErrTenantBusy)
-		for range maxCores * tenantSlowPerCore {
-			<-l.results
-		}
+		l.want(maxCores*tenantSlowPerCore, nil)
 	})
 }
 
