@@ -33,6 +33,7 @@ func newNamespace(t *testing.T) *namespace {
 	signal.Notify(interrupts, os.Interrupt)
 	go func() {
 		<-interrupts
+		signal.Ignore(os.Interrupt) // kubectl inherits this, so a second interrupt cannot stop the deletion
 		n.report("delete", "namespace", n.name, "--wait=false")
 		os.Exit(1)
 	}()
