@@ -179,6 +179,8 @@ func TestLimitsOnHandling(t *testing.T) {
 		{name: "remarks on other matters", file: start + "Note / a|5|1|2|3|No support needed / b|5|1|2|3|No lift to top floor", needs: pile, items: "a/5 1x2x3 | b/5 1x2x3"},
 		{name: "turning", file: start + "Rotatable / a|5|1|2|3|no / b|5|1|2|3|yes", needs: turning, advice: "--upright-column Rotatable", items: "a/5 1x2x3 upright | b/5 1x2x3"},
 		{name: "turning in a remark", file: start + "Note / a|5|1|2|3|Glass, this side up", needs: turning, advice: "--max-load-column Note --upright-column Note", items: "a/5 1x2x3 upright max 0"},
+		{name: "spinning", file: start + "Rotatable / a|5|1|2|3|no", needs: itemfile.Needs{Sides: true, Spins: true}, advice: "--upright-column Rotatable", items: "a/5 1x2x3 upright"},
+		{name: "nothing is tilted", file: start + "Tiltable / a|5|1|2|3|no", needs: itemfile.Needs{Sides: true, Spins: true}, items: "a/5 1x2x3"},
 		{name: "nothing is turned", file: start + "Rotatable / a|5|1|2|3|no", needs: pile, items: "a/5 1x2x3"},
 	}...))
 }

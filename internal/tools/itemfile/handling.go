@@ -126,7 +126,7 @@ func mayLimit(r Role, c *column) bool {
 
 // watches reports whether a rule matters, and no flag has settled it.
 func (f *File) watches(r Role) bool {
-	matters := r == MaxLoad || f.needs.Turns || f.needs.Unknown
+	matters := f.needs.Unknown || f.needs.Sides && (r == MaxLoad || f.needs.Spins || f.needs.Turns)
 	return matters && f.flag(r) == "" && !f.ownRecords
 }
 
@@ -136,7 +136,11 @@ func (p *pass) watchRules(row *grid.Row) {
 		if !p.watches(r) {
 			continue
 		}
+		staysUpright := r == Upright && !p.needs.Turns && !p.needs.Unknown // so only a ban on spinning can matter
 		for _, i := range p.rules[r] {
+			if staysUpright && !p.columns[i].Has(heading.Spinning) {
+				continue
+			}
 			if d := p.doubtOfRule(r, i, row); d != nil {
 				p.raise("", p.orNoLimit(r, i, d))
 			}
@@ -168,6 +172,9 @@ func (f *File) doubtOfRule(r Role, i int, row *grid.Row) *doubt {
 	switch {
 	case isBottom:
 		return mend("%s %s", d.cause, cannotKeepOnFloor)
+	case r == Upright && imposed && f.needs.Spins && c.Has(heading.Spinning):
+		d.cause += " If such items may not be turned on the floor either, give --rotation none instead."
+		return d.or("such items stay upright, but may be turned on the floor", r.flag(), f.flagValue(i))
 	case f.has(r) && (imposed && !isNumber || isNumber && (limitsLayers(c) || !mayLimit(r, c))):
 		return nil
 	case f.has(r):

@@ -63,15 +63,18 @@ type Needs struct {
 	// Unknown is for a command that cannot see the settings. An item then gets its sides and
 	// its volume if the file plainly has them, or if a flag names them.
 	Unknown bool
-	// Sides is set if items get positions, and Turns if they may then be laid on any face.
-	Sides, Turns bool
+	// Sides is set if items get positions, Spins if they may then be turned about the vertical, and Turns if they may be laid on any face.
+	Sides, Spins, Turns bool
 	// Capacity and MaxVolume are a bin's limits. With a MaxVolume, an item needs a volume.
 	Capacity, MaxVolume event.Quantity
 }
 
 // NeedsOf returns what these settings need.
 func NeedsOf(s event.Settings) Needs {
-	return Needs{Sides: s.Algorithm == "3d", Turns: s.Rotation == event.AnyRotation, Capacity: s.Capacity, MaxVolume: s.MaxVolume}
+	return Needs{
+		Sides: s.Algorithm == "3d", Spins: s.Rotation != event.NoRotation, Turns: s.Rotation == event.AnyRotation,
+		Capacity: s.Capacity, MaxVolume: s.MaxVolume,
+	}
 }
 
 // For reads the file for tenants that have these needs.

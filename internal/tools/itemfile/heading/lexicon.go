@@ -42,6 +42,7 @@ const (
 	Fragile
 	Upright
 	Turning
+	Spinning // turning that may also mean about the vertical
 	Posture
 	Care
 	Not
@@ -114,6 +115,7 @@ var lexicon = map[Sense]string{
 	Layers:   "layers tiers high levels count factor lagen *faktor couches niveaux capas niveles alturas strati",
 	Fragile:  "fragil* breakable delicate crushable zerbrechlich* breekbaar kruch* хрупк* unstackable nonstack* nostack* unstapelbar ingerbable 易碎",
 	Upright:  "upright aufrecht stehend debout vertical* rechtop pionowo 向上",
+	Spinning: "rotat* rotier* turn turnable drehbar drehen girar girable",
 	Turning:  "rotat* rotier* tilt* tip tipp* turn turnable flip* orient* ausrichtung *kippen kipp* drehbar drehen bascul* couch* girar girable volcar inclin* kantel* ribalt* lay laid invert* upside liegend *legen tumbar acostar capovolg*",
 	Posture:  "standing stand stands steh* staan* stoj* flat flach plat lying lie liegen horizon* arrow* pfeil* spill* leak* liquid* piedi",
 	Care:     "glass glas verre vidrio vetro crush* care careful* vorsicht* cuidado",
