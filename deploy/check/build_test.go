@@ -151,9 +151,9 @@ func (m manifests) environment(t *testing.T, container core.Container) map[strin
 	return variables
 }
 
-func (m manifests) container(t *testing.T, deployment string) core.Container {
+func (m manifests) consumer(t *testing.T) core.Container {
 	t.Helper()
-	return named[*apps.Deployment](t, m, deployment).Spec.Template.Spec.Containers[0]
+	return named[*apps.Deployment](t, m, "stowage").Spec.Template.Spec.Containers[0]
 }
 
 // pods returns the pod of each workload, by the workload's name.

@@ -95,7 +95,7 @@ func TestTheTrialCanBeAppliedWithAnotherTag(t *testing.T) {
 
 func TestGoCollectsGarbageBeforeThePodIsKilled(t *testing.T) {
 	m := build(t, "plain")
-	container := m.container(t, "stowage")
+	container := m.consumer(t)
 	soft, err := resource.ParseQuantity(strings.TrimSuffix(m.environment(t, container)["GOMEMLIMIT"], "B"))
 	must(t, err)
 	if share := float64(soft.Value()) / float64(container.Resources.Limits.Memory().Value()); share < 0.75 || share > 0.95 {

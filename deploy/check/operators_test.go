@@ -97,7 +97,7 @@ type kafkaUser struct {
 // pipeline returns the names that the consumer takes from its environment.
 func pipeline(t *testing.T, m manifests) config.Kafka {
 	t.Helper()
-	variables := m.environment(t, m.container(t, "stowage"))
+	variables := m.environment(t, m.consumer(t))
 	maps.DeleteFunc(variables, func(name, _ string) bool { return strings.HasPrefix(name, "KAFKA_TLS") })
 	kafka, err := config.LoadKafka(variables)
 	must(t, err)
@@ -106,7 +106,7 @@ func pipeline(t *testing.T, m manifests) config.Kafka {
 
 func TestKEDAWatchesTheConsumersGroup(t *testing.T) {
 	m := build(t, "everything")
-	kafka, variables := pipeline(t, m), m.environment(t, m.container(t, "stowage"))
+	kafka, variables := pipeline(t, m), m.environment(t, m.consumer(t))
 	scaled := named[*scaledObject](t, m, "stowage").Spec
 	if named[*apps.Deployment](t, m, scaled.ScaleTargetRef.Name).Spec.Replicas != nil {
 		t.Error("the Deployment sets replicas, so each apply would undo the scaling")
@@ -187,7 +187,7 @@ func TestAResetUnderStrimziHasAUserThatCanFence(t *testing.T) {
 	if secrets["KAFKA_TLS_CERT"] != operator.Name || secrets["KAFKA_TLS_KEY"] != operator.Name {
 		t.Errorf("the reset logs in with %v", secrets)
 	}
-	consumer := m.container(t, "stowage")
+	consumer := m.consumer(t)
 	if reset.Image != consumer.Image || reset.EnvFrom[0].ConfigMapRef.Name != consumer.EnvFrom[0].ConfigMapRef.Name {
 		t.Errorf("the reset has not the consumer's image and variables: %+v", reset)
 	}

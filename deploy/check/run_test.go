@@ -36,7 +36,7 @@ func applyWithOperators(t *testing.T, h host) {
 	}
 
 	m := build(t, "monitoring")
-	container := m.container(t, "stowage")
+	container := m.consumer(t)
 	variables := m.environment(t, container)
 	variables["TOPIC_PREFIX"], variables["KAFKA_GROUP"] = stack.Prefix, stack.Prefix
 	h.ports["kafka:9092"], h.ports["redis:6379"] = stack.Brokers[0], strings.Split(stack.RedisURL, "/")[2]
@@ -63,7 +63,7 @@ func installChart(t *testing.T, h host) {
 	m := install(t, "stowage", `
 env: {TOPIC_PREFIX: `+stack.Prefix+`, PARTITIONS: 2, ADMIT_TENANTS: configured, PACK_ALGORITHM: 3d, PACK_LENGTH: 9, PACK_WIDTH: 9, PACK_HEIGHT: 9}
 tenants: {acme: {capacity: 5000000, max_age: off, rates: [{up_to: 2.5, cost: 0.000001}]}}`)
-	container := m.container(t, "stowage")
+	container := m.consumer(t)
 	startPod(t, h, container, m.environment(t, container))
 	run := func(container core.Container, input string) string {
 		command := h.command(container.Name, container.Command, m.environment(t, container))
