@@ -168,7 +168,7 @@ func (c *sendCommand) describe(file *itemfile.File, contents *send.Contents) sen
 	if len(contents.Tenants) == 1 {
 		s.tenant = contents.Tenants[0]
 	}
-	s.cureForDuplicates = "An id is placed once. If rows that share one are different items, give --id-column none."
+	s.cureForDuplicates = summary.CureForRepeatedIDs
 	if !file.HasIDs() {
 		s.cureForDuplicates = "A row with no id is placed once for each file name. If these rows are new items, give --batch a new name."
 	}

@@ -30,7 +30,7 @@ func (g *guard) around(row *route) http.HandlerFunc {
 	}
 }
 
-func (g *guard) serve(row *route, w http.ResponseWriter, r *http.Request) *refusal {
+func (g *guard) serve(row *route, w *statusRecorder, r *http.Request) *refusal {
 	if row.reach == public {
 		return row.serve(w, r, request{})
 	}
@@ -64,17 +64,17 @@ func (g *guard) accept(row *route, w http.ResponseWriter, r *http.Request) (aske
 }
 
 // serveLogged logs a change of settings before it is made, since the process may die before the answer, and then its outcome.
-func (g *guard) serveLogged(row *route, w http.ResponseWriter, r *http.Request, asked request) *refusal {
+func (g *guard) serveLogged(row *route, w *statusRecorder, r *http.Request, asked request) *refusal {
 	// Log, with the level as a field, writes a line whatever LOG_LEVEL is.
 	logger := g.logger.With().Str(zerolog.LevelFieldName, "info").
 		Str("subject", asked.caller.Subject).Str("tenant", asked.tenant).Str("from", r.RemoteAddr).Logger()
 	logger.Log().Bytes("body", asked.body).Msg("a change of settings is asked for")
-	answer := &statusRecorder{ResponseWriter: w, status: http.StatusOK}
-	refused := row.serve(answer, r, asked)
+	refused := row.serve(w, r, asked)
+	status := w.status
 	if refused != nil {
-		answer.status = refused.status
+		status = refused.status
 	}
-	logger.Log().Int("status", answer.status).Msg("a change of settings is answered")
+	logger.Log().Int("status", status).Msg("a change of settings is answered")
 	return refused
 }
 

@@ -7,6 +7,9 @@ import (
 	"github.com/stowage/stowage/state"
 )
 
+// CureForRepeatedIDs is the advice for a file whose own ids were rejected as duplicates.
+const CureForRepeatedIDs = "An id is placed once. If rows that share one are different items, give --id-column none."
+
 // advice names the defaults and limits that shaped the result, which the user
 // may not know of.
 func (s *Summary) advice(defaults state.Defaults, file *itemfile.File) (lines []string) {
@@ -14,7 +17,7 @@ func (s *Summary) advice(defaults state.Defaults, file *itemfile.File) (lines []
 		lines = append(lines, "The capacity is 1 unless you say what a bin holds, with --capacity.")
 	}
 	if s.rejections.has(event.Duplicate) {
-		lines = append(lines, "An id is placed once. If rows that share one are different items, give --id-column none.")
+		lines = append(lines, CureForRepeatedIDs)
 	}
 	if window := int64(defaults.DedupeWindow); file.HasIDs() && window > 0 && s.placed > window {
 		lines = append(lines, "An id that repeats after more than "+cli.Count(window, "placement")+" is placed again; DEDUPE_WINDOW sets that.")
