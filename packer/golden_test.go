@@ -132,19 +132,7 @@ func TestAdaptiveIsPinnedAtItsEdges(t *testing.T) {
 
 func TestFormatOneStillOpens(t *testing.T) {
 	for _, algorithm := range algorithms {
-		s := busyStream(t, algorithm)
-		text := pinned(t, "format-1-"+string(algorithm)+".hex", hex.EncodeToString(s.save())+"\n")
-		data, err := hex.DecodeString(strings.TrimSpace(text))
-		if err != nil {
-			t.Fatal(err)
-		}
-		p, err := packer.Restore(s.config, data)
-		if err != nil {
-			t.Fatalf("%s: %v", algorithm, err)
-		}
-		if got := (&stream{Packer: p}).save(); !bytes.Equal(got, s.save()) {
-			t.Errorf("%s: restored %x, want %x", algorithm, got, s.save())
-		}
+		requireSampleToOpen(t, 1, busyStream(t, algorithm))
 	}
 }
 
@@ -154,15 +142,27 @@ func TestFormatTwoStillOpens(t *testing.T) {
 		t.Fatal(err)
 	}
 	s.pack(1234)
-	data, err := hex.DecodeString(strings.TrimSpace(pinned(t, "format-2-adaptive.hex", hex.EncodeToString(s.save())+"\n")))
+	requireSampleToOpen(t, 2, s)
+}
+
+func TestFormatThreeStillOpens(t *testing.T) {
+	for _, algorithm := range algorithms {
+		requireSampleToOpen(t, 3, busyStream(t, algorithm))
+	}
+}
+
+// requireSampleToOpen restores the sample that was stored from a stream like s, and expects the state of s.
+func requireSampleToOpen(t *testing.T, format byte, s *stream) {
+	name := fmt.Sprintf("format-%d-%s.hex", format, s.config.Algorithm)
+	data, err := hex.DecodeString(strings.TrimSpace(pinned(t, name, hex.EncodeToString(s.save())+"\n")))
 	if err != nil {
 		t.Fatal(err)
 	}
 	p, err := packer.Restore(s.config, data)
 	if err != nil {
-		t.Fatal(err)
+		t.Fatalf("%s: %v", name, err)
 	}
-	if got := (&stream{Packer: p}).save(); data[0] != 2 || !bytes.Equal(got, s.save()) {
-		t.Errorf("restored %x, want %x", got, s.save())
+	if got := (&stream{Packer: p}).save(); data[0] != format || !bytes.Equal(got, s.save()) {
+		t.Errorf("%s: restored %x, want %x", name, got, s.save())
 	}
 }

@@ -27,10 +27,14 @@ func sampleOf(t *testing.T, reset bool) (snapshot, following []byte) {
 		log = slices.Concat(log[:520], slices.DeleteFunc(log[520:], func(m event.Message) bool { return m.Key == tenant && strings.Contains(m.Value, "configure") }))
 		log[510+i] = event.Message{Key: tenant, Value: `{"type":"configure","settings":{` + settings + `}}`}
 	}
+	for i, at := range []int{301, 601, 618, 641} { // the third is cut short by the reset, and the last repeats the first
+		log[at] = event.Message{Key: "dock", Value: strings.Replace(cutOrders[1], `"A"`, fmt.Sprint(i%3), 1), Time: 1}
+	}
+	log[201] = event.Message{Key: "dock", Value: cutOrders[0]}
+	log[605] = event.Message{Key: "acme", Value: `{"type":"flush","group":"a"}`, Headers: []event.Header{{Key: event.AcknowledgeHeader, Value: "true"}}}
 	for i := range len(log) / 4 {
 		log[4*i].Headers = []event.Header{{Key: forwardHeader, Value: fmt.Sprint("pipe 3 ", i, " 1")}}
 	}
-	log = slices.DeleteFunc(log, func(m event.Message) bool { return strings.Contains(m.Value, "adaptive") }) // packer has its sample
 	m := newMachine(t, 0, 1)
 	for _, message := range log[:600] {
 		m.feed(counter{}, message)
@@ -38,10 +42,18 @@ func sampleOf(t *testing.T, reset bool) (snapshot, following []byte) {
 	if reset {
 		ahead, published := *m, recorder{}
 		ahead.restart()
+		var input []*event.Message
 		for _, message := range log[600:620] {
+			message.Offset = ahead.next
+			input = append(input, &message)
 			ahead.feed(&published, message)
 		}
-		m.Reset(slices.Values(published.events))
+		lastOrder := slices.IndexFunc(published.events, func(e event.Event) bool {
+			p, isPlacement := e.(*event.Placement)
+			return isPlacement && p.OrderID == "2"
+		})
+		m.Reset(slices.Values(published.events[:lastOrder+2]))
+		m.FinishOrders(slices.Values(input))
 		m.Skip(5)
 	}
 	following, err := json.Marshal(log[600:660])
@@ -53,7 +65,7 @@ func sampleOf(t *testing.T, reset bool) (snapshot, following []byte) {
 
 // TestEveryStoredVersionOpens must pass on these very files in every release: -update leaves them alone.
 func TestEveryStoredVersionOpens(t *testing.T) {
-	for _, name := range []string{"snapshot-v1", "snapshot-v1-reset", "snapshot-v2", "snapshot-v2-reset"} {
+	for _, name := range []string{"snapshot-v1", "snapshot-v1-reset", "snapshot-v2", "snapshot-v2-reset", "snapshot-v3", "snapshot-v3-reset"} {
 		version, reset := strings.CutSuffix(name, "-reset")
 		snapshot, following := sampleOf(t, reset)
 		s, err := Restore(sample(t, name+".bin", snapshot))

@@ -5,7 +5,6 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
-	"flag"
 	"fmt"
 	"math/rand/v2"
 	"os"
@@ -17,16 +16,9 @@ import (
 	"github.com/stowage/stowage/test/pile"
 )
 
-var update = flag.Bool("update", false, "rewrite the pinned decisions and the sample of the format; never after they are released")
-
-// pinned compares text with a file in testdata.
+// pinned compares text with a file in testdata. A release made those files, so they never change.
 func pinned(t *testing.T, name, text string) {
 	t.Helper()
-	if *update {
-		if err := os.WriteFile("testdata/"+name, []byte(text), 0o644); err != nil {
-			t.Fatal(err)
-		}
-	}
 	if want := string(read(t, name)); text != want {
 		t.Errorf("%s has\n%s\nand the packer now gives\n%s", name, want, text)
 	}
