@@ -1,7 +1,7 @@
 openapi: 3.1.0
 info:
   title: Stowage
-  version: 2.0.0
+  version: 3.0.0
   description: |
     The consumer's HTTP routes. Any replica answers for any tenant: those tagged `log` from Kafka, and the other queries from Redis.
     Answers may gain fields, so ignore those that you do not know.
