@@ -41,7 +41,7 @@ func goOn(t *testing.T, snapshot []byte, messages []event.Message) (got effects)
 }
 
 // log returns the messages of a partition that the history's releases apply.
-func (h history) log(s *stream, c config) []event.Message {
+func (h history) log(s *stream, c stateConfig) []event.Message {
 	s.laterNames = true
 	past := s.log(c.Pipeline, 0, partRecords)
 	if h.finished != h.began {
@@ -51,8 +51,8 @@ func (h history) log(s *stream, c config) []event.Message {
 	return past
 }
 
-func (s *stream) config(partition, partitions int32) config {
-	return config{Pipeline: "pinned", Partition: partition, Partitions: partitions, Defaults: []byte("{" + s.defaults() + "}")}
+func (s *stream) config(partition, partitions int32) stateConfig {
+	return stateConfig{Pipeline: "pinned", Partition: partition, Partitions: partitions, Defaults: []byte("{" + s.defaults() + "}")}
 }
 
 func TestAReleasesSnapshotGetsThatReleasesDecisions(t *testing.T) {

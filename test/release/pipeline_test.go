@@ -119,7 +119,7 @@ func (f *fixture) verify() {
 	var got, want []string
 	for index := range genesis.Partitions {
 		input := f.partition(f.Topics.Items, index)
-		c := config{Pipeline: genesis.Pipeline, Partition: index, Partitions: genesis.Partitions, Defaults: defaults}
+		c := stateConfig{Pipeline: genesis.Pipeline, Partition: index, Partitions: genesis.Partitions, Defaults: defaults}
 		replayed := f.history.replay(f.t, c, input)
 		risen := replayed.Applied < len(input)
 		if risen && !f.isRise(input[replayed.Applied]) {

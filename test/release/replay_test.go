@@ -35,7 +35,7 @@ var histories = []history{
 
 // job and result are what testdata/replay reads and writes.
 type job struct {
-	Config    *config `json:",omitempty"`
+	Config    *stateConfig `json:",omitempty"`
 	Snapshot  []byte
 	Published []string
 	Skip      int64
@@ -48,8 +48,8 @@ type result struct {
 	Snapshot []byte
 }
 
-// config is the releases' state.Config.
-type config struct {
+// stateConfig is the releases' state.Config.
+type stateConfig struct {
 	Pipeline              string
 	Partition, Partitions int32
 	Defaults              json.RawMessage
@@ -72,7 +72,7 @@ func replay(t *testing.T, release teststack.Release, j job) (out result) {
 }
 
 // replay applies a partition's messages from the start, as the history's releases did.
-func (h history) replay(t *testing.T, c config, messages []event.Message) result {
+func (h history) replay(t *testing.T, c stateConfig, messages []event.Message) result {
 	t.Helper()
 	empty := replay(t, h.began, job{Config: &c}).Snapshot
 	return replay(t, h.finished, job{Snapshot: empty, Messages: messages})
