@@ -172,7 +172,7 @@ func (s *Summary) Totals(file *itemfile.File) (totals []summary.Total) {
 		add("Air", percent(1-s.usedSpace/s.space), "of the bins' volume")
 	}
 	if s.capacity > 0 && s.usedWeight > 0 {
-		add("Fill rate", percent(s.usedWeight/s.capacity), "by weight")
+		add("Fill rate", summary.FillText(s.usedWeight/s.capacity), "by weight")
 	}
 	if !s.goods.IsZero() || s.hasTariff {
 		unit := strings.TrimSuffix(" "+file.UnitName(measure.Weight), " ")

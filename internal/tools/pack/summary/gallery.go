@@ -75,6 +75,11 @@ func FillPercent(share float64) float64 {
 	return math.Floor(1000*share+roundingError) / 10
 }
 
+// FillText returns FillPercent as a text such as "77.1%".
+func FillText(share float64) string {
+	return fmt.Sprintf("%.1f%%", FillPercent(share))
+}
+
 func ownerName(bin *event.BinClosed) string {
 	return strings.TrimSuffix(bin.Tenant+" "+bin.Group, " ")
 }

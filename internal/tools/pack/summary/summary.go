@@ -147,9 +147,9 @@ func (s *Summary) Totals() []Total {
 	if !s.inOrders {
 		totals = append(totals, s.boundTotal())
 	}
-	fillRate := Total{Name: "Fill rate", Value: percent(s.shares[event.BySize], s.bins)}
+	fillRate := Total{Name: "Fill rate", Value: FillText(s.shares[event.BySize] / float64(s.bins))}
 	if s.volumeBins > 0 {
-		fillRate.Detail = "by size, and " + percent(s.shares[event.ByVolume], s.volumeBins) + " by volume"
+		fillRate.Detail = "by size, and " + FillText(s.shares[event.ByVolume]/float64(s.volumeBins)) + " by volume"
 	}
 	totals = append(totals, fillRate)
 	switch {
