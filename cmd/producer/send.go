@@ -168,8 +168,11 @@ func (c *sendCommand) describe(file *itemfile.File, contents *send.Contents) sen
 	if len(contents.Tenants) == 1 {
 		s.tenant = contents.Tenants[0]
 	}
-	s.cureForDuplicates = summary.CureForRepeatedIDs
-	if !file.HasIDs() {
+	switch {
+	case contents.Items == 0: // no flag changes an order's id, and the rejection gives the cure
+	case file.HasIDs():
+		s.cureForDuplicates = summary.CureForRepeatedIDs + " For a file that was sent before, that would place every row again."
+	default:
 		s.cureForDuplicates = "A row with no id is placed once for each file name. If these rows are new items, give --batch a new name."
 	}
 	if contents.Items+contents.Orders > usualDedupeWindow {

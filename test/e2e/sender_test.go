@@ -35,6 +35,15 @@ func writeFile(t *testing.T, name, content string) string {
 
 const parcels = "id,weight,group\na,6,berlin\nb,3,berlin\nc,7,berlin\nd,2,paris\n"
 
+func TestARepeatedOrderGetsNoAdviceAboutItems(t *testing.T) {
+	p := newPipeline(t)
+	p.Start()
+	send := "send --order-column Order " + writeFile(t, "orders.csv", "Order,id,weight\nA7,mug,0.4\n")
+	produce(t, p, 0, send, "Packed 1 order.")
+	said := produce(t, p, 1, send, "give a new order a new id")
+	equal(t, "whether --id-column is advised in\n"+said, strings.Contains(said, "--id-column"), false)
+}
+
 func TestASenderHearsBack(t *testing.T) {
 	p := newPipeline(t)
 	p.Start()
@@ -43,7 +52,7 @@ func TestASenderHearsBack(t *testing.T) {
 	produce(t, p, 1, "configure --tenant acme --algorithm vector", "Rejected as invalid", "max_volume")
 	produce(t, p, 0, "configure --tenant acme --capacity 10 --algorithm best-fit --bin-type name=whole,cost=10 --bin-type name=half,cost=6,capacity=5", "The settings are in force.")
 	produce(t, p, 0, send, "Placed 4 items in 3 bins.")
-	produce(t, p, 1, send, "4 duplicate", "An id is placed once")
+	produce(t, p, 1, send, "4 duplicate", "An id is placed once", "would place every row again")
 
 	produce(t, p, 0, "cancel --tenant acme --item-id a", "Cancelled a. Bin 1 now holds 3 of 10.")
 	produce(t, p, 1, "cancel --tenant acme --item-id a", "Rejected as unknown_item")
