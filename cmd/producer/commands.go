@@ -54,7 +54,7 @@ func (c *closeCommand) Run(ctx context.Context, streams cli.Streams) error {
 type cancelCommand struct {
 	Target target `embed:""`
 	ItemID string `required:"" placeholder:"ID" help:"The item."`
-	BinID  *int64 `placeholder:"N" help:"Its bin. Needed only if the item has left the duplicate window."`
+	BinID  *int64 `placeholder:"N" help:"Its bin. Needed only if the pipeline has forgotten the id, as when DEDUPE_WINDOW is 0."`
 }
 
 func (*cancelCommand) Help() string {

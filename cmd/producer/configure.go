@@ -60,7 +60,7 @@ func (c *configureCommand) Run(ctx context.Context, streams cli.Streams) error {
 	}
 	for _, unit := range units {
 		if !unit.IsZero() {
-			cli.Printf(streams.Err, "The bin types are sent in %s, and the tenant's items must be in that too.\n", unit.Name)
+			cli.Printf(streams.Err, "The bin types are in %[1]s, so send the tenant's items in %[1]s too.\n", unit.Name)
 		}
 	}
 	lenient := c.mostLenient(settings)

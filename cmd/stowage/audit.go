@@ -17,7 +17,7 @@ type auditCommand struct {
 }
 
 func (*auditCommand) Help() string {
-	return `Reads what retention has left of the topics, and checks that each item, each cancel and each command that asked for one has one answer, that no bin is over its capacity or used after it closed, that manifests equal placements, that a closing names the right source, and that seq has no gap. Under 3d it checks each position too. It writes nothing, and the pipeline may be running. The exit status is 1 on a breach.
+	return `Reads what retention has left of the topics, and checks that each item, each order, each cancel and each command that asked for one has one answer, that no bin is over its capacity or used after it closed, that manifests equal placements, that a closing names the right source, and that seq has no gap. Under 3d it checks each position too. It writes nothing, and the pipeline may be running. The exit status is 1 on a breach.
 
 It finds the pipeline as the consumer does: by KAFKA_BROKERS, TOPIC_PREFIX and KAFKA_GROUP.
 

@@ -13,13 +13,13 @@ import (
 )
 
 type findCommand struct {
-	Item   string `arg:"" help:"The item's id."`
+	Item   string `arg:"" help:"The id of an item or an order."`
 	Tenant string `default:"default" help:"The tenant."`
 	JSON   bool   `help:"Print the answer as JSON."`
 }
 
 func (*findCommand) Help() string {
-	return `Says which bin has the item and whether that has closed, or that the item was cancelled, or why it was rejected. It reads what retention has left of the output topics. The exit status is 1 if they have no trace of the item.
+	return `Says which bin has the item and whether that has closed, or that the item was cancelled, or why it was rejected. For an order, it gives the bins and the cost. It reads what retention has left of the output topics. The exit status is 1 if they have no trace of the id.
 
 It finds the pipeline as the consumer does: by KAFKA_BROKERS and TOPIC_PREFIX.
 

@@ -20,7 +20,7 @@ type commands struct {
 	Compare compareCommand `cmd:"" help:"Run algorithms side by side on your files, and say which to use."`
 	Paper   paperCommand   `cmd:"" help:"Rerun the paper's experiments."`
 	Watch   watchCommand   `cmd:"" help:"Follow the placements, cancellations, closed bins and rejections."`
-	Find    findCommand    `cmd:"" help:"Say which bin has an item, or why it was rejected."`
+	Find    findCommand    `cmd:"" help:"Say which bins have an item or an order, or why it was rejected."`
 	Audit   auditCommand   `cmd:"" help:"Check that a pipeline has kept its promises."`
 	Token   tokenCommand   `cmd:"" help:"Print a token for the HTTP API."`
 	Upgrade upgradeCommand `cmd:"" help:"Say a pipeline's level, and raise it to the newest."`
