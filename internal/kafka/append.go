@@ -18,7 +18,7 @@ func (c *Client) NewProducer(ctx context.Context) (producer Producer, err error)
 			return err
 		}
 		producer = Producer{ID: response.ProducerID, Epoch: response.ProducerEpoch}
-		return refusal(response.ErrorCode, opWrite, "any topic (before Kafka 2.8: IdempotentWrite on the cluster)", "")
+		return c.refusal(response.ErrorCode, opWrite, "any topic (before Kafka 2.8: IdempotentWrite on the cluster)", "")
 	})
 	return producer, err
 }

@@ -42,7 +42,7 @@ func (g *Group) Commit(ctx context.Context, assignedIn int32, commits map[int32]
 	}
 	for _, topic := range response.Topics {
 		for _, answer := range topic.Partitions {
-			err = cmp.Or(err, groupRefusal(answer.ErrorCode, g.config.ID, topic.Name))
+			err = cmp.Or(err, g.client.groupRefusal(answer.ErrorCode, g.config.ID, topic.Name))
 		}
 	}
 	return err
@@ -79,7 +79,7 @@ func (c *Client) committedByTopic(ctx context.Context, group, topic string) (map
 		if kafkago.Error(code) == kafkago.GroupIdNotFound {
 			return nil
 		}
-		return groupRefusal(code, group, topic)
+		return c.groupRefusal(code, group, topic)
 	})
 	return commits, err
 }
@@ -99,7 +99,7 @@ func (c *Client) CanJoin(ctx context.Context, group string) error {
 		if code := kafkago.Error(response.ErrorCode); code == kafkago.UnknownMemberId || code == kafkago.GroupIdNotFound {
 			return nil
 		}
-		return refusal(response.ErrorCode, opRead, "group "+group, "")
+		return c.refusal(response.ErrorCode, opRead, "group "+group, "")
 	})
 }
 
@@ -108,16 +108,16 @@ func (c *Client) coordinator(ctx context.Context, group string) (string, error) 
 	if err != nil {
 		return "", err
 	}
-	return joinAddress(response.Host, response.Port), refusal(response.ErrorCode, opRead, "group "+group, "")
+	return joinAddress(response.Host, response.Port), c.refusal(response.ErrorCode, opRead, "group "+group, "")
 }
 
 // groupRefusal explains a coordinator's error code, which may be about the topic.
-func groupRefusal(code int16, group, topic string) error {
+func (c *Client) groupRefusal(code int16, group, topic string) error {
 	if kafkago.Error(code) == kafkago.InconsistentGroupProtocol {
 		return errSharedGroup(group, "has members of another pipeline or application")
 	}
 	if e := kafkago.Error(code); e == kafkago.TopicAuthorizationFailed || e == kafkago.UnknownTopicOrPartition {
-		return refusal(code, opRead, "topic "+topic, "")
+		return c.refusal(code, opRead, "topic "+topic, "")
 	}
-	return refusal(code, opRead, "group "+group, "")
+	return c.refusal(code, opRead, "group "+group, "")
 }

@@ -113,7 +113,7 @@ func (cn *conn) negotiateVersions() error {
 		chosen[key] = key.SelectVersion(api.MinVersion, api.MaxVersion)
 	}
 	cn.SetVersions(chosen)
-	return refusal(response.ErrorCode, opDescribe, "the protocol versions", "")
+	return explainCode(response.ErrorCode, opDescribe, "the protocol versions", "")
 }
 
 // usable reports whether an idle connection can take another request. One that has been

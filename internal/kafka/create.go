@@ -155,7 +155,7 @@ func (c *Client) requestTopic(ctx context.Context, controller string, topic crea
 	for _, answer := range response.Topics {
 		factor = answer.ReplicationFactor
 		if kafkago.Error(answer.ErrorCode) != kafkago.TopicAlreadyExists {
-			err = cmp.Or(err, refusal(answer.ErrorCode, opCreate, "topic "+topic.Name, answer.ErrorMessage))
+			err = cmp.Or(err, c.refusal(answer.ErrorCode, opCreate, "topic "+topic.Name, answer.ErrorMessage))
 		}
 	}
 	return factor, err
@@ -172,7 +172,7 @@ func (c *Client) checkServed(ctx context.Context, topic string) error {
 		}
 	}
 	if errors.Is(err, ErrNoTopic) { // that broker has not heard of the topic yet
-		return refusal(int16(kafkago.LeaderNotAvailable), opCreate, "topic "+topic, "")
+		return c.refusal(int16(kafkago.LeaderNotAvailable), opCreate, "topic "+topic, "")
 	}
 	return err
 }
@@ -189,7 +189,7 @@ func (c *Client) DeleteTopic(ctx context.Context, topic string) error {
 		return err
 	}
 	for _, answer := range response.Responses {
-		err = errors.Join(err, refusal(answer.ErrorCode, opDelete, "topic "+topic, ""))
+		err = errors.Join(err, c.refusal(answer.ErrorCode, opDelete, "topic "+topic, ""))
 	}
 	return err
 }

@@ -70,7 +70,20 @@ const (
 
 // refusal explains an error code, or returns nil for 0. The operation is the one
 // that an ACL must grant on the resource, and detail is the broker's own message.
-func refusal(code int16, operation, resource, detail string) error {
+func (c *Client) refusal(code int16, operation, resource, detail string) error {
+	cause := kafkago.Error(code)
+	if cause != kafkago.TopicAuthorizationFailed && cause != kafkago.GroupAuthorizationFailed && cause != kafkago.ClusterAuthorizationFailed {
+		return explainCode(code, operation, resource, detail)
+	}
+	cure := "grant this user an ACL for it (docs/security.md lists them)"
+	if c.config.usesIAM() {
+		cure = "allow it in the IAM policy of this role or user (docs/security.md has the policy)"
+	}
+	return denied(cause, "Kafka denies %s on %s: %s", operation, resource, cure)
+}
+
+// explainCode is refusal for a code that is not about the user's rights.
+func explainCode(code int16, operation, resource, detail string) error {
 	if code == 0 {
 		return nil
 	}
@@ -84,8 +97,6 @@ func refusal(code int16, operation, resource, detail string) error {
 	}
 	e := &explainedError{fmt.Sprintf("%s on %s: Kafka answered %s", strings.ToLower(operation), resource, text), []error{cause}}
 	switch cause { //nolint:exhaustive // the others need no more than their name
-	case kafkago.TopicAuthorizationFailed, kafkago.GroupAuthorizationFailed, kafkago.ClusterAuthorizationFailed:
-		return denied(cause, "Kafka denies %s on %s: grant this user an ACL for it (docs/security.md lists them)", operation, resource)
 	case kafkago.PolicyViolation:
 		if operation == opWrite { // Event Hubs answers so to a write that it has throttled for too long
 			e.line += ": check that this user is within the host's quota"
@@ -121,14 +132,14 @@ func refusal(code int16, operation, resource, detail string) error {
 }
 
 // refusalAt is refusal for a partition.
-func refusalAt(code int16, operation string, p Partition, detail string) error {
+func (c *Client) refusalAt(code int16, operation string, p Partition, detail string) error {
 	if code == 0 {
 		return nil
 	}
 	if kafkago.Error(code) == kafkago.TopicAuthorizationFailed {
-		return refusal(code, operation, "topic "+p.Topic, detail)
+		return c.refusal(code, operation, "topic "+p.Topic, detail)
 	}
-	return refusal(code, operation, "partition "+p.String(), detail)
+	return c.refusal(code, operation, "partition "+p.String(), detail)
 }
 
 // closedByPeer reports whether the other side closed the connection.

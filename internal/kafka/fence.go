@@ -36,7 +36,11 @@ func (c *Client) Fence(ctx context.Context, p Partition, producer Producer) erro
 		}
 		code := response.Markers[0].Topics[0].Partitions[0].ErrorCode
 		if cause := kafkago.Error(code); cause == kafkago.ClusterAuthorizationFailed {
-			return denied(cause, "Kafka denies this user transaction markers, which need Alter or ClusterAction on the cluster")
+			rights := "Alter or ClusterAction on the cluster"
+			if c.config.usesIAM() {
+				rights = "kafka-cluster:DescribeCluster and kafka-cluster:AlterCluster in the IAM policy, and Kafka 3.8 or later"
+			}
+			return denied(cause, "Kafka denies this user transaction markers, which need %s", rights)
 		}
 		return c.explainLeaderCode(ctx, r, code, opWrite, "")
 	})

@@ -115,7 +115,7 @@ func (g *Group) report(ctx context.Context, err error) {
 	if known, ok := errors.AsType[*explainedError](err); ok {
 		err = known
 	} else if code, ok := errors.AsType[kafkago.Error](err); ok {
-		err = groupRefusal(int16(code), g.config.ID, g.config.Topic)
+		err = g.client.groupRefusal(int16(code), g.config.ID, g.config.Topic)
 	}
 	g.config.OnError(err)
 }

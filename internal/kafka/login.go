@@ -17,10 +17,15 @@ var errCleartext = errors.New("the login would send a secret in the clear")
 
 // Mechanism names the login as KAFKA_SASL_MECHANISM does. There must be one.
 func (c Config) Mechanism() string {
-	if _, ok := c.SASL.(*iam); ok {
+	if c.usesIAM() {
 		return MechanismIAM
 	}
 	return c.SASL.Name()
+}
+
+func (c Config) usesIAM() bool {
+	_, ok := c.SASL.(*iam)
+	return ok
 }
 
 // CheckCleartext returns an [ErrDenied] if logging in to that broker would let the network read a password or a token.

@@ -90,7 +90,7 @@ func (c *Client) describeGroup(ctx context.Context, group string) (described des
 		if kafkago.Error(described.ErrorCode) == kafkago.GroupIdNotFound {
 			return nil
 		}
-		return refusal(described.ErrorCode, opDescribe, "group "+group, "")
+		return c.refusal(described.ErrorCode, opDescribe, "group "+group, "")
 	})
 	return described, err
 }

@@ -65,7 +65,7 @@ func (c *Client) lookUp(ctx context.Context, topic string) (m *topicMetadata, an
 	if err != nil {
 		return new(topicMetadata), "", err
 	}
-	m, err = parseMetadata(response, topic)
+	m, err = c.parseMetadata(response, topic)
 	if err == nil {
 		c.cacheMetadata(answered, topic, m)
 		c.surveying.Do(func() { c.spawn(c.survey) })
@@ -89,10 +89,10 @@ func (c *Client) awaitMetadata(ctx context.Context, topic string) (m *topicMetad
 	return m, err
 }
 
-func parseMetadata(response *kmsg.MetadataResponse, topic string) (*topicMetadata, error) {
+func (c *Client) parseMetadata(response *kmsg.MetadataResponse, topic string) (*topicMetadata, error) {
 	m := new(topicMetadata)
 	if len(response.Topics) != 1 || len(response.Brokers) == 0 {
-		return m, refusal(int16(kafkago.LeaderNotAvailable), opDescribe, "topic "+topic, "")
+		return m, c.refusal(int16(kafkago.LeaderNotAvailable), opDescribe, "topic "+topic, "")
 	}
 	addresses := make(map[int32]string, len(response.Brokers))
 	for _, b := range response.Brokers {
@@ -103,7 +103,7 @@ func parseMetadata(response *kmsg.MetadataResponse, topic string) (*topicMetadat
 		}
 	}
 	answer := &response.Topics[0]
-	if err := refusal(answer.ErrorCode, opDescribe, "topic "+topic, ""); err != nil {
+	if err := c.refusal(answer.ErrorCode, opDescribe, "topic "+topic, ""); err != nil {
 		return m, err
 	}
 	m.rawID = answer.TopicID

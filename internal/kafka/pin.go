@@ -118,7 +118,7 @@ func (c *Client) confirmPin(ctx context.Context, r route) error {
 
 // checkPin compares the route's pin with a broker's answer about its topic.
 func (c *Client) checkPin(r route, response *kmsg.MetadataResponse) error {
-	m, err := parseMetadata(response, r.partition.Topic)
+	m, err := c.parseMetadata(response, r.partition.Topic)
 	if err == nil {
 		err = checkID(r.partition.Topic, r.pin, m.id)
 	}

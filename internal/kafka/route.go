@@ -59,9 +59,9 @@ func (m *topicMetadata) route(p Partition, pin string) (route, error) {
 	case err != nil:
 		return route{}, err
 	case p.Index < 0 || int(p.Index) >= len(m.leaders):
-		return route{}, refusalAt(int16(kafkago.UnknownTopicOrPartition), opDescribe, p, "")
+		return route{}, explainCode(int16(kafkago.UnknownTopicOrPartition), opDescribe, "partition "+p.String(), "")
 	case m.leaders[p.Index].address == "":
-		return route{}, refusalAt(int16(kafkago.LeaderNotAvailable), opDescribe, p, "")
+		return route{}, explainCode(int16(kafkago.LeaderNotAvailable), opDescribe, "partition "+p.String(), "")
 	}
 	return route{leader: m.leaders[p.Index], partition: p, topic: m, pin: pin}, nil
 }
@@ -80,7 +80,7 @@ func (c *Client) forgetRoute(r route) {
 // date, so it is forgotten. If a pinned topic turns out to be gone or replaced, that is
 // the error.
 func (c *Client) explainLeaderCode(ctx context.Context, r route, code int16, operation, detail string) error {
-	err := refusalAt(code, operation, r.partition, detail)
+	err := c.refusalAt(code, operation, r.partition, detail)
 	if err == nil || r.pin == "" && errors.Is(err, ErrSequence) {
 		return err
 	}

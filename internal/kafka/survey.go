@@ -53,7 +53,7 @@ func (c *Client) consult(ctx context.Context, address string, topics ...string) 
 		single := *response
 		single.Topics = response.Topics[i : i+1]
 		if answer.Topic != nil {
-			m, _ := parseMetadata(&single, *answer.Topic) // with an error, it still lists the brokers
+			m, _ := c.parseMetadata(&single, *answer.Topic) // with an error, it still lists the brokers
 			c.learn(address, *answer.Topic, m)
 		}
 	}

@@ -42,13 +42,13 @@ func (c *Client) Describe(ctx context.Context, topic string) (TopicInfo, error) 
 	if err != nil {
 		return TopicInfo{}, err
 	}
-	configs, err := configValues(response, "topic "+topic)
+	configs, err := c.configValues(response, "topic "+topic)
 	if err != nil {
 		return TopicInfo{}, err
 	}
 	info := TopicInfo{
 		Partitions: int32(len(m.leaders)), Replicas: m.replicas, Brokers: len(m.brokers),
-		CleanupPolicy: configs["cleanup.policy"], Configs: configs, Denied: missingACLs(m.operations, topic),
+		CleanupPolicy: configs["cleanup.policy"], Configs: configs, Denied: c.missingACLs(m.operations, topic),
 	}
 	info.MaxMessageBytes, _ = strconv.Atoi(configs["max.message.bytes"])
 	return info, nil
@@ -69,14 +69,14 @@ func (c *Client) BrokerConfig(ctx context.Context, name string) (string, error) 
 	if err != nil {
 		return "", err
 	}
-	configs, err := configValues(response, "the cluster")
+	configs, err := c.configValues(response, "the cluster")
 	return configs[name], err
 }
 
-func configValues(response *describeconfigs.Response, subject string) (map[string]string, error) {
+func (c *Client) configValues(response *describeconfigs.Response, subject string) (map[string]string, error) {
 	configs := map[string]string{}
 	for _, resource := range response.Resources {
-		if err := refusal(resource.ErrorCode, opDescribeConfigs, subject, resource.ErrorMessage); err != nil {
+		if err := c.refusal(resource.ErrorCode, opDescribeConfigs, subject, resource.ErrorMessage); err != nil {
 			return nil, err
 		}
 		for _, entry := range resource.ConfigEntries {
@@ -88,7 +88,7 @@ func configValues(response *describeconfigs.Response, subject string) (map[strin
 
 // missingACLs returns an error if the bit set of this user's operations on a topic lacks Read or Write.
 // A set without Describe means that the broker does not report operations, since this user can see the topic.
-func missingACLs(operations int32, topic string) error {
+func (c *Client) missingACLs(operations int32, topic string) error {
 	const read, write, describe = 1 << 3, 1 << 4, 1 << 8
 	var missing []string
 	if operations&read == 0 {
@@ -100,5 +100,5 @@ func missingACLs(operations int32, topic string) error {
 	if operations&describe == 0 || missing == nil {
 		return nil
 	}
-	return refusal(int16(kafkago.TopicAuthorizationFailed), strings.Join(missing, " and "), "topic "+topic, "")
+	return c.refusal(int16(kafkago.TopicAuthorizationFailed), strings.Join(missing, " and "), "topic "+topic, "")
 }

@@ -13,6 +13,8 @@ import (
 	"time"
 
 	"github.com/caarlos0/env/v11"
+	"github.com/twmb/franz-go/pkg/kerr"
+	"github.com/twmb/franz-go/pkg/kmsg"
 
 	"github.com/stowage/stowage/internal/config"
 	"github.com/stowage/stowage/internal/kafka"
@@ -190,6 +192,24 @@ func TestIAMFailuresNameTheCureAndNoSecret(t *testing.T) {
 		if !strings.Contains(text, test.say) || strings.Contains(text, awsSecret) || strings.Contains(text, signedURLStart) || errors.Is(err, kafka.ErrDenied) != test.denied {
 			t.Errorf("got %v; want %q, denied %t", err, test.say, test.denied)
 		}
+	}
+}
+
+func TestUnderIAMTheCureForAMissingRightIsThePolicy(t *testing.T) {
+	m := startMSK(t)
+	onlyAWS(t, m.newKey(time.Hour).variables()...)
+	m.cluster.ControlKey(kmsg.CreateTopics.Int16(), func(request kmsg.Request) (kmsg.Response, error, bool) {
+		answer := request.ResponseKind().(*kmsg.CreateTopicsResponse)
+		answer.Topics = []kmsg.CreateTopicsResponseTopic{{Topic: "stowage.items", ErrorCode: kerr.TopicAuthorizationFailed.Code}}
+		return answer, nil, true
+	})
+	settings, err := config.LoadKafka(env.ToMap(m.variables))
+	must(t, err)
+	client := kafka.New(settings.Broker)
+	defer client.Close()
+	err = client.CreateTopics(t.Context(), kafka.TopicSpec{Name: "stowage.items", Partitions: 1})
+	if !errors.Is(err, kafka.ErrDenied) || !strings.Contains(err.Error(), "Create on topic stowage.items: allow it in the IAM policy") {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -42,6 +42,7 @@ type awsKey struct {
 // Signature Version 4, with none of AWS's code, and closes a connection that outlives its session.
 type msk struct {
 	variables []string // that point Stowage at the broker
+	cluster   *kfake.Cluster
 
 	mu      sync.Mutex
 	keys    map[string]awsKey
@@ -62,6 +63,7 @@ func startMSK(t *testing.T) *msk {
 	}))
 	must(t, err)
 	t.Cleanup(cluster.Close)
+	m.cluster = cluster
 	m.variables = []string{
 		"KAFKA_BROKERS=" + cluster.ListenAddrs()[0], "KAFKA_TLS_CA=" + authority.certificateFile,
 		"KAFKA_SASL_MECHANISM=AWS_MSK_IAM", "AWS_REGION=" + mskRegion,
