@@ -3,6 +3,8 @@ package schema
 import (
 	"encoding/json"
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/twmb/avro"
@@ -37,6 +39,9 @@ func parseAvro(cache *avro.SchemaCache, text string) (*avro.Schema, error) {
 		return nil, err
 	}
 	dropDefaults(tree)
+	if hasLongName(tree, 0) {
+		return nil, errLongName
+	}
 	plain, err := json.Marshal(tree)
 	if err != nil {
 		return nil, err
@@ -56,6 +61,23 @@ func dropDefaults(tree any) {
 			dropDefaults(element)
 		}
 	}
+}
+
+// hasLongName reports whether a name is over maxNameBytes, with its namespace. The argument is the length of the one that it inherits.
+func hasLongName(tree any, namespaceBytes int) bool {
+	isLong := func(part any) bool { return hasLongName(part, namespaceBytes) }
+	switch tree := tree.(type) {
+	case map[string]any:
+		name, _ := tree["name"].(string)
+		namespace, given := tree["namespace"].(string)
+		if given {
+			namespaceBytes = len(namespace)
+		}
+		return namespaceBytes+len(name) > maxNameBytes || slices.ContainsFunc(slices.Collect(maps.Values(tree)), isLong)
+	case []any:
+		return slices.ContainsFunc(tree, isLong)
+	}
+	return false
 }
 
 // avroNames has the named types by their full names.

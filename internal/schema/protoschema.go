@@ -79,35 +79,79 @@ func protobufFile(path, text string) (protocompile.SearchResult, error) {
 	if err == nil {
 		err = proto.Unmarshal(encoded, descriptor)
 	}
-	switch {
-	case err == nil:
-		descriptor.Name = &path
-		return protocompile.SearchResult{Proto: descriptor}, nil
-	case strings.Contains(text, mapEntryOption):
-		return withMapEntries(path, text)
-	default:
-		return protocompile.SearchResult{Source: strings.NewReader(text)}, nil
+	isText := err != nil
+	if isText {
+		descriptor, err = parseProtobuf(path, text)
 	}
+	if err == nil {
+		err = checkProtobufLimits(descriptor)
+	}
+	switch {
+	case err != nil:
+		return protocompile.SearchResult{}, err
+	case !isText:
+		descriptor.Name = &path
+	case strings.Contains(text, mapEntryOption):
+		markMapEntries(descriptor.GetMessageType())
+	default:
+		return protocompile.SearchResult{Source: strings.NewReader(text)}, nil // which the compiler checks more strictly
+	}
+	return protocompile.SearchResult{Proto: descriptor}, nil
+}
+
+func parseProtobuf(path, text string) (*descriptorpb.FileDescriptorProto, error) {
+	tree, err := parser.Parse(path, strings.NewReader(text), reporter.NewHandler(nil))
+	if err != nil {
+		return nil, err
+	}
+	parsed, err := parser.ResultFromAST(tree, false, reporter.NewHandler(nil))
+	if err != nil {
+		return nil, err
+	}
+	return parsed.FileDescriptorProto(), nil
+}
+
+func checkProtobufLimits(file *descriptorpb.FileDescriptorProto) error {
+	scopeBytes := len(file.GetPackage())
+	for _, service := range file.GetService() {
+		if scopeBytes+len(service.GetName()) > maxNameBytes {
+			return errLongName
+		}
+	}
+	return checkScope(scopeBytes, file.GetMessageType(), file.GetEnumType())
+}
+
+// checkScope checks the types in a package or a message whose full name has that many bytes.
+func checkScope(scopeBytes int, messages []*descriptorpb.DescriptorProto, enums []*descriptorpb.EnumDescriptorProto) error {
+	isLong := func(enum *descriptorpb.EnumDescriptorProto) bool {
+		return scopeBytes+len(enum.GetName()) > maxNameBytes
+	}
+	if scopeBytes > maxNameBytes || slices.ContainsFunc(enums, isLong) {
+		return errLongName
+	}
+	for _, message := range messages {
+		oneofFields := map[int32]int{}
+		for _, field := range message.GetField() {
+			if field.OneofIndex != nil {
+				oneofFields[field.GetOneofIndex()]++
+			}
+		}
+		for _, count := range oneofFields {
+			if count > maxOneofFields {
+				return errWideOneof
+			}
+		}
+		if err := checkScope(scopeBytes+len(message.GetName()), message.GetNestedType(), message.GetEnumType()); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 const mapEntryOption = "map_entry"
 
-// withMapEntries parses a file that a registry has printed from a descriptor, with each
+// markMapEntries mends a file that a registry has printed from a descriptor, with each
 // map's entry spelled out as a message. The compiler refuses that in a text.
-func withMapEntries(path, text string) (found protocompile.SearchResult, err error) {
-	tree, err := parser.Parse(path, strings.NewReader(text), reporter.NewHandler(nil))
-	if err != nil {
-		return found, err
-	}
-	parsed, err := parser.ResultFromAST(tree, false, reporter.NewHandler(nil))
-	if err != nil {
-		return found, err
-	}
-	found.Proto = parsed.FileDescriptorProto()
-	markMapEntries(found.Proto.GetMessageType())
-	return found, nil
-}
-
 func markMapEntries(messages []*descriptorpb.DescriptorProto) {
 	isMark := func(option *descriptorpb.UninterpretedOption) bool {
 		return option.GetName()[0].GetNamePart() == mapEntryOption && option.GetIdentifierValue() == "true"

@@ -21,6 +21,9 @@ const (
 const (
 	MaxBytes      = 256 << 10
 	MaxReferences = 100
+
+	// The libraries copy a scope's name for each name in it, and go through a oneof's fields each time that one is set.
+	maxNameBytes, maxOneofFields = 512, 500
 )
 
 var (
@@ -30,6 +33,9 @@ var (
 	ErrOverLimit = errors.New("is over the limit")
 	// ErrTooLarge is the error for a schema over MaxBytes or MaxReferences.
 	ErrTooLarge = fmt.Errorf("%w of %d bytes and %d references", ErrOverLimit, MaxBytes, MaxReferences)
+
+	errLongName  = fmt.Errorf("%w of %d bytes in a type's full name", ErrOverLimit, maxNameBytes)
+	errWideOneof = fmt.Errorf("%w of %d fields in a oneof", ErrOverLimit, maxOneofFields)
 )
 
 // Source is a schema's text, with all that it refers to.
@@ -72,6 +78,11 @@ func Compile(source Source) (d Decoder, err error) {
 	case JSON:
 	default:
 		err = fmt.Errorf("its format is %q", source.Format)
+	}
+	for _, limit := range []error{errLongName, errWideOneof} {
+		if errors.Is(err, limit) {
+			return d, limit
+		}
 	}
 	if err != nil {
 		return d, fmt.Errorf("cannot be read (%.300q)", err.Error())

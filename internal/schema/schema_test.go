@@ -104,6 +104,7 @@ func protobufTranslations(tb testing.TB) []translation {
 		{"a reference", protoFile(`import "shop/line.proto"; message O { repeated shop.Line items = 1; }`, Reference{"shop/line.proto", `syntax = "proto3"; package shop; message Line { string item_id = 1; }`}), "\x00\x0a\x03\x0a\x01x", `{"items":[{"item_id":"x"}]}`},
 		{"types that a registry knows", protoFile(`import "confluent/type/decimal.proto"; import "confluent/meta.proto"; import "google/type/decimal.proto";
 			message M { confluent.type.Decimal a = 1 [(confluent.field_meta) = { params: [{ key: "scale", value: "1" }] }]; google.type.Decimal b = 2; }`), "\x00\x0a\x05\x0a\x01\x7d\x18\x01\x12\x05\x0a\x032.5", `{"a":12.5,"b":"2.5"}`},
+		{"a wrapper's name on a message that holds itself", protoFile(`package google.protobuf; message AValue { AValue v = 1; }`), "\x00", `{}`},
 		{"a well-known name on another message", protoFile(`package google.protobuf; message Duration { string seconds = 1; }`), "\x00\x0a\x01x", `"0s"`},
 	}
 }
@@ -179,6 +180,26 @@ func TestASchemaThatCannotBeUsedSaysWhy(t *testing.T) {
 	} {
 		if _, err := Compile(source); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+func TestASchemaThatWouldCostFarMoreThanItsSizeIsRefused(t *testing.T) {
+	name, half := strings.Repeat("n", maxNameBytes+1), strings.Repeat("n", maxNameBytes/2+1)
+	var choices strings.Builder
+	for i := range maxOneofFields + 1 {
+		fmt.Fprintf(&choices, "int32 f%d = %d; ", i, i+1)
+	}
+	for source, want := range map[*Source]error{
+		new(avroRecord(`{"name":"a","type":{"type":"enum","name":"` + name + `","symbols":["A"]}}`)):                           errLongName,
+		new(avroRecord(`{"name":"a","type":["null",{"type":"fixed","name":"F","namespace":"` + name + `","size":1}]}`)):        errLongName,
+		new(protoFile(`message ` + half + ` { message ` + half + ` {} }`)):                                                     errLongName,
+		new(protoFile(`service ` + name + ` {}`)):                                                                              errLongName,
+		new(protoFile(`import "a";`, Reference{"a", `syntax = "proto3"; package ` + half + `; enum ` + half + ` { A = 0; }`})): errLongName,
+		new(protoFile(`message M { oneof o { ` + choices.String() + `} }`)):                                                    errWideOneof,
+	} {
+		if _, err := Compile(*source); !errors.Is(err, want) {
+			t.Errorf("%.60s: got %v, want %v", source.Text, err, want)
 		}
 	}
 }
