@@ -22,7 +22,20 @@ func SchemaID(text string) (id uint32, needed bool) {
 	if len(text) < RegistryPrefixBytes || text[0] != 0 || isWholeJSON(text[RegistryPrefixBytes:]) {
 		return 0, false
 	}
-	return uint32(text[1])<<24 | uint32(text[2])<<16 | uint32(text[3])<<8 | uint32(text[4]), true
+	return prefixID(text), true
+}
+
+// ValueSchemaID is SchemaID for a value. No record is a JSON string, and Avro can look like one: a quote is 17,
+// so a text of 17 bytes and then the number 17 have one at each end. Only a record that was encoded twice needs no schema.
+func ValueSchemaID(value string) (id uint32, needed bool) {
+	if len(value) > RegistryPrefixBytes && value[0] == 0 && value[RegistryPrefixBytes] == '"' && at(value, RegistryPrefixBytes+1) != '{' {
+		return prefixID(value), true
+	}
+	return SchemaID(value)
+}
+
+func prefixID(text string) uint32 {
+	return uint32(text[1])<<24 | uint32(text[2])<<16 | uint32(text[3])<<8 | uint32(text[4])
 }
 
 // isWholeJSON reports whether a text is an object, an array or a string. Bare digits may as well be Avro.

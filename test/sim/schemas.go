@@ -71,11 +71,10 @@ func (w *world) translatorFor(input int) translator {
 		w.failf("the schema notes cannot be read: %v", err)
 	}
 	return func(m *event.Message, partition int32, at int) *event.Message {
-		translated := *m
 		if at >= level.Schemas {
-			schemas.Translate(&translated, partition) // an epoch that ended early may have left none, and then no event either
+			m, _ = schemas.Translated(m, partition) // an epoch that ended early may have left none, and then no event either
 		}
-		return &translated
+		return new(*m)
 	}
 }
 

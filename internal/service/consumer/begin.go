@@ -23,9 +23,9 @@ func serve(ctx context.Context, m *member, env partition.Env, follower *outputs.
 		genesis, rise, err := begin(ctx, topics, &env, upgradeAfter)
 		if err == nil {
 			topics.started = true
-			env.Schemas = ledger.NewSchemas(env.Log, env.Topics, genesis.Pipeline, env.TopicIDs.Items)
 			endFollowing := follower.Begin(genesis, env.TopicIDs)
 			pipeline, _ := follower.Pipeline() // there is one after Begin
+			env.Schemas = pipeline.Schemas
 			endWrites := writes.Begin(pipeline, rise.Risen)
 			err = m.run(ctx, env, genesis, rise)
 			endWrites()

@@ -113,9 +113,10 @@ func (s *session) recordAt(ctx context.Context, about subject, offset int64) (fo
 	reader := s.Client.Scan(s.items(home), offset)
 	_, err = kafka.WalkReader(ctx, reader, offset, offset+1, func(r *kafka.Record) bool {
 		m := r.Message
-		m.Value = strings.Clone(m.Value)                      // so that the record keeps no more of the fetch alive
-		_, notesErr = s.Schemas.TranslateFresh(ctx, &m, home) // with no translation, it has a problem
-		record, problem := event.DecodeWith(&m, level.Newest, state.WrappingsOf(&m, s.Genesis.Pipeline, level.Newest))
+		m.Value = strings.Clone(m.Value) // so that the record keeps no more of the fetch alive
+		var translated *event.Message
+		translated, _, notesErr = s.Schemas.TranslatedFresh(ctx, &m, home) // with no translation, it has a problem
+		record, problem := event.DecodeWith(translated, level.Newest, state.WrappingsOf(&m, s.Genesis.Pipeline, level.Newest))
 		if problem == nil && subjectOf(&record) == about {
 			found = &record
 		}

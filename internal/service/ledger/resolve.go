@@ -24,7 +24,8 @@ type Registry interface {
 // Resolve makes one attempt to end a lack. It reads the notes, and if none applies it asks the
 // registry, which may be nil, writes a note, and reads the notes back. Another owner's may come first.
 func (s *Schemas) Resolve(ctx context.Context, env *Env, registry Registry, lack *Lack) error {
-	if err := s.Update(ctx); err != nil || s.ends(lack) {
+	ended, err := s.ends(ctx, lack)
+	if err != nil || ended {
 		return err
 	}
 	note, err := s.ask(ctx, env, registry, lack)
@@ -38,24 +39,53 @@ func (s *Schemas) Resolve(ctx context.Context, env *Env, registry Registry, lack
 	if err != nil {
 		return err
 	}
-	if err := env.writeJSON(ctx, fmt.Sprintf("%s%d/%x", s.keyPrefix(), lack.ID, env.Runtime.Random()), note); err != nil {
+	if err := s.write(ctx, env, note, s.deletable(lack.source.Partition)); err != nil {
 		return fmt.Errorf("store the schema in %s: %w", s.topics.Checkpoints, err)
 	}
-	if err := s.Update(ctx); err != nil || s.ends(lack) {
+	ended, err = s.ends(ctx, lack)
+	if err != nil || ended {
 		return err
 	}
 	return errors.New("the schema's note cannot be read back yet")
 }
 
-func (s *Schemas) ends(lack *Lack) bool {
-	refused, decoder := s.lookup(lack.ID, lack.source)
-	return refused != nil || decoder != nil
+// write appends a note, and a tombstone for each of the keys.
+func (s *Schemas) write(ctx context.Context, env *Env, note schemaNote, deleted []string) error {
+	value, err := json.Marshal(note)
+	if err != nil {
+		return err
+	}
+	var batch kafka.Batch
+	batch.Add(fmt.Sprintf("%s%d/%x", s.keyPrefix(), note.ID, env.Runtime.Random()), value)
+	for _, key := range deleted {
+		batch.Add(key, nil)
+	}
+	_, err = env.Send(ctx, kafka.Partition{Topic: s.topics.Checkpoints}, &batch)
+	return err
+}
+
+// ends reads the latest notes, and reports whether one of them ends the lack.
+func (s *Schemas) ends(ctx context.Context, lack *Lack) (bool, error) {
+	if err := s.Update(ctx); err != nil {
+		return false, err
+	}
+	refused, compile := s.lookup(lack.ID, lack.source)
+	if compile == nil {
+		return refused != nil, nil
+	}
+	_, err := compile()
+	if err != nil { // whoever stored the schema could read it, and may have answered the record
+		return false, fmt.Errorf("the schema that is stored in %s %w: run the release that stored it, or a later one", s.topics.Checkpoints, err)
+	}
+	return true, nil
 }
 
 // ask returns the note to write. A refusal covers only the records that were in the log before the registry was asked.
+// It covers them from the start, so that it supersedes the one before. That changes no answer, since an earlier note counts first.
 func (s *Schemas) ask(ctx context.Context, env *Env, registry Registry, lack *Lack) (note schemaNote, err error) {
-	var end int64
+	from, end := lack.source.Offset, int64(0)
 	if !lack.forwarded { // the source of a true forward has left a note, so this one's may be no partition at all
+		from = 0
 		_, end, err = env.Log.Offsets(ctx, kafka.Partition{Topic: s.topics.Items, Index: lack.source.Partition})
 		if err != nil {
 			return note, err
@@ -63,7 +93,7 @@ func (s *Schemas) ask(ctx context.Context, env *Env, registry Registry, lack *La
 	}
 	refuse := func(why error, cure string) (schemaNote, error) {
 		return schemaNote{ID: lack.ID, Refusal: &refusal{
-			ItemsID: s.itemsID, Partition: lack.source.Partition, From: lack.source.Offset, Before: max(end, lack.source.Offset+1),
+			ItemsID: s.itemsID, Partition: lack.source.Partition, From: from, Before: max(end, lack.source.Offset+1),
 			Reason: reasonOf(why), Why: why.Error() + ": " + cure,
 		}}, nil
 	}

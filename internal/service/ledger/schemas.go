@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"slices"
 	"strings"
 	"sync"
 
@@ -14,7 +13,7 @@ import (
 	"github.com/stowage/stowage/internal/schema"
 )
 
-// schemaKeyPrefix is followed by the pipeline, the schema's id and a nonce, so that compaction keeps each note.
+// schemaKeyPrefix is followed by the pipeline, the schema's id and a nonce, so that no note replaces another.
 const schemaKeyPrefix = "schema/"
 
 // schemaNote says what a schema's id stands for. It has the schema, or else a refusal.
@@ -23,41 +22,6 @@ type schemaNote struct {
 	ID      uint32         `json:"id"`
 	Schema  *schema.Source `json:"schema,omitempty"`
 	Refusal *refusal       `json:"refusal,omitempty"`
-}
-
-// refusal says why an id could not be used for some records. It applies to no others, since the id may be issued later.
-type refusal struct {
-	ItemsID   string       `json:"items_id"` // Kafka's id of the topic that the offsets refer to
-	Partition int32        `json:"partition"`
-	From      int64        `json:"from"`
-	Before    int64        `json:"before"`
-	Reason    event.Reason `json:"reason"`
-	Why       string       `json:"why"` // it goes on from the schema's name
-}
-
-// refusals are those of one id in one partition, in the order of their notes.
-type refusals struct {
-	notes []*refusal
-	reach []int64 // the highest Before up to each note
-}
-
-func (rs refusals) with(r *refusal) refusals {
-	reach := r.Before
-	if len(rs.reach) > 0 {
-		reach = max(reach, rs.reach[len(rs.reach)-1])
-	}
-	return refusals{append(rs.notes, r), append(rs.reach, reach)}
-}
-
-// first returns the first refusal that covers an offset, or nil.
-func (rs refusals) first(offset int64) *refusal {
-	start, _ := slices.BinarySearch(rs.reach, offset+1)
-	for _, r := range rs.notes[start:] {
-		if r.From <= offset && offset < r.Before {
-			return r
-		}
-	}
-	return nil
 }
 
 // notedID is what counts of the notes about one id: the first schema, and the refusals before it.
@@ -74,14 +38,15 @@ type Schemas struct {
 	pipeline string
 	itemsID  string
 
-	mu   sync.RWMutex
-	byID map[uint32]notedID
-	next int64 // the offset of the first record that has not been read
+	mu         sync.RWMutex
+	byID       map[uint32]notedID
+	superseded map[string]int32 // the keys of refusals that may be deleted, with their partitions
+	next       int64            // the offset of the first record that has not been read
 }
 
 // NewSchemas returns Schemas that have read no note yet, for the items topic with that id.
 func NewSchemas(log kafka.Scanner, topics config.Topics, pipeline, itemsID string) *Schemas {
-	return &Schemas{log: log, topics: topics, pipeline: pipeline, itemsID: itemsID, byID: map[uint32]notedID{}}
+	return &Schemas{log: log, topics: topics, pipeline: pipeline, itemsID: itemsID, byID: map[uint32]notedID{}, superseded: map[string]int32{}}
 }
 
 // ReadSchemas returns the notes as they are now, for the present items topic.
@@ -121,10 +86,14 @@ func (s *Schemas) add(record *kafka.Record) {
 	err := json.Unmarshal([]byte(record.Value), &note)
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if err != nil || record.Offset < s.next { // another Update may have been here first
+	if record.Offset < s.next { // another Update has been here first
 		return
 	}
 	s.next = record.Offset + 1
+	if err != nil { // a tombstone
+		delete(s.superseded, record.Key)
+		return
+	}
 	noted := s.byID[note.ID]
 	switch {
 	case noted.decoder != nil:
@@ -134,7 +103,8 @@ func (s *Schemas) add(record *kafka.Record) {
 		if noted.refusals == nil {
 			noted.refusals = map[int32]refusals{}
 		}
-		noted.refusals[note.Refusal.Partition] = noted.refusals[note.Refusal.Partition].with(note.Refusal)
+		note.Refusal.key = strings.Clone(record.Key)
+		noted.refusals[note.Refusal.Partition] = noted.refusals[note.Refusal.Partition].with(note.Refusal, s.superseded)
 	}
 	s.byID[note.ID] = noted
 }

@@ -1,9 +1,11 @@
 package ledger
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -36,10 +38,14 @@ func (p *pipeline) schemas() *Schemas { return NewSchemas(p, p.env.Topics, "p", 
 // read returns the item's id or the problem's message, as an owner with that registry finds it.
 func (p *pipeline) read(s *Schemas, registry Registry, m event.Message) string {
 	p.t.Helper()
-	for lack := s.Translate(&m, 0); lack != nil; lack = s.Translate(&m, 0) {
+	translated, lack := s.Translated(&m, 0)
+	for ; lack != nil; translated, lack = s.Translated(&m, 0) {
 		check(p.t, s.Resolve(p.t.Context(), &p.env, registry, lack))
 	}
-	record, problem := event.DecodeWith(&m, level.Newest, state.WrappingsOf(&m, "p", level.Newest))
+	if m.Translation != nil {
+		p.t.Error("the fetched message keeps its translation alive")
+	}
+	record, problem := event.DecodeWith(translated, level.Newest, state.WrappingsOf(&m, "p", level.Newest))
 	if problem != nil {
 		return problem.Message
 	}
@@ -118,7 +124,8 @@ func TestOfTwoOwnersAtOnceTheFirstNoteCountsForBoth(t *testing.T) {
 func TestAFailingRegistryLeavesNoNote(t *testing.T) {
 	p := newPipeline(t)
 	s, m, away := p.schemas(), itemAt(0), errors.New("away")
-	err := s.Resolve(t.Context(), &p.env, registryFunc(func() (schema.Source, error) { return schema.Source{}, away }), s.Translate(&m, 0))
+	_, lack := s.Translated(&m, 0)
+	err := s.Resolve(t.Context(), &p.env, registryFunc(func() (schema.Source, error) { return schema.Source{}, away }), lack)
 	if !errors.Is(err, away) || p.count(p.env.Topics.Checkpoints) != 0 {
 		t.Errorf("got %v", err)
 	}
@@ -171,12 +178,68 @@ func TestAKeyIsTranslatedAlsoWhereAForwardCarriesItAsRefused(t *testing.T) {
 	s, out := p.schemas(), &relay{}
 	check(t, s.Update(t.Context()))
 	m := event.Message{Key: framing.Prefixed(8, "\x08ac"), Value: value}
-	s.Translate(&m, 1)
-	check(t, added.Apply(&m, out))
-	s.Translate(&out.forward, 0)
-	check(t, home.Apply(&out.forward, out))
+	atSource, _ := s.Translated(&m, 1)
+	check(t, added.Apply(atSource, out))
+	atHome, _ := s.Translated(&out.forward, 0)
+	check(t, home.Apply(atHome, out))
 	if !strings.Contains(out.events, "the key of schema id 8 is damaged") {
 		t.Errorf("got %s", out.events)
+	}
+}
+
+func TestAvroThatLooksLikeAJSONStringIsReadByItsSchema(t *testing.T) {
+	p := newPipeline(t)
+	const id = "1HGCM82633A004352" // its length and the size, both 17, are written as quotes
+	wholeSizes := having(strings.Replace(itemSchema, "float", "int", 1))
+	p.wantRead(p.schemas(), wholeSizes, event.Message{Key: "acme", Value: framing.Prefixed(7, `"`+id+`"`)}, "acme/"+id)
+}
+
+func TestAStoredSchemaThatThisReleaseCannotReadAnswersNoRecord(t *testing.T) {
+	p := newPipeline(t)
+	p.append(p.env.Topics.Checkpoints, "schema/p/7/1", []byte(`{"id":7,"schema":{"format":"THRIFT","text":"x"}}`))
+	s, m := p.schemas(), itemAt(0)
+	_, lack, err := s.TranslatedFresh(t.Context(), &m, 0)
+	if lack == nil || err != nil {
+		t.Fatalf("got %v and %v", lack, err)
+	}
+	err = s.Resolve(t.Context(), &p.env, having(itemSchema), lack)
+	if err == nil || !strings.Contains(err.Error(), "run the release that stored it") || p.count(p.env.Topics.Checkpoints) != 1 {
+		t.Errorf("got %v", err)
+	}
+}
+
+// The notes and what they make of each record are level 3's, and never change.
+func TestTheSchemaNotesOfLevel3Open(t *testing.T) {
+	p := newPipeline(t)
+	for _, note := range [][2]string{
+		{"schema/p/7/a", ""},
+		{"schema/p/7/b", `{"id":7,"refusal":{"items_id":"items","partition":0,"from":1,"before":2,"reason":"limit","why":"is too long: shorten it"}}`},
+		{"schema/p/7/c", `{"id":7,"schema":{"format":"AVRO","text":"\"I\"","references":[{"name":"I","text":` + strconv.Quote(itemSchema) + `}]}}`},
+		{"schema/p/8/d", `{"id":8,"schema":{"format":"PROTOBUF","text":"syntax = 'proto3'; message M { string item_id = 1; int32 size = 2; }"}}`},
+	} {
+		p.append(p.env.Topics.Checkpoints, note[0], []byte(note[1]))
+	}
+	s := p.schemas()
+	check(t, s.Update(t.Context()))
+	for _, c := range []struct {
+		offset      int64
+		value, want string
+		reason      event.Reason
+	}{
+		{0, avroItem, `{"item_id":"p","size":0.5}`, ""},
+		{1, avroItem, "the value is Avro or Protobuf, and its schema id 7 is too long: shorten it", event.Limit},
+		{2, avroItem[:8], "the value of schema id 7 is damaged: it ends too soon. Check that it was written with that schema", event.Malformed},
+		{3, framing.Prefixed(8, "\x00\x0a\x01p\x10\x02"), `{"item_id":"p","size":2}`, ""},
+		{4, framing.Prefixed(8, "\x00\x0a\x02p"), "the value of schema id 8 is damaged: it is not a whole M. Check that it was written with that schema", event.Malformed},
+	} {
+		m, lack := s.Translated(&event.Message{Offset: c.offset, Key: "acme", Value: c.value}, 0)
+		if lack != nil {
+			t.Fatalf("offset %d lacks its note", c.offset)
+		}
+		got := cmp.Or(m.Translation.ValueProblem, &event.Problem{Message: m.Translation.Value})
+		if got.Message != c.want || got.Reason != c.reason {
+			t.Errorf("offset %d: got %+v, want %s", c.offset, got, c.want)
+		}
 	}
 }
 

@@ -19,23 +19,25 @@ type Lack struct {
 	written   event.Time
 }
 
-// Translate sets the Translation of a message in a partition of the items topic, if it needs one at the newest level.
-// If it lacks a note for that, it sets nothing. Once all the notes are read, a lack shows that no owner has applied the message.
-func (s *Schemas) Translate(m *event.Message, partition int32) *Lack {
+// Translated returns a message of a partition of the items topic, with the Translation that it needs at the newest level.
+// If it lacks a note for that, it returns the message as it is. Once all the notes are read, a lack shows that no owner has applied the message.
+//
+// A translation goes into a copy. It may be far longer than the record, so a fetched chunk must not keep it alive.
+func (s *Schemas) Translated(m *event.Message, partition int32) (*event.Message, *Lack) {
 	if !state.MayBeFramed(m) {
-		return nil
+		return m, nil
 	}
 	framed, translates := state.FramedOf(m, s.pipeline, partition)
 	if !translates {
-		return nil
+		return m, nil
 	}
 	t := event.Translation{Key: framed.Key, Value: framed.Value}
 	lack := func(id uint32) *Lack { return &Lack{id, framed.Source, framed.Forwarded, m.Time} }
-	valueID, valueFramed := event.SchemaID(t.Value)
+	valueID, valueFramed := event.ValueSchemaID(t.Value)
 	if valueFramed {
 		noted := s.translate("value", valueID, framed.Source, &t.Value, &t.ValueProblem)
 		if !noted {
-			return lack(valueID)
+			return m, lack(valueID)
 		}
 	}
 	keyID, keyFramed := event.SchemaID(t.Key)
@@ -43,28 +45,29 @@ func (s *Schemas) Translate(m *event.Message, partition int32) *Lack {
 	if keyFramed {
 		noted := s.translate("key", keyID, framed.Source, &t.Key, &t.KeyProblem)
 		if !noted {
-			return lack(keyID)
+			return m, lack(keyID)
 		}
 	}
-	if valueFramed || keyFramed {
-		m.Translation = new(t)
+	if !valueFramed && !keyFramed {
+		return m, nil
 	}
-	return nil
+	translated := *m
+	translated.Translation = new(t)
+	return &translated, nil
 }
 
-// TranslateFresh is Translate that reads the latest notes if it lacks one. It reports false if no owner has applied the message.
-func (s *Schemas) TranslateFresh(ctx context.Context, m *event.Message, partition int32) (translated bool, err error) {
-	lack := s.Translate(m, partition)
+// TranslatedFresh is Translated that reads the latest notes if it lacks one.
+func (s *Schemas) TranslatedFresh(ctx context.Context, m *event.Message, partition int32) (*event.Message, *Lack, error) {
+	translated, lack := s.Translated(m, partition)
 	if lack == nil {
-		return true, nil
+		return translated, nil, nil
 	}
-	if err := s.Update(ctx); err != nil {
-		return false, err
-	}
-	return s.Translate(m, partition) == nil, nil
+	err := s.Update(ctx)
+	translated, lack = s.Translated(m, partition)
+	return translated, lack, err
 }
 
-// translate replaces a key or a value with its JSON, or sets its problem. It reports false if no note applies.
+// translate replaces a key or a value with its JSON, or sets its problem. It reports false if no note applies, or if this release cannot read the one that does.
 func (s *Schemas) translate(part string, id uint32, source event.Source, text *string, problem **event.Problem) (noted bool) {
 	if len(*text) > event.MaxOrderBytes { // it has been cut
 		if !looksLikeJSON(*text) {
@@ -80,16 +83,16 @@ func (s *Schemas) translate(part string, id uint32, source event.Source, text *s
 	case compile == nil:
 		return false
 	default:
-		*text, *problem = translateWith(compile, part, id, *text)
+		decoder, err := compile()
+		if err != nil {
+			return false
+		}
+		*text, *problem = translateWith(decoder, part, id, *text)
 	}
 	return true
 }
 
-func translateWith(compile func() (schema.Decoder, error), part string, id uint32, framed string) (string, *event.Problem) {
-	decoder, err := compile()
-	if err != nil {
-		return framed, event.NewProblem(reasonOf(err), "the %s's schema id %d %v: register the schema anew", part, id, err)
-	}
+func translateWith(decoder schema.Decoder, part string, id uint32, framed string) (string, *event.Problem) {
 	text, err := decoder.Translate(framed)
 	switch {
 	case errors.Is(err, schema.ErrOverLimit):

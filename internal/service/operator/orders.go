@@ -48,8 +48,8 @@ func (r *Reset) readInput(ctx context.Context, visit func(*event.Message) bool) 
 	for {
 		chunk, err := input.Read(ctx, time.Second)
 		for i := range chunk.Records {
-			schemas.Translate(&chunk.Records[i].Message, r.index) // a record that lacks its schema has caused no event
-			if !visit(&chunk.Records[i].Message) {
+			m, _ := schemas.Translated(&chunk.Records[i].Message, r.index) // a record that lacks its schema has caused no event
+			if !visit(m) {
 				return nil
 			}
 		}

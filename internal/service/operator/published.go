@@ -167,8 +167,7 @@ func (r *Reset) replay(ctx context.Context, before []byte, until int64, p *delet
 	for p.left > 0 {
 		chunk, err := input.Read(ctx, time.Second)
 		for i := 0; i < len(chunk.Records) && chunk.Records[i].Offset < until && err == nil; i++ {
-			m := &chunk.Records[i].Message
-			lack := schemas.Translate(m, r.index)
+			m, lack := schemas.Translated(&chunk.Records[i].Message, r.index)
 			if lack != nil && s.Level() >= level.Schemas {
 				return 0, nil // no owner has got past this record
 			}

@@ -78,7 +78,7 @@ type Pipeline struct {
 	Topics  config.Topics
 	// Client is not the one that packs, so no subscription interrupts a fetch of items.
 	Client *kafka.Client
-	// Schemas translates the items topic's Avro and Protobuf.
+	// Schemas translates the items topic's Avro and Protobuf, also for the replica's partitions.
 	Schemas *ledger.Schemas
 
 	logger   zerolog.Logger

@@ -17,7 +17,7 @@ const (
 	// prefetchRecords are enough to keep main memory busy, and few enough to stay in the nearest cache.
 	// Cheap records share one reading of the clock among as many.
 	prefetchRecords = 32
-	// cheapBytes of Avro or Protobuf are translated about as quickly as the clock is read.
+	// cheapBytes of Avro or Protobuf, with their JSON, are translated about as quickly as the clock is read.
 	cheapBytes = 1 << 10
 )
 
@@ -109,13 +109,13 @@ func (a *applier) applyRecords() error {
 		a.state.Prefetch(messages)
 		for _, m := range messages {
 			if state.MayBeFramed(m) {
-				a.translate(m)
+				m = a.translated(m)
 				if a.lack != nil {
 					return nil
 				}
 			}
 			a.runner.packing.Store(m)
-			a.costly = m.Translation != nil && len(m.Value) > cheapBytes
+			a.costly = m.Translation != nil && (m.Translation.ValueProblem != nil || len(m.Value)+len(m.Translation.Value) > cheapBytes)
 			if err := a.state.Apply(m, a); err != nil {
 				return ledger.NeedsUpgrade(err)
 			}

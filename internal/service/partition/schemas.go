@@ -7,11 +7,12 @@ import (
 	"github.com/stowage/stowage/internal/level"
 )
 
-// translate gives a message in Avro or Protobuf its JSON, or else sets lack, and the turn must end before the message.
-func (a *applier) translate(m *event.Message) {
+// translated returns a message in Avro or Protobuf with its JSON, or else sets lack, and the turn must end before the message.
+func (a *applier) translated(m *event.Message) *event.Message {
 	if a.state.Level() >= level.Schemas {
-		a.lack = a.env.Schemas.Translate(m, a.runner.index)
+		m, a.lack = a.env.Schemas.Translated(m, a.runner.index)
 	}
+	return m
 }
 
 // awaitSchema returns once the notes tell how to read the next record. The records behind that one wait, so that all keep their order.

@@ -93,18 +93,20 @@ func (c *changes) readToEnd(ctx context.Context) error {
 // readTo stops early at a record whose schema has no note. No owner has got past that, so nothing after it has been answered.
 func (c *changes) readTo(ctx context.Context, end int64) (err error) {
 	var notesErr error
-	c.next, err = c.pipeline.WalkItems(ctx, c.home, c.next, end, func(r *kafka.Record) (translated bool) {
-		translated, notesErr = c.pipeline.Schemas.TranslateFresh(ctx, &r.Message, c.home)
-		if translated {
-			c.note(r)
+	c.next, err = c.pipeline.WalkItems(ctx, c.home, c.next, end, func(r *kafka.Record) (goOn bool) {
+		m, lack, err := c.pipeline.Schemas.TranslatedFresh(ctx, &r.Message, c.home)
+		if lack != nil {
+			notesErr = err
+			return false
 		}
-		return translated
+		c.note(m)
+		return true
 	})
 	return cmp.Or(err, notesErr)
 }
 
-func (c *changes) note(r *kafka.Record) {
-	tenant, changes := state.ChangesTerms(&r.Message, c.pipeline.Genesis.Pipeline)
+func (c *changes) note(r *event.Message) {
+	tenant, changes := state.ChangesTerms(r, c.pipeline.Genesis.Pipeline)
 	if !changes {
 		return
 	}
@@ -118,7 +120,7 @@ func (c *changes) note(r *kafka.Record) {
 		c.byTenant[strings.Clone(tenant)] = own
 		c.bytes += changeOverhead
 	}
-	m, bytes := clone(&r.Message)
+	m, bytes := clone(r)
 	own.messages = append(own.messages, m)
 	own.bytes += bytes
 	c.bytes += bytes

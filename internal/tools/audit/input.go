@@ -75,10 +75,11 @@ func (in *input) walk(ctx context.Context, index int32) (err error) {
 		if forwarded {
 			ifRisen = event.ForwardWrappings(level.Newest, sourceLevel)
 		}
+		m := &stored.Message
 		if min(in.wrappings, ifRisen) != event.BasicWrappings || in.mayHaveRisen {
-			in.schemas.Translate(&stored.Message, index) // the notes were read after the events, so a record that lacks one has no answer yet
+			m, _ = in.schemas.Translated(m, index) // the notes were read after the events, so a record that lacks one has no answer yet
 		}
-		r := decode(&stored.Message, min(in.wrappings, ifRisen))
+		r := decode(m, min(in.wrappings, ifRisen))
 		if in.isAmbiguous(&r, ifRisen) {
 			in.passOver(&r, source, forwarded)
 			return

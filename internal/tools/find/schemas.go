@@ -11,14 +11,14 @@ import (
 	"github.com/stowage/stowage/state"
 )
 
-// translator gives a message in Avro or Protobuf its JSON, if the checkpoints topic has the schema and may be read.
-type translator func(context.Context, *event.Message)
+// translator returns a message in Avro or Protobuf with its JSON, if the checkpoints topic has the schema and may be read.
+type translator func(context.Context, *event.Message) *event.Message
 
 // newTranslator returns a translator that reads the schemas when it first needs one.
 func newTranslator(client *kafka.Client, topics config.Topics) translator {
 	var schemas *ledger.Schemas
 	tried := false
-	return func(ctx context.Context, m *event.Message) {
+	return func(ctx context.Context, m *event.Message) *event.Message {
 		if !tried && state.MayBeFramed(m) {
 			tried = true
 			genesis, err := ledger.RequireGenesis(ctx, client, topics)
@@ -27,8 +27,9 @@ func newTranslator(client *kafka.Client, topics config.Topics) translator {
 			}
 		}
 		if schemas != nil {
-			schemas.Translate(m, m.Partition)
+			m, _ = schemas.Translated(m, m.Partition)
 		}
+		return m
 	}
 }
 
@@ -38,7 +39,6 @@ func (translate translator) kindOf(ctx context.Context, r *event.Rejected) event
 	if r.Source != nil {
 		m.Partition, m.Offset = r.Source.Partition, r.Source.Offset
 	}
-	translate(ctx, &m)
-	record, _ := event.Decode(&m, level.Newest)
+	record, _ := event.Decode(translate(ctx, &m), level.Newest)
 	return record.Kind
 }

@@ -66,10 +66,10 @@ func Spelling(ctx context.Context, client *kafka.Client, topics config.Topics, t
 	tenants, whole := map[Names]bool{}, map[Names]bool{}
 	translate := newTranslator(client, topics)
 	_ = scanNewestFirst(ctx, client, topics.Items, func() bool { return whole[typed] }, func(record *kafka.Record) { // what was seen before a failure still counts
-		translate(ctx, &record.Message)
-		r, _ := event.Decode(&record.Message, level.Newest)
+		m := translate(ctx, &record.Message)
+		r, _ := event.Decode(m, level.Newest)
 		if !event.IsPlainKey(record.Key) && grid.Tidy(r.Tenant) != composed.Tenant { // in a forward, or below level 3, the key was the name
-			r, _ = event.DecodeWith(&record.Message, level.Newest, event.ValueWrappings)
+			r, _ = event.DecodeWith(m, level.Newest, event.ValueWrappings)
 		}
 		if r.Kind != event.KindItem || grid.Tidy(r.Tenant) != composed.Tenant {
 			return

@@ -109,11 +109,12 @@ func presentSettings(ctx context.Context, env *ledger.Env, genesis *ledger.Genes
 	}
 	var tooNew error
 	_, err = kafka.Walk(ctx, env.Log, items, recovered.Next, end, func(record *kafka.Record) bool {
+		m := &record.Message
 		if recovered.State.Level() >= level.Schemas {
-			schemas.Translate(&record.Message, home) // a record that lacks its schema has changed nothing yet
+			m, _ = schemas.Translated(m, home) // a record that lacks its schema has changed nothing yet
 		}
-		if mayChangeSettings(&record.Message, genesis.Pipeline) {
-			tooNew = recovered.State.Apply(&record.Message, noOutput{})
+		if mayChangeSettings(m, genesis.Pipeline) {
+			tooNew = recovered.State.Apply(m, noOutput{})
 		}
 		return tooNew == nil
 	})
