@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/twmb/avro"
@@ -17,36 +18,46 @@ type avroType struct {
 	parts []*avroType // a record's fields, a union's branches, or the elements of an array or a map
 }
 
+// compileAvro parses the references and the schema at once, as the fields of one record.
+// The library's own way with references copies each into all that refer to it.
 func compileAvro(source Source) (func(*writer, string) error, error) {
-	var cache avro.SchemaCache
-	for _, r := range source.References {
-		if _, err := parseAvro(&cache, r.Text); err != nil {
-			return nil, fmt.Errorf("%s: %w", r.Name, err)
+	var texts []string
+	for _, r := range append(slices.Clone(source.References), Reference{Text: source.Text}) {
+		if !slices.Contains(texts, r.Text) { // one schema may be referred to by two names
+			texts = append(texts, r.Text)
 		}
 	}
-	parsed, err := parseAvro(&cache, source.Text)
+	parsed, err := parseAvro(texts)
 	if err != nil {
 		return nil, err
 	}
-	root, err := avroNames{}.link(parsed.Root(), "")
-	return func(out *writer, payload string) error { return translateAvro(out, root, payload) }, err
+	all, err := avroNames{}.link(parsed.Root(), "")
+	if err != nil {
+		return nil, err
+	}
+	root := all.parts[slices.Index(texts, source.Text)]
+	return func(out *writer, payload string) error { return translateAvro(out, root, payload) }, nil
 }
 
 // parseAvro is as lenient as registries are about names and defaults, which play no part in what a writer has written.
-func parseAvro(cache *avro.SchemaCache, text string) (*avro.Schema, error) {
-	var tree any
-	if err := json.Unmarshal([]byte(text), &tree); err != nil {
-		return nil, err
+func parseAvro(texts []string) (*avro.Schema, error) {
+	var fields []any
+	for i, text := range texts {
+		var tree any
+		if err := json.Unmarshal([]byte(text), &tree); err != nil {
+			return nil, err
+		}
+		dropDefaults(tree)
+		if hasLongName(tree, 0) {
+			return nil, errLongName
+		}
+		fields = append(fields, map[string]any{"name": strconv.Itoa(i), "type": tree})
 	}
-	dropDefaults(tree)
-	if hasLongName(tree, 0) {
-		return nil, errLongName
-	}
-	plain, err := json.Marshal(tree)
+	plain, err := json.Marshal(map[string]any{"type": "record", "name": "the schema", "fields": fields})
 	if err != nil {
 		return nil, err
 	}
-	return cache.Parse(string(plain), avro.WithLaxNames(func(string) error { return nil }))
+	return avro.Parse(string(plain), avro.WithLaxNames(func(string) error { return nil }))
 }
 
 func dropDefaults(tree any) {

@@ -70,6 +70,11 @@ func avroTranslations() []translation {
 		{"bytes and a UUID", avroRecord(`{"name":"b","type":"bytes"},{"name":"u","type":{"type":"fixed","name":"U","size":16,"logicalType":"uuid"}}`), text("\xff") + "0123456789abcdef", `{"b":"/w==","u":"30313233-3435-3637-3839-616263646566"}`},
 		{"a default that does not fit", avroRecord(`{"name":"s","type":"string","default":null}`), text("x"), `{"s":"x"}`},
 		{"recursion", linkedList, long(1) + long(1) + long(0), `{"next":{"next":{}}}`},
+		{"one reference by two names, in its own namespace", Source{Format: Avro, Text: `{"type":"record","name":"a.O","fields":[{"name":"x","type":"E"},{"name":"y","type":"b.E"}]}`, References: []Reference{
+			{"a.E", `{"type":"enum","name":"a.E","symbols":["A"]}`},
+			{"E", `{"type":"enum","name":"a.E","symbols":["A"]}`},
+			{"b.E", `{"type":"enum","name":"E","namespace":"b","symbols":["B"]}`},
+		}}, long(0) + long(0), `{"x":"A","y":"B"}`},
 		{"a union of references", Source{Format: Avro, Text: `["a.Line","b.Order"]`, References: []Reference{
 			{"a.Line", `{"type":"record","name":"Line","namespace":"a","fields":[{"name":"n","type":"long"}]}`},
 			{"b.Order", `{"type":"record","name":"b.Order","fields":[{"name":"items","type":{"type":"array","items":"a.Line"}}]}`},
@@ -201,6 +206,23 @@ func TestASchemaThatWouldCostFarMoreThanItsSizeIsRefused(t *testing.T) {
 		if _, err := Compile(*source); !errors.Is(err, want) {
 			t.Errorf("%.60s: got %v, want %v", source.Text, err, want)
 		}
+	}
+}
+
+func TestAChainOfReferencesCostsLittleMoreThanItsFirstLink(t *testing.T) {
+	fields := `{"name":"f","type":"int"}`
+	for i := range 200 {
+		fields += fmt.Sprintf(`,{"name":"f%d","type":"int"}`, i)
+	}
+	allocations := func(links int) float64 {
+		source := Source{Format: Avro, Text: fmt.Sprintf(`"R%d"`, links), References: []Reference{{"R0", `{"type":"record","name":"R0","fields":[` + fields + `]}`}}}
+		for i := range links {
+			source.References = append(source.References, Reference{Text: fmt.Sprintf(`{"type":"record","name":"R%d","fields":[{"name":"a","type":"R%d"}]}`, i+1, i)})
+		}
+		return testing.AllocsPerRun(1, func() { compile(t, source) })
+	}
+	if short, long := allocations(1), allocations(30); long > 3*short {
+		t.Errorf("30 links take %.0f allocations, and one takes %.0f", long, short)
 	}
 }
 
