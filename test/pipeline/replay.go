@@ -130,8 +130,7 @@ func (r *replay) apply(input logs) error {
 		for _, message := range messages[r.done[partition]:] {
 			at := r.levelAt(messages, &message)
 			if at >= level.Schemas {
-				translated, lack := r.schemas.Translated(&message, partition.Index)
-				message = *translated
+				lack := r.schemas.Translate(&message, partition.Index)
 				if lack != nil {
 					r.lack = lack
 					break
