@@ -69,6 +69,7 @@ jobs:
       - uses: actions/setup-go@v6
         with:
           go-version-file: go.mod
+          cache: false # a release takes nothing from other runs
       - uses: azure/setup-helm@v4
         with:
           version: v4.2.0

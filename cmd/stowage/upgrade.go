@@ -19,7 +19,7 @@ type upgradeCommand struct {
 }
 
 func (*upgradeCommand) Help() string {
-	return `Says the pipeline's level, and what raising it brings and ends. The consumers raise it by themselves once the group has had no older replica for UPGRADE_AFTER. With --yes it is raised now, while they run or not. It is refused while the group has a replica that cannot run the new level. If it is interrupted, run it again. The exit status is 0 once the pipeline is at the newest level.
+	return `Says the pipeline's level, and what raising it brings and ends. The consumers raise it by themselves once the group has had no older replica for UPGRADE_AFTER. With --yes it is raised now, while they run or not. It is refused while the group has a replica that cannot run the new level. If it is interrupted, run it again. The exit status is 0 once the pipeline is at the newest level, and 1 before, so a script can wait for the rise.
 
 Run it with the consumer's environment: it reads KAFKA_BROKERS, TOPIC_PREFIX and KAFKA_GROUP.
 
@@ -60,7 +60,7 @@ func (c *upgradeCommand) Run(ctx context.Context, s cli.Streams) error {
 		cli.Printf(s.Out, "Group %s has %s, and each can run level %d.\n", cli.Printable(settings.Group), cli.Count(len(members), "replica"), level.Newest)
 	}
 	if !c.Yes {
-		return errors.New("nothing was changed: run it again with --yes to go ahead")
+		return errors.New("the level has not risen yet: wait for the consumers to raise it, or run this again with --yes")
 	}
 	if err := plan.Apply(ctx, members); err != nil {
 		return fmt.Errorf("%w\nThe upgrade may be unfinished: run it again", err)

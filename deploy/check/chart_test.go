@@ -15,6 +15,7 @@ import (
 	policy "k8s.io/api/policy/v1"
 	meta "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/labels"
+	"k8s.io/apimachinery/pkg/util/intstr"
 	"sigs.k8s.io/yaml"
 
 	"github.com/stowage/stowage/internal/cli"
@@ -147,11 +148,14 @@ func partsOf(t *testing.T, m manifests) map[string]any {
 	return parts
 }
 
-func TestChartHasTheReleasesVersion(t *testing.T) {
+func TestDeploymentFilesHaveTheReleasesVersion(t *testing.T) {
 	var about struct{ Version, AppVersion string }
 	must(t, yaml.Unmarshal([]byte(read(t, chart+"/Chart.yaml")), &about))
 	if "v"+about.Version != cli.Release || about.AppVersion != about.Version {
 		t.Errorf("Chart.yaml has %+v, but the release is %s", about, cli.Release)
+	}
+	if image := build(t, "plain").consumer(t).Image; !strings.HasSuffix(image, ":"+about.Version) {
+		t.Errorf("deploy/k8s has the image %s, but the release is %s", image, cli.Release)
 	}
 }
 
@@ -194,11 +198,15 @@ func letsOut(m manifests, port int32) bool {
 
 func TestWhatIsConfiguredCanBeReached(t *testing.T) {
 	plain := build(t, "plain")
-	for _, port := range []int32{443, 8081, 9098} {
+	for _, port := range []int32{443, 8081, 9098, 9198, 14004, 20098} {
 		if !letsOut(plain, port) {
 			t.Errorf("deploy/k8s blocks port %d", port)
 		}
 	}
+	same(t, "the way to EKS Pod Identity", all[*networking.NetworkPolicy](plain)[0].Spec.Egress[1], networking.NetworkPolicyEgressRule{
+		To:    []networking.NetworkPolicyPeer{{IPBlock: &networking.IPBlock{CIDR: "169.254.170.23/32"}}, {IPBlock: &networking.IPBlock{CIDR: "fd00:ec2::23/128"}}},
+		Ports: []networking.NetworkPolicyPort{{Port: new(intstr.FromInt32(80))}},
+	})
 	m := install(t, "stowage", `
 networkPolicy: {extraPorts: [1009]}
 env:
@@ -215,6 +223,21 @@ env:
 	}
 	if letsOut(m, 22) || letsOut(m, 1) || letsOut(plain, 80) {
 		t.Error("a port that nothing uses is open")
+	}
+}
+
+func TestIngressLeavesOutWhatNeedsNoToken(t *testing.T) {
+	paths := all[*networking.Ingress](install(t, "stowage", everyValue))[0].Spec.Rules[0].HTTP.Paths
+	for path, want := range map[string]bool{
+		"/": true, "/station": true, "/assets/a.js": true, "/api/v1/tenants": true,
+		"/metrics": false, "/readyz": false, "/healthz": false,
+	} {
+		routed := slices.ContainsFunc(paths, func(p networking.HTTPIngressPath) bool {
+			return p.Path == path || *p.PathType == networking.PathTypePrefix && strings.HasPrefix(path, p.Path)
+		})
+		if routed != want {
+			t.Errorf("the Ingress routes %s: %v", path, routed)
+		}
 	}
 }
 
@@ -239,6 +262,9 @@ func TestChartNamesAWrongValue(t *testing.T) {
 		"keda: {minReplicas: 0}":            "minReplicas",
 		"resources: {limits: {memory: 1G}}": "memory",
 		"tenants: {acme: 30}":               "acme",
+		"tenants: {NO: {capacity: 3}}":      "put it in quotes",
+		"env: {API_JWT_SECRET: a}":          "existingSecrets",
+		"env: {REDIS_PASSWORD: a}":          "existingSecrets",
 		"ingress: {enabled: true}":          "ingress.host is missing",
 		`env: {HTTP_ADDR: ":80"}`:           "HTTP_ADDR cannot be set",
 	} {

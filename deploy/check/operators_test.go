@@ -121,13 +121,33 @@ func TestKEDAWatchesTheConsumersGroup(t *testing.T) {
 	named[*triggerAuthentication](t, m, trigger.AuthenticationRef.Name)
 }
 
+// strimziFile returns a file that is applied apart from its component.
+func strimziFile(t *testing.T, name string) manifests {
+	t.Helper()
+	return decode(t, []byte(read(t, "../k8s/components/strimzi/"+name)))
+}
+
+func TestRemovingStowageKeepsItsTopics(t *testing.T) {
+	for _, m := range []manifests{build(t, "everything"), install(t, "stowage", everyValue)} {
+		for _, topic := range all[*kafkaTopic](m) {
+			t.Errorf("a removal would delete %s, with its data", topic.Name)
+		}
+	}
+	for _, topic := range all[*kafkaTopic](strimziFile(t, "topics.yaml")) {
+		same(t, topic.Name+"'s annotations", topic.Annotations, map[string]string{
+			"argocd.argoproj.io/sync-options":   "Prune=false,Delete=false",
+			"kustomize.toolkit.fluxcd.io/prune": "disabled",
+		})
+	}
+}
+
 func TestStrimziCoversThePipeline(t *testing.T) {
-	m := build(t, "strimzi")
+	m, topics := build(t, "strimzi"), strimziFile(t, "topics.yaml")
 	kafka := pipeline(t, m)
 	want := []string{"group " + kafka.Group + " Read"}
 	for _, name := range append(kafka.Topics.Outputs(), kafka.Topics.Items, kafka.Topics.Checkpoints) {
 		want = append(want, "topic "+name+" Read Write DescribeConfigs")
-		if topic := named[*kafkaTopic](t, m, name); topic.Spec.Partitions != kafka.Partitions || topic.Labels["strimzi.io/cluster"] == "" {
+		if topic := named[*kafkaTopic](t, topics, name); topic.Spec.Partitions != kafka.Partitions || topic.Labels["strimzi.io/cluster"] != "kafka" {
 			t.Errorf("%s has %d partitions and the labels %v", name, topic.Spec.Partitions, topic.Labels)
 		}
 	}
@@ -167,7 +187,7 @@ func TestStrimzisCertificatesAreMountedWhereTheConsumerLooks(t *testing.T) {
 
 func TestAResetUnderStrimziHasAUserThatCanFence(t *testing.T) {
 	m := build(t, "strimzi")
-	operator := all[*kafkaUser](decode(t, []byte(read(t, "../k8s/components/strimzi/operator.yaml"))))[0]
+	operator := all[*kafkaUser](strimziFile(t, "operator.yaml"))[0]
 	var acls []string
 	for _, acl := range operator.Spec.Authorization.ACLs {
 		acls = append(acls, acl.Resource.Type+" "+strings.Join(acl.Operations, " "))

@@ -29,7 +29,7 @@ func applyWithOperators(t *testing.T, h host) {
 	stack := teststack.New(t)
 	client := kafka.New(kafka.Config{Brokers: stack.Brokers})
 	defer client.Close()
-	for _, topic := range all[*kafkaTopic](build(t, "strimzi")) {
+	for _, topic := range all[*kafkaTopic](strimziFile(t, "topics.yaml")) {
 		delete(topic.Spec.Config, "min.insync.replicas") // there is one broker
 		name := strings.Replace(topic.Name, "stowage", stack.Prefix, 1)
 		must(t, client.CreateTopics(t.Context(), kafka.TopicSpec{Name: name, Partitions: topic.Spec.Partitions, Configs: topic.Spec.Config}))

@@ -9,7 +9,7 @@ resources:
 #   - components/monitoring
 #   - components/tls
 #   - components/keda
-#   - components/strimzi
+#   - components/strimzi # apply its topics.yaml first
 #   - components/keda-strimzi # with both of those
 images:
   - name: stowage

@@ -136,7 +136,7 @@ func TestUpgradeByCommand(t *testing.T) {
 	}
 	release.Stop()
 	asked := f.Run("stowage", "upgrade")
-	contains(t, "the question", output(asked), "level 2", "--yes")
+	contains(t, "the question", output(asked), "level 2", "not risen yet", "--yes")
 	if asked.Status != 1 {
 		t.Errorf("without --yes the status is %d", asked.Status)
 	}

@@ -5,11 +5,11 @@ image:
   pullPolicy: IfNotPresent
   pullSecrets: [] # names
 
-# Any variable of docs/configuration.md but HTTP_ADDR. Quote "off". Set PARTITIONS now if 12 may be too few.
+# Any variable of docs/configuration.md but HTTP_ADDR, passwords and tokens. Quote "off". Set PARTITIONS now if 12 may be too few.
 env:
   KAFKA_BROKERS: kafka:9092
   REDIS_URL: redis://redis:6379/0
-  # TOPIC_PREFIX is the Deployment's name by default, so that each release is a pipeline of its own.
+  # TOPIC_PREFIX is the Deployment's name by default, without the namespace. Releases with one prefix and one Kafka are one pipeline.
 
 # Secrets whose keys are variables, such as API_TOKEN and KAFKA_SASL_PASSWORD. They override env.
 existingSecrets: []
@@ -17,6 +17,7 @@ existingSecrets: []
 mountedSecrets: []
 
 # As in the file of `producer configure --file`, which runs after each install, upgrade and rollback.
+# Quote a name such as "007", which Helm would read as 7.
 tenants: {}
 
 replicas: 2 # unless KEDA sets them
@@ -53,7 +54,7 @@ ingress:
   className: ""
   host: "" # required
   tlsSecretName: "" # by default the controller's own certificate
-  annotations: {}
+  annotations: {} # with tls.secretName, your controller may need one to speak HTTPS to the pods
 
 networkPolicy:
   enabled: true

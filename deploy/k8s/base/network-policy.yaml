@@ -21,6 +21,8 @@ spec:
         - {port: 53, protocol: TCP}
         - {port: 9092, endPort: 9098} # Kafka; Amazon MSK has IAM on 9098
         - {port: 9194, endPort: 9198} # Amazon MSK's public listeners
+        - {port: 14001, endPort: 14100} # from another VPC, where each broker has its own port
+        - {port: 20092, endPort: 20098} # over IPv6
         - {port: 6379, endPort: 6380} # Redis
         - {port: 26379} # Sentinel
         - {port: 443} # OAuth, JWKS, a schema registry and AWS's STS
@@ -28,5 +30,6 @@ spec:
         - {port: 8080, endPort: 8081}
     - to: # EKS Pod Identity's agent
         - ipBlock: {cidr: 169.254.170.23/32}
+        - ipBlock: {cidr: "fd00:ec2::23/128"}
       ports:
         - {port: 80}

@@ -16,11 +16,13 @@ spec:
   rules:
     - host: {{ quote $host }}
       http:
-        paths:
-          - path: /
-            pathType: Prefix
+        paths: # not the metrics and the probes, which need no token
+          {{- range $path, $type := dict "/" "Exact" "/station" "Exact" "/assets" "Prefix" "/api" "Prefix" }}
+          - path: {{ $path }}
+            pathType: {{ $type }}
             backend:
               service:
-                name: {{ include "stowage.name" . }}
+                name: {{ include "stowage.name" $ }}
                 port: {name: http}
+          {{- end }}
 {{- end }}

@@ -1,4 +1,7 @@
 {{- if .Values.tenants }}
+{{- if or (hasKey .Values.tenants "true") (hasKey .Values.tenants "false") }}
+{{- fail "Helm has read a tenant's name, such as NO, Y or on, as true or false: put it in quotes" }}
+{{- end }}
 apiVersion: v1
 kind: ConfigMap
 {{ include "stowage.metadata" (list . "-tenants") }}

@@ -1,7 +1,13 @@
+# Deleting a KafkaTopic deletes the topic and its data, and one that Strimzi does not manage is never created.
+# So the component leaves this file out, where `kubectl delete -k` cannot reach it: apply it once, by itself.
 apiVersion: kafka.strimzi.io/v1
 kind: KafkaTopic
 metadata:
   name: stowage.items
+  labels: {strimzi.io/cluster: kafka}
+  annotations:
+    argocd.argoproj.io/sync-options: Prune=false,Delete=false
+    kustomize.toolkit.fluxcd.io/prune: disabled
 spec:
   partitions: 12
   replicas: 3
@@ -17,6 +23,10 @@ apiVersion: kafka.strimzi.io/v1
 kind: KafkaTopic
 metadata:
   name: stowage.placements
+  labels: {strimzi.io/cluster: kafka}
+  annotations:
+    argocd.argoproj.io/sync-options: Prune=false,Delete=false
+    kustomize.toolkit.fluxcd.io/prune: disabled
 spec:
   partitions: 12
   replicas: 3
@@ -31,6 +41,10 @@ apiVersion: kafka.strimzi.io/v1
 kind: KafkaTopic
 metadata:
   name: stowage.bins-closed
+  labels: {strimzi.io/cluster: kafka}
+  annotations:
+    argocd.argoproj.io/sync-options: Prune=false,Delete=false
+    kustomize.toolkit.fluxcd.io/prune: disabled
 spec:
   partitions: 12
   replicas: 3
@@ -45,6 +59,10 @@ apiVersion: kafka.strimzi.io/v1
 kind: KafkaTopic
 metadata:
   name: stowage.rejected
+  labels: {strimzi.io/cluster: kafka}
+  annotations:
+    argocd.argoproj.io/sync-options: Prune=false,Delete=false
+    kustomize.toolkit.fluxcd.io/prune: disabled
 spec:
   partitions: 12
   replicas: 3
@@ -59,6 +77,10 @@ apiVersion: kafka.strimzi.io/v1
 kind: KafkaTopic
 metadata:
   name: stowage.checkpoints
+  labels: {strimzi.io/cluster: kafka}
+  annotations:
+    argocd.argoproj.io/sync-options: Prune=false,Delete=false
+    kustomize.toolkit.fluxcd.io/prune: disabled
 spec:
   partitions: 12
   replicas: 3

@@ -3,6 +3,8 @@ apiVersion: kafka.strimzi.io/v1
 kind: KafkaUser
 metadata:
   name: stowage-consumer
+  labels:
+    strimzi.io/cluster: kafka
 spec:
   authentication:
     type: tls
