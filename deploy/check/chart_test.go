@@ -211,8 +211,9 @@ func TestWhatIsConfiguredCanBeReached(t *testing.T) {
 networkPolicy: {extraPorts: [1009]}
 env:
   KAFKA_BROKERS: "a:1001, [::1]:1002"
-  REDIS_URL: rediss://user:22@redis:1003/0?addr=b:1004&addr=c%3A1005
+  REDIS_URL: rediss://user@redis:1003/0?addr=b:1004&addr=c%3A1005
   KAFKA_OAUTH_TOKEN_URL: https://login:1006/token
+  KAFKA_OAUTH_CLIENT_SECRET_FILE: /etc/stowage/secrets/oauth/secret
   API_JWKS_URL: https://login:1007
   SCHEMA_REGISTRY_URL: http://registry/api
   HTTPS_PROXY: http://proxy:1008`)
@@ -265,6 +266,8 @@ func TestChartNamesAWrongValue(t *testing.T) {
 		"tenants: {NO: {capacity: 3}}":      "put it in quotes",
 		"env: {API_JWT_SECRET: a}":          "existingSecrets",
 		"env: {REDIS_PASSWORD: a}":          "existingSecrets",
+		`env: {REDIS_URL: "rediss://:a@b"}`: "existingSecrets",
+		"env: {HTTP_TLS_KEY: PRIVATE KEY}":  "existingSecrets",
 		"ingress: {enabled: true}":          "ingress.host is missing",
 		`env: {HTTP_ADDR: ":80"}`:           "HTTP_ADDR cannot be set",
 	} {

@@ -5,7 +5,7 @@ image:
   pullPolicy: IfNotPresent
   pullSecrets: [] # names
 
-# Any variable of docs/configuration.md but HTTP_ADDR, passwords and tokens. Quote "off". Set PARTITIONS now if 12 may be too few.
+# Any variable of docs/configuration.md but HTTP_ADDR and secrets. Quote "off". Set PARTITIONS now if 12 may be too few.
 env:
   KAFKA_BROKERS: kafka:9092
   REDIS_URL: redis://redis:6379/0

@@ -13,8 +13,8 @@
 {{- range $name, $value := .Values.env -}}
   {{- /* As JSON, a million is not written 1e+06. An empty variable counts as unset. */ -}}
   {{- $text := ternary $value (toJson $value) (kindIs "string" $value) -}}
-  {{- if and $text (regexMatch "_(PASSWORD|SECRET|TOKEN|SECRET_ACCESS_KEY)$" $name) -}}
-    {{- fail (printf "env.%s would be in a ConfigMap, which many can read: put it in a Secret, and name that in existingSecrets" $name) -}}
+  {{- if regexMatch "^\\w*_(PASSWORD|SECRET|TOKEN|SECRET_ACCESS_KEY)=.|://[^/@]*:[^/@]+@|PRIVATE KEY" (print $name "=" $text) -}}
+    {{- fail (printf "env.%s holds a secret, which many could read in a ConfigMap: put it in a Secret, and name that in existingSecrets" $name) -}}
   {{- end -}}
   {{- if $text }}{{ $_ := set $env $name $text }}{{ end -}}
 {{- end -}}
