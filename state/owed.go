@@ -1,6 +1,7 @@
 package state
 
 import (
+	"iter"
 	"slices"
 	"strings"
 
@@ -34,6 +35,30 @@ func (o owedEvents) keys() map[owedKey]bool {
 // only returns the events that have one of the keys.
 func (o owedEvents) only(keys map[owedKey]bool) owedEvents {
 	return slices.DeleteFunc(o, func(e event.Event) bool { return !keys[keyOf(e)] })
+}
+
+// OwedAmong returns the sources of the orders that have their records among the messages, and events that an earlier
+// reset has left for the next message to emit. It reads no message if there are no such events.
+func (s *State) OwedAmong(messages iter.Seq[*event.Message]) map[event.Source]bool {
+	owed, found := map[event.Source]bool{}, map[event.Source]bool{}
+	for _, e := range s.owed {
+		if source := event.CauseOf(e); source != nil {
+			owed[*source] = true
+		}
+	}
+	if len(owed) == 0 {
+		return nil
+	}
+	for m := range messages {
+		source, _, forwarded := s.origin(m)
+		if !forwarded {
+			source = event.Source{Partition: s.config.Partition, Offset: m.Offset}
+		}
+		if owed[source] {
+			found[source] = true
+		}
+	}
+	return found
 }
 
 // addressOf returns an order's event's source and its traceparent, which is nil for a closing.

@@ -116,6 +116,35 @@ func TestAResetFillsInLostRecordsUpToTheLastThatHasAnAnswer(t *testing.T) {
 	})
 }
 
+// The group's offset never moves back, so it does not show that the owner after the first reset has published anything.
+func TestAnOrderThatAResetLeftIsFinishedThoughItsTopicIsThenReplaced(t *testing.T) {
+	cutOrder := func(s *script) {
+		s.topic(names.Placements).refusesUntil = s.now + time.Minute
+		s.start()
+		s.write(`{"type":"order","tenant":"acme","order_id":"A","items":[{"item_id":"a","size":0.1}]}`)
+		s.sleep(100 * time.Millisecond)
+		s.crash()
+		s.topic(names.Placements).refusesUntil = 0
+	}
+	runScript(t, func(s *script) {
+		s.haltAfter(cutOrder, replace(names.Rejected))
+		s.stop()
+		losses := s.applyReset()
+		s.expect(strings.Contains(losses, "get the rest of their events: 1"), "the losses are %q", losses)
+
+		s.recreate(names.Placements)
+		s.start()
+		s.commit(s.assignments[0].holder)
+		s.applyReset()
+		var published []string
+		for _, e := range s.topic(names.Placements).entries {
+			published = append(published, e.Value)
+		}
+		ofOrder := strings.Count(strings.Join(published, ""), `"order_id":"A"`)
+		s.expect(ofOrder == 2, "the new topic has %q, want the order's placement and its answer", published)
+	})
+}
+
 func TestAHaltOnANewItemsTopicCommitsItsStart(t *testing.T) {
 	runScript(t, func(s *script) {
 		s.haltAfter(replace(names.Items), func(s *script) { s.pack(2) }, expire(names.Items, 1))

@@ -7,6 +7,7 @@ import (
 
 	"github.com/stowage/stowage/event"
 	"github.com/stowage/stowage/internal/service/ledger"
+	"github.com/stowage/stowage/state"
 )
 
 // finishOrders gives the state the input that is left, so that it finishes the orders which are partly published.
@@ -14,7 +15,7 @@ import (
 func (r *Reset) finishOrders(ctx context.Context, abandoned int) (left int, err error) {
 	finished := r.State.FinishOrders(func(yield func(*event.Message) bool) {
 		if !r.replaced(r.env.Topics.Items) {
-			err = r.readInput(ctx, yield)
+			err = r.readInput(ctx, r.Next, yield)
 		}
 	})
 	if finished.Orders > 0 {
@@ -27,23 +28,35 @@ func (r *Reset) finishOrders(ctx context.Context, abandoned int) (left int, err 
 	return abandoned - finished.Bins, err
 }
 
+// owedFrom returns the orders for which an earlier reset left events in a snapshot, and whose records lie at or after an offset.
+func (r *Reset) owedFrom(ctx context.Context, snapshot []byte, offset int64) (map[event.Source]bool, error) {
+	s, err := state.Restore(snapshot)
+	if err != nil {
+		return nil, err
+	}
+	owed := s.OwedAmong(func(yield func(*event.Message) bool) {
+		err = r.readInput(ctx, offset, yield)
+	})
+	return owed, err
+}
+
 // readSchemas returns the notes as they are now. They cover every record that an owner has applied.
 func (r *Reset) readSchemas(ctx context.Context) (*ledger.Schemas, error) {
 	schemas := ledger.NewSchemas(r.env.Log, r.env.Topics, r.genesis.Pipeline, r.env.TopicIDs.Items)
 	return schemas, schemas.Update(ctx)
 }
 
-// readInput visits the records that are left of the input since the snapshot, until visit returns false.
-func (r *Reset) readInput(ctx context.Context, visit func(*event.Message) bool) error {
+// readInput visits the records that are left of the input from an offset on, until visit returns false.
+func (r *Reset) readInput(ctx context.Context, from int64, visit func(*event.Message) bool) error {
 	start, end, err := r.env.Log.Offsets(ctx, r.items())
-	if err != nil || max(r.Next, start) >= end {
+	if err != nil || max(from, start) >= end {
 		return err
 	}
 	schemas, err := r.readSchemas(ctx)
 	if err != nil {
 		return err
 	}
-	input := r.env.Log.Follow(r.items(), max(r.Next, start))
+	input := r.env.Log.Follow(r.items(), max(from, start))
 	defer input.Close()
 	for {
 		chunk, err := input.Read(ctx, time.Second)

@@ -130,6 +130,12 @@ func (r *Reset) replayReplacedOutput(ctx context.Context, p kafka.Partition, bef
 	}
 	r.losses = append(r.losses, fmt.Sprintf("%s is a new topic. The events in the old one are not published again. "+
 		"A record from offset %d of %s on whose answer was there is answered again.", p, answered, r.items()))
+	// A replay emits what an earlier reset left at its first record. The group's offset may be from before that
+	// reset, so it shows that an order's events were published only once it has passed the order.
+	replayer.unpublished, err = r.owedFrom(ctx, before, answered)
+	if err != nil {
+		return 0, err
+	}
 	lacking, err := r.replay(ctx, before, answered, replayer)
 	if err != nil {
 		return 0, err
@@ -185,11 +191,16 @@ type deletedEventReplayer struct {
 	output int
 	left   int64
 	keep   func(event.Event)
+
+	unpublished map[event.Source]bool // the records whose events are left out
 }
 
 func (p *deletedEventReplayer) Forward(int32, *event.Message) {}
 
 func (p *deletedEventReplayer) Emit(e event.Event) {
+	if source := event.CauseOf(e); source != nil && p.unpublished[*source] {
+		return
+	}
 	if output, _ := ledger.OutputOf(e); output == p.output && p.left > 0 {
 		p.left--
 		p.keep(e)
