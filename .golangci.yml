@@ -155,7 +155,7 @@ linters:
     presets: [std-error-handling]
     rules:
       - linters: [forbidigo]
-        path-except: ^(packer|event|state|internal/(algorithm|codec|level|packing|varint|wide))/
+        path-except: ^(packer|event|state|internal/(algorithm|codec|level|packing|planning|varint|wide))/
       - linters: [forbidigo]
         path: ^state/cache/|_test\.go$
       # Tests start programs, hold made-up passwords and write scratch files.

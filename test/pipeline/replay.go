@@ -130,11 +130,12 @@ func (r *replay) apply(input logs) error {
 		for _, message := range messages[r.done[partition]:] {
 			at := r.levelAt(messages, &message)
 			if at >= level.Schemas {
-				lack := r.schemas.Translate(&message, partition.Index)
+				translated, lack := r.schemas.Translated(&message, partition.Index)
 				if lack != nil {
 					r.lack = lack
 					break
 				}
+				message = *translated
 			}
 			r.done[partition]++
 			r.noteExpected(&message, at)

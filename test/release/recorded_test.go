@@ -89,11 +89,11 @@ func (r recording) requireSameEvents(t *testing.T, index int32, s *state.State, 
 	t.Helper()
 	var got outputs
 	for _, m := range r.since(recordedTopics.Items, index, from.Next) {
-		lack := schemas.Translate(&m, index)
+		translated, lack := schemas.Translated(&m, index)
 		if lack != nil {
 			t.Fatalf("schema id %d has no note", lack.ID)
 		}
-		must(t, s.Apply(&m, &got))
+		must(t, s.Apply(translated, &got))
 	}
 	for output, topic := range recordedTopics.Outputs() {
 		var want []string

@@ -56,13 +56,6 @@ func (s *Schemas) Translated(m *event.Message, partition int32) (*event.Message,
 	return &translated, nil
 }
 
-// Translate is Translated in place, for a message that is the caller's own and no part of a fetched chunk.
-func (s *Schemas) Translate(m *event.Message, partition int32) *Lack {
-	translated, lack := s.Translated(m, partition)
-	m.Translation = translated.Translation
-	return lack
-}
-
 // TranslatedFresh is Translated that reads the latest notes if it lacks one.
 func (s *Schemas) TranslatedFresh(ctx context.Context, m *event.Message, partition int32) (*event.Message, *Lack, error) {
 	translated, lack := s.Translated(m, partition)
