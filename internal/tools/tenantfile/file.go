@@ -63,7 +63,7 @@ func decode(in io.Reader) (map[string]map[string]yaml.Node, error) {
 	if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
 		return nil, errors.New("it is empty: " + layout)
 	} else if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("%w: look for a tab, or a no-break space or ``` that was pasted in, and %s", err, layout)
 	}
 	if err := decoder.Decode(new(yaml.Node)); !errors.Is(err, io.EOF) {
 		return nil, errors.New("it has a second document: remove the line ---")
