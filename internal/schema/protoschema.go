@@ -91,12 +91,24 @@ func protobufFile(path, text string) (protocompile.SearchResult, error) {
 		return protocompile.SearchResult{}, err
 	case !isText:
 		descriptor.Name = &path
+		setJSONNames(descriptor.GetMessageType())
 	case strings.Contains(text, mapEntryOption):
 		markMapEntries(descriptor.GetMessageType())
 	default:
 		return protocompile.SearchResult{Source: strings.NewReader(text)}, nil // which the compiler checks more strictly
 	}
 	return protocompile.SearchResult{Proto: descriptor}, nil
+}
+
+// setJSONNames gives each field its own name in JSON, which is the one that a translation uses. The descriptors in protoc's
+// generated code have none, and the compiler would take that for one name that all fields share.
+func setJSONNames(messages []*descriptorpb.DescriptorProto) {
+	for _, message := range messages {
+		for _, field := range message.GetField() {
+			field.JsonName = field.Name
+		}
+		setJSONNames(message.GetNestedType())
+	}
 }
 
 func parseProtobuf(path, text string) (*descriptorpb.FileDescriptorProto, error) {

@@ -82,6 +82,11 @@ func avroTranslations() []translation {
 	}
 }
 
+// generatedDescriptor is what Confluent's Python serializer registers for the class that protoc makes of
+// message M { string item_id = 1; optional double size = 2; map<string, string> meta = 3; }.
+const generatedDescriptor = "CgdnLnByb3RvInkKAU0SDwoHaXRlbV9pZBgBIAEoCRIRCgRzaXplGAIgASgBSACIAQESGgoEbWV0YRgDIAMoCzIMLk0uTWV0YUVudHJ5" +
+	"GisKCU1ldGFFbnRyeRILCgNrZXkYASABKAkSDQoFdmFsdWUYAiABKAk6AjgBQgcKBV9zaXplYgZwcm90bzM="
+
 func protobufTranslations(tb testing.TB) []translation {
 	fromJSON := func(name, body, value, want string) translation {
 		source := protoFile(body)
@@ -104,11 +109,14 @@ func protobufTranslations(tb testing.TB) []translation {
 		{"message indexes", nested, long(2) + long(1) + long(1) + "\x0a\x01x", `{"d":"x"}`},
 		{"a field that the schema lacks", nested, "\x00\x0a\x01x\x10\x01", `{"a":"x"}`},
 		{"a descriptor in base64", Source{Format: Protobuf, Text: base64.StdEncoding.EncodeToString(descriptor)}, "\x00\x0a\x01x", `{"a":"x"}`},
+		{"a descriptor from protoc's generated code", Source{Format: Protobuf, Text: generatedDescriptor}, "\x00\x0a\x01x\x1a\x06\x0a\x01k\x12\x01v", `{"item_id":"x","meta":{"k":"v"}}`},
 		{"a map as a registry prints it", protoFile(`package p; option java_package = "p"; message M { repeated .p.M.MetaEntry meta = 1; optional double volume = 2;
 			message MetaEntry { option map_entry = true; string key = 1; string value = 2; } }`), "\x00\x0a\x06\x0a\x01k\x12\x01v\x11" + strings.Repeat("\x00", 8), `{"meta":{"k":"v"},"volume":0}`},
 		{"a reference", protoFile(`import "shop/line.proto"; message O { repeated shop.Line items = 1; }`, Reference{"shop/line.proto", `syntax = "proto3"; package shop; message Line { string item_id = 1; }`}), "\x00\x0a\x03\x0a\x01x", `{"items":[{"item_id":"x"}]}`},
 		{"types that a registry knows", protoFile(`import "confluent/type/decimal.proto"; import "confluent/meta.proto"; import "google/type/decimal.proto";
 			message M { confluent.type.Decimal a = 1 [(confluent.field_meta) = { params: [{ key: "scale", value: "1" }] }]; google.type.Decimal b = 2; }`), "\x00\x0a\x05\x0a\x01\x7d\x18\x01\x12\x05\x0a\x032.5", `{"a":12.5,"b":"2.5"}`},
+		{"the other imports that a serializer leaves out", protoFile(`import "confluent/types/decimal.proto"; import "confluent/type/variant.proto"; import "confluent/meta.proto"; import "google/type/localized_text.proto";
+			message M { confluent.type.Decimal a = 1 [(confluent.field_meta) = { rules: [{ expr: "true" }] }]; google.type.LocalizedText b = 2; confluent.type.Variant c = 3; }`), "\x00\x0a\x05\x0a\x01\x7d\x18\x01\x12\x03\x0a\x01x", `{"a":12.5,"b":{"text":"x"}}`},
 		{"a wrapper's name on a message that holds itself", protoFile(`package google.protobuf; message AValue { AValue v = 1; }`), "\x00", `{}`},
 		{"a well-known name on another message", protoFile(`package google.protobuf; message Duration { string seconds = 1; }`), "\x00\x0a\x01x", `"0s"`},
 	}
@@ -227,7 +235,7 @@ func TestAChainOfReferencesCostsLittleMoreThanItsFirstLink(t *testing.T) {
 }
 
 func TestEachKnownImportCompiles(t *testing.T) {
-	for _, folder := range []string{"confluent", "confluent/type", "google/type"} {
+	for _, folder := range []string{"confluent", "confluent/type", "confluent/types", "google/type"} {
 		entries, err := knownImports.ReadDir("imports/" + folder)
 		if err != nil {
 			t.Fatal(err)
