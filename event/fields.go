@@ -13,6 +13,8 @@ const (
 
 	null       = "null"
 	whitespace = " \t\r\n"
+
+	binaryValue = "the value is binary, perhaps Avro or Protobuf"
 )
 
 // fields holds the members of a JSON object that Stowage knows, each as raw JSON,
@@ -95,10 +97,13 @@ func (f *fields) setRare(name, raw string) {
 // read finds the record in a message's value. After a problem, no field is set.
 func (f *fields) read(value string, w Wrappings) *Problem {
 	value, _ = cutRegistryPrefix(value)
-	if p := f.parse(value); p != nil {
+	p := f.parse(value)
+	if p != nil && w != BasicWrappings && strings.HasPrefix(p.Message, binaryValue) {
+		p.Message += ". Avro and Protobuf are read only behind Confluent's five-byte prefix"
+	}
+	if p != nil {
 		return p
 	}
-	var p *Problem
 	if content, wrapped := f.unwrap(); wrapped {
 		value, p = f.readContent(content, w)
 	} else {
@@ -170,7 +175,7 @@ func (f *fields) parseAny(text string) *Problem {
 	case trimmed[0] == '{' && !utf8.ValidString(text):
 		return NewProblem(Malformed, "the value is not UTF-8: JSON is expected, in that encoding")
 	case !utf8.ValidString(text) || strings.ContainsFunc(text, isBinary):
-		return NewProblem(Malformed, "the value is binary, perhaps Avro or Protobuf: %s", expected)
+		return NewProblem(Malformed, "%s: %s", binaryValue, expected)
 	case (trimmed[0] == '{' || trimmed[0] == '[') && tooDeep(text):
 		return NewProblem(Limit, "the value is nested over the limit of %d deep: flatten it", maxDepth)
 	case trimmed[0] != '{':

@@ -94,6 +94,9 @@ func (r *Record) decode(m *Message, at int, w Wrappings) (p *Problem) {
 	switch r.Kind {
 	case KindItem:
 		p = r.readItem(&f)
+		if p != nil && at >= level.Orders && f.lacksType() {
+			p = NewProblem(Invalid, "item_id is missing, and a record with no type is an item: give the field type, such as order or configure")
+		}
 	case KindConfigure:
 		r.Changes, p = readChanges(f.settings)
 	case KindFlush:
@@ -165,6 +168,11 @@ func (r *Record) readItem(f *fields) (p *Problem) {
 	}
 	r.Meta, p = readMeta(f.meta)
 	return p
+}
+
+// lacksType reports whether a record that is read as an item looks like an order or a command.
+func (f *fields) lacksType() bool {
+	return absent(f.kind) && absent(f.itemID) && (!absent(f.items) || !absent(f.settings) || !absent(f.binID))
 }
 
 func readItemID(raw string) (string, *Problem) {
