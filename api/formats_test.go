@@ -10,6 +10,8 @@ import (
 
 	"github.com/twmb/avro"
 
+	"github.com/stowage/stowage/event"
+	"github.com/stowage/stowage/internal/level"
 	translation "github.com/stowage/stowage/internal/schema"
 	"github.com/stowage/stowage/test/framing"
 )
@@ -87,11 +89,25 @@ func TestEachExampleOfARecordComesThroughAvroAndProtobuf(t *testing.T) {
 				must(t, err)
 				var got map[string]any
 				must(t, json.Unmarshal([]byte(translated), &got))
-				maps.DeleteFunc(got, func(_ string, member any) bool { return member == nil })
 				if !reflect.DeepEqual(got, want) {
 					t.Errorf("%s gives %s for %s", format.file, translated, example)
 				}
 			}
 		}
+	}
+}
+
+// A serializer fills in null for what it is not given, and in JSON null settings would undo all of a tenant's and close its bins.
+func TestAConfigureInAvroThatLacksItsSettingsIsRejected(t *testing.T) {
+	text := framing.Shipped(t, "record.avsc")
+	decoder, err := translation.Compile(translation.Source{Format: translation.Avro, Text: text})
+	must(t, err)
+	m := event.Message{Key: "acme", Value: framing.Avro(t, 1, text, `{"type":"configure"}`)}
+	translated, err := decoder.Translate(m.Value)
+	must(t, err)
+	m.Translation = &event.Translation{Key: m.Key, Value: translated}
+	_, problem := event.Decode(&m, level.Newest)
+	if problem == nil || problem.Reason != event.Invalid || !strings.Contains(problem.Message, "in JSON") {
+		t.Errorf("%s has the problem %+v", translated, problem)
 	}
 }

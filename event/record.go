@@ -99,6 +99,9 @@ func (r *Record) decode(m *Message, at int, w Wrappings) (p *Problem) {
 		}
 	case KindConfigure:
 		r.Changes, p = readChanges(f.settings)
+		if f.settings == "" && at >= level.Schemas {
+			p = NewProblem(Invalid, `settings is missing: give an object such as {"capacity":30}, or in JSON null for the defaults`)
+		}
 	case KindFlush:
 		r.Group, p = readName("group", f.group)
 	case KindClose:

@@ -107,7 +107,7 @@ var badRecords = []struct {
 	{`{"item_id":"a","size":1,"tenant":7}`, Invalid, "must be a string"},
 	{`{"type":"close"}`, Invalid, "bin_id is missing"},
 	{`{"type":"close","bin_id":"first"}`, Invalid, "whole number"},
-	{`{"type":"configure"}`, Invalid, "settings must be an object"},
+	{`{"type":"configure"}`, Invalid, "settings is missing: give an object"},
 	{`{"type":"configure","settings":[]}`, Invalid, "settings must be an object"},
 }
 

@@ -136,7 +136,7 @@ func (r *avroReader) binary(t *avroType, data []byte) {
 }
 
 // record leaves out the fields that are null, since Avro has no other way to leave one out, and
-// a setting that is null would go back to its default. Null settings as a whole mean what they do in JSON.
+// a setting that is null would go back to its default, or with null settings all of them.
 func (r *avroReader) record(t *avroType, at place) {
 	if t.isVariableDecimal() {
 		scale := r.long()
@@ -149,7 +149,7 @@ func (r *avroReader) record(t *avroType, at place) {
 		r.check(r.out.name(name))
 		start := len(r.out.json)
 		r.value(t.parts[i], at.member(name))
-		if string(r.out.json[start:]) == "null" && !at.inMeta && name != "settings" {
+		if string(r.out.json[start:]) == "null" && !at.inMeta {
 			r.out.json = r.out.json[:before]
 			r.out.spend(len(name))
 		}
