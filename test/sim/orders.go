@@ -2,6 +2,7 @@ package sim
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 
 	"github.com/stowage/stowage/event"
@@ -98,9 +99,13 @@ func (o *orderEvents) note(e event.Event, epoch int16) {
 	}
 }
 
+var sourceField = regexp.MustCompile(`,"source":\{[^}]*\}`)
+
 // mayRepeat reports whether an event may have a number that an earlier one had. A reset finishes an order
 // with the events that it would have had, so it repeats, unchanged, any that were published and left no trace.
+// If the items topic is replaced before they go out, they lose their source, which would name a record of the new one.
 func (w *world) mayRepeat(first, again string) bool {
 	tracesLost := w.stats["output topic replaced"]+w.stats["input and output lost"] > 0
-	return tracesLost && first == again && strings.Contains(again, `"order_id"`)
+	unchanged := first == again || w.stats["items topic replaced"] > 0 && sourceField.ReplaceAllString(first, "") == again
+	return tracesLost && unchanged && strings.Contains(again, `"order_id"`)
 }
