@@ -172,6 +172,26 @@ func TestAnUpgradeIsWrittenOnceAndReachesPartitionsAddedLater(t *testing.T) {
 	})
 }
 
+// Two owners that started the partition at different levels could forward one record to two homes.
+func TestAPartitionAddedDuringAnUpgradeWaitsToLearnItsLevel(t *testing.T) {
+	runScript(t, func(s *script) {
+		s.startOlder()
+		s.crash()
+		key := fmt.Sprintf("upgrade/%s/%d/", s.genesis.Pipeline, level.Newest)
+		s.add(names.Checkpoints, key+"begun", fmt.Sprintf(`{"level":%d,"done":false}`, level.Newest))
+		s.addPartition(s.t.Context())
+		s.sleep(10 * time.Second)
+		added := s.assignments[1].holder.runner
+		s.expect(!added.Status().Ready, "it has started at level %d", added.Status().Level)
+		s.expectLogged(1, "run `stowage upgrade --yes`")
+
+		s.add(names.Checkpoints, key+"done", fmt.Sprintf(`{"level":%d,"done":true,"partitions":1}`, level.Newest))
+		s.sleep(10 * time.Second)
+		records := s.topics[names.Items][1].end()
+		s.expect(added.Status().Level == level.Newest && records == 0, "it is at level %d, after %d records", added.Status().Level, records)
+	})
+}
+
 func TestAnOwnerRaisesAPartitionThatTheUpgradeMissed(t *testing.T) {
 	runScript(t, func(s *script) {
 		s.startOlder()

@@ -138,13 +138,14 @@ func (l *Levels) StartOf(index int32) (at int) {
 	return at
 }
 
-// firstState returns a partition's state before its first record.
-func firstState(ctx context.Context, env *Env, g *Genesis, index int32) (*state.State, error) {
-	s, err := g.NewState(index)
+// begin gives the recovery a partition's state before its first record.
+func (r *Recovery) begin(ctx context.Context, env *Env, g *Genesis, index int32) (err error) {
+	r.State, err = g.NewState(index)
 	if err != nil || index < g.Partitions {
-		return s, err
+		return err
 	}
 	levels, err := ReadLevels(ctx, env.Log, env.Topics, *g)
-	s.Upgrade(levels.StartOf(index))
-	return s, err
+	r.State.Upgrade(levels.StartOf(index))
+	r.LevelUnknown = levels.Begun == level.Newest && levels.Reached < level.Newest
+	return err
 }

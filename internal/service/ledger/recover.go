@@ -18,6 +18,9 @@ type Recovery struct {
 	From   string     // redis, kafka or genesis
 	Bytes  int        // of the stored state; 0 from the genesis
 	Topics TopicsNote // for the snapshot's epoch; zero if none is on record
+	// LevelUnknown is set for an added partition with no snapshot while an upgrade is unfinished. The upgrade may
+	// have counted the partitions without this one, and then every later recovery starts it at the newest level.
+	LevelUnknown bool
 
 	Known          []CheckpointID
 	CheckpointsEnd int64
@@ -84,7 +87,7 @@ func restoreNewest(ctx context.Context, env *Env, g *Genesis, index int32, store
 	fromRedis = fromRedis || r.restoreCached(ctx, store, origin.Rank())
 	if !fromRedis {
 		r.Position, r.From, r.Bytes = origin, "genesis", 0
-		r.State, err = firstState(ctx, env, g, index)
+		err = r.begin(ctx, env, g, index)
 	}
 	if errors.Is(err, state.ErrNewer) {
 		return r, NeedsUpgrade(err)

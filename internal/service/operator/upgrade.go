@@ -78,7 +78,7 @@ func (u *Upgrade) Apply(ctx context.Context, members []kafka.Member) error {
 
 // raisePartitions appends an upgrade record to each partition of the items topic, and returns their count.
 // It goes in order, so each home is upgraded before any added partition, which may forward to it.
-// A partition that is added meanwhile gets its record from its owner.
+// A partition that is added meanwhile starts at the newest level.
 func (u *Upgrade) raisePartitions(ctx context.Context) (partitions int32, err error) {
 	s, err := u.genesis.NewState(0)
 	if err != nil {

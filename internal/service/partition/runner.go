@@ -27,6 +27,9 @@ type Runner struct {
 	progress progress
 }
 
+var errUpgradeUnfinished = errors.New("this partition was added, and learns its level only once the upgrade under way is done: " +
+	"if that takes over a minute, run `stowage upgrade --yes`")
+
 // NewRunner returns a runner that has not started.
 func NewRunner(env Env, genesis ledger.Genesis, index int32) *Runner {
 	env = env.withDefaults()
@@ -56,6 +59,9 @@ func (r *Runner) Run(ctx context.Context) {
 		recovered, err := ledger.Load(ctx, &r.env.Env, &r.genesis, r.index)
 		if err == nil {
 			err = ledger.CheckTopics(ctx, &r.env.Env, r.store, recovered)
+		}
+		if err == nil && recovered.LevelUnknown {
+			err = errUpgradeUnfinished
 		}
 		if err == nil {
 			retry.succeeded()
