@@ -123,3 +123,15 @@ func FuzzOpenSnapshot(f *testing.F) {
 		}
 	})
 }
+
+func TestTheFirstUpgradeThatIsDoneSaysWhereAnAddedPartitionStarts(t *testing.T) {
+	p, g := newPipeline(t), Genesis{Version: 2, Pipeline: "id", Partitions: 1}
+	for _, partitions := range []int32{2, 1} {
+		check(t, WriteUpgradeNote(t.Context(), &p.env, &g, UpgradeNote{Level: 3, Done: true, Partitions: partitions}))
+	}
+	levels, err := ReadLevels(t.Context(), p, p.env.Topics, g)
+	check(t, err)
+	if levels.StartOf(1) != 0 || levels.StartOf(2) != 3 {
+		t.Errorf("partition 1 starts at level %d, and partition 2 at %d", levels.StartOf(1), levels.StartOf(2))
+	}
+}

@@ -90,8 +90,8 @@ func (l *Levels) addUpgrade(record *kafka.Record, pipeline string) {
 		return
 	}
 	l.Begun = max(l.Begun, note.Level)
-	if note.Done {
-		l.Reached = max(l.Reached, note.Level)
+	if note.Done && note.Level > l.Reached { // the first counts, since two upgrades at once may count different partitions
+		l.Reached = note.Level
 		l.upgrades = append(l.upgrades, note)
 	}
 }
