@@ -119,7 +119,7 @@ func (c *client) deliver(f *pendingWrite) (offset int64, err error) {
 		clear(l.producers)
 	}
 	offset, err = l.produce(f.records, c.began.Add(c.now))
-	c.noteUpgradeStep(f.records[0].Key)
+	c.noteUpgradeStep(f.records[0].Key, f.records[0].Value)
 	switch {
 	case err != nil:
 		c.note("batch refused")

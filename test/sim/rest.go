@@ -49,6 +49,10 @@ func (w *world) behind(s *assignment) bool {
 	if o.runner == nil || !o.awake() || s.contested() {
 		return true
 	}
+	if s.index >= w.genesis.Partitions && w.hasOldPins(o) {
+		o.stop() // as the consumer's watch of the topics' ids does, since an added partition touches no output
+		return true
+	}
 	w.commit(o)
 	status := o.runner.Status()
 	if status.Halted && status.HaltedAt.Equal(o.curedHalt) { // it has yet to poll

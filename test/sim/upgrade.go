@@ -109,8 +109,8 @@ func (c *client) checkRaise(record *kafka.Record) {
 	}
 }
 
-// noteUpgradeStep takes the key of a record that the broker has appended.
-func (w *world) noteUpgradeStep(key string) {
+// noteUpgradeStep takes a record that the broker has appended.
+func (w *world) noteUpgradeStep(key, value string) {
 	if !strings.HasPrefix(key, "upgrade/") || w.upgrades.done {
 		return
 	}
@@ -119,10 +119,19 @@ func (w *world) noteUpgradeStep(key string) {
 		return
 	}
 	w.note("risen from level " + strconv.Itoa(w.upgrades.firstLevel))
+	var done ledger.UpgradeNote
+	if err := json.Unmarshal([]byte(value), &done); err != nil {
+		w.failf("an upgrade's note is damaged: %v", err)
+	}
 	for _, s := range w.assignments {
 		l := w.topics[names.Items][s.index]
-		s.newestFrom = l.end()
-		if !slices.ContainsFunc(l.entries, func(e entry) bool { return strings.HasSuffix(e.Value, upgradeRecordEnd) }) {
+		switch {
+		case s.index >= done.Partitions:
+			w.note("partition added during the upgrade")
+			s.newestFrom = 0
+		case slices.ContainsFunc(l.entries, func(e entry) bool { return strings.HasSuffix(e.Value, upgradeRecordEnd) }):
+			s.newestFrom = l.end()
+		default:
 			w.note("partition missed by the upgrade")
 			s.newestFrom = math.MaxInt64
 		}
