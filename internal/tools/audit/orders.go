@@ -78,12 +78,15 @@ func (h *home) visitUnit(at written, p *event.Placement) {
 	if !sound {
 		return
 	}
+	t := h.tenant(p.Tenant)
 	if o := at.order; o != nil {
 		if o.packed {
 			h.report.add(WrongOrder, at.place, "unit %q of order %q is placed after the order's answer", p.ItemID, p.OrderID)
 		}
 		if o.units == 0 {
-			o.whole = !h.placements.trimmed || len(h.placements.spans) > 0
+			// An earlier answer shows that the cut lies before the order, unless a reset has put the order's rest behind that answer.
+			followsAnAnswer := len(h.placements.spans) > 0 && !t.isOwed(at)
+			o.whole = !h.placements.trimmed || followsAnAnswer
 		}
 		o.units += unitHash(p.ItemID, p.Group, p.Size, extentOf(p.Position))
 		o.hasSides = p.Position != nil
@@ -91,7 +94,6 @@ func (h *home) visitUnit(at written, p *event.Placement) {
 			o.bins = append(o.bins, p.BinID)
 		}
 	}
-	t := h.tenant(p.Tenant)
 	t.merge(at, p.Seq, valueOf(p.Source))
 	t.fill(at.place, p)
 }

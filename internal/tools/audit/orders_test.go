@@ -100,3 +100,29 @@ func TestAnOrderThatAResetFinishesOrGivesUpRaisesNoAlarm(t *testing.T) {
 		}
 	}
 }
+
+// A reset finishes orders by tenant, so a later order's answer can come before the rest of one whose first unit is deleted.
+func TestAnOrderThatAResetFinishesAfterAnotherMayHaveLostItsFirstUnits(t *testing.T) {
+	earlierName := "0"
+	for event.Home(earlierName, partitions) != home {
+		earlierName += "0"
+	}
+	p := newEmptyPipeline(t, level.Newest)
+	p.send(items, anOrder, strings.Replace(anOrder, "{", `{"tenant":"`+earlierName+`",`, 1))
+	p.records[placements] = p.records[placements][:2]
+	var published []event.Event
+	for _, record := range slices.Concat(p.records[placements], p.records[closings]) {
+		e, _ := event.Parse([]byte(record.Value))
+		published = append(published, e)
+	}
+	orders := []*event.Message{&p.records[items][0].Message, &p.records[items][1].Message}
+	p.states[home] = newEmptyPipeline(t, level.Newest).states[home]
+	p.states[home].Reset(slices.Values(published))
+	p.states[home].FinishOrders(slices.Values(orders))
+	p.epoch++
+	p.send(items, item("a", 1))
+	p.starts[placements] = 2
+	if report := p.audit(); report.BreachCount > 0 || report.Orders != 2 {
+		t.Error(report)
+	}
+}
