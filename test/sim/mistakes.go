@@ -122,7 +122,9 @@ func (c *client) demandSequenceZero(ctx context.Context) {
 	if c.genesis == nil || s.index >= c.genesis.Partitions {
 		return
 	}
-	c.settle(ctx) // a broker forgets a producer only after every write has long arrived
+	// A broker forgets a producer only after every write has long arrived. settle releases the delayed ones, and they land in the sleep.
+	c.settle(ctx)
+	_ = c.Sleep(ctx, time.Millisecond)
 	l := c.topics[names.Placements][s.index]
 	clear(l.producers)
 	l.unlessZero, c.faultsOff = pick(c.scheduler, kafka.ErrSequence, errors.Join(kafka.ErrSequence, kafka.ErrProducerForgotten)), false
