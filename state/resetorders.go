@@ -52,6 +52,8 @@ type decision struct {
 	position event.Position
 	binType  string
 	count    int // of a closing's items, or of an order's bins
+
+	capacity, maxVolume, cost event.Quantity // which differ if a change of settings was lost with the input
 }
 
 type role uint8
@@ -66,7 +68,7 @@ const (
 func decisionOf(e event.Event) (d decision, orderID string) {
 	switch e := e.(type) {
 	case *event.Placement:
-		d = decision{role: places, seq: e.Seq, bin: e.BinID, item: e.ItemID}
+		d = decision{role: places, seq: e.Seq, bin: e.BinID, item: e.ItemID, capacity: e.Capacity, maxVolume: e.MaxVolume}
 		if e.Position != nil {
 			d.position = *e.Position
 		}
@@ -74,7 +76,7 @@ func decisionOf(e event.Event) (d decision, orderID string) {
 	case *event.Cancelled:
 		return decision{role: places, seq: e.Seq}, ""
 	case *event.BinClosed:
-		d = decision{role: closes, seq: e.Seq, bin: e.BinID, binType: e.BinType, count: len(e.Items)}
+		d = decision{role: closes, seq: e.Seq, bin: e.BinID, binType: e.BinType, count: len(e.Items), capacity: e.Capacity, maxVolume: e.MaxVolume, cost: e.Cost}
 		if len(e.Items) > 0 {
 			d.item = e.Items[0].ItemID
 		}

@@ -143,7 +143,11 @@ func TestASecondResetPublishesOnlyWhatTheFirstStillOwes(t *testing.T) {
 }
 
 func TestAResetGivesUpAnOrderThatItCannotPlanAgain(t *testing.T) {
-	for name, input := range map[string][]*event.Message{"the records are lost": nil, "the settings are lost": messagesOf(cutOrders)[1:]} {
+	otherCapacity := messagesOf(cutOrders)
+	otherCapacity[0].Value = strings.Replace(cutOrders[0], `"capacity":2`, `"capacity":5`, 1) // which moves no unit
+	for name, input := range map[string][]*event.Message{
+		"the records are lost": nil, "the settings are lost": messagesOf(cutOrders)[1:], "a change of capacity is lost": otherCapacity,
+	} {
 		t.Run(name, func(t *testing.T) {
 			everyCut(t, func(t *testing.T, _, published *topics) {
 				begun := map[string]bool{}
