@@ -213,6 +213,25 @@ func TestAResetReadsRecordsAgainAtTheLevelThatTheyHad(t *testing.T) {
 	})
 }
 
+// A slow second upgrade has left its record in the new topic, behind an order that was sent after the rise.
+func TestAResetReadsANewItemsTopicAtTheLevelThatThePipelineHasReached(t *testing.T) {
+	runScript(t, func(s *script) {
+		s.beginAt(olderLevel)
+		s.haltAfter(func(s *script) {
+			first, err := s.genesis.NewState(0)
+			s.expectError(err, "")
+			s.expectError(s.runUpgrade(s.t.Context()), "")
+			s.recreate(names.Items)
+			s.write(`{"type":"order","tenant":"acme","order_id":"A","items":[{"item_id":"a","size":0.1}]}`)
+			s.write("%s", first.UpgradeRecord())
+		})
+		s.applyReset()
+		placed := s.topic(names.Placements).entries
+		last := placed[len(placed)-1].Value
+		s.expect(strings.Contains(last, "order_packed"), "the last event is %s", last)
+	})
+}
+
 func TestTheAuditTakesNoRepeatedUpgradeRecordForTheRise(t *testing.T) {
 	runScript(t, func(s *script) {
 		s.upgrades.after = time.Minute

@@ -245,6 +245,10 @@ func (r *Reset) raiseState(ctx context.Context) error {
 	if r.State.Level() == level.Newest {
 		return nil
 	}
+	if r.replaced(r.env.Topics.Items) { // no record of the new topic has been read yet
+		r.State.Upgrade(level.Newest)
+		return nil
+	}
 	risenAt, err := ledger.ReadRise(ctx, &r.env, &r.genesis, r.index)
 	if err != nil {
 		return err
