@@ -93,8 +93,11 @@ func TestCommittedOffsetsNeverGoBack(t *testing.T) {
 		s.WipeCache()
 	}
 	s.awaitCommits()
+	// On a slow machine the replay has earned a checkpoint at the end of the input, and then nothing would be lost below.
+	s.send("after the replay-", 1)
+	s.awaitCommits()
 
-	// An owner that halts as it recovers stays at its snapshot, far behind the group.
+	// An owner that halts as it recovers stays at its snapshot, behind the group.
 	replica.Kill()
 	s.WipeCache()
 	ends, err := s.Admin.ListEndOffsets(t.Context(), s.Topics.Items)
