@@ -9,7 +9,7 @@ import (
 // The bytes that each thing takes, from the tables in docs/dev/benchmarks.md and docs/dev/3d.md. A tenant's are those with
 // one bin less a bin's, and a bin's leave out its item. A pile's and a box's come on top of a bin's and an item's.
 const (
-	tenantBytes, binBytes, itemBytes = 647, 129, 21
+	tenantBytes, binBytes, itemBytes = 695, 129, 21
 	pileBytes, boxBytes              = 1200, 450
 )
 
